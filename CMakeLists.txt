@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.25)
+project(Storyboard VERSION 0.1.0 LANGUAGES CXX)
+
+option(STORYBOARD_TESTS "Build the tests" ON)
+option(STORYBOARD_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
+set(STORYBOARD_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
+
+include(cmake/toolchain.cmake)
+include(cmake/dependencies.cmake)
+
+# A directory may link only to those above it; storyboard_library() checks its includes too.
+add_subdirectory(thrift)
+add_subdirectory(common)
+add_subdirectory(worker)
+add_subdirectory(reducer)
+add_subdirectory(coordinator)
+add_subdirectory(cli)
+
+if(STORYBOARD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

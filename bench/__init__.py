@@ -1,0 +1,1 @@
+"""Workloads, accuracy and speed measurements, and the demo."""

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+namespace storyboard {
+
+// Each takes the arguments after its name, and returns an exit status or throws.
+
+using Arguments = std::span<const std::string>;
+
+int ingest_command(Arguments arguments);
+int query_command(Arguments arguments);
+int info_command(Arguments arguments);
+int verify_command(Arguments arguments);
+
+}  // namespace storyboard

@@ -1,0 +1,98 @@
+#include <fmt/core.h>
+
+#include <array>
+#include <csignal>
+#include <new>
+#include <vector>
+
+#include "cli/commands.h"
+#include "cli/terminal.h"
+#include "common/base/errors.h"
+#include "common/base/text.h"
+#include "common/store/manifest.h"
+
+namespace storyboard {
+namespace {
+
+constexpr int kFailed = 1;
+constexpr int kWrongUsage = 2;
+
+struct Command {
+  std::string_view name;
+  int (*run)(Arguments);
+  std::string_view purpose;
+};
+
+constexpr auto kCommands = std::to_array<Command>({
+    {"ingest", ingest_command, "summarise files into a dataset"},
+    {"query", query_command, "ask a dataset for quantiles, ranks, top items or counts"},
+    {"info", info_command, "show a dataset's schema, range, size and error bounds"},
+    {"verify", verify_command, "check every byte of a dataset"},
+});
+
+std::string overview() {
+  std::string text =
+      "Storyboard answers quantile and top-k queries, with bounds, from small summaries.\n\n"
+      "Usage: storyboard COMMAND [OPTIONS]\n\nCommands:\n";
+  for (const Command& command : kCommands) {
+    text += fmt::format("  {:<13}{}\n", command.name, command.purpose);
+  }
+  return text + R"(
+Example:
+  storyboard ingest requests.csv -o latency --quantiles ms --time time --segment 5m
+  storyboard query latency --quantile 0.5,0.99 --step 1d
+
+'storyboard COMMAND --help' explains a command; 'storyboard --version' shows the version.
+)";
+}
+
+int dispatch(std::vector<std::string> arguments, std::string& help_command) {
+  if (arguments.empty()) {
+    print_note(overview());
+    return kWrongUsage;
+  }
+  if (arguments[0] == "help" && arguments.size() > 1) arguments = {arguments[1], "--help"};
+  const std::string& name = arguments[0];
+  if (name == "--help" || name == "-h" || name == "help") {
+    print_result(overview());
+    return 0;
+  }
+  if (name == "--version") {
+    print_result(fmt::format("storyboard {} (dataset format {})\n", STORYBOARD_VERSION, kFormatVersion));
+    return 0;
+  }
+  std::vector<std::string> names;
+  for (const Command& command : kCommands) {
+    names.emplace_back(command.name);
+    if (command.name != name) continue;
+    help_command = fmt::format("storyboard {} --help", name);
+    return command.run(Arguments(arguments).subspan(1));
+  }
+  throw UsageError(fmt::format("there is no command {}.{}", in_quotes(name), suggestion(name, names)));
+}
+
+int run(std::vector<std::string> arguments) {
+  std::string help_command = "storyboard --help";
+  try {
+    return dispatch(std::move(arguments), help_command);
+  } catch (const UsageError& error) {
+    print_note(fmt::format("storyboard: {}\nSee '{}'.\n", error.what(), help_command));
+    return kWrongUsage;
+  } catch (const Error& error) {
+    print_note(fmt::format("storyboard: {}\n", error.what()));
+  } catch (const std::bad_alloc&) {
+    print_note("storyboard: out of memory\n");
+  } catch (const std::exception& error) {
+    print_note(fmt::format("storyboard: internal error: {}\n", error.what()));
+  }
+  return kFailed;
+}
+
+}  // namespace
+}  // namespace storyboard
+
+int main(int argc, char** argv) {
+  // Past a file size limit, a write should fail like one to a full disk, not kill the process.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  return storyboard::run({argv + 1, argv + argc});
+}

@@ -1,0 +1,103 @@
+#include "reducer/query/query.h"
+
+#include "cli/command_line.h"
+#include "cli/table.h"
+#include "cli/terminal.h"
+#include "common/input/time.h"
+#include "reducer/query/answer_text.h"
+
+namespace storyboard {
+namespace {
+
+CommandHelp help() {
+  return {
+      R"(Usage: storyboard query DATASET (--quantile Q,... | --rank X,... | --top K | --count ITEM | --stats)
+                        [OPTIONS]
+
+Adds up a dataset's summaries. The true answer lies between each estimate's lower and upper bound.
+)",
+      {{"What to ask",
+        {{"quantile", "Q,...", "values at these quantiles, from 0 (the min) to 1 (the max)", true},
+         {"rank", "X,...", "how many records are at or below each value", true},
+         {"top", "K", "the K most frequent items"},
+         {"count", "ITEM", "how often an item occurs; repeat it for more items", true},
+         {"stats", "", "only the exact total and, for numbers, the min, max and mean"}}},
+       {"Which records",
+        {{"from", "TIME", "ISO 8601 or epoch seconds; rounded down to a segment"},
+         {"to", "TIME", "the end, which is left out; rounded up to a segment"},
+         {"where", "DIM=VALUE", "repeat it for any of several values, or for all of several "
+          "dimensions", true}}},
+       {"How to answer",
+        {{"step", "DURATION", "one row for each window of this length, counted from --from"},
+         {"group-by", "DIM,...", "one row for each combination of these dimensions' values", true},
+         {"format", "table|json|csv", "(default table)"},
+         {"accumulator-size", "N", "values or items that a row keeps exactly; past it, bounds "
+          "widen (default 1000000)"}}}},
+      R"(  storyboard query latency --quantile 0.5,0.99 --from 2024-03-01 --to 2024-03-08
+  storyboard query latency --rank 250 --step 1h --where region=eu --where region=us
+  storyboard query pages --top 10 --group-by region --format json
+)"};
+}
+
+idl::Question read_question(const CommandLine& line) {
+  const auto asked = line.one_of({"quantile", "rank", "top", "count", "stats"});
+  if (!asked) throw UsageError("ask for one of --quantile, --rank, --top, --count and --stats");
+  idl::Question question;
+  if (asked == "quantile") question.__set_quantiles(line.numbers("quantile"));
+  if (asked == "rank") question.__set_ranks(line.numbers("rank"));
+  if (asked == "count") question.__set_counts(line.all("count"));
+  if (asked == "stats") question.__set_stats(true);
+  if (const auto top = line.integer("top", 1, kMaxRows)) question.__set_top(static_cast<int>(*top));
+  return question;
+}
+
+/// All but the range, which is read in the dataset's time zone.
+idl::Query read_query(const CommandLine& line) {
+  idl::Query query;
+  query.question = read_question(line);
+  if (const auto step = line.seconds("step")) query.__set_step_seconds(*step);
+  for (const std::string& condition : line.all("where")) {
+    const size_t equals = condition.find('=');
+    if (equals == std::string::npos) CommandLine::reject("where", condition, "of the form DIM=VALUE");
+    idl::Filter& filter = query.filters.emplace_back();
+    filter.dimension = condition.substr(0, equals);
+    filter.values = {condition.substr(equals + 1)};
+  }
+  query.group_by = line.list("group-by");
+  if (const auto size = line.integer("accumulator-size", 1, INT64_MAX)) {
+    query.__set_accumulator_size(*size);
+  }
+  return query;
+}
+
+void read_range(const CommandLine& line, const Schema& schema, idl::Query& query) {
+  const auto read = [&](const std::string& option) -> std::optional<ParsedTime> {
+    const auto text = line.text(option);
+    if (!text) return std::nullopt;
+    const auto time = TimeParser(schema.timezone, "").parse(*text);
+    if (!time) CommandLine::reject(option, *text, "a time such as 2024-03-01T12:00:00Z or 1709294400");
+    return time;
+  };
+  if (const auto from = read("from")) query.__set_from_time(from->seconds);
+  if (const auto to = read("to")) query.__set_to_time(to->seconds + (to->has_fraction ? 1 : 0));
+}
+
+}  // namespace
+
+int query_command(Arguments arguments) {
+  const auto line = CommandLine::parse(arguments, help());
+  if (!line) return 0;
+  const std::string path = line->operand("DATASET");
+  const std::string format = line->choice("format", {"table", "json", "csv"});
+  idl::Query query = read_query(*line);
+
+  const Dataset dataset = Dataset::open(path);
+  read_range(*line, dataset.schema(), query);
+  const idl::Answer result = answer(dataset, query);
+  if (format == "table") print_result(answer_table(query, result));
+  if (format == "json") print_result(answer_json(query, result));
+  if (format == "csv") print_result(answer_csv(query, result));
+  return 0;
+}
+
+}  // namespace storyboard

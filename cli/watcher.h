@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "coordinator/task_graph.h"
+
+namespace storyboard {
+
+/// While it lives, shows a job's progress on standard error and turns Ctrl-C, SIGTERM and SIGHUP
+/// into a request to stop. A second signal ends the process at once.
+class Watcher {
+ public:
+  /// Both functions are called on another thread. If `quiet`, no progress is shown.
+  Watcher(std::function<Progress()> progress, std::function<void()> cancel, bool quiet);
+  ~Watcher();
+  Watcher(const Watcher&) = delete;
+  Watcher& operator=(const Watcher&) = delete;
+
+  /// Prints `message` and dies of the signal that asked to stop, as a calling shell expects.
+  [[noreturn]] void exit_interrupted(std::string_view message);
+
+ private:
+  class Loop;
+  std::unique_ptr<Loop> loop_;
+};
+
+}  // namespace storyboard

@@ -1,0 +1,50 @@
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  # Relative paths let every checkout on a machine share one cache.
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}
+      CCACHE_NOHASHDIR=1 ${CCACHE})
+endif()
+
+# A fused multiply-add rounds differently, and datasets must not depend on the CPU.
+add_compile_options(-ffp-contract=off)
+if(STORYBOARD_SANITIZE)
+  add_compile_options(-fsanitize=${STORYBOARD_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${STORYBOARD_SANITIZE})
+endif()
+
+function(storyboard_warnings target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion
+                         -Wnon-virtual-dtor $<$<BOOL:${STORYBOARD_WARNINGS_AS_ERRORS}>:-Werror>)
+  # GCC 12 reports overlapping copies that cannot happen inside std::string's own operators.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+endfunction()
+
+# storyboard_library(NAME DIRECTORY dir SOURCES ... [PUBLIC ...] [PRIVATE ...])
+#
+# The library's include path holds a link to its own directory and nothing else of the project, so
+# a header is found only through a declared dependency and an include cannot point the wrong way.
+function(storyboard_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 ARG "" "DIRECTORY" "SOURCES;PUBLIC;PRIVATE")
+  set(view ${PROJECT_BINARY_DIR}/include/${name})
+  set(link ${view}/${ARG_DIRECTORY})
+  cmake_path(GET link PARENT_PATH parent)
+  file(MAKE_DIRECTORY ${parent})
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${ARG_DIRECTORY} ${link} SYMBOLIC)
+
+  list(TRANSFORM ARG_SOURCES PREPEND ${PROJECT_SOURCE_DIR}/${ARG_DIRECTORY}/)
+  add_library(storyboard_${name} STATIC ${ARG_SOURCES})
+  add_library(storyboard::${name} ALIAS storyboard_${name})
+  target_include_directories(storyboard_${name} PUBLIC ${view})
+  target_link_libraries(storyboard_${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+  storyboard_warnings(storyboard_${name})
+endfunction()

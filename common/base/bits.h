@@ -1,0 +1,137 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <string>
+#include <string_view>
+
+#include "common/base/errors.h"
+
+namespace storyboard {
+
+/// Packs bit fields, least significant bit first.
+class BitWriter {
+ public:
+  /// `value` fits in `width` bits, and width <= 64.
+  void put(uint64_t value, int width) {
+    pending_ |= value << used_;
+    used_ += width;
+    if (used_ < 64) return;
+    bytes_.append(reinterpret_cast<const char*>(&pending_), sizeof pending_);
+    used_ -= 64;
+    pending_ = used_ == 0 ? 0 : value >> (width - used_);
+  }
+
+  /// The Exp-Golomb code of `order`, which is below 64. `value` is below 2^64 - 1.
+  void put_golomb(uint64_t value, int order) {
+    const uint64_t high = (value >> order) + 1;
+    const int zeros = 63 - std::countl_zero(high);
+    const uint64_t top = uint64_t{1} << zeros;
+    const uint64_t rest = ((high ^ top) << order) | (value & ((uint64_t{1} << order) - 1));
+    if (2 * zeros + order < 63) {
+      put(top | (rest << (zeros + 1)), 2 * zeros + 1 + order);
+    } else {
+      put(top, zeros + 1);
+      put(rest, zeros + order);
+    }
+  }
+
+  /// The bits so far, padded with zeros to a whole byte.
+  std::string finish() && {
+    bytes_.append(reinterpret_cast<const char*>(&pending_), (used_ + 7) / 8);
+    return std::move(bytes_);
+  }
+
+ private:
+  std::string bytes_;
+  uint64_t pending_ = 0;
+  int used_ = 0;
+};
+
+/// Reads what a BitWriter wrote. Throws DamagedData rather than read past the end.
+class BitReader {
+ public:
+  explicit BitReader(std::string_view bytes) : bytes_(bytes) {}
+
+  uint64_t remaining() const { return bytes_.size() * 8 - position_; }
+
+  uint64_t get(int width) {
+    if (width <= kWindow) return get_narrow(width);
+    const uint64_t low = get_narrow(32);
+    return low | (get_narrow(width - 32) << 32);
+  }
+
+  uint64_t get_golomb(int order) {
+    int zeros = 0;
+    uint64_t window = peek();
+    if (static_cast<uint32_t>(window) == 0) {
+      skip(32);
+      zeros = 32;
+      window = peek();
+    }
+    const int more = std::countr_zero(window);
+    zeros += more;
+    if (zeros > 63 || zeros + order > 64) throw DamagedData("a number is too long");
+    skip(more + 1);
+    return get(zeros + order) + (((uint64_t{1} << zeros) - 1) << order);
+  }
+
+ private:
+  static constexpr int kWindow = 56;
+
+  /// At least kWindow bits, with zeros past the end.
+  uint64_t peek() const {
+    const size_t at = position_ / 8;
+    uint64_t word = 0;
+    if (at + sizeof word <= bytes_.size()) {
+      std::memcpy(&word, bytes_.data() + at, sizeof word);
+    } else if (at < bytes_.size()) {
+      std::memcpy(&word, bytes_.data() + at, bytes_.size() - at);
+    }
+    return word >> (position_ % 8);
+  }
+
+  void skip(int width) {
+    if (static_cast<uint64_t>(width) > remaining()) throw DamagedData("the data ends too early");
+    position_ += width;
+  }
+
+  uint64_t get_narrow(int width) {
+    const uint64_t value = peek() & ((uint64_t{1} << width) - 1);
+    skip(width);
+    return value;
+  }
+
+  std::string_view bytes_;
+  uint64_t position_ = 0;
+};
+
+/// An Exp-Golomb code whose order follows the size of the recent values. A writer and its reader
+/// each keep one for every kind of number.
+class AdaptiveCode {
+ public:
+  void put(BitWriter& out, uint64_t value) {
+    out.put_golomb(value, order());
+    learn(value);
+  }
+
+  uint64_t get(BitReader& in) {
+    const uint64_t value = in.get_golomb(order());
+    learn(value);
+    return value;
+  }
+
+ private:
+  int order() const { return std::clamp((width_ - 4) >> 4, 0, 63); }
+
+  void learn(uint64_t value) {
+    const int width = 16 * (64 - std::countl_zero(value));
+    width_ = width_ < 0 ? width : (3 * width_ + width) >> 2;
+  }
+
+  int width_ = -1;  // a moving mean of bit lengths, in sixteenths; -1 before the first value
+};
+
+}  // namespace storyboard

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace storyboard {
+
+/// A failure whose message is written for the user. A broken invariant is a std::logic_error.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// The request itself is wrong, whatever the data.
+class UsageError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// An input file cannot be ingested as it is.
+class InputError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// Stored or transferred bytes are not what was written.
+class DamagedData : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The operating system refused or failed.
+class IoError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The work was stopped on request.
+class Cancelled : public Error {
+ public:
+  Cancelled() : Error("cancelled") {}
+};
+
+}  // namespace storyboard

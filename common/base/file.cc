@@ -1,0 +1,83 @@
+#include "common/base/file.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <system_error>
+
+#include "common/base/errors.h"
+#include "common/base/text.h"
+
+namespace storyboard {
+
+void throw_io_error(std::string_view action, std::string_view path) {
+  const std::string reason = std::generic_category().message(errno);
+  throw IoError(fmt::format("cannot {} {}: {}", action, printable(path), reason));
+}
+
+std::string Source::read_string(int64_t offset, int64_t length) const {
+  std::string bytes(length, '\0');
+  read(offset, bytes);
+  return bytes;
+}
+
+File::File(std::string path, int flags)
+    : path_(std::move(path)), descriptor_(::open(path_.c_str(), flags | O_CLOEXEC, 0666)) {
+  if (descriptor_ < 0) throw_io_error((flags & O_CREAT) != 0 ? "create" : "open", path_);
+}
+
+File File::temporary(const std::string& directory) {
+  std::string path = directory + "/storyboard-XXXXXX";
+  const int descriptor = ::mkostemp(path.data(), O_CLOEXEC);
+  if (descriptor < 0) throw_io_error("create a scratch file in", directory);
+  ::unlink(path.c_str());
+  return {descriptor, "the scratch file in " + directory};
+}
+
+File::~File() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+}
+
+int64_t File::size() const {
+  struct stat status {};
+  if (::fstat(descriptor_, &status) != 0) throw_io_error("examine", path_);
+  return status.st_size;
+}
+
+void File::read(int64_t offset, std::span<char> out) const {
+  while (!out.empty()) {
+    const ssize_t count = ::pread(descriptor_, out.data(), out.size(), offset);
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) throw_io_error("read", path_);
+    if (count == 0) throw IoError(fmt::format("{} shrank while it was read", printable(path_)));
+    out = out.subspan(count);
+    offset += count;
+  }
+}
+
+void File::write(int64_t offset, std::string_view bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t count = ::pwrite(descriptor_, bytes.data(), bytes.size(), offset);
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) throw_io_error("write", path_);
+    bytes.remove_prefix(count);
+    offset += count;
+  }
+}
+
+void File::sync() const {
+  if (::fsync(descriptor_) != 0) throw_io_error("sync", path_);
+}
+
+bool File::try_lock() const {
+  if (::flock(descriptor_, LOCK_EX | LOCK_NB) == 0) return true;
+  if (errno != EWOULDBLOCK) throw_io_error("lock", path_);
+  return false;
+}
+
+}  // namespace storyboard

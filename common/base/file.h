@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace storyboard {
+
+/// Throws an IoError that says "cannot ACTION PATH" and gives errno's reason.
+[[noreturn]] void throw_io_error(std::string_view action, std::string_view path);
+
+/// Bytes that can be read in any order, from any thread.
+class Source {
+ public:
+  virtual ~Source() = default;
+  virtual int64_t size() const = 0;
+  /// Fills all of `out`, or throws.
+  virtual void read(int64_t offset, std::span<char> out) const = 0;
+
+  std::string read_string(int64_t offset, int64_t length) const;
+};
+
+/// An open file descriptor. Failures are IoErrors that name the path.
+class File final : public Source {
+ public:
+  /// `flags` are those of open(2).
+  File(std::string path, int flags);
+  /// A file without a name, which the system removes however the process ends.
+  static File temporary(const std::string& directory);
+
+  File(File&& other) noexcept
+      : path_(std::move(other.path_)), descriptor_(std::exchange(other.descriptor_, -1)) {}
+  File(const File&) = delete;
+  File& operator=(const File&) = delete;
+  File& operator=(File&&) = delete;
+  ~File() override;
+
+  int64_t size() const override;
+  void read(int64_t offset, std::span<char> out) const override;
+  void write(int64_t offset, std::string_view bytes) const;
+  void sync() const;
+  /// Takes an exclusive lock that lasts until the file is closed. False if someone else holds it.
+  bool try_lock() const;
+
+ private:
+  File(int descriptor, std::string path) : path_(std::move(path)), descriptor_(descriptor) {}
+
+  std::string path_;
+  int descriptor_;
+};
+
+}  // namespace storyboard

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace storyboard {
+
+/// Whether `text` is UTF-8 without zero bytes, as items and dimension values must be.
+bool is_text(std::string_view text);
+
+/// `text` without the spaces and tabs around it.
+std::string_view trimmed(std::string_view text);
+
+/// `text` with control characters, direction overrides and invalid UTF-8 written as escapes, so
+/// that a terminal shows it and does not obey it.
+std::string printable(std::string_view text);
+
+/// A user's text for a message: printable, in quotes, and cut short if it is long.
+std::string in_quotes(std::string_view text);
+
+/// UTF-8 `text` as a JSON string, with its quotes.
+std::string json_string(std::string_view text);
+
+/// `text` as a CSV field. If a spreadsheet would run it as a formula, or it looks like the escape
+/// for that, it gets an apostrophe in front.
+std::string csv_field(std::string_view text);
+
+/// " Did you mean 'x'?" for the name that is closest to `typed`, or "" if none is close.
+std::string suggestion(std::string_view typed, std::span<const std::string> names);
+
+/// The names, printable and separated by commas; a long list is cut short.
+std::string name_list(std::span<const std::string> names);
+
+}  // namespace storyboard

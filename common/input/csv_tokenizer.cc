@@ -1,0 +1,163 @@
+#include "common/input/csv_tokenizer.h"
+
+#include <fmt/core.h>
+
+#include "common/base/units.h"
+
+namespace storyboard {
+
+CsvTokenizer::CsvTokenizer(char delimiter, int columns, std::vector<int> wanted)
+    : delimiter_(delimiter),
+      columns_(columns),
+      wanted_(std::move(wanted)),
+      fields_(wanted_.size()) {}
+
+size_t CsvTokenizer::tokenize(std::span<char> text, size_t stop) {
+  find_marks({text.data(), text.size()}, delimiter_, marks_);
+  rows_ = 0;
+  faults_.clear();
+  if (const size_t most = marks_.all_count / columns_ + 1; row_lines_.size() < most) {
+    row_lines_.resize(most);
+    for (auto& column : fields_) column.resize(most);
+  }
+
+  Cursor cursor;
+  while (true) {
+    take_plain_rows(text.data(), stop, cursor);
+    if (cursor.offset >= stop || !split_row(text.data(), cursor)) return cursor.offset;
+    keep_row(text.data());
+    lines_ += row_breaks_;
+  }
+}
+
+// A row has no quote and the right number of fields just if the mark that should end it is the
+// next break and a line feed. A stretch of such rows has its marks in a grid.
+void CsvTokenizer::take_plain_rows(const char* text, size_t stop, Cursor& cursor) {
+  if (columns_ == 1) return;  // an empty line would pass for a row
+  const size_t columns = columns_;
+  const uint32_t* const marks = marks_.all.data() + cursor.mark;
+  const uint32_t* const breaks = marks_.breaks.data() + cursor.line_break;
+  const size_t marks_left = marks_.all_count - cursor.mark;
+  const size_t breaks_left = marks_.break_count - cursor.line_break;
+  size_t count = 0;
+  uint32_t offset = cursor.offset;
+  while (count < breaks_left && (count + 1) * columns <= marks_left && offset < stop &&
+         marks[(count + 1) * columns - 1] == breaks[count] && text[breaks[count]] == '\n') {
+    offset = breaks[count++] + 1;
+  }
+  if (count == 0) return;
+
+  for (size_t slot = 0; slot < wanted_.size(); ++slot) {
+    const size_t column = wanted_[slot];
+    std::string_view* const out = fields_[slot].data() + rows_;
+    const uint32_t* end = marks + column;
+    out[0] = {text + (column == 0 ? cursor.offset : end[-1] + 1), text + *end};
+    for (size_t row = 1; row < count; ++row) {
+      end += columns;
+      out[row] = {text + end[-1] + 1, text + *end};
+    }
+    if (column + 1 < columns) continue;
+    for (std::string_view& field : std::span(out, count)) {
+      if (field.ends_with('\r')) field.remove_suffix(1);
+    }
+  }
+  for (size_t row = 0; row < count; ++row) row_lines_[rows_ + row] = lines_ + static_cast<int64_t>(row);
+  rows_ += count;
+  lines_ += static_cast<int64_t>(count);
+  cursor = {offset, cursor.mark + count * columns, cursor.line_break + count};
+}
+
+/// Reads any row into row_. False, and the cursor stays, if the text ends before the row does.
+bool CsvTokenizer::split_row(const char* text, Cursor& cursor) {
+  row_.clear();
+  row_breaks_ = 0;
+  stray_text_column_ = -1;
+  enum class In : uint8_t { kPlain, kQuotes, kAfterQuotes } state = In::kPlain;
+  Field field{.begin = cursor.offset};
+  size_t breaks = 0;
+  for (size_t mark = cursor.mark; mark < marks_.all_count; ++mark) {
+    const uint32_t at = marks_.all[mark];
+    const char byte = text[at];
+    breaks += static_cast<size_t>(byte != delimiter_);
+    row_breaks_ += static_cast<int64_t>(byte == '\n');
+    if (byte == '"') {
+      if (state == In::kQuotes) {
+        state = In::kAfterQuotes;
+        field.end = at;
+      } else if (state == In::kAfterQuotes && at == field.end + 1) {
+        state = In::kQuotes;
+        field.escaped = true;
+      } else if (state == In::kPlain && at == field.begin) {
+        state = In::kQuotes;
+        ++field.begin;
+      }
+      continue;
+    }
+    if (state == In::kQuotes) continue;
+
+    const uint32_t end = byte == '\n' && at > field.begin && text[at - 1] == '\r' ? at - 1 : at;
+    if (state == In::kPlain) {
+      field.end = end;
+    } else if (end != field.end + 1 && stray_text_column_ < 0) {
+      stray_text_column_ = static_cast<int>(row_.size());
+    }
+    const bool empty_line = byte == '\n' && end == cursor.offset;
+    if (!empty_line) row_.push_back(field);
+    if (byte == '\n') {
+      cursor = {at + 1, mark + 1, cursor.line_break + breaks};
+      return true;
+    }
+    field = {.begin = at + 1};
+    state = In::kPlain;
+  }
+  return false;
+}
+
+void CsvTokenizer::keep_row(char* text) {
+  if (row_.empty()) return;
+  if (stray_text_column_ < 0 && row_.size() == columns_) {
+    for (const int column : wanted_) {
+      Field& field = row_[column];
+      field = {field.begin, field.begin + static_cast<uint32_t>(unescape(text, field).size())};
+    }
+    for (size_t slot = 0; slot < wanted_.size(); ++slot) {
+      fields_[slot][rows_] = unescape(text, row_[wanted_[slot]]);
+    }
+    row_lines_[rows_++] = lines_;
+    return;
+  }
+
+  RowFault fault{lines_, stray_text_column_, "text follows the closing quote"};
+  if (stray_text_column_ < 0 || static_cast<size_t>(stray_text_column_) >= columns_) {
+    fault.column = row_.size() < columns_ ? static_cast<int>(row_.size()) : -1;
+    fault.reason = fmt::format("the row has {} but the header has {}",
+                               format_count(std::ssize(row_), "field"), columns_);
+  }
+  if (row_breaks_ > 1) fault.reason += fmt::format(" (quotes make it span {} lines)", row_breaks_);
+  faults_.push_back(std::move(fault));
+}
+
+std::string_view CsvTokenizer::unescape(char* text, Field field) {
+  if (!field.escaped) return {text + field.begin, text + field.end};
+  char* out = text + field.begin;
+  for (uint32_t at = field.begin; at < field.end; at += text[at] == '"' ? 2 : 1) {
+    // `out` never passes `at`, and where they are equal the byte stays as it is.
+    *out++ = text[at];
+  }
+  return {text + field.begin, out};
+}
+
+size_t CsvTokenizer::first_row(std::span<char> text, char delimiter,
+                               std::vector<std::string>& fields) {
+  CsvTokenizer tokenizer(delimiter, 1, {});
+  find_marks({text.data(), text.size()}, delimiter, tokenizer.marks_);
+  Cursor cursor;
+  while (tokenizer.row_.empty()) {
+    if (!tokenizer.split_row(text.data(), cursor)) return 0;
+  }
+  fields.clear();
+  for (const Field& field : tokenizer.row_) fields.emplace_back(unescape(text.data(), field));
+  return cursor.offset;
+}
+
+}  // namespace storyboard

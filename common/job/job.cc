@@ -1,0 +1,101 @@
+#include "common/job/job.h"
+
+#include "common/input/time.h"
+
+namespace storyboard {
+
+void validate(const idl::Job& job) {
+  validate(job.schema);
+  const TimeParser parser(job.schema.timezone, job.time_format);
+  if (job.inputs.empty()) throw UsageError("name at least one input file");
+  if (job.output.empty()) throw UsageError("name the dataset to write with -o");
+  if (job.max_bad_rows < 0) throw UsageError("--max-bad-rows cannot be negative");
+  if (job.delimiter.size() > 1 ||
+      job.delimiter.find_first_of(std::string_view("\"\r\n\0", 4)) != std::string::npos) {
+    throw UsageError("--delimiter must be 'tab' or one ASCII character other than a quote");
+  }
+  const idl::Tuning& tuning = job.tuning;
+  if (tuning.split_bytes < 0 || tuning.shard_bytes < 0 || tuning.task_memory < 1 ||
+      tuning.parallelism < 1) {
+    throw UsageError("the job's tuning has a size that is not positive");
+  }
+}
+
+std::vector<std::string> column_names(const Schema& schema) {
+  std::vector<std::string> names = {schema.column, schema.time_column, schema.weight_column};
+  std::erase(names, "");
+  names.insert(names.end(), schema.dimensions.begin(), schema.dimensions.end());
+  return names;
+}
+
+SegmentKey from_idl(const idl::SegmentKey& key) { return {key.series, key.segment}; }
+
+idl::SegmentKey to_idl(const SegmentKey& key) {
+  idl::SegmentKey result;
+  result.series = key.series;
+  result.segment = key.segment;
+  return result;
+}
+
+SegmentKey block_start(const Schema& schema, const SegmentKey& key) {
+  return {key.series, block_of(schema, key.segment) * schema.max_interval};
+}
+
+bool same_block(const Schema& schema, const SegmentKey& left, const SegmentKey& right) {
+  return block_of(schema, left.segment) == block_of(schema, right.segment) &&
+         left.series == right.series;
+}
+
+GridSampler grid_sampler(const Schema& schema) {
+  return {chunking_of(schema), schema.max_interval, static_cast<uint64_t>(schema.seed)};
+}
+
+void put_samples(BlobWriter& out, const SegmentKey& block, GridSampler& sampler) {
+  std::string samples;
+  sampler.drain(samples);
+  put_string(out.buffer(), block.series);
+  put_signed(out.buffer(), block.segment);
+  put_varint(out.buffer(), samples.size());
+  out.append(samples);
+}
+
+SegmentKey read_samples(BlobReader& in, std::string& samples) {
+  SegmentKey block;
+  in.string(block.series);
+  block.segment = in.signed_varint();
+  in.string(samples);
+  return block;
+}
+
+void put_grid(BlobWriter& out, const ProbeGrid& grid) {
+  put_varint(out.buffer(), grid.size());
+  out.append({reinterpret_cast<const char*>(grid.data()), grid.size() * sizeof(Key)});
+}
+
+ProbeGrid read_grid(BlobReader& in) {
+  ProbeGrid grid(in.count());
+  in.read({reinterpret_cast<char*>(grid.data()), grid.size() * sizeof(Key)});
+  return grid;
+}
+
+void put_page(BlobWriter& out, const EncodedPage& page) {
+  std::string info;
+  put_page_info(info, page.info);
+  put_string(out.buffer(), page.series);
+  put_string(out.buffer(), info);
+  put_varint(out.buffer(), page.bytes.size());
+  out.append(page.bytes);
+}
+
+EncodedPage read_page(BlobReader& in) {
+  EncodedPage page;
+  std::string info;
+  in.string(page.series);
+  in.string(info);
+  in.string(page.bytes);
+  ByteReader info_reader(info);
+  page.info = read_page_info(info_reader);
+  return page;
+}
+
+}  // namespace storyboard

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "common/job/frames.h"
+#include "common/store/page_writer.h"
+#include "common/summary/probe_grid.h"
+#include "idl/task_types.h"
+
+namespace storyboard {
+
+/// How many bad rows are shown to the user; the rest are only counted.
+constexpr size_t kBadRowsShown = 5;
+
+/// Throws a UsageError that names the option at fault.
+void validate(const idl::Job& job);
+
+/// The columns that a job reads.
+std::vector<std::string> column_names(const Schema& schema);
+
+SegmentKey from_idl(const idl::SegmentKey& key);
+idl::SegmentKey to_idl(const SegmentKey& key);
+
+/// The key of the first segment, with or without records, in the block of `key`.
+SegmentKey block_start(const Schema& schema, const SegmentKey& key);
+bool same_block(const Schema& schema, const SegmentKey& left, const SegmentKey& right);
+
+GridSampler grid_sampler(const Schema& schema);
+
+// What tasks pass to one another besides frames. Each blob is a sequence of one of these.
+
+/// From Gather to Plan: a block's key, then the drained samples of the part that Gather saw.
+void put_samples(BlobWriter& out, const SegmentKey& block, GridSampler& sampler);
+SegmentKey read_samples(BlobReader& in, std::string& samples);
+
+/// From Plan to Build: one grid for each block.
+void put_grid(BlobWriter& out, const ProbeGrid& grid);
+ProbeGrid read_grid(BlobReader& in);
+
+/// From Build to Commit.
+void put_page(BlobWriter& out, const EncodedPage& page);
+EncodedPage read_page(BlobReader& in);
+
+}  // namespace storyboard

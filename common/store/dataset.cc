@@ -1,0 +1,104 @@
+#include "common/store/dataset.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "common/base/units.h"
+#include "common/store/manifest.h"
+
+namespace storyboard {
+namespace {
+
+constexpr int64_t kLongestManifest = 256 * kMiB;
+
+std::string manifest_path(const std::string& path) {
+  return fmt::format("{}/{}", path, kManifestName);
+}
+
+std::string read_manifest_bytes(const std::string& path, FileSystem& files) {
+  const FileSystem::Kind kind = files.kind(path);
+  if (kind == FileSystem::Kind::kMissing) {
+    throw Error(fmt::format("there is no dataset at {}", printable(path)));
+  }
+  if (kind == FileSystem::Kind::kFile) {
+    throw Error(fmt::format("{} is a file; a dataset is a directory made by 'storyboard ingest'",
+                            printable(path)));
+  }
+  if (files.kind(manifest_path(path)) != FileSystem::Kind::kFile) {
+    throw Error(fmt::format("{0} is not a dataset: {0}/{1} is missing", printable(path),
+                            kManifestName));
+  }
+  const auto source = files.open(manifest_path(path));
+  return source->read_string(0, std::min(source->size(), kLongestManifest));
+}
+
+idl::Manifest parse_manifest(const std::string& path, std::string_view bytes) {
+  const std::string name = printable(manifest_path(path));
+  try {
+    return decode_manifest(bytes);
+  } catch (const DamagedData& error) {
+    throw DamagedData(fmt::format("{} is damaged: {}", name, error.what()));
+  } catch (const Error& error) {
+    throw Error(fmt::format("cannot read {}: {}", name, error.what()));
+  }
+}
+
+PageFile open_page_file(const std::string& path, const Schema& schema, const idl::StoredFile& stored,
+                        FileSystem& files) {
+  const std::string name = fmt::format("{}/{}", path, stored.name);
+  PageFile file(files.open(name), name, stored);
+  for (const PageFile::Series& series : file.series()) {
+    if (std::ranges::count(series.key, '\0') != std::ssize(schema.dimensions)) {
+      file.throw_damaged("a series does not fit the dataset's dimensions");
+    }
+  }
+  return file;
+}
+
+}  // namespace
+
+Dataset Dataset::open(const std::string& path, FileSystem& files) {
+  std::string bytes = read_manifest_bytes(path, files);
+  while (true) {
+    Dataset dataset;
+    dataset.manifest_ = parse_manifest(path, bytes);
+    dataset.manifest_bytes_ = std::ssize(bytes);
+    try {
+      for (const idl::Run& run : dataset.manifest_.runs) {
+        dataset.runs_.push_back(open_page_file(path, dataset.schema(), run.file, files));
+      }
+      return dataset;
+    } catch (const IoError&) {
+      // A commit may have removed the run since; then there is a new manifest.
+      if (std::exchange(bytes, read_manifest_bytes(path, files)) == bytes) throw;
+    }
+  }
+}
+
+std::vector<std::string> verify_dataset(const std::string& path, FileSystem& files) {
+  const std::string bytes = read_manifest_bytes(path, files);
+  const idl::Manifest manifest = parse_manifest(path, bytes);
+  std::vector<std::string> problems;
+  for (const idl::StoredFile& stored : stored_files(manifest)) {
+    try {
+      const PageFile file = open_page_file(path, manifest.schema, stored, files);
+      for (const PageFile::Series& series : file.series()) {
+        for (const PageFile::PageRef& page : series.pages) {
+          if (stored == manifest.state) {
+            file.read(page);
+          } else {
+            file.decode(manifest.schema, page);
+          }
+        }
+      }
+    } catch (const Error& error) {
+      problems.emplace_back(error.what());
+    }
+  }
+  const bool superseded = !problems.empty() && read_manifest_bytes(path, files) != bytes;
+  return superseded ? verify_dataset(path, files) : problems;
+}
+
+}  // namespace storyboard

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/base/bytes.h"
+#include "common/store/schema.h"
+#include "common/summary/item_table.h"
+#include "common/summary/summary.h"
+
+namespace storyboard {
+
+/// Consecutive summaries of one chain: the unit that is checksummed, read and decoded.
+struct Page {
+  std::vector<Summary> summaries;
+  ItemTable items;
+};
+
+/// What a run's index says about a page, so that it need not be read to be found or described.
+struct PageInfo {
+  int64_t first_segment = 0;
+  int64_t last_segment = 0;
+  int64_t segments = 0;
+  int64_t entries = 0;
+  Weight total = 0;
+  /// The largest error of any one of its segments.
+  Weight segment_error = 0;
+  /// The hull of its prefix errors.
+  ErrorRange prefix;
+
+  bool operator==(const PageInfo&) const = default;
+};
+
+/// `page` is not empty.
+PageInfo describe(const Page& page);
+void put_page_info(std::string& out, const PageInfo& info);
+PageInfo read_page_info(ByteReader& in);
+
+/// `page` is not empty. The bytes do not depend on the keys that its table gave to long items.
+std::string encode_page(const Schema& schema, const Page& page);
+
+/// Throws DamagedData for bytes that are not a page, and never reads or allocates out of bounds.
+Page decode_page(const Schema& schema, std::string_view bytes);
+
+}  // namespace storyboard

@@ -1,0 +1,125 @@
+#include "common/store/page_file.h"
+
+#include <fmt/core.h>
+
+#include "common/base/checksum.h"
+#include "common/base/text.h"
+#include "common/store/compression.h"
+
+namespace storyboard {
+namespace {
+
+constexpr std::string_view kMagic = "STORYRUN";
+constexpr int64_t kMagicBytes = kMagic.size();
+constexpr int64_t kFooterBytes = 16;
+
+/// Far beyond the year 9999 in seconds, and far from overflowing when multiplied by a duration.
+constexpr int64_t kFarthestSegment = int64_t{1} << 40;
+
+}  // namespace
+
+PageFileWriter::PageFileWriter(std::unique_ptr<Sink> sink)
+    : sink_(std::move(sink)), written_(kMagicBytes) {
+  sink_->append(kMagic);
+}
+
+void PageFileWriter::add(const EncodedPage& page) {
+  const bool new_series = series_count_ == 0 || page.series != series_;
+  put_varint(index_, 2 * page.bytes.size() + (new_series ? 1 : 0));
+  if (new_series) {
+    put_string(index_, page.series);
+    series_ = page.series;
+    ++series_count_;
+  }
+  put_page_info(index_, page.info);
+  put_fixed64(checksums_, checksum(page.bytes));
+  sink_->append(page.bytes);
+  written_ += std::ssize(page.bytes);
+}
+
+idl::StoredFile PageFileWriter::finish() {
+  std::string tail;
+  put_packed(tail, index_);
+  tail += checksums_;
+  put_fixed64(tail, tail.size());
+  const uint64_t sum = checksum(tail);
+  put_fixed64(tail, sum);
+  sink_->append(tail);
+  sink_->sync();
+
+  idl::StoredFile file;
+  file.bytes = written_ + std::ssize(tail);
+  file.checksum = static_cast<int64_t>(sum);
+  return file;
+}
+
+PageFile::PageFile(std::unique_ptr<Source> source, std::string path,
+                   const idl::StoredFile& expected)
+    : source_(std::move(source)), path_(std::move(path)) {
+  try {
+    load_index(expected);
+  } catch (const DamagedData& error) {
+    throw_damaged(error.what());
+  }
+}
+
+void PageFile::load_index(const idl::StoredFile& expected) {
+  const int64_t size = source_->size();
+  if (size != expected.bytes || size < kMagicBytes + kFooterBytes) {
+    throw DamagedData(fmt::format("it has {} bytes where {} were written", size, expected.bytes));
+  }
+  if (source_->read_string(0, kMagicBytes) != kMagic) throw DamagedData("its first bytes are wrong");
+  const std::string footer = source_->read_string(size - kFooterBytes, kFooterBytes);
+  ByteReader footer_reader(footer);
+  const uint64_t index_bytes = footer_reader.fixed64();
+  const uint64_t sum = footer_reader.fixed64();
+  if (sum != static_cast<uint64_t>(expected.checksum) ||
+      index_bytes > static_cast<uint64_t>(size - kMagicBytes - kFooterBytes)) {
+    throw DamagedData("its last bytes are not those that the manifest expects");
+  }
+  const int64_t pages_end = size - kFooterBytes - static_cast<int64_t>(index_bytes);
+  const std::string tail = source_->read_string(pages_end, static_cast<int64_t>(index_bytes) + 8);
+  if (checksum(tail) != sum) throw DamagedData("the checksum of its index does not match");
+
+  ByteReader checksums(std::string_view(tail).substr(0, index_bytes));
+  const std::string index = read_packed(checksums);
+  int64_t offset = kMagicBytes;
+  for (ByteReader in(index); !in.done();) {
+    const uint64_t head = in.varint();
+    if (head % 2 == 1) series_.push_back({std::string(in.string()), {}});
+    const PageRef page{read_page_info(in), offset, static_cast<int64_t>(head / 2),
+                       checksums.fixed64()};
+    if (series_.empty() || page.bytes > pages_end - offset ||
+        page.info.first_segment < -kFarthestSegment || page.info.first_segment > kFarthestSegment) {
+      throw DamagedData("its index is inconsistent");
+    }
+    series_.back().pages.push_back(page);
+    offset += page.bytes;
+  }
+  if (offset != pages_end || !checksums.done()) throw DamagedData("its index is incomplete");
+}
+
+std::string PageFile::read(const PageRef& page) const {
+  std::string bytes = source_->read_string(page.offset, page.bytes);
+  if (checksum(bytes) != page.checksum) {
+    throw_damaged(fmt::format("the checksum of the page at byte {} does not match", page.offset));
+  }
+  return bytes;
+}
+
+Page PageFile::decode(const Schema& schema, const PageRef& page) const {
+  const std::string bytes = read(page);
+  try {
+    Page decoded = decode_page(schema, bytes);
+    if (describe(decoded) != page.info) throw DamagedData("it disagrees with the index");
+    return decoded;
+  } catch (const DamagedData& error) {
+    throw_damaged(fmt::format("in the page at byte {}, {}", page.offset, error.what()));
+  }
+}
+
+void PageFile::throw_damaged(std::string_view reason) const {
+  throw DamagedData(fmt::format("{} is damaged: {}", printable(path_), reason));
+}
+
+}  // namespace storyboard

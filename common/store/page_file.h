@@ -1,0 +1,73 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/store/file_system.h"
+#include "common/store/page_writer.h"
+
+namespace storyboard {
+
+// A page file is checksummed pages and an index of them by series and time. Runs are page files,
+// and so is the file of saved prefix states.
+
+class PageFileWriter {
+ public:
+  explicit PageFileWriter(std::unique_ptr<Sink> sink);
+
+  /// Pages come in the order of series, then time.
+  void add(const EncodedPage& page);
+  int64_t series_count() const { return series_count_; }
+
+  /// Writes the index and syncs. The result has no name yet.
+  idl::StoredFile finish();
+
+ private:
+  std::unique_ptr<Sink> sink_;
+  int64_t written_ = 0;
+  std::string series_;
+  int64_t series_count_ = 0;
+  std::string index_;
+  std::string checksums_;
+};
+
+/// Safe to share between threads. Damage is reported as DamagedData that names the file.
+class PageFile {
+ public:
+  struct PageRef {
+    PageInfo info;
+    int64_t offset = 0;
+    int64_t bytes = 0;
+    uint64_t checksum = 0;
+  };
+
+  struct Series {
+    std::string key;
+    /// In the order of time.
+    std::vector<PageRef> pages;
+  };
+
+  /// Checks the file's length and its index against `expected`.
+  PageFile(std::unique_ptr<Source> source, std::string path, const idl::StoredFile& expected);
+
+  /// In the order of their keys.
+  std::span<const Series> series() const { return series_; }
+
+  /// The bytes of a page, once their checksum has matched.
+  std::string read(const PageRef& page) const;
+  /// The summaries of a page, once they have matched the index too.
+  Page decode(const Schema& schema, const PageRef& page) const;
+
+  [[noreturn]] void throw_damaged(std::string_view reason) const;
+
+ private:
+  void load_index(const idl::StoredFile& expected);
+
+  std::unique_ptr<Source> source_;
+  std::string path_;
+  std::vector<Series> series_;
+};
+
+}  // namespace storyboard

@@ -1,0 +1,46 @@
+#include "common/store/page.h"
+
+namespace storyboard {
+
+PageInfo describe(const Page& page) {
+  PageInfo info;
+  info.first_segment = page.summaries.front().segment;
+  info.last_segment = page.summaries.back().segment;
+  info.segments = std::ssize(page.summaries);
+  info.prefix = page.summaries.front().before;
+  for (const Summary& summary : page.summaries) {
+    info.entries += std::ssize(summary.entries);
+    info.total += summary.total;
+    info.segment_error = std::max(info.segment_error, summary.local.magnitude());
+    info.prefix = hull(info.prefix, summary.after);
+  }
+  return info;
+}
+
+void put_page_info(std::string& out, const PageInfo& info) {
+  put_signed(out, info.first_segment);
+  for (const int64_t count : {info.last_segment - info.first_segment, info.segments, info.entries,
+                              info.total, info.segment_error, -info.prefix.low, info.prefix.high}) {
+    put_varint(out, count);
+  }
+}
+
+PageInfo read_page_info(ByteReader& in) {
+  const auto count = [&] {
+    const uint64_t value = in.varint();
+    if (value > kMaxWeight) throw DamagedData("a count is out of range");
+    return static_cast<int64_t>(value);
+  };
+  PageInfo info;
+  info.first_segment = in.signed_varint();
+  info.last_segment = wrapping_add(info.first_segment, count());
+  info.segments = count();
+  info.entries = count();
+  info.total = count();
+  info.segment_error = count();
+  info.prefix.low = -count();
+  info.prefix.high = count();
+  return info;
+}
+
+}  // namespace storyboard

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/base/integers.h"
+#include "common/summary/chunking.h"
+#include "idl/dataset_types.h"
+
+namespace storyboard {
+
+using idl::Schema;
+
+constexpr int kMaxSize = 65'536;
+constexpr int kMaxInterval = 65'536;
+constexpr size_t kMaxDimensions = 32;
+
+/// Throws a UsageError that names the option at fault.
+void validate(const Schema& schema);
+
+inline bool holds_items(const Schema& schema) { return schema.measure == idl::Measure::FREQUENCIES; }
+
+inline Chunking chunking_of(const Schema& schema) {
+  return {schema.size, schema.focus == idl::Focus::TAILS};
+}
+
+inline int64_t block_of(const Schema& schema, int64_t segment) {
+  return floor_div(segment, schema.max_interval);
+}
+
+/// The dimension values in a series key, where each is followed by a zero byte.
+std::vector<std::string_view> dimension_values(std::string_view series);
+
+}  // namespace storyboard

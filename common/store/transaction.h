@@ -1,0 +1,47 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "common/store/file_system.h"
+#include "common/store/page_file.h"
+
+namespace storyboard {
+
+/// Writes a dataset, or replaces one, so that a failure or a crash at any point leaves either the
+/// old state or the new. A new dataset is built in a hidden directory beside its place and renamed;
+/// an existing one gets new files beside the old and then a new manifest. Leftovers of a crash are
+/// ignored by readers and removed by the next writer.
+class Transaction {
+ public:
+  /// Throws an Error if `path` may not be written: it holds a dataset and `overwrite` is false, or
+  /// it holds anything else. Lets a job fail before its work rather than after.
+  static void check(FileSystem& files, const std::string& path, bool overwrite);
+
+  /// Checks as above, and locks out other writers or throws. `files` outlives the transaction.
+  Transaction(FileSystem& files, const std::string& path, bool overwrite);
+  /// Unless committed, removes what was written.
+  ~Transaction();
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+
+  /// One file is written at a time. `kind` is "run" or "state".
+  PageFileWriter begin_file();
+  idl::StoredFile end_file(PageFileWriter& writer, std::string_view kind);
+
+  /// Makes `manifest` the dataset's state, durably, and removes the files that it does not list.
+  void commit(const idl::Manifest& manifest);
+
+ private:
+  std::string inside(std::string_view name) const;
+  void remove_files_except(const std::vector<std::string>& kept) noexcept;
+
+  FileSystem* files_;
+  std::string path_;
+  std::string directory_;  // where files are written: path_, or the hidden one
+  FileSystem::Lock lock_;
+  std::vector<std::string> existing_;
+  bool committed_ = false;
+};
+
+}  // namespace storyboard

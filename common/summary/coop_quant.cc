@@ -1,0 +1,76 @@
+#include "common/summary/coop_quant.h"
+
+#include "common/summary/decimal.h"
+
+namespace storyboard {
+namespace {
+
+/// The ranks that are looked up for each chunk, in order.
+enum Landmark : uint8_t { kFirst, kBelowMiddle, kAboveMiddle, kLast, kLandmarks };
+
+}  // namespace
+
+CoopQuant CoopQuant::load(Chunking chunking, std::string_view saved) {
+  ByteReader in(saved);
+  return {chunking, RankErrors::load(in)};
+}
+
+std::string CoopQuant::save() const {
+  std::string out;
+  errors_.save(out);
+  return out;
+}
+
+Summary CoopQuant::summarize(const Records& records, ItemTable& items) {
+  MomentsBuilder moments;
+  if (records.distinct() <= static_cast<size_t>(chunking_.size())) {
+    Summary summary = exact_summary(records, prefix_, items);
+    moments.add(summary.entries);
+    summary.moments = moments.moments();
+    return summary;
+  }
+
+  Summary summary;
+  summary.form = Summary::Form::kChunked;
+  summary.total = records.total();
+  summary.entries.resize(chunking_.size());
+  std::vector<Weight> ranks;
+  ranks.reserve(summary.entries.size() * kLandmarks);
+  Weight placed = 0;
+  for (int chunk = 0; chunk < chunking_.size(); ++chunk) {
+    const Weight end = chunking_.boundary(summary.total, chunk + 1);
+    const Weight margin = (end - placed) * 3 / 8;
+    ranks.insert(ranks.end(), {placed + 1, placed + 1 + margin, end - margin, end});
+    summary.entries[chunk].weight = end - placed;
+    placed = end;
+  }
+
+  RankPicker picker(std::move(ranks));
+  records.for_each([&](const Batch& batch) {
+    picker.add(batch);
+    moments.add(batch.entries);
+    errors_.add(batch.entries);
+  });
+  errors_.settle();
+
+  placed = 0;
+  const Key* landmarks = picker.keys().data();
+  for (Entry& entry : summary.entries) {
+    const auto probe = errors_.best_probe(landmarks[kFirst], landmarks[kLast], entry.weight, placed);
+    entry.key =
+        probe ? *probe : round_number_between(landmarks[kBelowMiddle], landmarks[kAboveMiddle]);
+    // All but one of the chunk's records may lie on the wrong side of its entry.
+    summary.local = hull(summary.local, {entry.key < landmarks[kLast] ? 1 - entry.weight : 0,
+                                         entry.key > landmarks[kFirst] ? entry.weight - 1 : 0});
+    placed += entry.weight;
+    landmarks += kLandmarks;
+  }
+  errors_.subtract(summary.entries);
+
+  summary.moments = moments.moments();
+  summary.before = prefix_;
+  summary.after = prefix_ = errors_.settle();
+  return summary;
+}
+
+}  // namespace storyboard

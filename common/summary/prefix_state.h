@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+
+#include "common/summary/item_table.h"
+#include "common/summary/records.h"
+#include "common/summary/summary.h"
+
+namespace storyboard {
+
+/// What a chain of summaries has got wrong so far, and the means to make the next summary cancel
+/// it. A chain covers one block. A state that is saved and loaded goes on exactly as it would have.
+class PrefixState {
+ public:
+  virtual ~PrefixState() = default;
+
+  /// Summarises the chain's next segment, which is not empty, and takes on its error. Long items
+  /// are entered in `items`. The caller fills in Summary::segment.
+  virtual Summary summarize(const Records& records, ItemTable& items) = 0;
+
+  /// Whether the chain has no error, so that a new state would do as well.
+  virtual bool is_blank() const = 0;
+
+  /// Forgets what matters least, to be stored with a dataset. Bounds still hold afterwards.
+  virtual void shrink() = 0;
+
+  virtual std::string save() const = 0;
+};
+
+/// The summary that is the records themselves, in a chain whose error stays `prefix`.
+Summary exact_summary(const Records& records, ErrorRange prefix, ItemTable& items);
+
+}  // namespace storyboard

@@ -1,0 +1,30 @@
+#include "common/summary/records.h"
+
+namespace storyboard {
+
+Weight Batch::weight() const {
+  Weight total = 0;
+  for (const Entry& entry : entries) total += entry.weight;
+  for (const LongEntry& entry : long_entries) total += entry.weight;
+  return total;
+}
+
+void Batch::clear() {
+  entries.clear();
+  long_entries.clear();
+}
+
+void RankPicker::add(const Batch& batch) {
+  const Entry* next = batch.entries.data();
+  const Entry* const end = next + batch.entries.size();
+  Weight seen = seen_;
+  while (keys_.size() < ranks_.size()) {
+    const Weight rank = ranks_[keys_.size()];
+    while (seen < rank && next != end) seen += (next++)->weight;
+    if (seen < rank) break;
+    keys_.push_back(next[-1].key);
+  }
+  seen_ = seen;
+}
+
+}  // namespace storyboard

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <absl/functional/function_ref.h>
+
+#include <string>
+#include <vector>
+
+#include "common/summary/entry.h"
+
+namespace storyboard {
+
+/// An item that is too long to be its own key.
+struct LongEntry {
+  std::string key;
+  Weight weight = 0;
+
+  bool operator==(const LongEntry&) const = default;
+};
+
+/// Some of a segment's records. Weights are positive.
+struct Batch {
+  std::vector<Entry> entries;
+  std::vector<LongEntry> long_entries;
+
+  size_t size() const { return entries.size() + long_entries.size(); }
+  Weight weight() const;
+  void clear();
+};
+
+/// All of one segment's records, each value once with its weight: numbers and short items in
+/// ascending order, then long items in ascending order. They may be too many for memory, so they
+/// come in batches. No result may depend on where the batches are cut.
+class Records {
+ public:
+  virtual ~Records() = default;
+  virtual Weight total() const = 0;
+  virtual size_t distinct() const = 0;
+  /// May be called any number of times.
+  virtual void for_each(absl::FunctionRef<void(const Batch&)> visit) const = 0;
+};
+
+/// Records that are one sorted batch, which must outlive this view.
+class RecordsInMemory final : public Records {
+ public:
+  explicit RecordsInMemory(const Batch& batch) : batch_(&batch), total_(batch.weight()) {}
+
+  Weight total() const override { return total_; }
+  size_t distinct() const override { return batch_->size(); }
+  void for_each(absl::FunctionRef<void(const Batch&)> visit) const override { visit(*batch_); }
+
+ private:
+  const Batch* batch_;
+  Weight total_;
+};
+
+/// Finds the values at given ranks in one pass over sorted entries.
+class RankPicker {
+ public:
+  /// `ranks` count from 1 and do not descend.
+  explicit RankPicker(std::vector<Weight> ranks) : ranks_(std::move(ranks)) {
+    keys_.reserve(ranks_.size());
+  }
+
+  void add(const Batch& batch);
+  /// One for each rank that the entries have reached.
+  const std::vector<Key>& keys() const { return keys_; }
+
+ private:
+  std::vector<Weight> ranks_;
+  std::vector<Key> keys_;
+  Weight seen_ = 0;
+};
+
+}  // namespace storyboard

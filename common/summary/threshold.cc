@@ -1,0 +1,30 @@
+#include "common/summary/threshold.h"
+
+#include <algorithm>
+#include <functional>
+
+namespace storyboard {
+
+void ThresholdFinder::keep(Weight weight) {
+  largest_.push_back(weight);
+  if (largest_.size() < 2 * size_) return;
+  const auto last = largest_.begin() + static_cast<std::ptrdiff_t>(size_) - 1;
+  std::ranges::nth_element(largest_, last, std::greater());
+  cutoff_ = *last;
+  largest_.resize(size_);
+}
+
+Threshold ThresholdFinder::threshold() && {
+  if (count_ <= size_) return {};
+  std::ranges::sort(largest_, std::greater());
+  Threshold threshold{total_, static_cast<Weight>(size_)};
+  // The last slot is never taken: more than one entry is left, so none has all of their weight.
+  for (const Weight weight : largest_) {
+    if (weight < threshold.ceiling()) break;
+    threshold.light -= weight;
+    --threshold.slots;
+  }
+  return threshold;
+}
+
+}  // namespace storyboard

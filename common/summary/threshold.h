@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include "common/summary/entry.h"
+
+namespace storyboard {
+
+/// The least weight h at which the entries that reach it, kept as they are, and the rest of the
+/// weight in pieces of h, fill a summary: `light` / `slots`, or 0 if all entries fit.
+struct Threshold {
+  /// The total weight of the entries below the threshold.
+  Weight light = 0;
+  /// The room left for them; at least 1.
+  Weight slots = 1;
+
+  /// The least whole weight that is at or above the threshold.
+  Weight ceiling() const { return (light + slots - 1) / slots; }
+};
+
+/// CalcT, Algorithm 3 of the paper, in one pass and with memory for `size` weights.
+class ThresholdFinder {
+ public:
+  /// For a summary of `size` >= 1 entries.
+  explicit ThresholdFinder(size_t size) : size_(size) {}
+
+  /// Takes each entry's weight once, in any order.
+  void add(Weight weight) {
+    total_ += weight;
+    ++count_;
+    if (weight > cutoff_) keep(weight);
+  }
+
+  Threshold threshold() &&;
+
+ private:
+  void keep(Weight weight);
+
+  size_t size_;
+  size_t count_ = 0;
+  Weight total_ = 0;
+  Weight cutoff_ = 0;  // at least size_ of the kept weights reach it
+  std::vector<Weight> largest_;
+};
+
+}  // namespace storyboard

@@ -1,0 +1,18 @@
+#include "coordinator/run_task.h"
+
+#include "reducer/tasks.h"
+#include "worker/tasks.h"
+
+namespace storyboard {
+
+TaskOutput run_task(const idl::Task& task, const TaskContext& context) {
+  const idl::Stage& stage = task.stage;
+  if (stage.__isset.scan) return run_scan(stage.scan, context);
+  if (stage.__isset.gather) return run_gather(stage.gather, context);
+  if (stage.__isset.plan) return run_plan(context);
+  if (stage.__isset.build) return run_build(stage.build, context);
+  if (stage.__isset.commit) return run_commit(stage.commit, context);
+  throw DamagedData("a task has no stage that this build knows");
+}
+
+}  // namespace storyboard

@@ -1,0 +1,119 @@
+#include "coordinator/shards.h"
+
+#include <algorithm>
+#include <map>
+
+#include "common/job/job.h"
+
+namespace storyboard {
+namespace {
+
+constexpr int64_t kShardsPerTask = 4;
+
+/// Each shard reads up to an extent too much from each split, so there should not be many more
+/// shards than a split has extents. Tasks stream their shards, which can be of any size.
+constexpr int64_t kUsualMostShards = 128;
+
+/// Where a shard starts.
+struct Cut {
+  SegmentKey key;
+  bool inside_block = false;
+};
+
+int64_t shard_bytes(const idl::Tuning& tuning, int64_t total) {
+  if (tuning.shard_bytes > 0) return tuning.shard_bytes;
+  const int64_t shards = kShardsPerTask * tuning.parallelism;
+  return std::max(std::clamp(total / shards, kMiB, 32 * kMiB),
+                  total / std::max(shards, kUsualMostShards));
+}
+
+/// `sizes` has, for some segments with records, the bytes from there up to about the next.
+std::vector<Cut> find_cuts(const Schema& schema, const std::map<SegmentKey, int64_t>& sizes,
+                           int64_t target) {
+  std::vector<Cut> cuts;
+  const auto cut_before_block = [&](SegmentKey key) {
+    if (cuts.empty() || cuts.back().key != key) cuts.push_back({std::move(key), false});
+  };
+  int64_t open = 0;  // bytes in the shard so far
+  for (auto first = sizes.begin(); first != sizes.end();) {
+    const SegmentKey block = block_start(schema, first->first);
+    auto end = first;
+    int64_t bytes = 0;
+    for (; end != sizes.end() && same_block(schema, block, end->first); ++end) bytes += end->second;
+
+    if (open + bytes > target) {
+      cut_before_block(block);
+      open = 0;
+    }
+    if (bytes <= target) {
+      open += bytes;
+      first = end;
+      continue;
+    }
+    const int64_t part = bytes / ceil_div(bytes, target);
+    for (; first != end; ++first) {
+      if (open >= part) {
+        cuts.push_back({first->first, true});
+        open = 0;
+      }
+      open += first->second;
+    }
+    cut_before_block({block.series, block.segment + schema.max_interval});
+    open = 0;
+  }
+  return cuts;
+}
+
+std::vector<idl::BlobRange> inputs_of(const idl::GatherTask& range,
+                                      std::span<const ScanTracker::Scanned> scans) {
+  const auto before = [](const idl::SegmentKey& left, const idl::SegmentKey& right) {
+    return std::tie(left.series, left.segment) < std::tie(right.series, right.segment);
+  };
+  std::vector<idl::BlobRange> inputs;
+  for (const auto& [task, result] : scans) {
+    const auto first = std::ranges::partition_point(result.extents, [&](const idl::Extent& extent) {
+      return range.__isset.start && before(extent.last, range.start);
+    });
+    const auto end = std::ranges::partition_point(result.extents, [&](const idl::Extent& extent) {
+      return !range.__isset.stop || before(extent.first, range.stop);
+    });
+    if (first >= end) continue;
+    idl::BlobRange& input = inputs.emplace_back();
+    input.task = task;
+    input.start = first->start;
+    input.stop = std::prev(end)->stop;
+  }
+  return inputs;
+}
+
+}  // namespace
+
+std::vector<Shard> cut_shards(const idl::Job& job, std::span<const ScanTracker::Scanned> scans) {
+  std::map<SegmentKey, int64_t> sizes;
+  int64_t total = 0;
+  for (const auto& [task, result] : scans) {
+    for (const idl::Extent& extent : result.extents) {
+      sizes[from_idl(extent.first)] += extent.stop - extent.start;
+      total += extent.stop - extent.start;
+    }
+  }
+  const std::vector<Cut> cuts = find_cuts(job.schema, sizes, shard_bytes(job.tuning, total));
+
+  std::vector<Shard> shards;
+  for (size_t next = 0; next <= cuts.size(); ++next) {
+    Shard shard;
+    if (next > 0) {
+      shard.range.__set_start(to_idl(cuts[next - 1].key));
+      shard.continues = cuts[next - 1].inside_block;
+    }
+    if (next < cuts.size()) {
+      shard.range.__set_stop(to_idl(cuts[next].key));
+      shard.hands_on = cuts[next].inside_block;
+    }
+    shard.inputs = inputs_of(shard.range, scans);
+    if (!shard.inputs.empty()) shards.push_back(std::move(shard));
+  }
+  return shards;
+}
+
+}  // namespace storyboard

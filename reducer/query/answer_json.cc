@@ -1,0 +1,39 @@
+#include <fmt/core.h>
+
+#include "common/base/text.h"
+#include "reducer/query/answer_text.h"
+#include "reducer/query/cells.h"
+
+namespace storyboard {
+namespace {
+
+/// The members of an object, without its braces.
+std::string members(const Cells& cells) {
+  std::string out;
+  for (const Cell& cell : cells) {
+    if (!out.empty()) out += ", ";
+    out += json_string(cell.name) + ": ";
+    if (cell.kind == Cell::Kind::kNull) out += "null";
+    out += cell.kind == Cell::Kind::kText ? json_string(cell.text) : cell.text;
+  }
+  return out;
+}
+
+}  // namespace
+
+std::string answer_json(const idl::Query& query, const idl::Answer& answer) {
+  std::string out = R"({"rows": [)";
+  for (const idl::Row& row : answer.rows) {
+    const std::string range = members(range_cells(row));
+    out += fmt::format(R"({}  {{{}{}"group": {{{}}}, {}, "results": [)",
+                       &row == answer.rows.data() ? "\n" : ",\n", range, range.empty() ? "" : ", ",
+                       members(group_cells(query, row)), members(fact_cells(query, answer, row)));
+    for (const Cells& result : result_cells(row)) {
+      out += fmt::format("{}{{{}}}", out.back() == '[' ? "" : ", ", members(result));
+    }
+    out += "]}";
+  }
+  return out + (answer.rows.empty() ? "]}\n" : "\n]}\n");
+}
+
+}  // namespace storyboard

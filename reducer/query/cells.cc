@@ -1,0 +1,82 @@
+#include "reducer/query/cells.h"
+
+#include <fmt/core.h>
+
+#include "common/input/time.h"
+
+namespace storyboard {
+namespace {
+
+using Kind = Cell::Kind;
+
+Cell count(const char* name, int64_t value) { return {name, Kind::kCount, std::to_string(value)}; }
+
+Cell number(const char* name, double value, bool is_set = true) {
+  return is_set ? Cell{name, Kind::kNumber, fmt::format("{}", value)} : Cell{name, Kind::kNull, ""};
+}
+
+template <typename Result>
+Cells counted(Cell key, const Result& result) {
+  return {std::move(key), count("estimate", result.estimate), count("lower", result.lower),
+          count("upper", result.upper)};
+}
+
+}  // namespace
+
+Cells range_cells(const idl::Row& row) {
+  if (!row.__isset.from_time) return {};
+  return {{"from", Kind::kText, format_time(row.from_time)},
+          {"to", Kind::kText, format_time(row.to_time)}};
+}
+
+Cells group_cells(const idl::Query& query, const idl::Row& row) {
+  Cells cells;
+  for (size_t i = 0; i < query.group_by.size(); ++i) {
+    const bool known = i < row.group.size();
+    cells.push_back({query.group_by[i], known ? Kind::kText : Kind::kNull, known ? row.group[i] : ""});
+  }
+  return cells;
+}
+
+Cells fact_cells(const idl::Query& query, const idl::Answer& answer, const idl::Row& row) {
+  Cells cells = {count("total", row.total), count("segments", row.segments),
+                 {"confidence", Kind::kNumber,
+                  row.confidence == 1 ? "1.0" : fmt::format("{}", row.confidence)}};
+  if (answer.has_moments) {
+    cells.insert(cells.end(), {number("min", row.min, row.__isset.min),
+                               number("max", row.max, row.__isset.max),
+                               number("mean", row.mean, row.__isset.mean)});
+  }
+  if (query.question.__isset.top) cells.push_back(count("unlisted_upper", row.unlisted_upper));
+  return cells;
+}
+
+std::vector<Cells> result_cells(const idl::Row& row) {
+  std::vector<Cells> results;
+  results.reserve(row.quantiles.size() + row.ranks.size() + row.items.size());
+  for (const idl::QuantileResult& result : row.quantiles) {
+    const bool is_set = result.__isset.estimate;
+    results.push_back({number("quantile", result.quantile), number("estimate", result.estimate, is_set),
+                       number("lower", result.lower, is_set), number("upper", result.upper, is_set)});
+  }
+  for (const idl::RankResult& result : row.ranks) {
+    results.push_back(counted(number("value", result.value), result));
+  }
+  for (const idl::ItemResult& result : row.items) {
+    results.push_back(counted({"item", Kind::kText, result.item}, result));
+  }
+  return results;
+}
+
+Cells blank_result_cells(const idl::Question& question) {
+  const auto& asks = question.__isset;
+  if (asks.stats) return {};
+  const char* key = "item";
+  if (asks.quantiles) key = "quantile";
+  if (asks.ranks) key = "value";
+  Cells cells;
+  for (const char* name : {key, "estimate", "lower", "upper"}) cells.push_back({name, Kind::kNull, ""});
+  return cells;
+}
+
+}  // namespace storyboard

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "common/store/dataset.h"
+#include "idl/query_types.h"
+
+namespace storyboard {
+
+/// An answer has at most this many rows, and ten times as many results.
+constexpr int64_t kMaxRows = 1'000'000;
+
+/// Throws a UsageError if the query is wrong in itself or does not fit the schema.
+void validate(const idl::Query& query, const Schema& schema);
+
+/// Answers from the pages that the query needs, and no others. Every bound holds, whatever the
+/// range, the series and the accumulator's size. Throws as validate() does, or DamagedData.
+idl::Answer answer(const Dataset& dataset, const idl::Query& query);
+
+}  // namespace storyboard

@@ -1,0 +1,50 @@
+#include "reducer/query/selection.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "common/base/errors.h"
+#include "common/base/text.h"
+
+namespace storyboard {
+namespace {
+
+size_t find_dimension(const Schema& schema, const std::string& name) {
+  const std::vector<std::string>& names = schema.dimensions;
+  const auto found = std::ranges::find(names, name);
+  if (found != names.end()) return found - names.begin();
+  throw UsageError(fmt::format(
+      "the dataset has no dimension {}.{}\n{}", in_quotes(name), suggestion(name, names),
+      names.empty() ? "It has no dimensions; ingest with --by to give it some."
+                    : fmt::format("Its dimensions are {}.", name_list(names))));
+}
+
+}  // namespace
+
+Selection::Selection(const idl::Query& query, const Schema& schema) {
+  for (const idl::Filter& filter : query.filters) {
+    allowed_[find_dimension(schema, filter.dimension)].insert(filter.values.begin(),
+                                                              filter.values.end());
+  }
+  for (const std::string& name : query.group_by) {
+    const size_t dimension = find_dimension(schema, name);
+    if (std::ranges::count(grouped_, dimension) > 0) {
+      throw UsageError(fmt::format("--group-by lists {} twice", in_quotes(name)));
+    }
+    grouped_.push_back(dimension);
+  }
+}
+
+std::optional<std::vector<std::string>> Selection::group_of(
+    std::span<const std::string_view> values) const {
+  for (const auto& [dimension, allowed] : allowed_) {
+    if (!allowed.contains(values[dimension])) return std::nullopt;
+  }
+  std::vector<std::string> group;
+  group.reserve(grouped_.size());
+  for (const size_t dimension : grouped_) group.emplace_back(values[dimension]);
+  return group;
+}
+
+}  // namespace storyboard

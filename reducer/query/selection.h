@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/store/schema.h"
+#include "idl/query_types.h"
+
+namespace storyboard {
+
+/// A query's filters and grouping, with dimensions found in the schema.
+class Selection {
+ public:
+  /// Throws a UsageError, which lists the real dimensions, for one that the schema lacks.
+  Selection(const idl::Query& query, const Schema& schema);
+
+  /// The values that a series has in the query's groups, or nothing if the filters leave it out.
+  std::optional<std::vector<std::string>> group_of(std::span<const std::string_view> values) const;
+
+ private:
+  std::map<size_t, std::set<std::string, std::less<>>> allowed_;
+  std::vector<size_t> grouped_;
+};
+
+}  // namespace storyboard

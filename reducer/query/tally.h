@@ -1,0 +1,61 @@
+#pragma once
+
+#include <absl/container/flat_hash_set.h>
+
+#include <span>
+
+#include "common/summary/item_table.h"
+#include "common/summary/summary.h"
+#include "idl/query_types.h"
+#include "reducer/query/item_accumulator.h"
+#include "reducer/query/rank_accumulator.h"
+
+namespace storyboard {
+
+constexpr int64_t kDefaultAccumulatorSize = 1'000'000;
+
+/// A query's question, prepared once for all its rows.
+struct TallyOptions {
+  TallyOptions(const idl::Query& query, bool holds_items);
+
+  const idl::Question* question;
+  bool items;
+  size_t capacity;
+  /// The items of a `counts` question, which are the only ones worth adding up.
+  absl::flat_hash_set<std::string> wanted;
+};
+
+/// The sum of the summaries in one row of an answer, and what is known of its error.
+class Tally {
+ public:
+  /// `options` and its query outlive the tally.
+  explicit Tally(const TallyOptions& options)
+      : options_(&options), ranks_(options.capacity), items_(options.capacity) {}
+
+  /// Leaves the error to add_error(), since the errors of summaries do not simply add up.
+  void add(const Summary& summary, const ItemTable& items);
+  void add_error(ErrorRange error) { error_ += error; }
+
+  /// Fills in all of a row but its window and group. Nothing can be added afterwards.
+  idl::Row finish();
+
+ private:
+  idl::QuantileResult quantile(double fraction) const;
+  idl::RankResult rank(double value) const;
+  idl::ItemResult item_result(std::string item, ItemAccumulator::Count count) const;
+  void list_top(size_t k, idl::Row& row) const;
+
+  const TallyOptions* options_;
+  Weight total_ = 0;
+  int64_t segments_ = 0;
+  Moments moments_;
+  ErrorRange error_;
+  RankAccumulator ranks_;
+  ItemAccumulator items_;
+};
+
+/// The least whole rank that is at least `fraction` * `total`, where `fraction` is taken as its
+/// shortest decimal: 0.07 of 100 is 7, although the double is a little above 0.07.
+Weight target_rank(double fraction, Weight total);
+
+}  // namespace storyboard

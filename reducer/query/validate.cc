@@ -1,0 +1,73 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "common/base/text.h"
+#include "common/base/units.h"
+#include "common/input/time.h"
+#include "reducer/query/query.h"
+
+namespace storyboard {
+namespace {
+
+constexpr int64_t kMaxAccumulatorSize = 1'000'000'000;
+
+void validate_question(const idl::Question& question, const Schema& schema) {
+  const auto& asks = question.__isset;
+  if (asks.quantiles + asks.ranks + asks.top + asks.counts + asks.stats != 1) {
+    throw UsageError("ask for one of --quantile, --rank, --top, --count and --stats");
+  }
+  if (holds_items(schema) && (asks.quantiles || asks.ranks)) {
+    throw UsageError(fmt::format("the dataset holds frequencies of {}: ask for --top or --count, or "
+                                 "ingest with --quantiles",
+                                 in_quotes(schema.column)));
+  }
+  if (!holds_items(schema) && (asks.top || asks.counts)) {
+    throw UsageError(fmt::format("the dataset holds quantiles of {}: ask for --quantile or --rank, "
+                                 "or ingest with --frequencies",
+                                 in_quotes(schema.column)));
+  }
+  for (const double fraction : question.quantiles) {
+    if (fraction >= 0 && fraction <= 1) continue;
+    throw UsageError(fmt::format("a quantile is from 0 to 1, as 0.99 for p99, and {} is not", fraction));
+  }
+  for (const double value : question.ranks) {
+    if (!std::isfinite(value)) throw UsageError("--rank takes finite numbers");
+  }
+  for (const std::string& item : question.counts) {
+    if (!is_text(item)) throw UsageError(fmt::format("the item {} is not UTF-8", in_quotes(item)));
+  }
+  if (asks.top && question.top < 1) throw UsageError("--top must be at least 1");
+}
+
+void validate_times(const idl::Query& query, const Schema& schema) {
+  const auto& has = query.__isset;
+  for (const int64_t time : {query.from_time, query.to_time}) {
+    if (time < kEarliestTime || time > kLatestTime + 1) {
+      throw UsageError("--from and --to must lie in the years 0 to 9999");
+    }
+  }
+  if (has.from_time && has.to_time && query.from_time > query.to_time) {
+    throw UsageError(fmt::format("--from {} is after --to {}", format_time(query.from_time),
+                                 format_time(query.to_time)));
+  }
+  if (has.step_seconds && (query.step_seconds < 1 || query.step_seconds > kLatestTime ||
+                           query.step_seconds % schema.segment_seconds != 0)) {
+    throw UsageError(fmt::format("--step must be a multiple of the dataset's segment, {}",
+                                 format_duration(schema.segment_seconds)));
+  }
+}
+
+}  // namespace
+
+void validate(const idl::Query& query, const Schema& schema) {
+  validate_question(query.question, schema);
+  validate_times(query, schema);
+  if (query.__isset.accumulator_size &&
+      (query.accumulator_size < 1 || query.accumulator_size > kMaxAccumulatorSize)) {
+    throw UsageError(
+        fmt::format("--accumulator-size must be from 1 to {}", format_count(kMaxAccumulatorSize)));
+  }
+}
+
+}  // namespace storyboard

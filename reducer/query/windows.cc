@@ -1,0 +1,28 @@
+#include "reducer/query/windows.h"
+
+namespace storyboard {
+
+Windows windows_of(const idl::Query& query, const Schema& schema,
+                   std::optional<SegmentRange> stored) {
+  const auto& has = query.__isset;
+  Windows windows;
+  windows.dated = stored || has.from_time || has.to_time;
+  if (has.step_seconds) windows.step = query.step_seconds / schema.segment_seconds;
+
+  SegmentRange& range = windows.range;
+  if (stored) range = {floor_div(stored->begin, windows.step) * windows.step, stored->end};
+  if (has.from_time) range.begin = floor_div(query.from_time, schema.segment_seconds);
+  if (has.to_time) {
+    range.end = ceil_div(query.to_time, schema.segment_seconds);
+    if (!has.from_time) range.begin = stored ? std::min(range.begin, range.end) : range.end;
+    if (has.from_time && query.from_time == query.to_time) range.end = range.begin;
+  } else if (stored && range.begin < range.end) {
+    range.end = range.begin + ceil_div(range.end - range.begin, windows.step) * windows.step;
+  } else {
+    range.end = range.begin;
+  }
+  if (!has.step_seconds) windows.step = std::max<int64_t>(1, range.end - range.begin);
+  return windows;
+}
+
+}  // namespace storyboard

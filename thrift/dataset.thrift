@@ -1,0 +1,71 @@
+/**
+ * What a dataset says about itself. These structs are stored in manifests, so a field keeps its
+ * number, type and meaning for good.
+ */
+namespace cpp storyboard.idl
+
+/** What is summarised: the distribution of a number, or how often each item occurs. */
+enum Measure {
+  QUANTILES = 1,
+  FREQUENCIES = 2,
+}
+
+/** Where a quantile summary spends its entries. */
+enum Focus {
+  EVEN = 1,
+  TAILS = 2,
+}
+
+/** The options that decide a dataset's bytes. */
+struct Schema {
+  1: Measure measure = Measure.QUANTILES
+  /** The column that is summarised. */
+  2: string column
+  /** Empty when every row counts once. */
+  3: string weight_column
+  /** The columns whose values name a series. */
+  4: list<string> dimensions
+  5: i64 seed = 0
+
+  6: string time_column
+  /** The zone of times that carry no offset, in the input and in queries. */
+  7: string timezone = "UTC"
+  8: i64 segment_seconds
+  /** Most entries in one summary. */
+  9: i32 size = 128
+  /** Segments in a block. */
+  10: i32 max_interval = 1024
+  11: Focus focus = Focus.EVEN
+  /** Largest count that corrects earlier errors, in thousandths of a segment's threshold. */
+  12: i32 correction_permille = 1000
+}
+
+/** What became of the input's rows. */
+struct RowCounts {
+  /** All rows, the skipped ones included. */
+  1: i64 total = 0
+  /** Skipped because the measure was missing. */
+  2: i64 missing = 0
+  /** Skipped because they were malformed. */
+  3: i64 bad = 0
+}
+
+/** An immutable file in the dataset's directory. */
+struct StoredFile {
+  1: string name
+  2: i64 bytes = 0
+  /** Of the file's index, which holds the checksums of everything else. */
+  3: i64 checksum = 0
+}
+
+struct Run {
+  1: StoredFile file
+  2: RowCounts rows
+}
+
+struct Manifest {
+  1: Schema schema
+  2: list<Run> runs
+  /** The prefix states of blocks that later data can continue. Queries do not read it. */
+  3: optional StoredFile state
+}

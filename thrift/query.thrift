@@ -1,0 +1,95 @@
+/** Questions to a dataset, and their answers. Times are seconds since 1970-01-01T00:00:00Z. */
+namespace cpp storyboard.idl
+
+/** What to find out about each window and group. Exactly one field is set. */
+union Question {
+  /**
+   * Each from 0 to 1, read as its shortest decimal. Quantile q is the least value whose rank is at
+   * least q * total.
+   */
+  1: list<double> quantiles
+  /** The rank of a value is the number of records at or below it. */
+  2: list<double> ranks
+  /** This many of the most frequent items. */
+  3: i32 top
+  /** How often each of these items occurs. */
+  4: list<string> counts
+  /** Only what every row has: the total and, for numbers, the min, max and mean. */
+  5: bool stats
+}
+
+/** Keeps the records whose dimension has one of the values. */
+struct Filter {
+  1: string dimension
+  2: list<string> values
+}
+
+struct Query {
+  1: Question question
+  /** The half-open range, which is widened to whole segments. By default, all of the dataset. */
+  2: optional i64 from_time
+  3: optional i64 to_time
+  /** Cuts the range into windows; a multiple of the dataset's segment. */
+  4: optional i64 step_seconds
+  /** Filters on one dimension mean any of their values; on different ones, all. */
+  5: list<Filter> filters
+  6: list<string> group_by
+  /** The most values or items that one row keeps exactly. Past it, bounds widen. */
+  7: optional i64 accumulator_size
+}
+
+/** The three values are unset if the row has no records. */
+struct QuantileResult {
+  1: double quantile
+  2: optional double estimate
+  3: optional double lower
+  4: optional double upper
+}
+
+struct RankResult {
+  1: double value
+  2: i64 estimate
+  3: i64 lower
+  4: i64 upper
+}
+
+struct ItemResult {
+  1: string item
+  2: i64 estimate
+  3: i64 lower
+  4: i64 upper
+}
+
+/** The answer for one window and group. The list that matches the question is filled. */
+struct Row {
+  /** The range that is covered. Unset if neither the query nor the dataset has one. */
+  1: optional i64 from_time
+  2: optional i64 to_time
+  /** One value for each of Query.group_by. */
+  3: list<string> group
+  /** Records, or the sum of their weights. Exact. */
+  4: i64 total
+  /** The summaries that were added up. */
+  5: i64 segments
+  /** The probability with which the bounds hold. */
+  6: double confidence = 1.0
+  /** Exact, up to the rounding of the mean. Unset for items and if the total is 0. */
+  7: optional double min
+  8: optional double max
+  9: optional double mean
+  10: list<QuantileResult> quantiles
+  11: list<RankResult> ranks
+  /** For `top`, by falling estimate and then by item. */
+  12: list<ItemResult> items
+  /** For `top`: the most that any item left out can have. */
+  13: optional i64 unlisted_upper
+}
+
+struct Answer {
+  /** By window, then by group. */
+  1: list<Row> rows
+  /** Whether the dataset holds numbers, so that rows have a min, max and mean. */
+  2: bool has_moments
+  /** Whether rows have a range. */
+  3: bool has_times
+}

@@ -1,0 +1,159 @@
+/**
+ * An ingest job and its tasks. A task is a function from the job, its own description and its
+ * input blobs to a result and output blobs, and may be run anywhere, any number of times.
+ */
+namespace cpp storyboard.idl
+
+include "dataset.thrift"
+
+/** What to do if the output already holds a dataset. */
+enum WriteMode {
+  CREATE = 1,
+  OVERWRITE = 2,
+}
+
+/** How the work is cut up. None of this changes the dataset. */
+struct Tuning {
+  /** Input for one Scan task; 0 to choose from the input's size. */
+  1: i64 split_bytes = 0
+  /** Records for one Gather or Build task; 0 to choose from what Scan reports. */
+  2: i64 shard_bytes = 0
+  /** What one task may hold besides its blobs. */
+  3: i64 task_memory = 67108864
+  /** How many tasks the engine expects to run at once. */
+  4: i32 parallelism = 1
+}
+
+struct Job {
+  1: dataset.Schema schema
+  2: list<string> inputs
+  3: string output
+  4: WriteMode mode = WriteMode.CREATE
+  /** One character; empty to detect it from each file's header. */
+  5: string delimiter
+  /** A strptime pattern, or epoch-s, -ms, -us or -ns; empty for ISO 8601 or an epoch time. */
+  6: string time_format
+  7: i64 max_bad_rows = 0
+  8: Tuning tuning
+}
+
+/** A segment's place in the order of all segments: by series, then by time. */
+struct SegmentKey {
+  /** The dimension values, each followed by a zero byte. */
+  1: binary series
+  /** Segments since the epoch. */
+  2: i64 segment = 0
+}
+
+/**
+ * Reads the rows that start in [start, stop) of one file.
+ * Output 0: their records, unsorted within a segment, in the order of SegmentKey.
+ */
+struct ScanTask {
+  1: string path
+  2: i64 file_bytes = 0
+  3: i8 delimiter = 0
+  4: list<string> header
+  5: i64 start = 0
+  6: i64 stop = 0
+  /** Whether a row is known to start at `start`. If not, the task guesses where one does. */
+  7: bool aligned = false
+}
+
+struct BadRow {
+  /** Line breaks between the start of the split and the row. */
+  1: i64 line = 0
+  /** Empty if the row as a whole is at fault. */
+  2: string column
+  3: string reason
+}
+
+/** A stretch of Scan's output that can be read by itself. */
+struct Extent {
+  1: SegmentKey first
+  2: SegmentKey last
+  3: i64 start = 0
+  4: i64 stop = 0
+}
+
+struct ScanResult {
+  /** Where the first row started and the last one ended. */
+  1: i64 start = 0
+  2: i64 stop = 0
+  3: i64 lines = 0
+  4: dataset.RowCounts rows
+  /** The first few. */
+  5: list<BadRow> bad_rows
+  /** A fault after which rows can no longer be told apart. */
+  6: optional BadRow fatal
+  7: i64 weight = 0
+  8: i64 last_segment = 0
+  9: list<Extent> extents
+}
+
+/**
+ * Sorts or counts the segments in [start, stop). Inputs: ranges of Scan's outputs.
+ * Output 0: the sorted segments. Output 1: what Plan needs to know about them.
+ */
+struct GatherTask {
+  1: optional SegmentKey start
+  2: optional SegmentKey stop
+}
+
+/** Inputs: output 1 of consecutive Gather tasks. Output 0: a probe grid for each block. */
+struct PlanTask {}
+
+/**
+ * Summarises one shard: either whole blocks or a part of one block.
+ * Input 0: the sorted segments. Input 1: the prefix state if `continues`, else Plan's output if
+ * there is one. Output 0: pages. Output 1: the prefix state if `hands_on`. Output 2: the prefix
+ * states to save with the dataset.
+ */
+struct BuildTask {
+  1: bool continues = false
+  2: bool hands_on = false
+  /** The job's last segment. The block that holds it stays open unless it ends there. */
+  3: i64 last_segment = 0
+}
+
+/** Writes the dataset. Inputs: outputs 0 and 2 of every Build task, in pairs, in order. */
+struct CommitTask {
+  1: dataset.RowCounts rows
+  /** For each Build task, whether its shard was only a part of a block. */
+  2: list<bool> partial
+}
+
+struct CommitResult {
+  1: i64 segments = 0
+  2: i64 series = 0
+  /** Of the manifest and the runs. */
+  3: i64 bytes = 0
+  4: i64 state_bytes = 0
+}
+
+/** Output number `output` of task `task`, or its bytes in [start, stop) if stop >= 0. */
+struct BlobRange {
+  1: i32 task = 0
+  2: i32 output = 0
+  3: i64 start = 0
+  4: i64 stop = -1
+}
+
+union Stage {
+  1: ScanTask scan
+  2: GatherTask gather
+  3: PlanTask plan
+  4: BuildTask build
+  5: CommitTask commit
+}
+
+struct Task {
+  1: i32 id = 0
+  2: Stage stage
+  3: list<BlobRange> inputs
+}
+
+struct TaskResult {
+  1: optional ScanResult scan
+  2: optional CommitResult commit
+}

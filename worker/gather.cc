@@ -1,0 +1,61 @@
+#include <optional>
+
+#include "common/job/job.h"
+#include "worker/frame_merger.h"
+#include "worker/segment_sorter.h"
+#include "worker/tasks.h"
+
+namespace storyboard {
+namespace {
+
+/// Shows `visit` the sorted records of each segment in the task's range.
+void for_each_segment(const idl::GatherTask& task, const TaskContext& context,
+                      absl::FunctionRef<void(const SegmentKey&, const Records&)> visit) {
+  FrameMerger frames(context.inputs, context.job.tuning.task_memory / 4);
+  // The inputs are whole extents, which may start before the range and end after it.
+  if (task.__isset.start) {
+    const SegmentKey begin = from_idl(task.start);
+    for (Batch skipped; frames.front() != nullptr && frames.front()->key() < begin;) {
+      frames.front()->read(skipped);
+      frames.advance();
+      skipped.clear();
+    }
+  }
+  const SegmentKey end = from_idl(task.stop);
+  SegmentSorter sorter(context);
+  SegmentKey key;
+  while (frames.front() != nullptr && (!task.__isset.stop || frames.front()->key() < end)) {
+    context.check_cancelled();
+    key = frames.front()->key();
+    do {
+      sorter.add(*frames.front());
+      frames.advance();
+    } while (frames.front() != nullptr && frames.front()->key() == key);
+    sorter.finish([&](const Records& records) { visit(key, records); });
+  }
+}
+
+}  // namespace
+
+TaskOutput run_gather(const idl::GatherTask& task, const TaskContext& context) {
+  const Schema& schema = context.job.schema;
+  FrameWriter segments(context.pool);
+  BlobWriter samples(context.pool);
+  GridSampler sampler = grid_sampler(schema);
+  std::optional<SegmentKey> block;
+
+  for_each_segment(task, context, [&](const SegmentKey& key, const Records& records) {
+    segments.begin(key.series, key.segment);
+    records.for_each([&](const Batch& batch) { segments.write(batch); });
+    if (holds_items(schema)) return;
+    if (!block || !same_block(schema, *block, key)) {
+      if (block) put_samples(samples, *block, sampler);
+      block = block_start(schema, key);
+    }
+    sampler.add(key.segment, records);
+  });
+  if (block) put_samples(samples, *block, sampler);
+  return {{}, {std::move(segments).finish(), std::move(samples).finish()}};
+}
+
+}  // namespace storyboard

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <deque>
+#include <string>
+#include <vector>
+
+#include "common/input/row_parser.h"
+#include "common/job/frames.h"
+#include "idl/task_types.h"
+
+namespace storyboard {
+
+/// Collects a split's records and writes them out segment by segment, in the order of their keys.
+/// Time and memory depend on the records, never on the span of their times.
+class Partitioner {
+ public:
+  explicit Partitioner(int64_t segment_seconds) : segment_seconds_(segment_seconds) {}
+
+  void reserve(size_t records);
+  void add(const ParsedRows& rows);
+
+  /// Writes the frames, and fills in the weight, the last segment and the extents of `result`.
+  void write(const ItemTable& items, FrameWriter& out, idl::ScanResult& result);
+
+ private:
+  /// The records of one segment.
+  struct Group {
+    uint32_t series = 0;
+    uint32_t size = 0;
+    int64_t segment = 0;
+  };
+
+  /// Consecutive records of one group.
+  struct Stretch {
+    uint32_t group = 0;
+    uint32_t size = 0;
+  };
+
+  struct Series {
+    std::string key;
+    // The latest group and the times that it covers, since the next row is likely to join it.
+    uint32_t group = 0;
+    int64_t from = 0;
+    int64_t to = 0;
+  };
+
+  Series& find_series(std::string_view key, uint32_t& index);
+  void move_to(Series& series, uint32_t index, int64_t time);
+  /// Orders the records by group, and returns the groups in that order.
+  std::vector<Group> sort_groups();
+  void write_records(size_t begin, size_t size, const ItemTable& items, FrameWriter& out);
+
+  int64_t segment_seconds_;
+  std::deque<Series> series_;  // never moves its elements, which series_index_ points into
+  absl::flat_hash_map<std::string_view, uint32_t> series_index_;
+  std::vector<Group> groups_;
+  absl::flat_hash_map<std::pair<uint32_t, int64_t>, uint32_t> group_index_;
+  std::vector<Stretch> stretches_;
+  std::vector<Key> keys_;
+  std::vector<Weight> weights_;
+  Batch batch_;
+};
+
+}  // namespace storyboard

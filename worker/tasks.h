@@ -1,0 +1,14 @@
+#pragma once
+
+#include "common/job/task_context.h"
+
+namespace storyboard {
+
+// The stages that run on workers. thrift/task.thrift says what each takes and gives.
+
+/// Bad rows are reported, not thrown: they count only once the split's start has been confirmed.
+TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context);
+TaskOutput run_gather(const idl::GatherTask& task, const TaskContext& context);
+TaskOutput run_build(const idl::BuildTask& task, const TaskContext& context);
+
+}  // namespace storyboard
