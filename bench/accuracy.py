@@ -77,9 +77,11 @@ def measure(
 
 def main() -> None:
     rows = []
-    for name in ("uniform", "latency", "zipf"):
+    for name in ("uniform", "latency", "zipf", "zipf_folded"):
         means, size = measure(name, seeds=(1, 2, 3))
-        cells = [f"{mean.error:.2e} ({mean.half_width / mean.error:.1f}x)" for mean in means.values()]
+        cells = [
+            f"{mean.error:.2e} ({mean.half_width / mean.error:.1f}x)" for mean in means.values()
+        ]
         rows.append([name, f"{size:.0f}", *cells])
     print_table(
         "Mean error over k segments (and the bounds' half-width as a multiple of it), at --size 64",

@@ -62,6 +62,11 @@ def zipf(rng: np.random.Generator, records: int) -> Columns:
     return {"time": _times(rng, records, np.ones(SEGMENTS)), "item": _zipf(rng, records, 10**8)}
 
 
+def zipf_folded(rng: np.random.Generator, records: int) -> Columns:
+    items = rng.zipf(1.1, records) % 10**8
+    return {"time": _times(rng, records, np.ones(SEGMENTS)), "item": items}
+
+
 def cube(rng: np.random.Generator, records: int) -> Columns:
     measures: Columns = {"value": rng.random(records), "item": _zipf(rng, records, 50_000)}
     return measures | _dimensions(rng, records)
@@ -77,7 +82,8 @@ def series(rng: np.random.Generator, records: int) -> Columns:
 
 
 GENERATORS: dict[str, Callable[[np.random.Generator, int], Columns]] = {
-    generator.__name__: generator for generator in (uniform, latency, zipf, cube, events, series)
+    generator.__name__: generator
+    for generator in (uniform, latency, zipf, zipf_folded, cube, events, series)
 }
 
 

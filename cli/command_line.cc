@@ -71,9 +71,11 @@ class Grammar {
 
   /// Operands are the values of the option without a name.
   Values read_arguments(Arguments arguments) const {
-    constexpr int kStyle = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
+    constexpr int kStyle =
+        po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
     const std::vector<std::string> words(arguments.begin(), arguments.end());
-    return collect([&] { return po::command_line_parser(words).options(description_).style(kStyle).run(); });
+    return collect(
+        [&] { return po::command_line_parser(words).options(description_).style(kStyle).run(); });
   }
 
   Values read_file(const std::string& path) const {
@@ -81,7 +83,8 @@ class Grammar {
     if (!file) throw_io_error("open", path);
     try {
       Values values = collect([&] { return po::parse_config_file(file, description_); });
-      std::erase_if(values, [&](const auto& entry) { return is_switched_off(entry.first, entry.second[0]); });
+      std::erase_if(
+          values, [&](const auto& entry) { return is_switched_off(entry.first, entry.second[0]); });
       return values;
     } catch (const UsageError& error) {
       throw UsageError(fmt::format("in {}: {}", printable(path), error.what()));
@@ -110,8 +113,9 @@ class Grammar {
     } catch (const po::unknown_option& error) {
       std::string name = error.get_option_name();
       name = name.substr(0, name.find('='));
-      throw UsageError(fmt::format("there is no option {}.{}", in_quotes(name),
-                                   suggestion(name.starts_with('-') ? name : "--" + name, spellings_)));
+      throw UsageError(
+          fmt::format("there is no option {}.{}", in_quotes(name),
+                      suggestion(name.starts_with('-') ? name : "--" + name, spellings_)));
     } catch (const po::error& error) {
       throw UsageError(printable(error.what()));
     }
@@ -146,7 +150,8 @@ void CommandLine::reject(const std::string& option, std::string_view value,
 std::string CommandLine::operand(std::string_view name) const {
   if (operands_.empty()) throw UsageError(fmt::format("{} is missing", name));
   if (operands_.size() > 1) {
-    throw UsageError(fmt::format("one {} is expected, but there are {}", name, name_list(operands_)));
+    throw UsageError(
+        fmt::format("one {} is expected, but there are {}", name, name_list(operands_)));
   }
   return operands_[0];
 }
@@ -155,7 +160,8 @@ std::optional<std::string> CommandLine::one_of(std::initializer_list<std::string
   std::optional<std::string> given;
   for (const std::string& option : options) {
     if (!has(option)) continue;
-    if (given) throw UsageError(fmt::format("--{} and --{} cannot be used together", *given, option));
+    if (given)
+      throw UsageError(fmt::format("--{} and --{} cannot be used together", *given, option));
     given = option;
   }
   return given;

@@ -33,10 +33,10 @@ std::string info_table(const Schema& schema, const DatasetFacts& facts, size_t r
   const auto line = [&](std::string_view name, const std::string& value) {
     out += fmt::format("{:<14}{}\n", name, value);
   };
-  line("measure", fmt::format("{} of {}{}", measure_name(schema), in_quotes(schema.column),
-                              schema.weight_column.empty()
-                                  ? ""
-                                  : ", weighted by " + in_quotes(schema.weight_column)));
+  line("measure",
+       fmt::format(
+           "{} of {}{}", measure_name(schema), in_quotes(schema.column),
+           schema.weight_column.empty() ? "" : ", weighted by " + in_quotes(schema.weight_column)));
   line("time", fmt::format("{} ({}), in segments of {}", in_quotes(schema.time_column),
                            printable(schema.timezone), format_duration(schema.segment_seconds)));
   line("dimensions", schema.dimensions.empty() ? "none" : name_list(schema.dimensions));
@@ -49,8 +49,8 @@ std::string info_table(const Schema& schema, const DatasetFacts& facts, size_t r
                                     : fmt::format("{} to {}", start_of(schema, facts.first_segment),
                                                   start_of(schema, facts.last_segment + 1)));
   line("records", fmt::format("{} from {} ({} missing, {} bad)", format_count(facts.records),
-                              format_count(facts.rows.total, "row"), format_count(facts.rows.missing),
-                              format_count(facts.rows.bad)));
+                              format_count(facts.rows.total, "row"),
+                              format_count(facts.rows.missing), format_count(facts.rows.bad)));
   line("segments", fmt::format("{} in {} series, with {} entries", format_count(facts.segments),
                                format_count(facts.series), format_count(facts.entries)));
   line("bytes", fmt::format("{} ({} a segment), and {} of prefix state", format_bytes(facts.bytes),
@@ -65,7 +65,8 @@ std::string info_table(const Schema& schema, const DatasetFacts& facts, size_t r
                          format_count(facts.segment_error, "record"), "",
                          format_count(facts.block_error),
                          format_count(schema.max_interval, "segment")));
-  line("format", fmt::format("version {}, {}", kFormatVersion, format_count(static_cast<int64_t>(runs), "run")));
+  line("format", fmt::format("version {}, {}", kFormatVersion,
+                             format_count(static_cast<int64_t>(runs), "run")));
   return out;
 }
 

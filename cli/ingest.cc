@@ -32,13 +32,17 @@ Summarises CSV or TSV files into a dataset. Each file has a header; rows may com
        {"Intervals",
         {{"time", "COL", "the column of times: ISO 8601, or epoch s, ms, us or ns"},
          {"segment", "DURATION", "the finest step that queries can take: 30s, 5m, 1h, 1d"},
-         {"by", "DIM,...", "keep a series for each combination of these columns' values, for "
-          "--where and --group-by", true},
+         {"by", "DIM,...",
+          "keep a series for each combination of these columns' values, for "
+          "--where and --group-by",
+          true},
          {"size", "N", "entries in each summary; the error falls as 1/N (default 128)"},
-         {"max-interval", "N", "segments over which errors cancel; longer queries work too "
+         {"max-interval", "N",
+          "segments over which errors cancel; longer queries work too "
           "(default 1024)"},
          {"focus", "even|tails", "tails makes p99 and p99.9 finer and the median coarser"},
-         {"correction", "R", "for frequencies, how large a count may be that corrects earlier "
+         {"correction", "R",
+          "for frequencies, how large a count may be that corrects earlier "
           "errors; above 1 favours long ranges over single segments (default 1)"},
          {"seed", "N", "for the choices that are made at random (default 0)"}}},
        {"Reading",
@@ -54,7 +58,7 @@ Summarises CSV or TSV files into a dataset. Each file has a header; rows may com
          {"shard-bytes", "SIZE", "records for each task (default: automatic)"},
          {"config", "FILE", "read more options from lines such as 'segment = 5m'"},
          {"quiet,q", "", "show no progress and no summary, only skipped rows"}}}},
-      R"(  storyboard ingest requests.csv -o latency --quantiles ms --time time --segment 5m
+      R"(  storyboard ingest requests.csv -o latency --quantiles ms --time time --segment 5m --by region
   storyboard ingest logs/*.tsv -o pages --frequencies url --time ts --segment 1h --by region
   storyboard ingest counts.csv -o sales --frequencies sku --weight units --time day --segment 1d
 )"};
@@ -151,8 +155,9 @@ std::string closing_summary(const idl::Job& job, const IngestReport& report, dou
       format_count(std::ssize(job.inputs), "file"), format_count(rows.missing + rows.bad), seconds,
       printable(job.output), format_count(commit.segments, "segment"), format_count(commit.series),
       format_bytes(commit.bytes),
-      commit.state_bytes == 0 ? ""
-                              : fmt::format(" and {} of prefix state", format_bytes(commit.state_bytes)));
+      commit.state_bytes == 0
+          ? ""
+          : fmt::format(" and {} of prefix state", format_bytes(commit.state_bytes)));
 }
 
 }  // namespace
@@ -166,7 +171,8 @@ int ingest_command(Arguments arguments) {
 
   const auto start = std::chrono::steady_clock::now();
   const IngestReport report = [&] {
-    Watcher watcher([&] { return engine.progress(); }, [&] { engine.cancel(); }, line->has("quiet"));
+    Watcher watcher([&] { return engine.progress(); }, [&] { engine.cancel(); },
+                    line->has("quiet"));
     try {
       return engine.run();
     } catch (const Cancelled&) {

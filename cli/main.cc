@@ -58,7 +58,8 @@ int dispatch(std::vector<std::string> arguments, std::string& help_command) {
     return 0;
   }
   if (name == "--version") {
-    print_result(fmt::format("storyboard {} (dataset format {})\n", STORYBOARD_VERSION, kFormatVersion));
+    print_result(
+        fmt::format("storyboard {} (dataset format {})\n", STORYBOARD_VERSION, kFormatVersion));
     return 0;
   }
   std::vector<std::string> names;
@@ -68,7 +69,8 @@ int dispatch(std::vector<std::string> arguments, std::string& help_command) {
     help_command = fmt::format("storyboard {} --help", name);
     return command.run(Arguments(arguments).subspan(1));
   }
-  throw UsageError(fmt::format("there is no command {}.{}", in_quotes(name), suggestion(name, names)));
+  throw UsageError(
+      fmt::format("there is no command {}.{}", in_quotes(name), suggestion(name, names)));
 }
 
 int run(std::vector<std::string> arguments) {

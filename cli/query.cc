@@ -25,13 +25,16 @@ Adds up a dataset's summaries. The true answer lies between each estimate's lowe
        {"Which records",
         {{"from", "TIME", "ISO 8601 or epoch seconds; rounded down to a segment"},
          {"to", "TIME", "the end, which is left out; rounded up to a segment"},
-         {"where", "DIM=VALUE", "repeat it for any of several values, or for all of several "
-          "dimensions", true}}},
+         {"where", "DIM=VALUE",
+          "repeat it for any of several values, or for all of several "
+          "dimensions",
+          true}}},
        {"How to answer",
         {{"step", "DURATION", "one row for each window of this length, counted from --from"},
          {"group-by", "DIM,...", "one row for each combination of these dimensions' values", true},
          {"format", "table|json|csv", "(default table)"},
-         {"accumulator-size", "N", "values or items that a row keeps exactly; past it, bounds "
+         {"accumulator-size", "N",
+          "values or items that a row keeps exactly; past it, bounds "
           "widen (default 1000000)"}}}},
       R"(  storyboard query latency --quantile 0.5,0.99 --from 2024-03-01 --to 2024-03-08
   storyboard query latency --rank 250 --step 1h --where region=eu --where region=us
@@ -58,7 +61,8 @@ idl::Query read_query(const CommandLine& line) {
   if (const auto step = line.seconds("step")) query.__set_step_seconds(*step);
   for (const std::string& condition : line.all("where")) {
     const size_t equals = condition.find('=');
-    if (equals == std::string::npos) CommandLine::reject("where", condition, "of the form DIM=VALUE");
+    if (equals == std::string::npos)
+      CommandLine::reject("where", condition, "of the form DIM=VALUE");
     idl::Filter& filter = query.filters.emplace_back();
     filter.dimension = condition.substr(0, equals);
     filter.values = {condition.substr(equals + 1)};
@@ -75,7 +79,8 @@ void read_range(const CommandLine& line, const Schema& schema, idl::Query& query
     const auto text = line.text(option);
     if (!text) return std::nullopt;
     const auto time = TimeParser(schema.timezone, "").parse(*text);
-    if (!time) CommandLine::reject(option, *text, "a time such as 2024-03-01T12:00:00Z or 1709294400");
+    if (!time)
+      CommandLine::reject(option, *text, "a time such as 2024-03-01T12:00:00Z or 1709294400");
     return time;
   };
   if (const auto from = read("from")) query.__set_from_time(from->seconds);

@@ -71,7 +71,8 @@ Cells leading_cells(const idl::Query& query, const idl::Answer& answer, const id
   for (Cell& cell : group_cells(query, row)) cells.push_back(std::move(cell));
   const bool stats = query.question.__isset.stats;
   for (Cell& cell : fact_cells(query, answer, row)) {
-    if (cell.name == "total" || cell.name == "unlisted_upper" || (stats && cell.name != "confidence")) {
+    if (cell.name == "total" || cell.name == "unlisted_upper" ||
+        (stats && cell.name != "confidence")) {
       cells.push_back(std::move(cell));
     }
   }
@@ -80,9 +81,10 @@ Cells leading_cells(const idl::Query& query, const idl::Answer& answer, const id
 
 std::string caption(const idl::Query& query, const idl::Answer& answer) {
   if (!answer.has_times) return "";
-  return fmt::format("{} to {}{}\n", range_cells(answer.rows.front())[0].text,
-                     range_cells(answer.rows.back())[1].text,
-                     query.__isset.step_seconds ? ", every " + format_duration(query.step_seconds) : "");
+  return fmt::format(
+      "{} to {}{}\n", range_cells(answer.rows.front())[0].text,
+      range_cells(answer.rows.back())[1].text,
+      query.__isset.step_seconds ? ", every " + format_duration(query.step_seconds) : "");
 }
 
 }  // namespace

@@ -53,10 +53,9 @@ class Watcher::Loop {
   }
 
   void show(const Progress& progress) {
-    const std::string line =
-        fmt::format("{} {}%, {}", progress.phase,
-                    100 * progress.done / std::max<int64_t>(progress.total, 1),
-                    format_count(progress.rows, "row"));
+    const std::string line = fmt::format("{} {}%, {}", progress.phase,
+                                         100 * progress.done / std::max<int64_t>(progress.total, 1),
+                                         format_count(progress.rows, "row"));
     print_note(on_terminal_ ? "\r" + line + "\x1b[K" : line + "\n");
     line_shown_ = on_terminal_;
   }

@@ -6,7 +6,7 @@ storyboard_library(base DIRECTORY common/base
 storyboard_library(summary DIRECTORY common/summary
   SOURCES chunking.cc coop_freq.cc coop_quant.cc decimal.cc item_errors.cc item_table.cc
           number_code.cc pair_aggregation.cc prefix_state.cc probe_grid.cc rank_errors.cc records.cc
-          sort.cc summary.cc threshold.cc
+          sort.cc summary.cc threshold.cc vector_width.cc
   PUBLIC storyboard::base absl::flat_hash_map absl::flat_hash_set absl::function_ref
   PRIVATE hwy::hwy hwy::hwy_contrib)
 

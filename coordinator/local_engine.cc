@@ -66,9 +66,7 @@ void LocalEngine::work() {
 void LocalEngine::run_one(const idl::Task& task, std::unique_lock<std::mutex>& lock) {
   TaskContext context{job_, {}, pool_, *files_, cancelled_};
   for (const idl::BlobRange& range : task.inputs) {
-    BlobView& view = context.inputs.emplace_back(blobs_.at({range.task, range.output}));
-    view.begin = range.start;
-    if (range.stop >= 0) view.end = range.stop;
+    context.inputs.push_back(view_of(blobs_.at({range.task, range.output}), range));
   }
   lock.unlock();
   context.check_cancelled();

@@ -65,8 +65,8 @@ void ScanTracker::throw_too_many_bad_rows() const {
     throw InputError(totals_.bad_rows.at(0) +
                      "\nCorrect the row, or skip up to N bad rows with --max-bad-rows N.");
   }
-  std::string message =
-      fmt::format("there are more bad rows than --max-bad-rows {} allows. The first:", max_bad_rows_);
+  std::string message = fmt::format(
+      "there are more bad rows than --max-bad-rows {} allows. The first:", max_bad_rows_);
   const size_t shown = std::min<size_t>(totals_.bad_rows.size(), max_bad_rows_ + 1);
   for (size_t i = 0; i < shown; ++i) message += "\n  " + totals_.bad_rows[i];
   throw InputError(message);

@@ -19,15 +19,16 @@ constexpr int64_t kLargestSplit = 256 * kMiB;
 
 int64_t split_bytes(const idl::Tuning& tuning, int64_t input_bytes) {
   if (tuning.split_bytes > 0) return std::min(tuning.split_bytes, kLargestSplit);
-  const int64_t wanted = std::clamp(input_bytes / (kSplitsPerTask * tuning.parallelism), kMiB, 8 * kMiB);
+  const int64_t wanted =
+      std::clamp(input_bytes / (kSplitsPerTask * tuning.parallelism), kMiB, 8 * kMiB);
   return std::min(wanted, std::max(tuning.task_memory / kScanExpansion, 64 * kKiB));
 }
 
 /// All of a file's rows as one split, which is empty if it has none.
 Split whole_file(const idl::Job& job, const std::string& path, FileSystem& files) {
   if (files.kind(path) == FileSystem::Kind::kDirectory) {
-    throw InputError(fmt::format("{0} is a directory; name the files in it, as in {0}/*.csv",
-                                 printable(path)));
+    throw InputError(
+        fmt::format("{0} is a directory; name the files in it, as in {0}/*.csv", printable(path)));
   }
   const auto source = files.open(path);
   const std::vector<std::string> expected = column_names(job.schema);

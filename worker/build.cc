@@ -30,7 +30,8 @@ std::unique_ptr<PrefixState> new_state(const Schema& schema, std::optional<BlobR
 /// Keeps the state of a chain that ended at `last`, if data after the job's could continue it.
 void save_if_open(const Schema& schema, const idl::BuildTask& task, const SegmentKey& last,
                   PrefixState& state, BlobWriter& out) {
-  if (state.is_blank() || block_of(schema, last.segment) != block_of(schema, task.last_segment + 1)) {
+  if (state.is_blank() ||
+      block_of(schema, last.segment) != block_of(schema, task.last_segment + 1)) {
     return;
   }
   state.shrink();
@@ -81,7 +82,8 @@ TaskOutput run_build(const idl::BuildTask& task, const TaskContext& context) {
   } else if (last) {
     save_if_open(schema, task, *last, *state, saved);
   }
-  return {{}, {std::move(pages).finish(), std::move(handed_on).finish(), std::move(saved).finish()}};
+  return {{},
+          {std::move(pages).finish(), std::move(handed_on).finish(), std::move(saved).finish()}};
 }
 
 }  // namespace storyboard

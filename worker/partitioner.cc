@@ -119,7 +119,8 @@ void Partitioner::write_records(size_t begin, size_t size, const ItemTable& item
   }
   while (items.has_long_items() && !batch_.entries.empty() &&
          batch_.entries.back().key >= kFirstLongItem) {
-    batch_.long_entries.push_back({items.item(batch_.entries.back().key), batch_.entries.back().weight});
+    batch_.long_entries.push_back(
+        {items.item(batch_.entries.back().key), batch_.entries.back().weight});
     batch_.entries.pop_back();
   }
   out.write(batch_);
@@ -127,7 +128,8 @@ void Partitioner::write_records(size_t begin, size_t size, const ItemTable& item
 
 void Partitioner::write(const ItemTable& items, FrameWriter& out, idl::ScanResult& result) {
   result.weight = weights_.empty() ? std::ssize(keys_) : 0;
-  for (const Weight weight : weights_) result.weight = std::min(result.weight + weight, kMaxWeight + 1);
+  for (const Weight weight : weights_)
+    result.weight = std::min(result.weight + weight, kMaxWeight + 1);
   if (result.weight > kMaxWeight) return;  // the job fails, and sums might overflow before it does
 
   const size_t extent_records = std::max(keys_.size() / kExtents, kMinExtentRecords);

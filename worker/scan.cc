@@ -65,7 +65,8 @@ TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
     result.rows.missing += rows.missing;
     result.rows.bad += std::ssize(rows.faults);
     for (const RowFault& fault : rows.faults) {
-      if (result.bad_rows.size() < kBadRowsShown) result.bad_rows.push_back(to_bad_row(fault, task));
+      if (result.bad_rows.size() < kBadRowsShown)
+        result.bad_rows.push_back(to_bad_row(fault, task));
     }
   }
   if (const auto& fatal = reader.fatal()) result.__set_fatal(to_bad_row(*fatal, task));

@@ -21,10 +21,20 @@ struct Unit {
 constexpr auto kDurations =
     std::to_array<Unit>({{"w", 604'800}, {"d", 86'400}, {"h", 3600}, {"m", 60}, {"s", 1}});
 
-constexpr auto kSizes = std::to_array<Unit>(
-    {{"", 1}, {"b", 1}, {"k", kKiB}, {"kib", kKiB}, {"kb", 1000}, {"m", kMiB}, {"mib", kMiB},
-     {"mb", 1'000'000}, {"g", kGiB}, {"gib", kGiB}, {"gb", 1'000'000'000}, {"t", kKiB * kGiB},
-     {"tib", kKiB * kGiB}, {"tb", 1'000'000'000'000}});
+constexpr auto kSizes = std::to_array<Unit>({{"", 1},
+                                             {"b", 1},
+                                             {"k", kKiB},
+                                             {"kib", kKiB},
+                                             {"kb", 1000},
+                                             {"m", kMiB},
+                                             {"mib", kMiB},
+                                             {"mb", 1'000'000},
+                                             {"g", kGiB},
+                                             {"gib", kGiB},
+                                             {"gb", 1'000'000'000},
+                                             {"t", kKiB* kGiB},
+                                             {"tib", kKiB* kGiB},
+                                             {"tb", 1'000'000'000'000}});
 
 /// A number times its unit, or 0.
 double quantity(std::string_view text, std::span<const Unit> units) {

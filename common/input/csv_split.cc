@@ -26,8 +26,9 @@ bool CsvSplitReader::next() {
     buffer_.resize(std::max(buffer_.size(), length + 1 + kTextPadding));
     source_->read(position_, std::span(buffer_).first(length));
     buffer_[length] = '\n';  // ends a last row that has no line break
-    const size_t taken = tokenizer_->tokenize(std::span(buffer_).first(length + (to_the_end ? 1 : 0)),
-                                              std::min(end_ - position_, length));
+    const size_t taken =
+        tokenizer_->tokenize(std::span(buffer_).first(length + (to_the_end ? 1 : 0)),
+                             std::min(end_ - position_, length));
     position_ = std::min(position_ + static_cast<int64_t>(taken), size_);
     if (taken > 0) return true;
     if (to_the_end) {
@@ -43,7 +44,8 @@ bool CsvSplitReader::next() {
 
 int64_t guess_row_start(const Source& source, int64_t offset, char delimiter, int columns) {
   const int64_t size = source.size();
-  for (int64_t from = offset - 1; from < std::min(size, offset + kLongestRow); from += kPieceBytes) {
+  for (int64_t from = offset - 1; from < std::min(size, offset + kLongestRow);
+       from += kPieceBytes) {
     const std::string text = source.read_string(from, std::min(kPieceBytes, size - from));
     const size_t first = text.find('\n');
     if (first == std::string::npos) continue;

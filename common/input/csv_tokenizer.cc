@@ -61,7 +61,8 @@ void CsvTokenizer::take_plain_rows(const char* text, size_t stop, Cursor& cursor
       if (field.ends_with('\r')) field.remove_suffix(1);
     }
   }
-  for (size_t row = 0; row < count; ++row) row_lines_[rows_ + row] = lines_ + static_cast<int64_t>(row);
+  for (size_t row = 0; row < count; ++row)
+    row_lines_[rows_ + row] = lines_ + static_cast<int64_t>(row);
   rows_ += count;
   lines_ += static_cast<int64_t>(count);
   cursor = {offset, cursor.mark + count * columns, cursor.line_break + count};

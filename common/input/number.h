@@ -44,8 +44,8 @@ inline bool parse_short_number(std::string_view text, double& value) {
     if (non_digits(digits) != 0) return false;
     places = 7 - point / 8;
   }
-  static constexpr std::array<double, 16> kDivisors = {1,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                                       -1, -1e1, -1e2, -1e3, -1e4, -1e5, -1e6, -1e7};
+  static constexpr std::array<double, 16> kDivisors = {
+      1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, -1, -1e1, -1e2, -1e3, -1e4, -1e5, -1e6, -1e7};
   value = static_cast<double>(static_cast<int64_t>(spelled_number(digits))) /
           kDivisors[places + 8 * sign];
   return true;

@@ -154,7 +154,8 @@ void RowParser::join_dimensions(size_t first_slot) {
     const char* const begin = out;
     for (size_t i = 0; i < columns.size(); ++i) {
       const std::string_view field = columns[i][row];
-      if (field.size() - 1 < kShortItemBytes && is_plain_text(padded_item_key(field), field.size())) {
+      if (field.size() - 1 < kShortItemBytes &&
+          is_plain_text(padded_item_key(field), field.size())) {
         std::memcpy(out, field.data(), kShortItemBytes);
       } else {
         const std::string_view fault = text_fault(field);

@@ -32,7 +32,8 @@ class Blob final : public Source {
 /// A range of a blob's bytes, which keeps the blob alive.
 struct BlobView {
   BlobView() = default;
-  explicit BlobView(std::shared_ptr<const Source> whole) : blob(std::move(whole)), end(blob->size()) {}
+  explicit BlobView(std::shared_ptr<const Source> whole)
+      : blob(std::move(whole)), end(blob->size()) {}
 
   std::string read_all() const { return blob->read_string(begin, end - begin); }
 

@@ -50,7 +50,8 @@ BlobPool::Slot BlobPool::acquire() {
 
 void BlobPool::release(std::span<const Slot> slots) {
   const std::lock_guard lock(mutex_);
-  for (const Slot slot : slots) (slot.memory != nullptr ? free_memory_ : free_file_).push_back(slot);
+  for (const Slot slot : slots)
+    (slot.memory != nullptr ? free_memory_ : free_file_).push_back(slot);
 }
 
 void BlobPool::write(Slot slot, int64_t offset, std::string_view bytes) const {

@@ -121,8 +121,8 @@ void FrameReader::read(Batch& batch, std::vector<Key>* unit_keys) {
     }
   } else if (layout_ == 0 && unit_keys != nullptr) {
     unit_keys->resize(unit_keys->size() + count_);
-    in_.read({reinterpret_cast<char*>(std::span(*unit_keys).last(count_).data()),
-              count_ * sizeof(Key)});
+    in_.read(
+        {reinterpret_cast<char*>(std::span(*unit_keys).last(count_).data()), count_ * sizeof(Key)});
   } else {
     const size_t stride = sizeof(Key) + layout_;
     const uint64_t mask = layout_ == 0 ? 0 : ~uint64_t{0} >> (64 - 8 * layout_);

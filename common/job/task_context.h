@@ -26,6 +26,14 @@ struct TaskContext {
   }
 };
 
+/// The part of `blob` that `range` asks for.
+inline BlobView view_of(std::shared_ptr<const Source> blob, const idl::BlobRange& range) {
+  BlobView view(std::move(blob));
+  view.begin = range.start;
+  if (range.stop >= 0) view.end = range.stop;
+  return view;
+}
+
 struct TaskOutput {
   idl::TaskResult result;
   std::vector<std::shared_ptr<const Blob>> blobs;

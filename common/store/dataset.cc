@@ -27,8 +27,8 @@ std::string read_manifest_bytes(const std::string& path, FileSystem& files) {
                             printable(path)));
   }
   if (files.kind(manifest_path(path)) != FileSystem::Kind::kFile) {
-    throw Error(fmt::format("{0} is not a dataset: {0}/{1} is missing", printable(path),
-                            kManifestName));
+    throw Error(
+        fmt::format("{0} is not a dataset: {0}/{1} is missing", printable(path), kManifestName));
   }
   const auto source = files.open(manifest_path(path));
   return source->read_string(0, std::min(source->size(), kLongestManifest));
@@ -45,8 +45,8 @@ idl::Manifest parse_manifest(const std::string& path, std::string_view bytes) {
   }
 }
 
-PageFile open_page_file(const std::string& path, const Schema& schema, const idl::StoredFile& stored,
-                        FileSystem& files) {
+PageFile open_page_file(const std::string& path, const Schema& schema,
+                        const idl::StoredFile& stored, FileSystem& files) {
   const std::string name = fmt::format("{}/{}", path, stored.name);
   PageFile file(files.open(name), name, stored);
   for (const PageFile::Series& series : file.series()) {

@@ -49,7 +49,8 @@ class PageEncoder {
     codes_.prefix.put(bits_, zigzag(summary.after.low - summary.before.low));
     codes_.prefix.put(bits_, zigzag(summary.after.high - summary.before.high));
     if (items_) return;
-    codes_.extremes.put(bits_, std::array{key_of(summary.moments.min), key_of(summary.moments.max)});
+    codes_.extremes.put(bits_,
+                        std::array{key_of(summary.moments.min), key_of(summary.moments.max)});
     codes_.sum.put(bits_, std::array{key_of(summary.moments.sum)});
   }
 
@@ -62,7 +63,8 @@ class PageEncoder {
       sort_entries(entries_);
       codes_.item_steps.start(entries_.size());
       for (size_t i = 0; i < entries_.size(); ++i) {
-        codes_.item_steps.at(i).put(bits_, entries_[i].key - (i == 0 ? 0 : entries_[i - 1].key + 1));
+        codes_.item_steps.at(i).put(bits_,
+                                    entries_[i].key - (i == 0 ? 0 : entries_[i - 1].key + 1));
       }
     } else {
       keys_.clear();
@@ -71,7 +73,8 @@ class PageEncoder {
     }
     if (summary.form == Form::kChunked) return;
     codes_.weights.start(entries_.size());
-    for (size_t i = 0; i < entries_.size(); ++i) codes_.weights.at(i).put(bits_, entries_[i].weight - 1);
+    for (size_t i = 0; i < entries_.size(); ++i)
+      codes_.weights.at(i).put(bits_, entries_[i].weight - 1);
   }
 
   bool items_;
@@ -111,7 +114,8 @@ class PageDecoder {
 
  private:
   Weight get_change(AdaptiveCode& code, Weight from, Weight sign) {
-    return sign * checked(sign * static_cast<uint64_t>(wrapping_add(from, unzigzag(code.get(bits_)))));
+    return sign *
+           checked(sign * static_cast<uint64_t>(wrapping_add(from, unzigzag(code.get(bits_)))));
   }
 
   void get_facts(Summary& summary) {

@@ -68,7 +68,8 @@ void PageFile::load_index(const idl::StoredFile& expected) {
   if (size != expected.bytes || size < kMagicBytes + kFooterBytes) {
     throw DamagedData(fmt::format("it has {} bytes where {} were written", size, expected.bytes));
   }
-  if (source_->read_string(0, kMagicBytes) != kMagic) throw DamagedData("its first bytes are wrong");
+  if (source_->read_string(0, kMagicBytes) != kMagic)
+    throw DamagedData("its first bytes are wrong");
   const std::string footer = source_->read_string(size - kFooterBytes, kFooterBytes);
   ByteReader footer_reader(footer);
   const uint64_t index_bytes = footer_reader.fixed64();

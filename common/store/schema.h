@@ -19,7 +19,9 @@ constexpr size_t kMaxDimensions = 32;
 /// Throws a UsageError that names the option at fault.
 void validate(const Schema& schema);
 
-inline bool holds_items(const Schema& schema) { return schema.measure == idl::Measure::FREQUENCIES; }
+inline bool holds_items(const Schema& schema) {
+  return schema.measure == idl::Measure::FREQUENCIES;
+}
 
 inline Chunking chunking_of(const Schema& schema) {
   return {schema.size, schema.focus == idl::Focus::TAILS};

@@ -57,12 +57,12 @@ void Transaction::check(FileSystem& files, const std::string& path, bool overwri
       has_manifest && (std::ranges::any_of(names, is_stored_file_name) ||
                        starts_like_manifest(files, fmt::format("{}/{}", path, kManifestName)));
   if (is_dataset && !overwrite) {
-    throw Error(fmt::format("{} already holds a dataset; pass --overwrite to replace it",
-                            printable(path)));
+    throw Error(
+        fmt::format("{} already holds a dataset; pass --overwrite to replace it", printable(path)));
   }
   if (!is_dataset && (has_manifest || !std::ranges::all_of(names, is_own_file))) {
-    throw Error(fmt::format("{} is neither empty nor a dataset; choose another output",
-                            printable(path)));
+    throw Error(
+        fmt::format("{} is neither empty nor a dataset; choose another output", printable(path)));
   }
 }
 

@@ -9,7 +9,8 @@ namespace {
 
 constexpr size_t kMinItems = 4096;
 constexpr size_t kMaxItems = size_t{1} << 18;
-constexpr size_t kShrinkFactor = 8;
+constexpr size_t kShrinkFactor = 16;
+constexpr size_t kLookAhead = 8;
 
 /// Picks the light items that are owed most, as they go by; of equals, the first.
 class Corrections {
@@ -89,7 +90,7 @@ class Corrections {
 
 CoopFreq::CoopFreq(Options options)
     : options_(options),
-      errors_(std::clamp(static_cast<size_t>(options.size) * options.max_interval / 2, kMinItems,
+      errors_(std::clamp(static_cast<size_t>(options.size) * options.max_interval, kMinItems,
                          kMaxItems)) {}
 
 CoopFreq CoopFreq::load(Options options, std::string_view saved) {
@@ -126,7 +127,10 @@ Summary CoopFreq::summarize(const Records& records, ItemTable& items) {
   summary.entries.reserve(size);
   Corrections corrections(errors_, threshold.slots);
   records.for_each([&](const Batch& batch) {
-    for (const Entry& entry : batch.entries) {
+    for (size_t i = 0; i < batch.entries.size(); ++i) {
+      if (i + kLookAhead < batch.entries.size())
+        errors_.prefetch(batch.entries[i + kLookAhead].key);
+      const Entry& entry = batch.entries[i];
       if (entry.weight < heavy) {
         corrections.offer(entry);
       } else {

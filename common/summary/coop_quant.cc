@@ -56,7 +56,8 @@ Summary CoopQuant::summarize(const Records& records, ItemTable& items) {
   placed = 0;
   const Key* landmarks = picker.keys().data();
   for (Entry& entry : summary.entries) {
-    const auto probe = errors_.best_probe(landmarks[kFirst], landmarks[kLast], entry.weight, placed);
+    const auto probe =
+        errors_.best_probe(landmarks[kFirst], landmarks[kLast], entry.weight, placed);
     entry.key =
         probe ? *probe : round_number_between(landmarks[kBelowMiddle], landmarks[kAboveMiddle]);
     // All but one of the chunk's records may lie on the wrong side of its entry.

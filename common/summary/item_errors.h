@@ -37,6 +37,9 @@ class ItemErrors {
     return debt;
   }
 
+  /// Starts fetching the item's place in the table, which is seldom in the nearest cache.
+  void prefetch(Key item) const { short_items_.prefetch(item); }
+
   /// Replaces the item's debt with a smaller one.
   template <typename Item>
   void lower(const Item& item, Debt debt) {
@@ -77,7 +80,7 @@ class ItemErrors {
   absl::flat_hash_map<Key, Debt> short_items_;
   absl::flat_hash_map<std::string, Debt> long_items_;
   Weight floor_ = 0;
-  Weight ceiling_ = 0;   // no debt in the table exceeds it
+  Weight ceiling_ = 0;    // no debt in the table exceeds it
   uint64_t changes_ = 0;  // since the ceiling was last exact
 };
 

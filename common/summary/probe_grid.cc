@@ -78,7 +78,8 @@ void GridSampler::add(int64_t segment, const Records& records) {
 }
 
 void GridSampler::drain(std::string& out) {
-  put_string(out, {reinterpret_cast<const char*>(samples_.data()), samples_.size() * sizeof(Entry)});
+  put_string(out,
+             {reinterpret_cast<const char*>(samples_.data()), samples_.size() * sizeof(Entry)});
   std::vector<Key> distinct(distinct_.begin(), distinct_.end());
   sort_keys(distinct);
   put_varint(out, distinct.size());

@@ -128,7 +128,9 @@ std::optional<Key> RankErrors::best_probe(Key first, Key last, Weight weight, We
   const size_t first_tile = begin / kTileCells;
   const size_t last_tile = end / kTileCells;
   constexpr auto kCells = static_cast<Weight>(kTileCells);
-  const auto cost_across = [&](const Tile& tile) { return tile.area + kCells * (tile.base - level); };
+  const auto cost_across = [&](const Tile& tile) {
+    return tile.area + kCells * (tile.base - level);
+  };
 
   Choice best{0, begin};
   const size_t first_stop = std::min(end, (first_tile + 1) * kTileCells - 1);

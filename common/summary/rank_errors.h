@@ -67,7 +67,7 @@ class RankErrors {
   Weight search_tile(size_t first, size_t last, Weight level, Int128 cost, Choice& best) const;
 
   size_t probe_count_;
-  std::vector<Key> starts_;       // of each cell; 0 first, and padded to whole tiles with the top key
+  std::vector<Key> starts_;  // of each cell; 0 first, and padded to whole tiles with the top key
   std::vector<Key> tile_starts_;  // of each tile, and the top key
   std::vector<Cell> cells_;
   std::vector<Tile> tiles_;

@@ -8,8 +8,9 @@
 namespace storyboard {
 namespace {
 
-/// Below this many elements the vectorised sort costs more to start than it saves.
-constexpr size_t kVectorisedFrom = 8;
+/// The vectorised sort starts with a system call, to seed its pivots, which few elements do not
+/// repay.
+constexpr size_t kVectorisedFrom = 24;
 
 const hwy::Sorter& sorter() {
   thread_local const hwy::Sorter instance;
@@ -38,7 +39,8 @@ void sort_keys(std::span<Key> keys) {
 }
 
 void sort_entries(std::span<Entry> entries) {
-  if (entries.size() < kVectorisedFrom) {
+  // Highway aborts on 128-bit keys where its vectors are narrower than that.
+  if (entries.size() < kVectorisedFrom || vector_bytes() < sizeof(Entry)) {
     return std::sort(entries.begin(), entries.end(), [](const Entry& left, const Entry& right) {
       return std::tie(left.key, left.weight) < std::tie(right.key, right.weight);
     });

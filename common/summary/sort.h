@@ -9,6 +9,9 @@ namespace storyboard {
 
 // Sorting with the widest vectors that the CPU has. The results do not depend on which those are.
 
+/// The width of those vectors.
+size_t vector_bytes();
+
 void sort_keys(std::span<Key> keys);
 
 /// By key, then by weight.

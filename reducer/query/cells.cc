@@ -33,19 +33,21 @@ Cells group_cells(const idl::Query& query, const idl::Row& row) {
   Cells cells;
   for (size_t i = 0; i < query.group_by.size(); ++i) {
     const bool known = i < row.group.size();
-    cells.push_back({query.group_by[i], known ? Kind::kText : Kind::kNull, known ? row.group[i] : ""});
+    cells.push_back(
+        {query.group_by[i], known ? Kind::kText : Kind::kNull, known ? row.group[i] : ""});
   }
   return cells;
 }
 
 Cells fact_cells(const idl::Query& query, const idl::Answer& answer, const idl::Row& row) {
-  Cells cells = {count("total", row.total), count("segments", row.segments),
+  Cells cells = {count("total", row.total),
+                 count("segments", row.segments),
                  {"confidence", Kind::kNumber,
                   row.confidence == 1 ? "1.0" : fmt::format("{}", row.confidence)}};
   if (answer.has_moments) {
-    cells.insert(cells.end(), {number("min", row.min, row.__isset.min),
-                               number("max", row.max, row.__isset.max),
-                               number("mean", row.mean, row.__isset.mean)});
+    cells.insert(cells.end(),
+                 {number("min", row.min, row.__isset.min), number("max", row.max, row.__isset.max),
+                  number("mean", row.mean, row.__isset.mean)});
   }
   if (query.question.__isset.top) cells.push_back(count("unlisted_upper", row.unlisted_upper));
   return cells;
@@ -56,8 +58,9 @@ std::vector<Cells> result_cells(const idl::Row& row) {
   results.reserve(row.quantiles.size() + row.ranks.size() + row.items.size());
   for (const idl::QuantileResult& result : row.quantiles) {
     const bool is_set = result.__isset.estimate;
-    results.push_back({number("quantile", result.quantile), number("estimate", result.estimate, is_set),
-                       number("lower", result.lower, is_set), number("upper", result.upper, is_set)});
+    results.push_back(
+        {number("quantile", result.quantile), number("estimate", result.estimate, is_set),
+         number("lower", result.lower, is_set), number("upper", result.upper, is_set)});
   }
   for (const idl::RankResult& result : row.ranks) {
     results.push_back(counted(number("value", result.value), result));
@@ -75,7 +78,8 @@ Cells blank_result_cells(const idl::Question& question) {
   if (asks.quantiles) key = "quantile";
   if (asks.ranks) key = "value";
   Cells cells;
-  for (const char* name : {key, "estimate", "lower", "upper"}) cells.push_back({name, Kind::kNull, ""});
+  for (const char* name : {key, "estimate", "lower", "upper"})
+    cells.push_back({name, Kind::kNull, ""});
   return cells;
 }
 

@@ -10,8 +10,8 @@ namespace storyboard {
 
 Weight target_rank(double fraction, Weight total) {
   std::array<char, 32> text{};
-  char* const end = std::to_chars(text.begin(), text.end(), fraction + 0.0,
-                                  std::chars_format::scientific).ptr;
+  char* const end =
+      std::to_chars(text.begin(), text.end(), fraction + 0.0, std::chars_format::scientific).ptr;
   const char* at = text.data();
   Int128 product = 0;
   int places = -1;

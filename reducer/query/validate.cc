@@ -18,18 +18,21 @@ void validate_question(const idl::Question& question, const Schema& schema) {
     throw UsageError("ask for one of --quantile, --rank, --top, --count and --stats");
   }
   if (holds_items(schema) && (asks.quantiles || asks.ranks)) {
-    throw UsageError(fmt::format("the dataset holds frequencies of {}: ask for --top or --count, or "
-                                 "ingest with --quantiles",
-                                 in_quotes(schema.column)));
+    throw UsageError(
+        fmt::format("the dataset holds frequencies of {}: ask for --top or --count, or "
+                    "ingest with --quantiles",
+                    in_quotes(schema.column)));
   }
   if (!holds_items(schema) && (asks.top || asks.counts)) {
-    throw UsageError(fmt::format("the dataset holds quantiles of {}: ask for --quantile or --rank, "
-                                 "or ingest with --frequencies",
-                                 in_quotes(schema.column)));
+    throw UsageError(
+        fmt::format("the dataset holds quantiles of {}: ask for --quantile or --rank, "
+                    "or ingest with --frequencies",
+                    in_quotes(schema.column)));
   }
   for (const double fraction : question.quantiles) {
     if (fraction >= 0 && fraction <= 1) continue;
-    throw UsageError(fmt::format("a quantile is from 0 to 1, as 0.99 for p99, and {} is not", fraction));
+    throw UsageError(
+        fmt::format("a quantile is from 0 to 1, as 0.99 for p99, and {} is not", fraction));
   }
   for (const double value : question.ranks) {
     if (!std::isfinite(value)) throw UsageError("--rank takes finite numbers");

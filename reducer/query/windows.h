@@ -33,6 +33,7 @@ struct Windows {
 
 /// `stored` holds the dataset's segments, if it has any, and stands in for the ends that the query
 /// leaves open. Steps count from the query's start, or without one from the epoch.
-Windows windows_of(const idl::Query& query, const Schema& schema, std::optional<SegmentRange> stored);
+Windows windows_of(const idl::Query& query, const Schema& schema,
+                   std::optional<SegmentRange> stored);
 
 }  // namespace storyboard

@@ -1,0 +1,33 @@
+"""Measures accuracy and speed. docs/benchmarks.md has the method and the current figures."""
+
+import argparse
+from collections.abc import Callable
+
+from bench import accuracy, speed
+
+PARTS: dict[str, Callable[[], None]] = {
+    "accuracy": accuracy.main,
+    "ingest": speed.against_duckdb,
+    "scaling": speed.scaling,
+}
+DEFAULT = ("accuracy", "ingest")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
+    parser.add_argument(
+        "parts",
+        nargs="*",
+        metavar="PART",
+        help=f"any of {', '.join(PARTS)} (default: {' '.join(DEFAULT)})",
+    )
+    names = parser.parse_args().parts or DEFAULT
+    if unknown := [name for name in names if name not in PARTS]:
+        parser.error(f"there is no part {unknown[0]!r}; there are {', '.join(PARTS)}")
+    print(f"On {speed.machine()}")
+    for name in names:
+        PARTS[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,99 @@
+"""Ingests a year of real flights, and shows Storyboard's answers beside DuckDB's exact ones."""
+
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+
+from bench import product, real_data
+from bench.report import print_table
+
+DATASETS = product.CACHE / "demo"
+SUMMER = ("2013-06-01", "2013-09-01")
+IN_SUMMER = f"time_hour >= '{SUMMER[0]}' and time_hour < '{SUMMER[1]}'"
+
+
+def show(*arguments: product.Argument) -> None:
+    words = [os.path.relpath(word) if isinstance(word, Path) else str(word) for word in arguments]
+    print(f"\n$ storyboard {shlex.join(words)}", flush=True)
+
+
+def ingest(source: Path, name: str, *options: str) -> Path:
+    dataset = DATASETS / name
+    arguments = ("ingest", os.path.relpath(source), "-o", os.path.relpath(dataset), *options)
+    show(*arguments)
+    subprocess.run(product.command(*arguments, "--overwrite"), check=True)
+    return dataset
+
+
+def compare(title: str, answers: list[tuple[str, product.Json, float]]) -> None:
+    rows = []
+    for label, result, exact in answers:
+        if not result["lower"] <= exact <= result["upper"]:
+            sys.exit(f"{label}: the exact answer {exact} lies outside the bounds of {result}")
+        bounds = f"{result['lower']:,} to {result['upper']:,}"
+        rows.append([label, f"{result['estimate']:,}", bounds, f"{exact:,}"])
+    print_table(title, ["", "estimate", "bounds", "exact"], rows)
+
+
+def ask(dataset: Path, *options: str) -> list[product.Json]:
+    show("query", dataset, *options)
+    return product.query(dataset, *options)
+
+
+def exactly(select: str) -> int:
+    ((value,),) = duckdb.sql(select).fetchall()
+    return int(value)
+
+
+def delays(source: Path) -> Path:
+    by_day = ("--time", "time_hour", "--segment", "1d", "--size", "32")
+    dataset = ingest(source, "delays", "--quantiles", "dep_delay", "--by", "origin", *by_day)
+    summer = ("--from", SUMMER[0], "--to", SUMMER[1])
+    answers = []
+    for row in ask(dataset, "--quantile", "0.5,0.9,0.99", *summer, "--group-by", "origin"):
+        origin = row["group"]["origin"]
+        for result in row["results"]:
+            exact = exactly(
+                f"select quantile_disc(try_cast(dep_delay as int), {result['quantile']}) "
+                f"from flights where origin = '{origin}' and {IN_SUMMER}"
+            )
+            answers.append((f"{origin} p{100 * result['quantile']:g}", result, exact))
+    compare("Departure delay in minutes, June to August", answers)
+    return dataset
+
+
+def routes(source: Path) -> Path:
+    by_day = ("--time", "time_hour", "--segment", "1d", "--size", "64")
+    dataset = ingest(source, "routes", "--frequencies", "route", *by_day)
+    (row,) = ask(dataset, "--top", "5")
+    count = "select count(*) from flights where route = '{}'"
+    compare(
+        "Flights on the busiest routes, all year",
+        [(top["item"], top, exactly(count.format(top["item"]))) for top in row["results"]],
+    )
+    return dataset
+
+
+def main() -> None:
+    source = real_data.new_york_2013()
+    duckdb.read_csv(str(source), all_varchar=True).create("flights")
+    print(
+        "Every flight that left New York in 2013 (nycflights13; Bureau of Transportation Statistics)"
+    )
+    datasets = [delays(source), routes(source)]
+
+    sizes = [["input CSV", f"{source.stat().st_size:,}", ""]]
+    for dataset in datasets:
+        facts = product.info(dataset)
+        sizes.append([dataset.name, f"{facts['bytes']:,}", f"{facts['state_bytes']:,}"])
+    print_table("Sizes", ["", "bytes", "and prefix state"], sizes)
+    binary, dataset_path = os.path.relpath(product.BINARY), os.path.relpath(datasets[0])
+    print(f"\nTry: {binary} query {dataset_path} --quantile 0.5,0.99 --step 30d --where origin=JFK")
+
+
+if __name__ == "__main__":
+    main()

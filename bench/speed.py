@@ -1,0 +1,136 @@
+"""Ingest time and memory, each as a ratio to something measured in the same run."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+
+from bench import product, workloads
+from bench.report import megabytes, print_table
+
+REPEATS = 5
+THREADS = 2
+INTERVALS = ("--time=time", "--segment=5m", "--size=64")
+BY_SEGMENT = "time // 300"
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    resident_bytes: int = 0
+
+
+def workload_file(name: str, copies: int = 1) -> Path:
+    """The workload as CSV. Further copies have other seeds, and follow one another in time."""
+    path = product.CACHE / (f"{name}.csv" if copies == 1 else f"{name}-x{copies}.csv")
+
+    def copy(index: int) -> workloads.Columns:
+        columns = workloads.generate(name, seed=index + 1)
+        if index > 0:
+            columns["time"] = (
+                columns["time"] + index * workloads.SEGMENTS * workloads.SEGMENT_SECONDS
+            )
+        return columns
+
+    return path if path.exists() else workloads.write_csv(path, map(copy, range(copies)))
+
+
+def ingest_cost(source: Path, *options: str) -> Cost:
+    """Of the whole process, up to a synced dataset."""
+    with TemporaryDirectory() as directory:
+        command = product.command("ingest", source, "-o", f"{directory}/d", "-q", *options)
+        # A child's peak starts at its parent's, so a small launcher stands in between.
+        launcher = ["time", "--format=%M", *command, f"--threads={THREADS}"]
+        start = time.perf_counter()
+        done = subprocess.run(launcher, check=True, capture_output=True, text=True)
+        return Cost(time.perf_counter() - start, 1024 * int(done.stderr.split()[-1]))
+
+
+def duckdb_cost(source: Path, keys: str, aggregate: str) -> Cost:
+    """Of the statement alone, in a process that has already started, into a table in memory."""
+    with duckdb.connect(config={"threads": THREADS}) as connection:
+        start = time.perf_counter()
+        connection.execute(
+            f"create table t as select {keys}, {aggregate} from '{source}' group by all"
+        )
+        return Cost(time.perf_counter() - start)
+
+
+def in_turns(*contenders: Callable[[], Cost]) -> Sequence[Cost]:
+    """The median time and the peak memory of each, after one round that warms the file cache."""
+    rounds = [[contender() for contender in contenders] for _ in range(1 + REPEATS)][1:]
+    return [
+        Cost(statistics.median(c.seconds for c in costs), max(c.resident_bytes for c in costs))
+        for costs in zip(*rounds, strict=True)
+    ]
+
+
+def against_duckdb() -> None:
+    events = workload_file("events")
+
+    def row(name: str, options: Sequence[str], keys: str, aggregate: str) -> list[str]:
+        ours, theirs = in_turns(
+            lambda: ingest_cost(events, *options), lambda: duckdb_cost(events, keys, aggregate)
+        )
+        ratio = theirs.seconds / ours.seconds
+        return [
+            name,
+            aggregate,
+            f"{ours.seconds:.2f} s",
+            f"{theirs.seconds:.2f} s",
+            f"{ratio:.1f}x",
+        ]
+
+    print_table(
+        f"Ingest of events.csv on {THREADS} threads, against DuckDB {duckdb.__version__}",
+        ["dataset", "DuckDB's aggregate", "Storyboard", "DuckDB", "speed-up"],
+        [
+            row(
+                "quantiles",
+                ("--quantiles=value", *INTERVALS),
+                BY_SEGMENT,
+                "approx_quantile(value, 0.99)",
+            ),
+            row(
+                "frequencies",
+                ("--frequencies=item", *INTERVALS),
+                BY_SEGMENT,
+                "approx_top_k(item, 64)",
+            ),
+        ],
+    )
+
+
+def scaling() -> None:
+    options = ("--quantiles=value", *INTERVALS, "--memory=1GiB")
+
+    def row(name: str, base: Path, source: Path, *more: str) -> list[str]:
+        small, large = in_turns(
+            lambda: ingest_cost(base, *options), lambda: ingest_cost(source, *options, *more)
+        )
+        ratio = large.seconds / small.seconds
+        return [name, f"{large.seconds:.2f} s", f"{ratio:.1f}x", megabytes(large.resident_bytes)]
+
+    print_table(
+        "Ingest with --memory 1GiB, against 10 million rows in one series",
+        ["input", "time", "ratio", "peak resident"],
+        [
+            row("100 million rows", workload_file("events"), workload_file("events", copies=10)),
+            row("500 series", workload_file("series"), workload_file("series"), "--by=host"),
+        ],
+    )
+
+
+def machine() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    model = next(
+        (line.split(": ")[1] for line in lines if line.startswith("model name")), sys.platform
+    )
+    return f"{len(os.sched_getaffinity(0))} cores of {model}"

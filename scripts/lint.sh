@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# With 'lint', checks every source file; with 'format', rewrites them. Run through ./run.
+set -euo pipefail
+
+files() {
+  git ls-files -z --cached --others --exclude-standard -- "$@"
+}
+
+if [[ $1 == format ]]; then
+  files '*.cc' '*.h' | xargs -0 clang-format-16 -i
+  .venv/bin/ruff format --quiet
+  .venv/bin/ruff check --quiet --select I --fix
+  exit
+fi
+
+files '*.cc' '*.h' | xargs -0 clang-format-16 --dry-run --Werror
+files run .ci/run '*.sh' | xargs -0 shellcheck --external-sources
+.venv/bin/ruff format --check --quiet
+.venv/bin/ruff check --quiet
+.venv/bin/mypy
+files '*.cc' | xargs -0 .venv/bin/python scripts/tidy.py
+echo "Lint passed."

@@ -1,0 +1,111 @@
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "common/base/errors.h"
+#include "common/input/number.h"
+#include "common/input/time.h"
+
+namespace storyboard {
+namespace {
+
+using Status = ParsedNumber::Status;
+
+std::optional<int64_t> seconds_of(std::string_view text, const std::string& zone = "UTC",
+                                  const std::string& format = "") {
+  const auto time = TimeParser(zone, format).parse(text);
+  return time ? std::optional(time->seconds) : std::nullopt;
+}
+
+TEST(Numbers, AreReadMissingOrBad) {
+  for (const char* text : {"12.5", "+12.5", " 12.5\t", "1.25e1", "012.50"}) {
+    EXPECT_EQ(parse_number(text).value, 12.5) << text;
+  }
+  for (const char* text : {"", " ", "NaN", "nan", "NA", "N/A", "null", "None", "\\N"}) {
+    EXPECT_EQ(parse_number(text).status, Status::kMissing) << text;
+  }
+  for (const char* text : {"abc", "1,5", "1 2", "0x10", "+-1", "-", "inf", "-Infinity", "1e999",
+                           "1e300", "1e-999", "9007199254740993", "-9007199254740993.0"}) {
+    EXPECT_EQ(parse_number(text).status, Status::kBad) << text;
+  }
+  for (const char* text : {"9007199254740992", "9007199254740994", "1e22", "0e5", "0.000"}) {
+    EXPECT_EQ(parse_number(text).status, Status::kNumber) << text;
+  }
+}
+
+TEST(Numbers, TheQuickWayAgreesWithTheCLibrary) {
+  std::mt19937_64 random(1);
+  constexpr std::string_view kAlphabet = "0123456789012345678901234567890123456789...--e/:\xff";
+  int quick = 0;
+  for (int i = 0; i < 300'000; ++i) {
+    std::string padded(24, '5');
+    const size_t length = random() % 11;
+    for (size_t at = 0; at < length; ++at) padded[at] = kAlphabet[random() % kAlphabet.size()];
+    double value = 0;
+    if (!parse_short_number({padded.data(), length}, value)) continue;
+    ++quick;
+    const std::string text = padded.substr(0, length);
+    char* end = nullptr;
+    ASSERT_EQ(value, std::strtod(text.c_str(), &end)) << text;
+    ASSERT_TRUE(length > 0 && *end == '\0') << text;
+  }
+  EXPECT_GT(quick, 100'000);
+}
+
+TEST(Numbers, WeightsAreWholeAndNotNegative) {
+  EXPECT_EQ(parse_weight("0"), 0);
+  EXPECT_EQ(parse_weight("12.0"), 12);
+  for (const char* text : {"", "-1", "1.5", "1e16", "x"})
+    EXPECT_EQ(parse_weight(text), std::nullopt);
+}
+
+TEST(Times, EveryFormOfOneInstantAgrees) {
+  for (const char* text :
+       {"1700000000", "1700000000.75", "1700000000123", "1700000000123.5", "1700000000123456",
+        "1700000000123456789", "2023-11-14T22:13:20Z", "2023-11-14 22:13:20",
+        " 2023-11-14t22:13:20.999z", "2023-11-14T23:13:20+01:00", "2023-11-14T16:43:20,5-0530",
+        "2023-11-15 00:13:20+02", "2023-11-14 22:13:20 UTC"}) {
+    EXPECT_EQ(seconds_of(text), 1'700'000'000) << text;
+  }
+  EXPECT_EQ(seconds_of("-0.5"), -1);
+  EXPECT_EQ(seconds_of("1500", "UTC", "epoch-ms"), 1);
+  EXPECT_EQ(seconds_of("14/11/2023 23:13", "Europe/Paris", "%d/%m/%Y %H:%M"), 1'699'999'980);
+}
+
+TEST(Times, CalendarAgreesWithTheCLibrary) {
+  std::mt19937_64 random(2);
+  TimeParser parser("UTC", "");
+  for (int i = 0; i < 20'000; ++i) {
+    const time_t time =
+        kEarliestTime + static_cast<int64_t>(random() % (kLatestTime - kEarliestTime));
+    tm parts{};
+    ::gmtime_r(&time, &parts);
+    const std::string text =
+        fmt::format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}Z", parts.tm_year + 1900, parts.tm_mon + 1,
+                    parts.tm_mday, parts.tm_hour, parts.tm_min, parts.tm_sec);
+    ASSERT_EQ(format_time(time), text);
+    ASSERT_EQ(parser.parse(text).value_or(ParsedTime()).seconds, time);
+  }
+}
+
+TEST(Times, TheNightTheClocksGoBack) {
+  EXPECT_EQ(seconds_of("2023-11-05T01:30-05:00"), 1'699'165'800);
+  EXPECT_EQ(seconds_of("2023-11-05T01:30-06:00"), 1'699'169'400);
+  EXPECT_EQ(seconds_of("2023-11-05T01:30", "America/Chicago"), 1'699'165'800);
+}
+
+TEST(Times, WhatIsNoTimeIsRefused) {
+  for (const char* text :
+       {"", "abc", "2023-02-29", "2023-00-10", "2023-11-14T25:00", "2023-11-14T24:01",
+        "2023-11-14T10", "2023-11-14T10:00:00 PM", "2023-11-14T10:00+1", "01/02/2023", "1.", "1e9",
+        "99999999999999999999"}) {
+    EXPECT_EQ(seconds_of(text), std::nullopt) << text;
+  }
+  EXPECT_THROW(TimeParser("Mars/Olympus", ""), UsageError);
+  EXPECT_THROW(TimeParser("localtime", ""), UsageError);
+  EXPECT_THROW(TimeParser("UTC", "YYYY-MM-DD"), UsageError);
+}
+
+}  // namespace
+}  // namespace storyboard

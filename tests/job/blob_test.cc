@@ -1,0 +1,68 @@
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "common/job/segment_reader.h"
+
+namespace storyboard {
+namespace {
+
+TEST(Blob, ReadsBackFromMemoryAndFromDisk) {
+  std::mt19937_64 random(1);
+  BlobPool pool(2 * kMiB, testing::TempDir());
+  for (int round = 0; round < 2; ++round) {
+    std::string expected;
+    BlobWriter writer(pool);
+    while (expected.size() < 3 * kMiB) {
+      const std::string piece(random() % (random() % 2 == 0 ? 50 : 100'000),
+                              static_cast<char>(random()));
+      writer.append(piece);
+      expected += piece;
+    }
+    BlobReader in((BlobView(std::move(writer).finish())));
+    for (size_t at = 0; at < expected.size();) {
+      std::string piece(std::min<size_t>(random() % 40'000, expected.size() - at), '\0');
+      in.read(piece);
+      ASSERT_EQ(piece, expected.substr(at, piece.size()));
+      at += piece.size();
+    }
+    EXPECT_THROW(in.byte(), DamagedData);
+    // The second blob takes the slots that the first gave back.
+    EXPECT_GE(pool.spilled_bytes(), kMiB);
+    EXPECT_LT(pool.spilled_bytes(), 2 * kMiB);
+  }
+}
+
+TEST(Blob, SegmentsComeBackWholeWhetherOrNotTheyFitInMemory) {
+  BlobPool pool(8 * kMiB, testing::TempDir());
+  Batch large;
+  for (Key key = 0; key < 50'000; ++key) large.entries.emplace_back(key, Weight{1} << (key / 1500));
+  large.long_entries = {{"a long item", 3}};
+  const Batch small = {{{7, 1}}, {}};
+  FrameWriter out(pool);
+  out.begin("b", -3);
+  out.write(large);
+  out.begin("b", 9);
+  out.write(small);
+  const BlobView view(std::move(out).finish());
+
+  for (const int64_t capacity : {int64_t{0}, kGiB}) {
+    SegmentReader in(view, capacity);
+    for (const auto& [segment, expected] : {std::pair{-3, large}, std::pair{9, small}}) {
+      ASSERT_TRUE(in.next());
+      EXPECT_EQ(in.key(), (SegmentKey{"b", segment}));
+      EXPECT_EQ(in.total(), expected.weight());
+      Batch seen;
+      in.for_each([&](const Batch& batch) {
+        std::ranges::copy(batch.entries, std::back_inserter(seen.entries));
+        std::ranges::copy(batch.long_entries, std::back_inserter(seen.long_entries));
+      });
+      EXPECT_EQ(seen.entries, expected.entries);
+      EXPECT_EQ(seen.long_entries, expected.long_entries);
+    }
+    EXPECT_FALSE(in.next());
+  }
+}
+
+}  // namespace
+}  // namespace storyboard

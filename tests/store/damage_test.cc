@@ -1,0 +1,107 @@
+#include "common/base/checksum.h"
+#include "support/expect.h"
+#include "support/records.h"
+
+namespace storyboard {
+namespace {
+
+using namespace test;
+
+class Damage : public testing::TestWithParam<idl::Measure::type> {
+ protected:
+  Damage() : data_(job(), to_csv(mixed_records(1, 500, 26))) { query_.group_by = {"zone"}; }
+
+  static idl::Job job() {
+    idl::Job job = job_for(GetParam(), 3);
+    job.schema.dimensions = {"zone"};
+    return job;
+  }
+
+  void expect_noticed(const std::string& name, const idl::Answer& truth) {
+    const std::string path = "data/" + name;
+    const std::string report = message_of<DamagedData>([&] {
+      for (const std::string& problem : verify_dataset("data", data_.files))
+        throw DamagedData(problem);
+    });
+    ASSERT_TRUE(has(report, path + " is damaged"));
+    if (name.starts_with("state")) {
+      ASSERT_EQ(data_.ask(query_), truth);
+    } else {
+      ASSERT_TRUE(has(message_of<DamagedData>([&] { data_.ask(query_); }), path + " is damaged"));
+    }
+  }
+
+  Ingested data_;
+  idl::Query query_ = GetParam() == idl::Measure::QUANTILES ? quantiles({0.5}) : top(3);
+};
+
+TEST_P(Damage, EveryFlippedBitAndEveryTruncationNamesItsFile) {
+  const idl::Answer truth = data_.ask(query_);
+  const auto files = data_.files.snapshot("data");
+  ASSERT_EQ(files.size(), 3);
+  for (const auto& [name, intact] : files) {
+    for (size_t bit = 0; bit < 8 * intact.size() && !HasFailure(); ++bit) {
+      std::string bytes = intact;
+      bytes[bit / 8] = static_cast<char>(bytes[bit / 8] ^ (1 << bit % 8));
+      data_.files.write("data/" + name, bytes);
+      expect_noticed(name, truth);
+    }
+    for (size_t length = 0; length < intact.size() && !HasFailure(); ++length) {
+      data_.files.write("data/" + name, intact.substr(0, length));
+      expect_noticed(name, truth);
+    }
+    data_.files.write("data/" + name, intact + "x");
+    expect_noticed(name, truth);
+    data_.files.write("data/" + name, intact);
+  }
+  EXPECT_TRUE(verify_dataset("data", data_.files).empty());
+}
+
+TEST_P(Damage, AQueryReadsOnlyThePagesThatItNeeds) {
+  add_filter(query_, "zone", "west");
+  const idl::Answer truth = data_.ask(query_);
+  const std::string path =
+      "data/" + Dataset::open("data", data_.files).manifest().runs[0].file.name;
+  std::string bytes = data_.files.read(path);
+  bytes[10] ^= 1;  // in the first page, which is of the zone "east"
+  data_.files.write(path, bytes);
+  EXPECT_EQ(data_.ask(query_), truth);
+  EXPECT_EQ(verify_dataset("data", data_.files).size(), 1);
+}
+
+// Checksums would catch these first. The decoder must not need them to stay within its buffers.
+TEST_P(Damage, TheDecoderRefusesOrSurvivesGarbledPages) {
+  const Dataset dataset = Dataset::open("data", data_.files);
+  const PageFile& run = dataset.runs()[0];
+  const std::string intact = run.read(run.series()[1].pages[1]);
+  std::mt19937_64 random(2);
+  int refused = 0;
+  for (int trial = 0; trial < 20'000; ++trial) {
+    std::string bytes = intact;
+    for (int i = trial % 3; i >= 0; --i)
+      bytes[random() % bytes.size()] = static_cast<char>(random());
+    try {
+      ASSERT_FALSE(decode_page(dataset.schema(), bytes).summaries.empty());
+    } catch (const DamagedData&) {
+      ++refused;
+    }
+  }
+  EXPECT_GT(refused, 5000);
+}
+
+TEST_P(Damage, ALaterFormatIsNotCalledDamage) {
+  std::string bytes = data_.files.read("data/manifest");
+  bytes[8] = 99;
+  bytes.resize(bytes.size() - 8);
+  put_fixed64(bytes, checksum(bytes));
+  data_.files.write("data/manifest", bytes);
+  const std::string message = message_of<Error>([&] { data_.ask(query_); });
+  EXPECT_TRUE(has(message, "format version 99"));
+  EXPECT_FALSE(has(message, "damaged"));
+}
+
+INSTANTIATE_TEST_SUITE_P(Store, Damage,
+                         testing::Values(idl::Measure::QUANTILES, idl::Measure::FREQUENCIES));
+
+}  // namespace
+}  // namespace storyboard

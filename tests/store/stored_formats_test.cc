@@ -1,0 +1,56 @@
+// Every released format keeps a small dataset of each kind under tests/data, which is never
+// written again. They were ingested from tests/data/records.csv, as tests/data/README.md says.
+
+#include <gtest/gtest.h>
+
+#include <filesystem>
+#include <fstream>
+#include <sstream>
+
+#include "common/store/manifest.h"
+#include "support/records.h"
+
+namespace storyboard {
+namespace {
+
+using namespace test;
+
+std::vector<Record> stored_records() {
+  std::ifstream file(TEST_DATA "/records.csv");
+  std::vector<Record> records;
+  std::string line;
+  std::getline(file, line);
+  while (std::getline(file, line)) {
+    std::ranges::replace(line, ',', ' ');
+    Record& record = records.emplace_back();
+    std::istringstream(line) >> record.time >> record.value >> record.item >> record.host >>
+        record.zone >> record.weight;
+  }
+  return records;
+}
+
+TEST(StoredFormats, OpenWholeAndAnswerWithinBounds) {
+  const std::vector<Record> records = stored_records();
+  for (uint32_t version = 1; version <= kFormatVersion; ++version) {
+    int datasets = 0;
+    for (const auto& entry :
+         std::filesystem::directory_iterator(TEST_DATA "/format-" + std::to_string(version))) {
+      SCOPED_TRACE(entry.path());
+      ++datasets;
+      EXPECT_EQ(verify_dataset(entry.path()), std::vector<std::string>());
+      const Dataset dataset = Dataset::open(entry.path());
+      const bool weighted = !dataset.schema().weight_column.empty();
+      idl::Query query = holds_items(dataset.schema()) ? top(5) : quantiles({0.01, 0.3, 0.5, 0.99});
+      EXPECT_EQ(answer(dataset, query).rows.at(0).total, Exact(records, query, {}, weighted).total);
+      query.group_by = {"host"};
+      if (dataset.schema().segment_seconds > 0) query.__set_step_seconds(180);
+      for (const idl::Row& row : answer(dataset, query).rows) {
+        expect_row_holds(row, Exact(records, query, row, weighted));
+      }
+    }
+    EXPECT_GE(datasets, 3);
+  }
+}
+
+}  // namespace
+}  // namespace storyboard

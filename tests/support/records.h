@@ -1,0 +1,69 @@
+#pragma once
+
+#include <map>
+#include <random>
+#include <string>
+#include <vector>
+
+#include "coordinator/local_engine.h"
+#include "reducer/query/query.h"
+#include "support/memory_file_system.h"
+
+namespace storyboard::test {
+
+/// One row of test input, whose columns have these names.
+struct Record {
+  int64_t time = 0;
+  double value = 0;
+  std::string item = "x";
+  std::string host = "a";
+  std::string zone = "z";
+  int64_t weight = 1;
+};
+
+std::string to_csv(std::span<const Record> records);
+
+/// Skewed values and items, short and long, in a few uneven series, over `segments` minutes that
+/// start before 1970. Some segments are empty, some tiny and some large.
+std::vector<Record> mixed_records(uint64_t seed, size_t count, int64_t segments);
+
+/// Of "value" or "item", from "in.csv" to "data", in one-minute segments and blocks of 16.
+idl::Job job_for(idl::Measure::type measure, int size);
+
+inline Resources two_threads() { return {.threads = 2}; }
+
+/// A dataset "data" in a file system of its own.
+struct Ingested {
+  Ingested(const idl::Job& job, std::string_view csv, const Resources& resources = two_threads());
+  idl::Answer ask(const idl::Query& query) { return answer(Dataset::open("data", files), query); }
+
+  MemoryFileSystem files;
+  IngestReport report;
+};
+
+idl::Query quantiles(std::vector<double> fractions);
+idl::Query ranks(std::vector<double> values);
+idl::Query top(int k);
+idl::Query counts(std::vector<std::string> items);
+void add_filter(idl::Query& query, const std::string& dimension, const std::string& value);
+
+/// The truth about some records, by brute force.
+struct Exact {
+  /// Of the records that pass the query's filters and lie in the row's window and group.
+  Exact(std::span<const Record> records, const idl::Query& query, const idl::Row& row,
+        bool weighted);
+
+  int64_t rank(double value) const;
+  /// At `thousandths` / 1000.
+  double quantile(int64_t thousandths) const;
+
+  int64_t total = 0;
+  long double sum = 0;
+  std::map<double, int64_t> values;
+  std::map<std::string, int64_t> items;
+};
+
+/// Checks the total, the moments and every bound of a row. Quantiles are whole thousandths.
+void expect_row_holds(const idl::Row& row, const Exact& exact);
+
+}  // namespace storyboard::test
