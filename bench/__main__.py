@@ -3,12 +3,15 @@
 import argparse
 from collections.abc import Callable
 
-from bench import accuracy, speed
+from bench import accuracy, cubes, speed
 
 PARTS: dict[str, Callable[[], None]] = {
     "accuracy": accuracy.main,
+    "cubes": cubes.main,
     "ingest": speed.against_duckdb,
+    "cube-ingest": speed.cubes,
     "scaling": speed.scaling,
+    "large-cube": speed.large_cube,
 }
 DEFAULT = ("accuracy", "ingest")
 

@@ -29,7 +29,7 @@ def ingest(source: Path, name: str, *options: str) -> Path:
     return dataset
 
 
-def compare(title: str, answers: list[tuple[str, product.Json, float]]) -> None:
+def compare(title: str, answers: list[tuple[str, product.Json, int]]) -> None:
     rows = []
     for label, result, exact in answers:
         if not result["lower"] <= exact <= result["upper"]:
@@ -45,7 +45,7 @@ def ask(dataset: Path, *options: str) -> list[product.Json]:
 
 
 def exactly(select: str) -> int:
-    ((value,),) = duckdb.sql(select).fetchall()
+    ((value,),) = duckdb.execute(select).fetchall()
     return int(value)
 
 
@@ -78,13 +78,26 @@ def routes(source: Path) -> Path:
     return dataset
 
 
+def airlines(source: Path) -> Path:
+    cube = ("--cube", "origin,carrier,month,hour", "--budget", "20000")
+    dataset = ingest(source, "airlines", "--quantiles", "arr_delay", *cube)
+    answers = []
+    for row in ask(dataset, "--quantile", "0.9", "--where", "origin=JFK", "--group-by", "carrier"):
+        carrier = row["group"]["carrier"]
+        exact = exactly(
+            "select quantile_disc(try_cast(arr_delay as int), 0.9) "
+            f"from flights where origin = 'JFK' and carrier = '{carrier}'"
+        )
+        answers.append((carrier, row["results"][0], exact))
+    compare("p90 of arrival delay in minutes, from JFK by airline, out of a cube", answers)
+    return dataset
+
+
 def main() -> None:
     source = real_data.new_york_2013()
     duckdb.read_csv(str(source), all_varchar=True).create("flights")
-    print(
-        "Every flight that left New York in 2013 (nycflights13; Bureau of Transportation Statistics)"
-    )
-    datasets = [delays(source), routes(source)]
+    print("Every flight from New York in 2013 (nycflights13; Bureau of Transportation Statistics)")
+    datasets = [delays(source), routes(source), airlines(source)]
 
     sizes = [["input CSV", f"{source.stat().st_size:,}", ""]]
     for dataset in datasets:

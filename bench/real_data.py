@@ -14,7 +14,7 @@ from bench.product import CACHE
 
 def _export(select: str, target: Path) -> None:
     partial = target.with_suffix(".partial")
-    duckdb.sql(select).write_csv(str(partial))
+    duckdb.execute(f"copy ({select}) to '{partial}' (format csv)")
     partial.replace(target)
 
 

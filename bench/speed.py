@@ -108,6 +108,40 @@ def against_duckdb() -> None:
     )
 
 
+def cubes() -> None:
+    events = workload_file("events")
+
+    def row(measure: str, aggregate: str) -> list[str]:
+        options = (measure, "--cube=a,b,c,d", "--budget=50000")
+        pps, balanced, theirs = in_turns(
+            lambda: ingest_cost(events, *options, "--method=pps"),
+            lambda: ingest_cost(events, *options, "--method=balanced"),
+            lambda: duckdb_cost(events, "a, b, c, d", aggregate),
+        )
+        times = [f"{cost.seconds:.2f} s" for cost in (pps, balanced, theirs)]
+        ratios = [f"{cost.seconds / pps.seconds:.2f}x" for cost in (balanced, theirs)]
+        return [aggregate, *times, *ratios]
+
+    print_table(
+        f"Cube ingest of events.csv on {THREADS} threads, against DuckDB {duckdb.__version__}",
+        ["DuckDB's aggregate", "pps", "balanced", "DuckDB", "balanced / pps", "DuckDB / pps"],
+        [
+            row("--quantiles=value", "approx_quantile(value, 0.99)"),
+            row("--frequencies=item", "approx_top_k(item, 64)"),
+        ],
+    )
+
+
+def large_cube() -> None:
+    rows = []
+    for measure in ("--quantiles=value", "--frequencies=item"):
+        options = (measure, "--cube=a,b,c,d,e,f,g,h", "--budget=3000000", "--memory=2GiB")
+        cost = ingest_cost(workload_file("wide_cube"), *options)
+        rows.append([measure, f"{cost.seconds:.0f} s", megabytes(cost.resident_bytes)])
+    title = "A balanced cube of a million cells in eight dimensions, with --memory 2GiB"
+    print_table(title, ["measure", "time", "peak resident"], rows)
+
+
 def scaling() -> None:
     options = ("--quantiles=value", *INTERVALS, "--memory=1GiB")
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bench import product
 from bench.workloads import Ints, Values
@@ -15,7 +16,7 @@ class Truth:
     """For each part of the data (a segment or a cell), its records and its rank or count at each
     of the points where error is measured."""
 
-    points: Values
+    points: NDArray[np.number]
     exact: Ints
     totals: Ints
     of_items: bool

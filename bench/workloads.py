@@ -81,9 +81,19 @@ def series(rng: np.random.Generator, records: int) -> Columns:
     return latency(rng, records) | {"host": rng.integers(0, 500, records)}
 
 
+def wide_cube(rng: np.random.Generator, records: int) -> Columns:
+    """A million cells in eight dimensions."""
+    shape = (4, 4, 4, 5, 5, 5, 5, 25)
+    codes = np.unravel_index(rng.permutation(records) % 1_000_000, shape)
+    measures: Columns = {"value": rng.random(records), "item": _zipf(rng, records, 50_000)}
+    return measures | {
+        name: each.astype(np.int64) for name, each in zip("abcdefgh", codes, strict=True)
+    }
+
+
 GENERATORS: dict[str, Callable[[np.random.Generator, int], Columns]] = {
     generator.__name__: generator
-    for generator in (uniform, latency, zipf, zipf_folded, cube, events, series)
+    for generator in (uniform, latency, zipf, zipf_folded, cube, wide_cube, events, series)
 }
 
 

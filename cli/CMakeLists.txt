@@ -1,7 +1,8 @@
 storyboard_library(cli DIRECTORY cli
-  SOURCES command_line.cc info.cc ingest.cc query.cc table.cc terminal.cc verify.cc watcher.cc
+  SOURCES command_line.cc info.cc ingest.cc ingest_options.cc query.cc table.cc terminal.cc verify.cc watcher.cc
+          workload_file.cc
   PUBLIC storyboard::coordinator
-  PRIVATE Boost::program_options Boost::headers)
+  PRIVATE Boost::program_options Boost::headers simdjson::simdjson)
 
 add_executable(storyboard main.cc)
 target_link_libraries(storyboard PRIVATE storyboard::cli)

@@ -5,8 +5,7 @@
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/input/time.h"
-#include "common/store/dataset.h"
-#include "common/store/manifest.h"
+#include "reducer/query/describe.h"
 
 namespace storyboard {
 namespace {
@@ -20,95 +19,83 @@ Shows a dataset's schema, range, records, size and error bounds.
           "  storyboard info latency\n  storyboard info latency --format json\n"};
 }
 
-std::string measure_name(const Schema& schema) {
-  return holds_items(schema) ? "frequencies" : "quantiles";
+std::string line(std::string_view name, const std::string& value) {
+  return fmt::format("{:<14}{}\n", name, value);
 }
 
-std::string start_of(const Schema& schema, int64_t segment) {
-  return format_time(segment * schema.segment_seconds);
+std::string interval_lines(const idl::DatasetInfo& info) {
+  const Schema& schema = info.schema;
+  const std::string variant =
+      holds_items(schema) ? fmt::format("correction {}", schema.correction_permille / 1000.0)
+                          : fmt::format("focus {}", focus_name(schema));
+  return line("time",
+              fmt::format("{} ({}), in segments of {}", in_quotes(schema.time_column),
+                          printable(schema.timezone), format_duration(schema.segment_seconds))) +
+         line("range", info.__isset.from_time
+                           ? format_time(info.from_time) + " to " + format_time(info.to_time)
+                           : "empty") +
+         line("summaries", fmt::format("size {}, max interval {}, {}", schema.size,
+                                       schema.max_interval, variant)) +
+         line("segments",
+              fmt::format("{} in {} series, with {} entries", format_count(info.segments),
+                          format_count(info.series), format_count(info.entries)));
 }
 
-std::string info_table(const Schema& schema, const DatasetFacts& facts, size_t runs) {
-  std::string out;
-  const auto line = [&](std::string_view name, const std::string& value) {
-    out += fmt::format("{:<14}{}\n", name, value);
-  };
-  line("measure",
-       fmt::format(
-           "{} of {}{}", measure_name(schema), in_quotes(schema.column),
-           schema.weight_column.empty() ? "" : ", weighted by " + in_quotes(schema.weight_column)));
-  line("time", fmt::format("{} ({}), in segments of {}", in_quotes(schema.time_column),
-                           printable(schema.timezone), format_duration(schema.segment_seconds)));
-  line("dimensions", schema.dimensions.empty() ? "none" : name_list(schema.dimensions));
-  line("summaries",
-       fmt::format("size {}, max interval {}, {}", schema.size, schema.max_interval,
-                   holds_items(schema)
-                       ? fmt::format("correction {}", schema.correction_permille / 1000.0)
-                       : (schema.focus == idl::Focus::TAILS ? "focus tails" : "focus even")));
-  line("range", facts.segments == 0 ? "empty"
-                                    : fmt::format("{} to {}", start_of(schema, facts.first_segment),
-                                                  start_of(schema, facts.last_segment + 1)));
-  line("records", fmt::format("{} from {} ({} missing, {} bad)", format_count(facts.records),
-                              format_count(facts.rows.total, "row"),
-                              format_count(facts.rows.missing), format_count(facts.rows.bad)));
-  line("segments", fmt::format("{} in {} series, with {} entries", format_count(facts.segments),
-                               format_count(facts.series), format_count(facts.entries)));
-  line("bytes", fmt::format("{} ({} a segment), and {} of prefix state", format_bytes(facts.bytes),
-                            format_bytes(facts.bytes / std::max<int64_t>(facts.segments, 1)),
-                            format_bytes(facts.state_bytes)));
-  line("error bounds",
-       facts.segment_error == 0
-           ? "none needed: every segment is stored exactly"
-           : fmt::format("a {} is off by at most {} in one segment,\n{:14}and by at most {} over "
-                         "any range of one series within a block of {}",
-                         holds_items(schema) ? "count" : "rank",
-                         format_count(facts.segment_error, "record"), "",
-                         format_count(facts.block_error),
-                         format_count(schema.max_interval, "segment")));
-  line("format", fmt::format("version {}, {}", kFormatVersion,
-                             format_count(static_cast<int64_t>(runs), "run")));
-  return out;
+std::string cube_lines(const idl::DatasetInfo& info) {
+  const idl::Cube& cube = info.schema.cube;
+  return line("summaries", fmt::format("{}, budget {}, min size {}", method_name(info.schema),
+                                       format_count(cube.budget), cube.min_size)) +
+         line("workload",
+              cube.workload.empty()
+                  ? fmt::format("filter probabilities {}",
+                                fmt::join(cube.filter_probabilities, ", "))
+                  : fmt::format("listed queries: {}", format_count(std::ssize(cube.workload)))) +
+         line("cells", fmt::format("{}, with {} entries", format_count(info.segments),
+                                   format_count(info.entries)));
 }
 
-std::string info_json(const Schema& schema, const DatasetFacts& facts, size_t runs) {
-  std::vector<std::string> members;
-  const auto member = [&](std::string_view name, const auto& value) {
-    members.push_back(fmt::format("  \"{}\": {}", name, value));
-  };
-  std::vector<std::string> dimensions;
-  dimensions.reserve(schema.dimensions.size());
-  for (const std::string& name : schema.dimensions) dimensions.push_back(json_string(name));
-  const auto time = [&](int64_t segment) {
-    return facts.segments == 0 ? "null" : json_string(start_of(schema, segment));
-  };
-  member("format_version", kFormatVersion);
-  member("measure", json_string(measure_name(schema)));
-  member("column", json_string(schema.column));
-  member("weight", schema.weight_column.empty() ? "null" : json_string(schema.weight_column));
-  member("dimensions", fmt::format("[{}]", fmt::join(dimensions, ", ")));
-  member("seed", schema.seed);
-  member("time", json_string(schema.time_column));
-  member("timezone", json_string(schema.timezone));
-  member("segment_seconds", schema.segment_seconds);
-  member("size", schema.size);
-  member("max_interval", schema.max_interval);
-  member("focus", json_string(schema.focus == idl::Focus::TAILS ? "tails" : "even"));
-  member("correction", schema.correction_permille / 1000.0);
-  member("from", time(facts.first_segment));
-  member("to", time(facts.last_segment + 1));
-  member("records", facts.records);
-  member("rows", facts.rows.total);
-  member("missing_rows", facts.rows.missing);
-  member("bad_rows", facts.rows.bad);
-  member("series", facts.series);
-  member("segments", facts.segments);
-  member("entries", facts.entries);
-  member("runs", runs);
-  member("bytes", facts.bytes);
-  member("state_bytes", facts.state_bytes);
-  member("segment_error", facts.segment_error);
-  member("block_error", facts.block_error);
-  return fmt::format("{{\n{}\n}}\n", fmt::join(members, ",\n"));
+std::string bounds_lines(const idl::DatasetInfo& info) {
+  const Schema& schema = info.schema;
+  const char* const part = is_cube(schema) ? "cell" : "segment";
+  if (info.segment_error == 0)
+    return line("error bounds", fmt::format("none needed: every {} is stored exactly", part));
+  const std::string first =
+      line("error bounds", fmt::format("a {} is off by at most {} in one {},",
+                                       holds_items(schema) ? "count" : "rank",
+                                       format_count(info.segment_error, "record"), part));
+  if (is_balanced(schema)) {
+    return first + line("", "and by what was measured in " +
+                                format_count(info.tracked_groups, "tracked group"));
+  }
+  if (is_cube(schema))
+    return first + line("", "and over many cells by far less than their sum, at confidence 0.99");
+  return first +
+         line("", fmt::format("and by at most {} over any range of one series within a block of {}",
+                              format_count(info.block_error),
+                              format_count(schema.max_interval, "segment")));
+}
+
+std::string info_table(const idl::DatasetInfo& info) {
+  const Schema& schema = info.schema;
+  const std::string weight =
+      schema.weight_column.empty() ? "" : ", weighted by " + in_quotes(schema.weight_column);
+  const std::string state = info.state_bytes == 0 ? ""
+                                                  : fmt::format(", and {} of prefix state",
+                                                                format_bytes(info.state_bytes));
+  return line("measure",
+              fmt::format("{} of {}{}", measure_name(schema), in_quotes(schema.column), weight)) +
+         line("dimensions", schema.dimensions.empty() ? "none" : name_list(schema.dimensions)) +
+         (is_cube(schema) ? cube_lines(info) : interval_lines(info)) +
+         line("records",
+              fmt::format("{} from {} ({} missing, {} bad)", format_count(info.records),
+                          format_count(info.rows.total, "row"), format_count(info.rows.missing),
+                          format_count(info.rows.bad))) +
+         line("bytes", fmt::format("{} ({} a {}){}", format_bytes(info.bytes),
+                                   format_bytes(info.bytes / std::max<int64_t>(info.segments, 1)),
+                                   is_cube(schema) ? "cell" : "segment", state)) +
+         bounds_lines(info) +
+         line("format",
+              fmt::format("version {}, {}", info.format_version, format_count(info.runs, "run")));
 }
 
 }  // namespace
@@ -117,9 +104,8 @@ int info_command(Arguments arguments) {
   const auto line = CommandLine::parse(arguments, help());
   if (!line) return 0;
   const bool as_json = line->choice("format", {"table", "json"}) == "json";
-  const Dataset dataset = Dataset::open(line->operand("DATASET"));
-  print_result((as_json ? info_json : info_table)(dataset.schema(), facts_of(dataset),
-                                                  dataset.runs().size()));
+  const idl::DatasetInfo info = describe(Dataset::open(line->operand("DATASET")));
+  print_result(as_json ? info_json(info) + "\n" : info_table(info));
   return 0;
 }
 

@@ -65,14 +65,15 @@ class Table {
 };
 
 /// The cells that a row's lines start with.
-Cells leading_cells(const idl::Query& query, const idl::Answer& answer, const idl::Row& row) {
+Cells leading_cells(const idl::Query& query, const idl::Answer& answer, const idl::Row& row,
+                    bool uncertain) {
   Cells cells;
   if (query.__isset.step_seconds && answer.has_times) cells.push_back(range_cells(row)[0]);
   for (Cell& cell : group_cells(query, row)) cells.push_back(std::move(cell));
   const bool stats = query.question.__isset.stats;
   for (Cell& cell : fact_cells(query, answer, row)) {
     if (cell.name == "total" || cell.name == "unlisted_upper" ||
-        (stats && cell.name != "confidence")) {
+        (cell.name == "confidence" ? uncertain : stats)) {
       cells.push_back(std::move(cell));
     }
   }
@@ -91,9 +92,11 @@ std::string caption(const idl::Query& query, const idl::Answer& answer) {
 
 std::string answer_table(const idl::Query& query, const idl::Answer& answer) {
   if (answer.rows.empty()) return "No records match.\n";
+  const bool uncertain =
+      std::ranges::any_of(answer.rows, [](const idl::Row& row) { return row.confidence < 1; });
   Table table;
   for (const idl::Row& row : answer.rows) {
-    const Cells leading = leading_cells(query, answer, row);
+    const Cells leading = leading_cells(query, answer, row, uncertain);
     std::vector<Cells> results = result_cells(row);
     if (results.empty()) results.push_back(blank_result_cells(query.question));
     size_t hidden = 0;

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "common/job/task_context.h"
+#include "common/store/schema.h"
 #include "coordinator/task_graph.h"
 
 namespace storyboard {

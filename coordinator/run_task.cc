@@ -11,6 +11,9 @@ TaskOutput run_task(const idl::Task& task, const TaskContext& context) {
   if (stage.__isset.gather) return run_gather(stage.gather, context);
   if (stage.__isset.plan) return run_plan(context);
   if (stage.__isset.build) return run_build(stage.build, context);
+  if (stage.__isset.cube_plan) return run_cube_plan(stage.cube_plan, context);
+  if (stage.__isset.cube_build) return run_cube_build(context);
+  if (stage.__isset.balance) return run_balance(stage.balance, context);
   if (stage.__isset.commit) return run_commit(stage.commit, context);
   throw DamagedData("a task has no stage that this build knows");
 }

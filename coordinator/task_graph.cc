@@ -1,19 +1,8 @@
 #include "coordinator/task_graph.h"
 
-#include "common/store/schema.h"
-#include "coordinator/shards.h"
+#include "coordinator/stages.h"
 
 namespace storyboard {
-namespace {
-
-idl::BlobRange output_of(int32_t task, int32_t output) {
-  idl::BlobRange range;
-  range.task = task;
-  range.output = output;
-  return range;
-}
-
-}  // namespace
 
 TaskGraph::TaskGraph(idl::Job job, std::vector<Split> splits)
     : job_(std::move(job)), scans_(std::move(splits), job_.max_bad_rows) {
@@ -48,45 +37,9 @@ void TaskGraph::add_scan(size_t split) {
 }
 
 void TaskGraph::add_stages_after_scan() {
-  std::vector<Shard> shards = cut_shards(job_, scans_.confirmed());
-  std::vector<int32_t> gathers;
-  for (Shard& shard : shards) {
-    idl::Stage stage;
-    stage.__set_gather(shard.range);
-    gathers.push_back(add(std::move(stage), std::move(shard.inputs)));
-  }
-
-  idl::CommitTask commit;
-  commit.rows = scans_.totals().rows;
-  std::vector<idl::BlobRange> built;
-  for (size_t index = 0; index < shards.size(); ++index) {
-    const Shard& shard = shards[index];
-    std::vector<idl::BlobRange> inputs = {output_of(gathers[index], 0)};
-    if (shard.continues) {
-      inputs.push_back(output_of(built.back().task, 1));
-    } else if (!holds_items(job_.schema)) {
-      std::vector<idl::BlobRange> samples = {output_of(gathers[index], 1)};
-      for (size_t part = index; shards[part].hands_on; ++part) {
-        samples.push_back(output_of(gathers.at(part + 1), 1));
-      }
-      idl::Stage stage;
-      stage.__set_plan({});
-      inputs.push_back(output_of(add(std::move(stage), std::move(samples)), 0));
-    }
-
-    idl::BuildTask build;
-    build.continues = shard.continues;
-    build.hands_on = shard.hands_on;
-    build.last_segment = scans_.totals().last_segment;
-    idl::Stage stage;
-    stage.__set_build(build);
-    const int32_t id = add(std::move(stage), std::move(inputs));
-    built.insert(built.end(), {output_of(id, 0), output_of(id, 2)});
-    commit.partial.push_back(shard.continues || shard.hands_on);
-  }
-  idl::Stage stage;
-  stage.__set_commit(commit);
-  add(std::move(stage), std::move(built));
+  add_later_stages(job_, scans_, [this](idl::Stage stage, std::vector<idl::BlobRange> inputs) {
+    return add(std::move(stage), std::move(inputs));
+  });
 }
 
 const idl::Task* TaskGraph::take_ready() {

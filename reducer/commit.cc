@@ -13,10 +13,11 @@ void write_pages(const idl::CommitTask& task, const TaskContext& context, PageFi
   PageWriter joiner(schema, [&](const EncodedPage& page) { file.add(page); });
   for (size_t shard = 0; shard < task.partial.size(); ++shard) {
     if (!task.partial[shard]) joiner.flush();
-    for (BlobReader in(context.inputs.at(2 * shard)); !in.done();) {
+    for (BlobReader in(context.inputs.at(shard)); !in.done();) {
       context.check_cancelled();
       const EncodedPage page = read_page(in);
       result.segments += page.info.segments;
+      result.entries += page.info.entries;
       if (task.partial[shard]) {
         joiner.add(page.series, decode_page(schema, page.bytes));
       } else {
@@ -26,12 +27,17 @@ void write_pages(const idl::CommitTask& task, const TaskContext& context, PageFi
   }
   joiner.flush();
   result.series = file.series_count();
+  for (const BlobView& input :
+       std::span(context.inputs).subspan(task.partial.size(), task.indexes)) {
+    for (BlobReader in(input); !in.done();) file.add(read_page(in));
+  }
 }
 
-void write_states(const TaskContext& context, Transaction& transaction, idl::Manifest& manifest) {
+void write_states(std::span<const BlobView> inputs, Transaction& transaction,
+                  idl::Manifest& manifest) {
   std::optional<PageFileWriter> file;
-  for (size_t input = 1; input < context.inputs.size(); input += 2) {
-    for (BlobReader in(context.inputs[input]); !in.done();) {
+  for (const BlobView& input : inputs) {
+    for (BlobReader in(input); !in.done();) {
       if (!file) file = transaction.begin_file();
       file->add(read_page(in));
     }
@@ -53,7 +59,8 @@ TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
   idl::Run& run = manifest.runs.emplace_back();
   run.file = transaction.end_file(file, "run");
   run.rows = task.rows;
-  write_states(context, transaction, manifest);
+  write_states(std::span(context.inputs).subspan(task.partial.size() + task.indexes), transaction,
+               manifest);
 
   context.check_cancelled();
   transaction.commit(manifest);

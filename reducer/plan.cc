@@ -14,13 +14,13 @@ TaskOutput run_plan(const TaskContext& context) {
     for (BlobReader in(input); !in.done();) {
       context.check_cancelled();
       SegmentKey block = read_samples(in, samples);
-      if (current && block != *current) put_grid(grids, sampler.choose());
+      if (current && block != *current) grids.array(sampler.choose());
       current = std::move(block);
       ByteReader reader(samples);
       sampler.absorb(reader);
     }
   }
-  if (current) put_grid(grids, sampler.choose());
+  if (current) grids.array(sampler.choose());
   return {{}, {std::move(grids).finish()}};
 }
 

@@ -8,6 +8,9 @@ namespace storyboard {
 
 TaskOutput run_plan(const TaskContext& context);
 
+/// Throws an Error that says what is needed if the budget is too small for the cells.
+TaskOutput run_cube_plan(const idl::CubePlanTask& task, const TaskContext& context);
+
 /// The one task with an effect: it leaves the job's dataset in place, or nothing changed.
 TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context);
 

@@ -7,7 +7,8 @@ packages_for() {
     build)
       echo g++ cmake ninja-build pkg-config ccache tzdata thrift-compiler libthrift-dev \
         libboost1.81-dev libboost-program-options1.81-dev libabsl-dev libfast-float-dev libfmt-dev \
-        libhwy-dev libsimdjson-dev libxxhash-dev libzstd-dev libgtest-dev librapidcheck-dev
+        libhwy-dev libsimdjson-dev libxxhash-dev libzstd-dev libgtest-dev librapidcheck-dev \
+        liblbfgsb-dev
       ;;
     python) echo python3 python3-venv ca-certificates time ;;
     test-all) command -v npm >/dev/null || echo npm ;;

@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
+find_library(LBFGSB lbfgsb REQUIRED)
 include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
@@ -9,5 +10,5 @@ target_compile_definitions(storyboard_tests PRIVATE TEST_DATA="${CMAKE_CURRENT_S
 # Optimising the tests themselves any further takes longer than running them.
 target_compile_options(storyboard_tests PRIVATE -O1)
 target_link_libraries(storyboard_tests PRIVATE storyboard::coordinator GTest::gtest rapidcheck
-                      hwy::hwy)
+                      hwy::hwy ${LBFGSB})
 gtest_discover_tests(storyboard_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)

@@ -16,6 +16,33 @@ enum Focus {
   TAILS = 2,
 }
 
+/** How a cube's summaries are made. */
+enum Method {
+  /** Independent samples. */
+  PPS = 1,
+  /** Of the same sizes, but chosen to cancel one another's errors. */
+  BALANCED = 2,
+}
+
+/** A query that a cube should answer well. With group_by, its rows share its weight. */
+struct WorkloadQuery {
+  1: double weight = 1.0
+  /** Dimensions, each with the values that pass. */
+  2: map<string, list<string>> filters
+  3: list<string> group_by
+}
+
+struct Cube {
+  /** Most entries in all summaries together. */
+  1: i64 budget
+  /** Fewest entries for a cell, unless it has fewer distinct values. */
+  2: i32 min_size = 1
+  3: Method method = Method.BALANCED
+  /** For each dimension, the chance that a query filters on it. Empty if there is a workload. */
+  4: list<double> filter_probabilities
+  5: list<WorkloadQuery> workload
+}
+
 /** The options that decide a dataset's bytes. */
 struct Schema {
   1: Measure measure = Measure.QUANTILES
@@ -23,9 +50,12 @@ struct Schema {
   2: string column
   /** Empty when every row counts once. */
   3: string weight_column
-  /** The columns whose values name a series. */
+  /** The columns whose values name a series, or a cell of a cube. */
   4: list<string> dimensions
   5: i64 seed = 0
+
+  /** Set for a cube. The fields after it are for interval datasets. */
+  13: optional Cube cube
 
   6: string time_column
   /** The zone of times that carry no offset, in the input and in queries. */

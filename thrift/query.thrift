@@ -1,6 +1,8 @@
 /** Questions to a dataset, and their answers. Times are seconds since 1970-01-01T00:00:00Z. */
 namespace cpp storyboard.idl
 
+include "dataset.thrift"
+
 /** What to find out about each window and group. Exactly one field is set. */
 union Question {
   /**
@@ -62,7 +64,7 @@ struct ItemResult {
 
 /** The answer for one window and group. The list that matches the question is filled. */
 struct Row {
-  /** The range that is covered. Unset if neither the query nor the dataset has one. */
+  /** The range that is covered. Unset for a cube, and if neither the query nor the dataset has one. */
   1: optional i64 from_time
   2: optional i64 to_time
   /** One value for each of Query.group_by. */
@@ -71,7 +73,7 @@ struct Row {
   4: i64 total
   /** The summaries that were added up. */
   5: i64 segments
-  /** The probability with which the bounds hold. */
+  /** The probability with which all of the row's bounds hold. */
   6: double confidence = 1.0
   /** Exact, up to the rounding of the mean. Unset for items and if the total is 0. */
   7: optional double min
@@ -92,4 +94,31 @@ struct Answer {
   2: bool has_moments
   /** Whether rows have a range. */
   3: bool has_times
+}
+
+struct DatasetInfo {
+  /** Under a server's root; empty for a dataset that was opened by its path. */
+  1: string name
+  2: dataset.Schema schema
+  3: i32 format_version
+  /** From the first segment with records to the last. Unset for a cube and an empty dataset. */
+  4: optional i64 from_time
+  5: optional i64 to_time
+  /** The sum of the weights. */
+  6: i64 records
+  7: dataset.RowCounts rows
+  8: i64 series
+  /** Or the cells of a cube. */
+  9: i64 segments
+  10: i64 entries
+  11: i32 runs
+  /** Of the manifest and the runs, which are all that queries need. */
+  12: i64 bytes
+  13: i64 state_bytes
+  /** The most that a rank or count can be off in one segment of a run, */
+  14: i64 segment_error
+  /** and in any range of one series within one block of a run. */
+  15: i64 block_error
+  /** The groups of a cube whose errors ingest measured. */
+  16: i64 tracked_groups
 }

@@ -94,10 +94,13 @@ struct ScanResult {
 /**
  * Sorts or counts the segments in [start, stop). Inputs: ranges of Scan's outputs.
  * Output 0: the sorted segments. Output 1: what Plan needs to know about them.
+ * Output 2: for a balanced cube, a sample of their records.
  */
 struct GatherTask {
   1: optional SegmentKey start
   2: optional SegmentKey stop
+  /** Of the whole job. */
+  3: i64 total_weight = 0
 }
 
 /** Inputs: output 1 of consecutive Gather tasks. Output 0: a probe grid for each block. */
@@ -116,11 +119,41 @@ struct BuildTask {
   3: i64 last_segment = 0
 }
 
-/** Writes the dataset. Inputs: outputs 0 and 2 of every Build task, in pairs, in order. */
+/**
+ * Sets the size and bias of every cell. Inputs: outputs 1 and 2 of every Gather task, in pairs.
+ * Output 0: what balancing tracks. Output 1: pages of the index. Output 2 + i: the plans for the
+ * cells of shard i.
+ */
+struct CubePlanTask {
+  1: i64 total_weight = 0
+}
+
+/**
+ * Input 0: a shard's sorted cells. Input 1: their plans. Input 2: what balancing tracks.
+ * Output 0: pages of PPS summaries or, for a balanced cube, the cells' profiles.
+ */
+struct CubeBuildTask {}
+
+/**
+ * One round of balancing over the cells of some shards. Input 0: what balancing tracks. Input 1,
+ * if `continues`: the groups' errors. Further inputs: profiles. Output 0: the profiles again or,
+ * in the last round, pages. Output 1: the groups' errors if `hands_on`, else pages of their bounds.
+ */
+struct BalanceTask {
+  1: i32 round = 0
+  2: bool continues = false
+  3: bool hands_on = false
+}
+
+/**
+ * Writes the dataset. Inputs: one blob of summaries' pages for each of `partial`, then `indexes`
+ * blobs of other pages, then blobs of prefix states.
+ */
 struct CommitTask {
   1: dataset.RowCounts rows
-  /** For each Build task, whether its shard was only a part of a block. */
+  /** Whether the pages are only a part of a block. */
   2: list<bool> partial
+  3: i32 indexes = 0
 }
 
 struct CommitResult {
@@ -129,6 +162,7 @@ struct CommitResult {
   /** Of the manifest and the runs. */
   3: i64 bytes = 0
   4: i64 state_bytes = 0
+  5: i64 entries = 0
 }
 
 /** Output number `output` of task `task`, or its bytes in [start, stop) if stop >= 0. */
@@ -145,6 +179,9 @@ union Stage {
   3: PlanTask plan
   4: BuildTask build
   5: CommitTask commit
+  6: CubePlanTask cube_plan
+  7: CubeBuildTask cube_build
+  8: BalanceTask balance
 }
 
 struct Task {

@@ -1,3 +1,3 @@
 storyboard_library(worker DIRECTORY worker
-  SOURCES build.cc gather.cc partitioner.cc scan.cc segment_sorter.cc
+  SOURCES balance.cc build.cc cube_build.cc gather.cc partitioner.cc scan.cc segment_sorter.cc
   PUBLIC storyboard::job)

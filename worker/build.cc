@@ -24,7 +24,9 @@ std::unique_ptr<PrefixState> load_state(const Schema& schema, std::string_view s
 /// The state at the start of a block. For quantiles, its grid is the next in `grids`.
 std::unique_ptr<PrefixState> new_state(const Schema& schema, std::optional<BlobReader>& grids) {
   if (!grids) return std::make_unique<CoopFreq>(frequency_options(schema));
-  return std::make_unique<CoopQuant>(chunking_of(schema), read_grid(*grids));
+  ProbeGrid grid;
+  grids->array(grid);
+  return std::make_unique<CoopQuant>(chunking_of(schema), grid);
 }
 
 /// Keeps the state of a chain that ended at `last`, if data after the job's could continue it.

@@ -1,6 +1,10 @@
+#include <array>
+#include <map>
 #include <optional>
 
+#include "common/job/cube_blobs.h"
 #include "common/job/job.h"
+#include "common/summary/balance/cube_sampler.h"
 #include "worker/frame_merger.h"
 #include "worker/segment_sorter.h"
 #include "worker/tasks.h"
@@ -35,10 +39,44 @@ void for_each_segment(const idl::GatherTask& task, const TaskContext& context,
   }
 }
 
+std::vector<Entry> count_of_counts(const Records& records) {
+  std::array<Weight, 16> small{};
+  std::map<Weight, Weight> large;
+  for_each_entry(records, [&](const auto& entry) {
+    ++(entry.weight < std::ssize(small) ? small[entry.weight] : large[entry.weight]);
+  });
+  std::vector<Entry> levels;
+  for (size_t count = 1; count < small.size(); ++count) {
+    if (small[count] > 0) levels.emplace_back(count, small[count]);
+  }
+  for (const auto& [count, items] : large) levels.emplace_back(count, items);
+  return levels;
+}
+
+TaskOutput gather_cells(const idl::GatherTask& task, const TaskContext& context) {
+  const Schema& schema = context.job.schema;
+  FrameWriter cells(context.pool);
+  BlobWriter statistics(context.pool);
+  CubeSampler sampler(task.total_weight, holds_items(schema));
+  for_each_segment(task, context, [&](const SegmentKey& key, const Records& records) {
+    cells.begin(key.series, key.segment);
+    records.for_each([&](const Batch& batch) { cells.write(batch); });
+    put_statistics(statistics,
+                   {key.series, records.total(), static_cast<int64_t>(records.distinct()),
+                    holds_items(schema) ? count_of_counts(records) : std::vector<Entry>()});
+    if (is_balanced(schema)) sampler.add(records, cell_seed(schema, key.series));
+  });
+  BlobWriter samples(context.pool);
+  sampler.save(samples.buffer());
+  return {{},
+          {std::move(cells).finish(), std::move(statistics).finish(), std::move(samples).finish()}};
+}
+
 }  // namespace
 
 TaskOutput run_gather(const idl::GatherTask& task, const TaskContext& context) {
   const Schema& schema = context.job.schema;
+  if (is_cube(schema)) return gather_cells(task, context);
   FrameWriter segments(context.pool);
   BlobWriter samples(context.pool);
   GridSampler sampler = grid_sampler(schema);

@@ -17,7 +17,7 @@ ColumnRoles find_roles(const Schema& schema, const idl::ScanTask& task) {
   ColumnRoles roles;
   roles.measure = find(schema.column);
   roles.measure_is_item = holds_items(schema);
-  roles.time = find(schema.time_column);
+  if (!is_cube(schema)) roles.time = find(schema.time_column);
   if (!schema.weight_column.empty()) roles.weight = find(schema.weight_column);
   for (const std::string& name : schema.dimensions) roles.dimensions.push_back(find(name));
   return roles;
@@ -51,7 +51,8 @@ TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
   CsvSplitReader reader(*source, tokenizer, result.start, task.stop);
   ItemTable items;
   RowParser parser(roles, TimeParser(job.schema.timezone, job.time_format), items);
-  Partitioner partitioner(job.schema.segment_seconds);
+  // A cube's records all have the time 0, so each cell is a series of one segment.
+  Partitioner partitioner(std::max<int64_t>(job.schema.segment_seconds, 1));
 
   while (result.rows.bad <= job.max_bad_rows && reader.next()) {
     context.check_cancelled();

@@ -4,6 +4,8 @@
 #include <cstring>
 #include <string>
 #include <string_view>
+#include <type_traits>
+#include <vector>
 
 #include "common/base/errors.h"
 #include "common/base/integers.h"
@@ -25,6 +27,15 @@ inline void put_fixed64(std::string& out, uint64_t value) {
 inline void put_string(std::string& out, std::string_view text) {
   put_varint(out, text.size());
   out.append(text);
+}
+
+/// Elements as they are in memory, so only for data that passes between tasks. They have no
+/// padding.
+template <typename Element>
+void put_array(std::string& out, const std::vector<Element>& elements) {
+  static_assert(std::is_trivially_copyable_v<Element>);
+  put_string(out,
+             {reinterpret_cast<const char*>(elements.data()), elements.size() * sizeof(Element)});
 }
 
 /// Reads a varint from anything that has byte().
@@ -65,6 +76,14 @@ class ByteReader {
     const uint64_t value = varint();
     if (value > rest_.size()) throw DamagedData("a count exceeds the data");
     return value;
+  }
+
+  template <typename Element>
+  std::vector<Element> array() {
+    const std::string_view bytes = string();
+    std::vector<Element> elements(bytes.size() / sizeof(Element));
+    bytes.copy(reinterpret_cast<char*>(elements.data()), elements.size() * sizeof(Element));
+    return elements;
   }
 
   uint64_t fixed64() {

@@ -99,11 +99,4 @@ void BlobReader::read(std::span<char> out) {
   }
 }
 
-void BlobReader::skip(int64_t bytes) {
-  if (bytes > remaining()) throw_too_short();
-  const int64_t buffered = std::min(bytes, static_cast<int64_t>(filled_ - next_));
-  next_ += buffered;
-  filled_to_ += bytes - buffered;
-}
-
 }  // namespace storyboard

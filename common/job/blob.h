@@ -53,6 +53,15 @@ class BlobWriter {
   }
 
   void append(std::string_view bytes);
+  /// As put_string() and put_array() would, without a copy in the buffer.
+  void string(std::string_view bytes) {
+    put_varint(buffer_, bytes.size());
+    append(bytes);
+  }
+  template <typename Element>
+  void array(const std::vector<Element>& elements) {
+    string({reinterpret_cast<const char*>(elements.data()), elements.size() * sizeof(Element)});
+  }
   int64_t size() const { return blob_->size_ + std::ssize(buffer_); }
   std::shared_ptr<const Blob> finish() &&;
 
@@ -85,8 +94,12 @@ class BlobReader {
   /// A number of things that take at least a byte each, and so is safe to allocate for.
   size_t count();
   void string(std::string& out);
+  template <typename Element>
+  void array(std::vector<Element>& out) {
+    out.resize(count() / sizeof(Element));
+    read({reinterpret_cast<char*>(out.data()), out.size() * sizeof(Element)});
+  }
   void read(std::span<char> out);
-  void skip(int64_t bytes);
 
  private:
   void refill();

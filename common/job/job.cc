@@ -55,8 +55,7 @@ void put_samples(BlobWriter& out, const SegmentKey& block, GridSampler& sampler)
   sampler.drain(samples);
   put_string(out.buffer(), block.series);
   put_signed(out.buffer(), block.segment);
-  put_varint(out.buffer(), samples.size());
-  out.append(samples);
+  out.string(samples);
 }
 
 SegmentKey read_samples(BlobReader& in, std::string& samples) {
@@ -67,24 +66,12 @@ SegmentKey read_samples(BlobReader& in, std::string& samples) {
   return block;
 }
 
-void put_grid(BlobWriter& out, const ProbeGrid& grid) {
-  put_varint(out.buffer(), grid.size());
-  out.append({reinterpret_cast<const char*>(grid.data()), grid.size() * sizeof(Key)});
-}
-
-ProbeGrid read_grid(BlobReader& in) {
-  ProbeGrid grid(in.count());
-  in.read({reinterpret_cast<char*>(grid.data()), grid.size() * sizeof(Key)});
-  return grid;
-}
-
 void put_page(BlobWriter& out, const EncodedPage& page) {
   std::string info;
   put_page_info(info, page.info);
   put_string(out.buffer(), page.series);
   put_string(out.buffer(), info);
-  put_varint(out.buffer(), page.bytes.size());
-  out.append(page.bytes);
+  out.string(page.bytes);
 }
 
 EncodedPage read_page(BlobReader& in) {

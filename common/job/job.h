@@ -34,10 +34,6 @@ GridSampler grid_sampler(const Schema& schema);
 void put_samples(BlobWriter& out, const SegmentKey& block, GridSampler& sampler);
 SegmentKey read_samples(BlobReader& in, std::string& samples);
 
-/// From Plan to Build: one grid for each block.
-void put_grid(BlobWriter& out, const ProbeGrid& grid);
-ProbeGrid read_grid(BlobReader& in);
-
 /// From Build to Commit.
 void put_page(BlobWriter& out, const EncodedPage& page);
 EncodedPage read_page(BlobReader& in);

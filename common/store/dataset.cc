@@ -6,6 +6,7 @@
 
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/store/cube_index.h"
 #include "common/store/manifest.h"
 
 namespace storyboard {
@@ -50,11 +51,22 @@ PageFile open_page_file(const std::string& path, const Schema& schema,
   const std::string name = fmt::format("{}/{}", path, stored.name);
   PageFile file(files.open(name), name, stored);
   for (const PageFile::Series& series : file.series()) {
-    if (std::ranges::count(series.key, '\0') != std::ssize(schema.dimensions)) {
+    if (!is_cube(schema) && std::ranges::count(series.key, '\0') != std::ssize(schema.dimensions)) {
       file.throw_damaged("a series does not fit the dataset's dimensions");
     }
   }
   return file;
+}
+
+std::optional<SegmentRange> range_of(std::span<const PageFile> runs) {
+  SegmentRange range{INT64_MAX, INT64_MIN};
+  for (const PageFile& run : runs) {
+    for (const PageFile::Series& series : run.series()) {
+      range.begin = std::min(range.begin, series.pages.front().info.first_segment);
+      range.end = std::max(range.end, series.pages.back().info.last_segment + 1);
+    }
+  }
+  return range.begin < range.end ? std::optional(range) : std::nullopt;
 }
 
 }  // namespace
@@ -69,6 +81,7 @@ Dataset Dataset::open(const std::string& path, FileSystem& files) {
       for (const idl::Run& run : dataset.manifest_.runs) {
         dataset.runs_.push_back(open_page_file(path, dataset.schema(), run.file, files));
       }
+      if (!is_cube(dataset.schema())) dataset.range_ = range_of(dataset.runs_);
       return dataset;
     } catch (const IoError&) {
       // A commit may have removed the run since; then there is a new manifest.
@@ -86,7 +99,7 @@ std::vector<std::string> verify_dataset(const std::string& path, FileSystem& fil
       const PageFile file = open_page_file(path, manifest.schema, stored, files);
       for (const PageFile::Series& series : file.series()) {
         for (const PageFile::PageRef& page : series.pages) {
-          if (stored == manifest.state) {
+          if (stored == manifest.state || !holds_summaries(manifest.schema, series.key)) {
             file.read(page);
           } else {
             file.decode(manifest.schema, page);

@@ -23,33 +23,15 @@ class Dataset {
   int64_t manifest_bytes() const { return manifest_bytes_; }
   /// In the order of the manifest.
   std::span<const PageFile> runs() const { return runs_; }
+  /// From the first segment with records to the last; nothing for a cube or an empty dataset.
+  const std::optional<SegmentRange>& range() const { return range_; }
 
  private:
   idl::Manifest manifest_;
   int64_t manifest_bytes_ = 0;
   std::vector<PageFile> runs_;
+  std::optional<SegmentRange> range_;
 };
-
-/// Figures that follow from a dataset's manifest and indexes.
-struct DatasetFacts {
-  /// The segments with records lie in [first_segment, last_segment]; both 0 if there is none.
-  int64_t first_segment = 0;
-  int64_t last_segment = 0;
-  Weight records = 0;
-  int64_t series = 0;
-  int64_t segments = 0;
-  int64_t entries = 0;
-  idl::RowCounts rows;
-  /// Of the manifest and the runs, which are all that queries need.
-  int64_t bytes = 0;
-  int64_t state_bytes = 0;
-  /// The most that a rank or count can be off in any one segment of a run,
-  Weight segment_error = 0;
-  /// and in any range of one series within one block of a run.
-  Weight block_error = 0;
-};
-
-DatasetFacts facts_of(const Dataset& dataset);
 
 /// Reads and checks every byte of every file. Returns one message for each damaged file. Throws
 /// as Dataset::open() does if the manifest itself cannot be read.

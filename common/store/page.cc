@@ -13,7 +13,7 @@ using Form = Summary::Form;
 
 /// What the writer and the reader of a page learn as they go. docs/format.md has the layout.
 struct Codes {
-  AdaptiveCode gap, form, count, total, local, prefix;
+  AdaptiveCode gap, form, count, total, local, prefix, spread, bias;
   NumberCode values, extremes, sum;
   PositionalCode item_steps, weights;
   Weight last_total = 0;
@@ -48,6 +48,10 @@ class PageEncoder {
     codes_.local.put(bits_, summary.local.high);
     codes_.prefix.put(bits_, zigzag(summary.after.low - summary.before.low));
     codes_.prefix.put(bits_, zigzag(summary.after.high - summary.before.high));
+    if (summary.form == Form::kSampled) {
+      codes_.spread.put(bits_, summary.spread + summary.local.low);
+      codes_.bias.put(bits_, summary.bias);
+    }
     if (items_) return;
     codes_.extremes.put(bits_,
                         std::array{key_of(summary.moments.min), key_of(summary.moments.max)});
@@ -103,7 +107,7 @@ class PageDecoder {
   Summary next(int64_t next_segment, ErrorRange prefix) {
     Summary summary;
     summary.segment = wrapping_add(next_segment, checked(codes_.gap.get(bits_), kMaxInterval));
-    summary.form = static_cast<Form>(checked(codes_.form.get(bits_), 2));
+    summary.form = static_cast<Form>(checked(codes_.form.get(bits_), 3));
     summary.before = summary.after = prefix;
     if (summary.form != Form::kExact) get_facts(summary);
     get_entries(summary);
@@ -124,6 +128,10 @@ class PageDecoder {
     summary.local.high = checked(codes_.local.get(bits_));
     summary.after.low = get_change(codes_.prefix, summary.before.low, -1);
     summary.after.high = get_change(codes_.prefix, summary.before.high, 1);
+    if (summary.form == Form::kSampled) {
+      summary.spread = checked(codes_.spread.get(bits_)) - summary.local.low;
+      summary.bias = checked(codes_.bias.get(bits_));
+    }
     if (items_) return;
     std::array<Key, 3> keys{};
     codes_.extremes.get(bits_, std::span(keys).first(2));

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "common/base/checksum.h"
 #include "common/base/text.h"
 #include "common/store/compression.h"
@@ -98,6 +100,12 @@ void PageFile::load_index(const idl::StoredFile& expected) {
     offset += page.bytes;
   }
   if (offset != pages_end || !checksums.done()) throw DamagedData("its index is incomplete");
+}
+
+std::span<const PageFile::PageRef> PageFile::pages_of(std::string_view key) const {
+  const auto found = std::ranges::lower_bound(series_, key, {}, &Series::key);
+  if (found == series_.end() || found->key != key) return {};
+  return found->pages;
 }
 
 std::string PageFile::read(const PageRef& page) const {

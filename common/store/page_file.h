@@ -55,6 +55,9 @@ class PageFile {
   /// In the order of their keys.
   std::span<const Series> series() const { return series_; }
 
+  /// The pages of the series with this key; none if there is no such series.
+  std::span<const PageRef> pages_of(std::string_view key) const;
+
   /// The bytes of a page, once their checksum has matched.
   std::string read(const PageRef& page) const;
   /// The summaries of a page, once they have matched the index too.

@@ -21,7 +21,39 @@ void require_within(std::string_view option, int64_t value, int64_t most) {
           fmt::format("{} must be from 1 to {}, not {}", option, most, value));
 }
 
+void validate_cube(const Schema& schema) {
+  const idl::Cube& cube = schema.cube;
+  require(!schema.dimensions.empty(), "--cube needs at least one dimension");
+  require(schema.time_column.empty() && schema.segment_seconds == 0, "a cube has no times");
+  require_within("--budget", cube.budget, kMaxBudget);
+  require_within("--min-size", cube.min_size, kMaxSize);
+  require(is_balanced(schema) || cube.method == idl::Method::PPS, "unknown method");
+  require(
+      cube.filter_probabilities.size() == (cube.workload.empty() ? schema.dimensions.size() : 0),
+      fmt::format("--filter-probability takes one number, or one for each of the {} dimensions",
+                  schema.dimensions.size()));
+  for (const double probability : cube.filter_probabilities) {
+    require(probability >= 0 && probability <= 1, "--filter-probability must be from 0 to 1");
+  }
+  require(cube.workload.size() <= kMaxWorkloadQueries, "the workload has too many queries");
+  for (const idl::WorkloadQuery& query : cube.workload) {
+    require(query.weight > 0 && query.weight < 1e100, "a query's weight must be positive");
+    for (const auto& [name, values] : query.filters) find_dimension(schema, name);
+    for (const std::string& name : query.group_by) find_dimension(schema, name);
+  }
+}
+
 }  // namespace
+
+size_t find_dimension(const Schema& schema, const std::string& name) {
+  const std::vector<std::string>& names = schema.dimensions;
+  const auto found = std::ranges::find(names, name);
+  if (found != names.end()) return found - names.begin();
+  throw UsageError(fmt::format(
+      "the dataset has no dimension {}.{}\n{}", in_quotes(name), suggestion(name, names),
+      names.empty() ? "It has no dimensions; ingest with --by to give it some."
+                    : fmt::format("Its dimensions are {}.", name_list(names))));
+}
 
 void validate(const Schema& schema) {
   require(holds_items(schema) || schema.measure == idl::Measure::QUANTILES, "unknown measure");
@@ -39,9 +71,13 @@ void validate(const Schema& schema) {
     require(is_text(name), fmt::format("the column name {} is not UTF-8", in_quotes(name)));
   }
 
-  require(!schema.time_column.empty(), "--time needs the name of a column");
-  require(schema.segment_seconds >= 1 && schema.segment_seconds <= kLongestSegment,
-          "--segment must be from 1s to 36500d");
+  if (is_cube(schema)) {
+    validate_cube(schema);
+  } else {
+    require(!schema.time_column.empty(), "--time needs the name of a column");
+    require(schema.segment_seconds >= 1 && schema.segment_seconds <= kLongestSegment,
+            "--segment must be from 1s to 36500d");
+  }
   require_within("--size", schema.size, kMaxSize);
   require_within("--max-interval", schema.max_interval, kMaxInterval);
   require(schema.focus == idl::Focus::EVEN ||

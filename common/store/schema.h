@@ -15,6 +15,15 @@ using idl::Schema;
 constexpr int kMaxSize = 65'536;
 constexpr int kMaxInterval = 65'536;
 constexpr size_t kMaxDimensions = 32;
+constexpr int64_t kMaxBudget = 1'000'000'000;
+constexpr int64_t kMaxCells = 10'000'000;
+constexpr size_t kMaxWorkloadQueries = 10'000;
+
+/// Segments from `begin` up to but not including `end`.
+struct SegmentRange {
+  int64_t begin = 0;
+  int64_t end = 0;
+};
 
 /// Throws a UsageError that names the option at fault.
 void validate(const Schema& schema);
@@ -22,6 +31,15 @@ void validate(const Schema& schema);
 inline bool holds_items(const Schema& schema) {
   return schema.measure == idl::Measure::FREQUENCIES;
 }
+
+inline bool is_cube(const Schema& schema) { return schema.__isset.cube; }
+
+inline bool is_balanced(const Schema& schema) {
+  return is_cube(schema) && schema.cube.method == idl::Method::BALANCED;
+}
+
+/// The position of a dimension. Throws a UsageError that lists the real ones if there is none.
+size_t find_dimension(const Schema& schema, const std::string& name);
 
 inline Chunking chunking_of(const Schema& schema) {
   return {schema.size, schema.focus == idl::Focus::TAILS};

@@ -7,6 +7,12 @@
 
 namespace storyboard {
 
+/// The error of storing a chunk that runs from `first` to `last` as `key`: all but one of its
+/// records may lie on the wrong side.
+inline ErrorRange chunk_error(Key first, Key key, Key last, Weight weight) {
+  return {key < last ? 1 - weight : 0, key > first ? weight - 1 : 0};
+}
+
 /// Cuts a segment's sorted records into chunks, each of which is stored as one value. The weights
 /// are not stored, so these rules are part of the format.
 class Chunking {

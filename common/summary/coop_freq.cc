@@ -112,12 +112,7 @@ Summary CoopFreq::summarize(const Records& records, ItemTable& items) {
   const auto size = static_cast<size_t>(options_.size);
   if (records.distinct() <= size) return exact_summary(records, errors_.range(), items);
 
-  ThresholdFinder finder(size);
-  records.for_each([&](const Batch& batch) {
-    for (const Entry& entry : batch.entries) finder.add(entry.weight);
-    for (const LongEntry& entry : batch.long_entries) finder.add(entry.weight);
-  });
-  const Threshold threshold = std::move(finder).threshold();
+  const Threshold threshold = threshold_of(records, size);
   const Weight heavy = threshold.ceiling();
 
   Summary summary;

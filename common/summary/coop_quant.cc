@@ -21,14 +21,9 @@ std::string CoopQuant::save() const {
   return out;
 }
 
-Summary CoopQuant::summarize(const Records& records, ItemTable& items) {
-  MomentsBuilder moments;
-  if (records.distinct() <= static_cast<size_t>(chunking_.size())) {
-    Summary summary = exact_summary(records, prefix_, items);
-    moments.add(summary.entries);
-    summary.moments = moments.moments();
-    return summary;
-  }
+Summary CoopQuant::summarize(const Records& records, ItemTable& /*items*/) {
+  if (records.distinct() <= static_cast<size_t>(chunking_.size()))
+    return exact_numbers(records, prefix_);
 
   Summary summary;
   summary.form = Summary::Form::kChunked;
@@ -46,6 +41,7 @@ Summary CoopQuant::summarize(const Records& records, ItemTable& items) {
   }
 
   RankPicker picker(std::move(ranks));
+  MomentsBuilder moments;
   records.for_each([&](const Batch& batch) {
     picker.add(batch);
     moments.add(batch.entries);
@@ -60,9 +56,8 @@ Summary CoopQuant::summarize(const Records& records, ItemTable& items) {
         errors_.best_probe(landmarks[kFirst], landmarks[kLast], entry.weight, placed);
     entry.key =
         probe ? *probe : round_number_between(landmarks[kBelowMiddle], landmarks[kAboveMiddle]);
-    // All but one of the chunk's records may lie on the wrong side of its entry.
-    summary.local = hull(summary.local, {entry.key < landmarks[kLast] ? 1 - entry.weight : 0,
-                                         entry.key > landmarks[kFirst] ? entry.weight - 1 : 0});
+    summary.local = hull(summary.local,
+                         chunk_error(landmarks[kFirst], entry.key, landmarks[kLast], entry.weight));
     placed += entry.weight;
     landmarks += kLandmarks;
   }

@@ -7,6 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include "common/base/checksum.h"
+#include "common/base/random.h"
 #include "common/summary/entry.h"
 
 namespace storyboard {
@@ -24,6 +26,15 @@ inline Key padded_item_key(std::string_view item) {
   std::memcpy(&word, item.data(), sizeof word);
   return __builtin_bswap64(word) & (~Key{0} << (64 - 8 * item.size()));
 }
+
+/// For an item of one to eight bytes.
+Key short_item_key(std::string_view item);
+
+// The key of an Entry and that of a LongEntry, alike.
+std::string item_text(Key short_item);
+inline const std::string& item_text(const std::string& long_item) { return long_item; }
+inline uint64_t item_hash(Key short_item) { return Random(short_item).next(); }
+inline uint64_t item_hash(const std::string& long_item) { return checksum(long_item); }
 
 /// Translates between items and keys. A long item's key means something in its own table only.
 /// Items are non-empty and pass is_text().

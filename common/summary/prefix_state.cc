@@ -16,4 +16,17 @@ Summary exact_summary(const Records& records, ErrorRange prefix, ItemTable& item
   return summary;
 }
 
+Summary exact_numbers(const Records& records, ErrorRange prefix) {
+  Summary summary;
+  summary.total = records.total();
+  summary.before = summary.after = prefix;
+  records.for_each([&](const Batch& batch) {
+    summary.entries.insert(summary.entries.end(), batch.entries.begin(), batch.entries.end());
+  });
+  MomentsBuilder moments;
+  moments.add(summary.entries);
+  summary.moments = moments.moments();
+  return summary;
+}
+
 }  // namespace storyboard

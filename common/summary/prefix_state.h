@@ -29,5 +29,7 @@ class PrefixState {
 
 /// The summary that is the records themselves, in a chain whose error stays `prefix`.
 Summary exact_summary(const Records& records, ErrorRange prefix, ItemTable& items);
+/// The same for numbers, with their moments.
+Summary exact_numbers(const Records& records, ErrorRange prefix);
 
 }  // namespace storyboard

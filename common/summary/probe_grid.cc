@@ -1,7 +1,6 @@
 #include "common/summary/probe_grid.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "common/base/random.h"
 #include "common/summary/decimal.h"
@@ -78,22 +77,17 @@ void GridSampler::add(int64_t segment, const Records& records) {
 }
 
 void GridSampler::drain(std::string& out) {
-  put_string(out,
-             {reinterpret_cast<const char*>(samples_.data()), samples_.size() * sizeof(Entry)});
+  put_array(out, samples_);
   std::vector<Key> distinct(distinct_.begin(), distinct_.end());
   sort_keys(distinct);
-  put_varint(out, distinct.size());
-  for (const Key key : distinct) put_fixed64(out, key);
+  put_array(out, distinct);
   reset();
 }
 
 void GridSampler::absorb(ByteReader& in) {
-  const std::string_view bytes = in.string();
-  if (const size_t count = bytes.size() / sizeof(Entry); count > 0) {
-    samples_.resize(samples_.size() + count);
-    std::memcpy(&samples_[samples_.size() - count], bytes.data(), count * sizeof(Entry));
-  }
-  for (size_t left = in.count(); left > 0; --left) note_distinct(in.fixed64());
+  const std::vector<Entry> samples = in.array<Entry>();
+  samples_.insert(samples_.end(), samples.begin(), samples.end());
+  for (const Key key : in.array<Key>()) note_distinct(key);
 }
 
 ProbeGrid GridSampler::choose() {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "common/base/bytes.h"
 #include "common/summary/entry.h"
 
 namespace storyboard {
@@ -25,7 +26,13 @@ struct Batch {
   size_t size() const { return entries.size() + long_entries.size(); }
   Weight weight() const;
   void clear();
+  void add(const Entry& entry) { entries.push_back(entry); }
+  void add(const LongEntry& entry) { long_entries.push_back(entry); }
 };
+
+void put_batch(std::string& out, const Batch& batch);
+/// Appends to `batch`.
+void read_batch(ByteReader& in, Batch& batch);
 
 /// All of one segment's records, each value once with its weight: numbers and short items in
 /// ascending order, then long items in ascending order. They may be too many for memory, so they
@@ -38,6 +45,15 @@ class Records {
   /// May be called any number of times.
   virtual void for_each(absl::FunctionRef<void(const Batch&)> visit) const = 0;
 };
+
+/// Calls `visit` with each Entry and then each LongEntry.
+template <typename Visit>
+void for_each_entry(const Records& records, Visit visit) {
+  records.for_each([&](const Batch& batch) {
+    for (const Entry& entry : batch.entries) visit(entry);
+    for (const LongEntry& entry : batch.long_entries) visit(entry);
+  });
+}
 
 /// Records that are one sorted batch, which must outlive this view.
 class RecordsInMemory final : public Records {

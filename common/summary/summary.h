@@ -34,6 +34,7 @@ struct Summary {
     kExact,     ///< the entries are the records
     kChunked,   ///< one entry for each chunk, whose weights follow from the total
     kWeighted,  ///< entries with weights of their own
+    kSampled,   ///< the same, drawn independently of all other summaries
   };
 
   int64_t segment = 0;
@@ -49,6 +50,9 @@ struct Summary {
   /// The error of the sum of its chain's summaries, without it and with it.
   ErrorRange before;
   ErrorRange after;
+  /// If sampled: each error lies in a range of length `spread`, and its mean from 0 to `bias`.
+  Weight spread = 0;
+  Weight bias = 0;
 
   bool operator==(const Summary&) const = default;
 };

@@ -27,4 +27,10 @@ Threshold ThresholdFinder::threshold() && {
   return threshold;
 }
 
+Threshold threshold_of(const Records& records, size_t size) {
+  ThresholdFinder finder(size);
+  for_each_entry(records, [&](const auto& entry) { finder.add(entry.weight); });
+  return std::move(finder).threshold();
+}
+
 }  // namespace storyboard

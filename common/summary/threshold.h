@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "common/summary/entry.h"
+#include "common/summary/records.h"
 
 namespace storyboard {
 
@@ -42,5 +42,7 @@ class ThresholdFinder {
   Weight cutoff_ = 0;  // at least size_ of the kept weights reach it
   std::vector<Weight> largest_;
 };
+
+Threshold threshold_of(const Records& records, size_t size);
 
 }  // namespace storyboard

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/summary/pair_aggregation.h"
+#include "common/summary/pps.h"
 #include "common/summary/sort.h"
 
 namespace storyboard {
@@ -14,7 +14,12 @@ void RankAccumulator::add(std::span<const Entry> entries) {
 
 void RankAccumulator::compact() {
   consolidate(entries_);
-  error_ = std::min(error_ + thin_by_pairs(entries_, capacity_, random_), kMaxWeight);
+  if (entries_.size() <= capacity_) return;
+  Batch all;
+  all.entries = std::move(entries_);
+  Summary sample = sample_ranks(RecordsInMemory(all), capacity_, 0);
+  entries_ = std::move(sample.entries);
+  error_ = std::min(error_ + sample.local.magnitude(), kMaxWeight);
 }
 
 void RankAccumulator::finish() {

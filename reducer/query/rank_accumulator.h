@@ -4,7 +4,6 @@
 #include <span>
 #include <vector>
 
-#include "common/base/random.h"
 #include "common/summary/entry.h"
 
 namespace storyboard {
@@ -33,7 +32,6 @@ class RankAccumulator {
   size_t capacity_;
   std::vector<Entry> entries_;  // after finish(), each with its rank for a weight
   Weight error_ = 0;
-  Random random_{0};
 };
 
 }  // namespace storyboard

@@ -8,19 +8,6 @@
 #include "common/base/text.h"
 
 namespace storyboard {
-namespace {
-
-size_t find_dimension(const Schema& schema, const std::string& name) {
-  const std::vector<std::string>& names = schema.dimensions;
-  const auto found = std::ranges::find(names, name);
-  if (found != names.end()) return found - names.begin();
-  throw UsageError(fmt::format(
-      "the dataset has no dimension {}.{}\n{}", in_quotes(name), suggestion(name, names),
-      names.empty() ? "It has no dimensions; ingest with --by to give it some."
-                    : fmt::format("Its dimensions are {}.", name_list(names))));
-}
-
-}  // namespace
 
 Selection::Selection(const idl::Query& query, const Schema& schema) {
   for (const idl::Filter& filter : query.filters) {
@@ -34,6 +21,18 @@ Selection::Selection(const idl::Query& query, const Schema& schema) {
     }
     grouped_.push_back(dimension);
   }
+}
+
+DimensionSet Selection::grouped_set() const {
+  DimensionSet set = 0;
+  for (const size_t dimension : grouped_) set |= 1U << dimension;
+  return set;
+}
+
+DimensionSet Selection::named_set() const {
+  DimensionSet set = grouped_set();
+  for (const auto& [dimension, values] : allowed_) set |= 1U << dimension;
+  return set;
 }
 
 std::optional<std::vector<std::string>> Selection::group_of(

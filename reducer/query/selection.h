@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "common/store/schema.h"
+#include "common/store/cube_index.h"
 #include "idl/query_types.h"
 
 namespace storyboard {
@@ -21,6 +21,14 @@ class Selection {
 
   /// The values that a series has in the query's groups, or nothing if the filters leave it out.
   std::optional<std::vector<std::string>> group_of(std::span<const std::string_view> values) const;
+
+  /// For each dimension that is filtered on, the values that pass.
+  const std::map<size_t, std::set<std::string, std::less<>>>& allowed() const { return allowed_; }
+  /// In the order of the query.
+  const std::vector<size_t>& grouped() const { return grouped_; }
+  DimensionSet grouped_set() const;
+  /// The dimensions that are filtered on or grouped by.
+  DimensionSet named_set() const;
 
  private:
   std::map<size_t, std::set<std::string, std::less<>>> allowed_;

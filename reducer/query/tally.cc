@@ -62,9 +62,15 @@ idl::Row Tally::finish() {
     row.__set_mean(std::clamp(moments_.sum / static_cast<double>(total_), row.min, row.max));
   }
   ranks_.finish();
-  error_ += {-ranks_.error(), ranks_.error()};
+  budget_.certain += {-ranks_.error(), ranks_.error()};
 
   const idl::Question& question = *options_->question;
+  // Which items come out on top depends on the errors, so those of all items have to be bounded.
+  const auto asked = question.quantiles.size() + question.ranks.size() + question.counts.size();
+  const ErrorBudget::Bounds bounds =
+      budget_.bounds(question.__isset.top ? total_ : static_cast<int64_t>(asked));
+  error_ = bounds.range;
+  if (!question.__isset.stats) row.confidence = bounds.confidence;
   for (const double fraction : question.quantiles) row.quantiles.push_back(quantile(fraction));
   for (const double value : question.ranks) row.ranks.push_back(rank(value));
   for (const std::string& item : question.counts) {

@@ -7,6 +7,7 @@
 #include "common/summary/item_table.h"
 #include "common/summary/summary.h"
 #include "idl/query_types.h"
+#include "reducer/query/error_budget.h"
 #include "reducer/query/item_accumulator.h"
 #include "reducer/query/rank_accumulator.h"
 
@@ -34,7 +35,8 @@ class Tally {
 
   /// Leaves the error to add_error(), since the errors of summaries do not simply add up.
   void add(const Summary& summary, const ItemTable& items);
-  void add_error(ErrorRange error) { error_ += error; }
+  void add_error(ErrorRange error) { budget_.certain += error; }
+  void add_sampling_error(const Summary& summary) { budget_.add_sample(summary); }
 
   /// Fills in all of a row but its window and group. Nothing can be added afterwards.
   idl::Row finish();
@@ -49,7 +51,8 @@ class Tally {
   Weight total_ = 0;
   int64_t segments_ = 0;
   Moments moments_;
-  ErrorRange error_;
+  ErrorBudget budget_;
+  ErrorRange error_;  // set by finish()
   RankAccumulator ranks_;
   ItemAccumulator items_;
 };

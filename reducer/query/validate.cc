@@ -45,6 +45,11 @@ void validate_question(const idl::Question& question, const Schema& schema) {
 
 void validate_times(const idl::Query& query, const Schema& schema) {
   const auto& has = query.__isset;
+  if (is_cube(schema) && (has.from_time || has.to_time || has.step_seconds)) {
+    throw UsageError(
+        "the dataset is a cube, which has no times for --from, --to or --step; use "
+        "--where and --group-by");
+  }
   for (const int64_t time : {query.from_time, query.to_time}) {
     if (time < kEarliestTime || time > kLatestTime + 1) {
       throw UsageError("--from and --to must lie in the years 0 to 9999");

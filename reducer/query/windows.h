@@ -9,12 +9,6 @@
 
 namespace storyboard {
 
-/// Segments from `begin` up to but not including `end`.
-struct SegmentRange {
-  int64_t begin = 0;
-  int64_t end = 0;
-};
-
 /// A query's range cut into its steps. There is always at least one window, which may be empty.
 struct Windows {
   SegmentRange range;

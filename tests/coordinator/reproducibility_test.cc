@@ -27,13 +27,19 @@ class Reproducibility : public testing::TestWithParam<int> {};
 
 TEST_P(Reproducibility, NothingButRecordsAndOptionsDecidesTheBytes) {
   const bool items = GetParam() % 2 == 0;
-  idl::Job job = job_for(items ? idl::Measure::FREQUENCIES : idl::Measure::QUANTILES, 12);
-  if (GetParam() / 2 % 2 == 0) job.schema.dimensions = {"host", "zone"};
-  if (GetParam() / 4 == 0) job.schema.weight_column = "weight";
+  const bool cube = GetParam() >= 8;
+  const bool variant = GetParam() / 2 % 2 == 0;
+  const auto measure = items ? idl::Measure::FREQUENCIES : idl::Measure::QUANTILES;
+  idl::Job job =
+      cube ? cube_job_for(measure, variant ? idl::Method::BALANCED : idl::Method::PPS, 1500)
+           : job_for(measure, 12);
+  if (variant) job.schema.dimensions = {"host", "zone"};
+  if (GetParam() / 4 % 2 == 0) job.schema.weight_column = "weight";
   if (GetParam() == 3) job.schema.focus = idl::Focus::TAILS;
-  std::vector<Record> records = mixed_records(GetParam(), 40'000, 45);
+  std::vector<Record> records =
+      cube ? cube_records(GetParam(), 40'000) : mixed_records(GetParam(), 40'000, 45);
   const Files expected = dataset_from(job, records, {.threads = 1});
-  ASSERT_EQ(expected.size(), 3);
+  ASSERT_EQ(expected.size(), cube ? 2 : 3);
 
   EXPECT_TRUE(dataset_from(job, records, {.threads = 5}, 7) == expected);
   EXPECT_TRUE(dataset_from(job, records, {.threads = 2, .memory = 100 * kKiB}) == expected);
@@ -51,7 +57,7 @@ TEST_P(Reproducibility, NothingButRecordsAndOptionsDecidesTheBytes) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(ReproducibilityOf, Reproducibility, testing::Range(0, 8));
+INSTANTIATE_TEST_SUITE_P(ReproducibilityOf, Reproducibility, testing::Range(0, 16));
 
 TEST(ReproducibilityOfOneSegment, ShuffledIntegersWithAnyThreadsFilesOrMemory) {
   std::vector<Record> records(100'000);
@@ -61,11 +67,13 @@ TEST(ReproducibilityOfOneSegment, ShuffledIntegersWithAnyThreadsFilesOrMemory) {
   }
   std::ranges::shuffle(records, std::mt19937_64(1));
   for (const auto measure : {idl::Measure::QUANTILES, idl::Measure::FREQUENCIES}) {
-    const idl::Job job = job_for(measure, 64);
-    const Files expected = dataset_from(job, records, {.threads = 1});
-    EXPECT_TRUE(dataset_from(job, records, {.threads = 2}, 7) == expected);
-    // The segment is sorted in dozens of pieces, and read back a frame at a time.
-    EXPECT_TRUE(dataset_from(job, records, {.threads = 2, .memory = 200 * kKiB}) == expected);
+    for (const idl::Job& job : {job_for(measure, 64), cube_job_for(measure, idl::Method::PPS, 64),
+                                cube_job_for(measure, idl::Method::BALANCED, 64)}) {
+      const Files expected = dataset_from(job, records, {.threads = 1});
+      EXPECT_TRUE(dataset_from(job, records, {.threads = 2}, 7) == expected);
+      // The segment is sorted in dozens of pieces, and read back a frame at a time.
+      EXPECT_TRUE(dataset_from(job, records, {.threads = 2, .memory = 200 * kKiB}) == expected);
+    }
   }
 }
 

@@ -14,3 +14,8 @@ intervals=(--time time --segment 1m --by host --size 6 --max-interval 16)
 write quantiles --quantiles value "${intervals[@]}"
 write tails --quantiles value --focus tails --weight weight "${intervals[@]}"
 write frequencies --frequencies item "${intervals[@]}"
+for method in balanced pps; do
+  cube=(--cube 'host,zone' --budget 40 --method "$method")
+  write "$method-quantiles" --quantiles value "${cube[@]}"
+  write "$method-frequencies" --frequencies item "${cube[@]}"
+done

@@ -11,24 +11,12 @@ using namespace test;
 constexpr int64_t kSegments = 70;
 
 idl::Query random_query(std::mt19937_64& random, bool items, std::span<const Record> records) {
-  std::vector<double> values = {-1e9, 7, 1e9};
-  std::vector<std::string> names = {"never seen"};
-  for (int i = 0; i < 20; ++i) {
-    const Record& record = records[random() % records.size()];
-    values.push_back(record.value - (i % 2) * 1e-9);
-    names.push_back(record.item);
-  }
-  const bool first_kind = random() % 2 == 0;
-  idl::Query query =
-      first_kind ? quantiles({0, 0.001, 0.07, 0.25, 0.5, 0.9, 0.99, 0.999, 1}) : ranks(values);
-  if (items) query = first_kind ? top(static_cast<int>(1 + random() % 30)) : counts(names);
-
+  idl::Query query = random_question(random, items, records);
   const auto from = static_cast<int64_t>(random() % (kSegments * 60)) - 600;
   if (random() % 4 != 0) query.__set_from_time(from);
   if (random() % 4 != 0)
     query.__set_to_time(from + static_cast<int64_t>(random() % (kSegments * 60)));
   if (random() % 4 == 0) query.__set_step_seconds(60 * static_cast<int64_t>(5 + random() % 30));
-  if (random() % 3 == 0) query.__set_accumulator_size(static_cast<int64_t>(1 + random() % 40));
   if (random() % 2 == 0) add_filter(query, "host", "a");
   if (random() % 4 == 0) add_filter(query, "host", "");
   if (random() % 3 == 0) add_filter(query, "zone", "west");

@@ -57,6 +57,25 @@ TEST_P(Damage, EveryFlippedBitAndEveryTruncationNamesItsFile) {
   EXPECT_TRUE(verify_dataset("data", data_.files).empty());
 }
 
+TEST_P(Damage, EveryFlippedBitOfACubeIsFoundAndNeverGivesAWrongAnswer) {
+  Ingested cube(cube_job_for(GetParam(), idl::Method::BALANCED, 30),
+                to_csv(mixed_records(1, 500, 1)));
+  const idl::Answer truth = cube.ask(query_);
+  const std::string path = "data/" + Dataset::open("data", cube.files).manifest().runs[0].file.name;
+  const std::string intact = cube.files.read(path);
+  for (size_t bit = 0; bit < 8 * intact.size(); ++bit) {
+    std::string bytes = intact;
+    bytes[bit / 8] = static_cast<char>(bytes[bit / 8] ^ (1 << bit % 8));
+    cube.files.write(path, bytes);
+    ASSERT_TRUE(has(verify_dataset("data", cube.files).at(0), path));
+    try {
+      ASSERT_EQ(cube.ask(query_), truth);
+    } catch (const DamagedData& error) {
+      ASSERT_TRUE(has(error.what(), path));
+    }
+  }
+}
+
 TEST_P(Damage, AQueryReadsOnlyThePagesThatItNeeds) {
   add_filter(query_, "zone", "west");
   const idl::Answer truth = data_.ask(query_);

@@ -5,8 +5,6 @@
 
 #include "common/summary/decimal.h"
 #include "common/summary/number_code.h"
-#include "common/summary/pair_aggregation.h"
-#include "summary/chain.h"
 
 namespace storyboard {
 namespace {
@@ -67,29 +65,6 @@ TEST(Decimal, RoundNumbersLieInTheirRange) {
     const Key high = std::min(low + (random() >> (8 + i % 56)), key_of(1e308));
     const Key round = round_number_between(low, high);
     ASSERT_TRUE(low <= round && round <= high);
-  }
-}
-
-TEST(PairAggregation, KeepsTheTotalStaysWithinItsErrorAndIsUnbiased) {
-  std::mt19937_64 random(4);
-  test::Weights records;
-  for (Key key = 1; key <= 40; ++key) records[key] = key % 13 == 0 ? 200 : 1 + random() % 12;
-  constexpr int kTrials = 20'000;
-  test::Weights sums;
-  for (int trial = 0; trial < kTrials; ++trial) {
-    Random source(trial);
-    Summary sample;
-    sample.entries = test::batch_of(records).entries;
-    const Weight error = thin_by_pairs(sample.entries, 10, source);
-    ASSERT_LE(sample.entries.size(), 10);
-    test::Weights errors;
-    test::add_errors(errors, records, sample);
-    ASSERT_LE(test::extremes(errors, true).magnitude(), error);
-    ASSERT_EQ(Batch{sample.entries}.weight(), test::batch_of(records).weight());
-    for (const Entry& entry : sample.entries) sums[entry.key] += entry.weight;
-  }
-  for (const auto& [key, weight] : records) {
-    EXPECT_NEAR(static_cast<double>(sums[key]) / kTrials, weight, 0.5) << key;
   }
 }
 

@@ -87,6 +87,28 @@ idl::Job job_for(idl::Measure::type measure, int size) {
   return job;
 }
 
+std::vector<Record> cube_records(uint64_t seed, size_t count) {
+  std::vector<Record> records = mixed_records(seed, count, 10);
+  std::mt19937_64 random(~seed);
+  for (Record& record : records) {
+    if (record.host == "a") record.host += std::to_string(random() % (1 + random() % 30));
+    record.zone += std::to_string(random() % 3);
+  }
+  return records;
+}
+
+idl::Job cube_job_for(idl::Measure::type measure, idl::Method::type method, int64_t budget) {
+  idl::Job job = job_for(measure, 1);
+  job.schema.time_column.clear();
+  job.schema.segment_seconds = 0;
+  job.schema.dimensions = {"host", "zone"};
+  job.schema.__isset.cube = true;
+  job.schema.cube.method = method;
+  job.schema.cube.budget = budget;
+  job.schema.cube.filter_probabilities = {0.2, 0.2};
+  return job;
+}
+
 Ingested::Ingested(const idl::Job& job, std::string_view csv, const Resources& resources) {
   files.write("in.csv", csv);
   report = LocalEngine(job, resources, files).run();
@@ -116,6 +138,23 @@ idl::Query counts(std::vector<std::string> items) {
   idl::Query query;
   query.question.counts = std::move(items);
   query.question.__isset.counts = true;
+  return query;
+}
+
+idl::Query random_question(std::mt19937_64& random, bool items, std::span<const Record> records) {
+  std::vector<double> values = {-1e9, 7, 1e9};
+  std::vector<std::string> names = {"never seen"};
+  for (int i = 0; i < 20; ++i) {
+    const Record& record = records[random() % records.size()];
+    values.push_back(record.value - (i % 2) * 1e-9);
+    names.push_back(record.item);
+  }
+  const bool first_kind = random() % 2 == 0;
+  idl::Query query =
+      first_kind ? quantiles({0, 0.001, 0.07, 0.25, 0.5, 0.9, 0.99, 0.999, 1}) : ranks(values);
+  if (items) query = first_kind ? top(static_cast<int>(1 + random() % 30)) : counts(names);
+
+  if (random() % 3 == 0) query.__set_accumulator_size(static_cast<int64_t>(1 + random() % 40));
   return query;
 }
 

@@ -30,6 +30,10 @@ std::vector<Record> mixed_records(uint64_t seed, size_t count, int64_t segments)
 /// Of "value" or "item", from "in.csv" to "data", in one-minute segments and blocks of 16.
 idl::Job job_for(idl::Measure::type measure, int size);
 
+/// The same records in about 200 uneven cells of "host" and "zone".
+std::vector<Record> cube_records(uint64_t seed, size_t count);
+idl::Job cube_job_for(idl::Measure::type measure, idl::Method::type method, int64_t budget);
+
 inline Resources two_threads() { return {.threads = 2}; }
 
 /// A dataset "data" in a file system of its own.
@@ -45,6 +49,8 @@ idl::Query quantiles(std::vector<double> fractions);
 idl::Query ranks(std::vector<double> values);
 idl::Query top(int k);
 idl::Query counts(std::vector<std::string> items);
+/// Any question that fits, about values and items of the records, at times with a tiny accumulator.
+idl::Query random_question(std::mt19937_64& random, bool items, std::span<const Record> records);
 void add_filter(idl::Query& query, const std::string& dimension, const std::string& value);
 
 /// The truth about some records, by brute force.

@@ -1,0 +1,174 @@
+#include "cli/ingest_options.h"
+
+#include <fmt/core.h>
+#include <sched.h>
+
+#include <cmath>
+#include <cstdlib>
+
+namespace storyboard {
+
+CommandHelp ingest_help() {
+  return {
+      R"(Usage: storyboard ingest INPUT... -o DATASET (--quantiles COL | --frequencies COL)
+                         (--time COL --segment DURATION | --cube DIM,... --budget ENTRIES) [OPTIONS]
+
+Summarises CSV or TSV files into a dataset. Each file has a header; rows may come in any order.
+)",
+      {{"What to summarise",
+        {{"output,o", "DATASET", "the directory to write"},
+         {"quantiles", "COL", "a column of numbers, for --quantile and --rank queries"},
+         {"frequencies", "COL", "a column of items, for --top and --count queries"},
+         {"weight", "COL", "a column that says how many records each row stands for"},
+         {"seed", "N", "for the choices that are made at random (default 0)"},
+         {"overwrite", "", "replace the dataset if it exists"}}},
+       {"Intervals, for ranges of time",
+        {{"time", "COL", "the column of times: ISO 8601, or epoch s, ms, us or ns"},
+         {"segment", "DURATION", "the finest step that queries can take: 30s, 5m, 1h, 1d"},
+         {"by", "DIM,...",
+          "keep a series for each combination of these columns' values, for "
+          "--where and --group-by",
+          true},
+         {"size", "N", "entries in each summary; the error falls as 1/N (default 128)"},
+         {"max-interval", "N",
+          "segments over which errors cancel; longer queries work too "
+          "(default 1024)"},
+         {"focus", "even|tails", "tails makes p99 and p99.9 finer and the median coarser"},
+         {"correction", "R",
+          "for frequencies, how large a count may be that corrects earlier "
+          "errors; above 1 favours long ranges over single segments (default 1)"}}},
+       {"Cubes, for any filters and groups",
+        {{"cube", "DIM,...", "keep a cell for each combination of these columns' values", true},
+         {"budget", "ENTRIES", "for all cells together; at least one for each cell"},
+         {"min-size", "N", "entries that every cell gets (default 1)"},
+         {"method", "balanced|pps",
+          "balanced summaries cancel each other's errors; pps are independent samples (default "
+          "balanced)"},
+         {"filter-probability", "P,...",
+          "how likely a query is to filter on a dimension: one for all, or one each (default 0.2)",
+          true},
+         {"workload", "FILE",
+          R"(expected queries instead, as lines like {"where": {"region": "eu"}, "weight": 3})"}}},
+       {"Reading",
+        {{"delimiter", "CHAR", "a character or 'tab' (default: found from the header)"},
+         {"timezone", "ZONE", "the zone of times without an offset (default UTC)"},
+         {"time-format", "FORMAT", "a strptime pattern, or epoch-s, epoch-ms, epoch-us, epoch-ns"},
+         {"max-bad-rows", "N", "skip up to N malformed rows instead of failing (default 0)"}}},
+       {"Running (none of these changes the dataset)",
+        {{"threads", "N", "(default: all cores)"},
+         {"memory", "SIZE", "spill to disk past this (default 2GiB)"},
+         {"scratch", "DIR", "where to spill (default: $TMPDIR or /tmp)"},
+         {"split-bytes", "SIZE", "input for each task (default: automatic)"},
+         {"shard-bytes", "SIZE", "records for each task (default: automatic)"},
+         {"config", "FILE", "read more options from lines such as 'segment = 5m'"},
+         {"quiet,q", "", "show no progress and no summary, only skipped rows"}}}},
+      R"(  storyboard ingest requests.csv -o latency --quantiles ms --time time --segment 5m --by region
+  storyboard ingest logs/*.tsv -o pages --frequencies url --time ts --segment 1h --by region
+  storyboard ingest counts.csv -o sales --frequencies sku --weight units --time day --segment 1d
+  storyboard ingest requests.csv -o slices --quantiles ms --cube region,page --budget 50000
+)"};
+}
+
+namespace {
+
+constexpr double kDefaultFilterProbability = 0.2;
+
+void refuse(const CommandLine& line, std::initializer_list<std::string> options,
+            std::string_view why) {
+  for (const std::string& option : options) {
+    if (line.has(option)) throw UsageError(fmt::format("--{} {}", option, why));
+  }
+}
+
+void read_cube(const CommandLine& line, Schema& schema) {
+  refuse(line,
+         {"time", "segment", "by", "size", "max-interval", "focus", "correction", "timezone",
+          "time-format"},
+         "is for interval datasets, and does not go with --cube");
+  if (!line.has("budget"))
+    throw UsageError("say how many entries the cube may have, as in --budget 50000");
+  schema.dimensions = line.list("cube");
+  schema.__isset.cube = true;
+  idl::Cube& cube = schema.cube;
+  cube.budget = line.integer("budget", 1, kMaxBudget).value_or(0);
+  cube.min_size = static_cast<int>(line.integer("min-size", 1, kMaxSize).value_or(cube.min_size));
+  if (line.choice("method", {"balanced", "pps"}) == "pps") cube.method = idl::Method::PPS;
+  if (line.one_of({"filter-probability", "workload"}) == "workload") {
+    cube.workload = read_workload_file(line.text("workload").value_or(""), schema);
+    return;
+  }
+  std::vector<double> given = line.numbers("filter-probability");
+  if (given.empty()) given = {kDefaultFilterProbability};
+  cube.filter_probabilities =
+      given.size() == 1 ? std::vector(schema.dimensions.size(), given[0]) : given;
+}
+
+void read_intervals(const CommandLine& line, Schema& schema) {
+  refuse(line, {"budget", "min-size", "method", "filter-probability", "workload"},
+         "goes with --cube");
+  if (!line.has("time"))
+    throw UsageError(
+        "name the column of times with --time COL, or make a cube with --cube DIM,...");
+  if (!line.has("segment")) throw UsageError("give the length of a segment, as in --segment 5m");
+  schema.dimensions = line.list("by");
+  schema.time_column = line.text("time").value_or("");
+  schema.timezone = line.text("timezone").value_or(schema.timezone);
+  schema.segment_seconds = line.seconds("segment").value_or(0);
+  schema.size = static_cast<int>(line.integer("size", 1, kMaxSize).value_or(schema.size));
+  schema.max_interval =
+      static_cast<int>(line.integer("max-interval", 1, kMaxInterval).value_or(schema.max_interval));
+  if (line.choice("focus", {"even", "tails"}) == "tails") schema.focus = idl::Focus::TAILS;
+  if (const std::vector<double> ratio = line.numbers("correction"); !ratio.empty()) {
+    const double permille = ratio.size() == 1 ? std::clamp(1000 * ratio[0], 0.0, 1e6) : 0;
+    schema.correction_permille = static_cast<int>(std::lround(permille));
+  }
+}
+
+Schema read_schema(const CommandLine& line) {
+  const auto measure = line.one_of({"quantiles", "frequencies"});
+  if (!measure) throw UsageError("say what to summarise with --quantiles COL or --frequencies COL");
+  Schema schema;
+  schema.measure = measure == "quantiles" ? idl::Measure::QUANTILES : idl::Measure::FREQUENCIES;
+  schema.column = line.text(*measure).value_or("");
+  schema.weight_column = line.text("weight").value_or("");
+  schema.seed = line.integer("seed", 0, INT64_MAX).value_or(0);
+  (line.has("cube") ? read_cube : read_intervals)(line, schema);
+  return schema;
+}
+
+int usable_cores() {
+  cpu_set_t cores;
+  return ::sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+}  // namespace
+
+idl::Job read_job(const CommandLine& line) {
+  idl::Job job;
+  job.inputs = line.operands();
+  if (job.inputs.empty()) throw UsageError("name at least one input file");
+  job.output = line.text("output").value_or("");
+  job.schema = read_schema(line);
+  if (line.has("overwrite")) job.mode = idl::WriteMode::OVERWRITE;
+  job.delimiter = line.text("delimiter").value_or("");
+  if (job.delimiter == "tab" || job.delimiter == "\\t") job.delimiter = "\t";
+  job.time_format = line.text("time-format").value_or("");
+  job.max_bad_rows = line.integer("max-bad-rows", 0, INT64_MAX).value_or(0);
+  job.tuning.split_bytes = line.bytes("split-bytes").value_or(0);
+  job.tuning.shard_bytes = line.bytes("shard-bytes").value_or(0);
+  return job;
+}
+
+Resources read_resources(const CommandLine& line) {
+  Resources resources;
+  resources.threads = static_cast<int>(line.integer("threads", 1, 1024).value_or(usable_cores()));
+  resources.memory = line.bytes("memory").value_or(resources.memory);
+  if (resources.memory < kMiB) throw UsageError("--memory must be at least 1MiB");
+  const char* const temporary = ::secure_getenv("TMPDIR");
+  if (temporary != nullptr && *temporary != '\0') resources.scratch = temporary;
+  resources.scratch = line.text("scratch").value_or(resources.scratch);
+  if (line.has("scratch")) File::temporary(resources.scratch);  // fail now, not at the first spill
+  return resources;
+}
+
+}  // namespace storyboard

@@ -1,0 +1,162 @@
+#include "common/store/cube_index.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "common/store/compression.h"
+
+namespace storyboard {
+namespace {
+
+std::string dimension_section(size_t dimension) {
+  return fmt::format("dimension/{:02}", dimension);
+}
+
+/// An index page says in place of its segments how many values or groups it has.
+EncodedPage index_page(std::string section, size_t count, std::string_view content) {
+  EncodedPage page;
+  page.series = std::move(section);
+  page.info.segments = static_cast<int64_t>(count);
+  put_packed(page.bytes, content);
+  return page;
+}
+
+/// Runs `read`, and puts the file's name on any damage that it finds.
+template <typename Read>
+auto in_file(const PageFile& run, Read read) {
+  try {
+    return read();
+  } catch (const DamagedData& error) {
+    run.throw_damaged(fmt::format("in its cube index, {}", error.what()));
+  }
+}
+
+std::string unpack(const PageFile& run, const PageFile::PageRef& page) {
+  const std::string bytes = run.read(page);
+  ByteReader in(bytes);
+  return in_file(run, [&] { return read_packed(in); });
+}
+
+}  // namespace
+
+EncodedPage dimension_page(size_t dimension, std::span<const std::string> values,
+                           std::span<const uint32_t> codes) {
+  std::vector<std::string> lists(values.size());
+  std::vector<size_t> ends(values.size());
+  for (size_t begin = 0, end = 0; begin < codes.size(); begin = end) {
+    const uint32_t code = codes[begin];
+    while (end < codes.size() && codes[end] == code) ++end;
+    put_varint(lists[code], begin - std::exchange(ends[code], end));
+    put_varint(lists[code], end - begin);
+  }
+  std::string content;
+  for (size_t code = 0; code < values.size(); ++code) {
+    put_string(content, values[code]);
+    put_string(content, lists[code]);
+  }
+  return index_page(dimension_section(dimension), values.size(), content);
+}
+
+EncodedPage groups_page(DimensionSet dimensions, std::span<const GroupBounds> groups) {
+  std::string content;
+  uint32_t previous = 0;
+  for (const GroupBounds& group : groups) {
+    put_varint(content, group.first_cell - std::exchange(previous, group.first_cell));
+    put_varint(content, -group.error.low);
+    put_varint(content, group.error.high);
+  }
+  return index_page(fmt::format("{}{:08x}", kGroupsSection, dimensions), groups.size(), content);
+}
+
+size_t cell_count(const PageFile& run) {
+  const auto pages = run.pages_of(kCellsSection);
+  const int64_t count = pages.empty() ? 0 : pages.back().info.last_segment + 1;
+  if (count < 0 || count > kMaxCells) run.throw_damaged("its cells are numbered wrongly");
+  return count;
+}
+
+DimensionIndex::DimensionIndex(const PageFile& run, size_t dimension)
+    : run_(&run), cell_count_(cell_count(run)) {
+  if (cell_count_ == 0) return;
+  const auto pages = run.pages_of(dimension_section(dimension));
+  if (pages.size() != 1) run.throw_damaged("a dimension has no index");
+  bytes_ = unpack(run, pages[0]);
+  in_file(run, [&] {
+    for (ByteReader in(bytes_); !in.done();) {
+      values_.emplace_back(in.string());
+      const std::string_view list = in.string();
+      lists_.emplace_back(list.data() - bytes_.data(), list.size());
+    }
+    if (values_.empty()) throw DamagedData("a dimension has no values");
+  });
+}
+
+template <typename Visit>
+void DimensionIndex::for_each_cell(size_t code, Visit visit) const {
+  in_file(*run_, [&] {
+    size_t cell = 0;
+    for (ByteReader in(std::string_view(bytes_).substr(lists_[code].first, lists_[code].second));
+         !in.done();) {
+      const uint64_t gap = in.varint();
+      const uint64_t length = in.varint();
+      if (gap > cell_count_ - cell || length > cell_count_ - cell - gap) {
+        throw DamagedData("a cell is out of range");
+      }
+      cell += gap;
+      for (const size_t end = cell + length; cell < end; ++cell) visit(static_cast<uint32_t>(cell));
+    }
+  });
+}
+
+std::vector<uint32_t> DimensionIndex::cells_with(
+    const std::set<std::string, std::less<>>& wanted) const {
+  std::vector<uint32_t> cells;
+  for (const std::string& value : wanted) {
+    const auto found = std::ranges::lower_bound(values_, value);
+    if (found == values_.end() || *found != value) continue;
+    for_each_cell(found - values_.begin(), [&](uint32_t cell) { cells.push_back(cell); });
+  }
+  if (wanted.size() > 1) std::ranges::sort(cells);
+  return cells;
+}
+
+std::vector<uint32_t> DimensionIndex::codes() const {
+  std::vector<uint32_t> codes(cell_count_);
+  for (uint32_t code = 0; code < values_.size(); ++code) {
+    for_each_cell(code, [&](uint32_t cell) { codes[cell] = code; });
+  }
+  return codes;
+}
+
+TrackedGroups tracked_groups(const PageFile& run, DimensionSet dimensions) {
+  TrackedGroups tracked;
+  const PageFile::PageRef* best = nullptr;
+  for (const PageFile::Series& section : run.series()) {
+    if (!section.key.starts_with(kGroupsSection)) continue;
+    DimensionSet set = 0;
+    std::from_chars(&section.key[kGroupsSection.size()], section.key.data() + section.key.size(),
+                    set, 16);
+    if ((set & dimensions) != dimensions) continue;
+    if (best == nullptr || std::popcount(set) < std::popcount(tracked.dimensions)) {
+      best = section.pages.data();
+      tracked.dimensions = set;
+    }
+  }
+  if (best == nullptr) return tracked;
+  const std::string bytes = unpack(run, *best);
+  in_file(run, [&] {
+    uint32_t cell = 0;
+    for (ByteReader in(bytes); !in.done();) {
+      const auto bound = [&] {
+        return static_cast<Weight>(std::min<uint64_t>(in.varint(), kMaxWeight));
+      };
+      cell += static_cast<uint32_t>(in.varint());
+      tracked.groups.push_back({cell, {-bound(), bound()}});
+    }
+  });
+  return tracked;
+}
+
+}  // namespace storyboard

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <optional>
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/store/page_file.h"
+
+namespace storyboard {
+
+// A cube's run has sections where another has series. Its cells are numbered in the order of their
+// dimension values, and stored as the segments of one section. The others are its index.
+
+constexpr std::string_view kCellsSection = "cells";
+constexpr std::string_view kGroupsSection = "groups/";
+
+inline bool holds_summaries(const Schema& schema, std::string_view series) {
+  return !is_cube(schema) || series == kCellsSection;
+}
+
+/// A set of dimensions, with bit i for dimension i.
+using DimensionSet = uint32_t;
+
+/// The measured error of the cells that agree with `first_cell` on some set of dimensions.
+struct GroupBounds {
+  uint32_t first_cell = 0;
+  ErrorRange error;
+};
+
+/// The page that lists the cells of each value. `values` ascend, and `codes` has each cell's
+/// position among them.
+EncodedPage dimension_page(size_t dimension, std::span<const std::string> values,
+                           std::span<const uint32_t> codes);
+
+/// `groups` ascend by their first cell.
+EncodedPage groups_page(DimensionSet dimensions, std::span<const GroupBounds> groups);
+
+/// One dimension's values, each with the list of its cells. Throws DamagedData that names the file.
+class DimensionIndex {
+ public:
+  DimensionIndex(const PageFile& run, size_t dimension);
+
+  /// Ascending.
+  const std::vector<std::string>& values() const { return values_; }
+  /// The ascending cells that have any of these values. Reads only their lists.
+  std::vector<uint32_t> cells_with(const std::set<std::string, std::less<>>& wanted) const;
+  /// Each cell's position in values().
+  std::vector<uint32_t> codes() const;
+
+ private:
+  template <typename Visit>
+  void for_each_cell(size_t code, Visit visit) const;
+
+  const PageFile* run_;
+  size_t cell_count_;
+  std::string bytes_;
+  std::vector<std::string> values_;
+  std::vector<std::pair<size_t, size_t>> lists_;  // offsets and lengths in bytes_
+};
+
+size_t cell_count(const PageFile& run);
+
+/// The tracked groups that make up whole groups of `dimensions`: their own if there are any, else
+/// those of the coarsest set that has more dimensions.
+struct TrackedGroups {
+  DimensionSet dimensions = 0;
+  std::vector<GroupBounds> groups;
+};
+TrackedGroups tracked_groups(const PageFile& run, DimensionSet dimensions);
+
+}  // namespace storyboard

@@ -1,0 +1,133 @@
+#include "coordinator/stages.h"
+
+#include "common/store/schema.h"
+#include "common/summary/balance/balancer.h"
+#include "coordinator/shards.h"
+
+namespace storyboard {
+namespace {
+
+using Inputs = std::vector<idl::BlobRange>;
+
+/// The groups' errors are large and a round is sequential anyway, so one Balance task takes the
+/// cells of many shards, unless the size of shards was asked for.
+constexpr size_t kShardsPerBalance = 32;
+
+idl::BlobRange output_of(int32_t task, size_t output) {
+  idl::BlobRange range;
+  range.task = task;
+  range.output = static_cast<int32_t>(output);
+  return range;
+}
+
+template <typename Task>
+idl::Stage stage_of(void (idl::Stage::*set)(const Task&), const Task& task) {
+  idl::Stage stage;
+  (stage.*set)(task);
+  return stage;
+}
+
+/// Returns Commit's inputs.
+Inputs add_interval_stages(const idl::Job& job, const ScanTotals& totals,
+                           std::span<const Shard> shards, std::span<const int32_t> gathers,
+                           idl::CommitTask& commit, AddTask add) {
+  Inputs pages;
+  Inputs states;
+  for (size_t index = 0; index < shards.size(); ++index) {
+    const Shard& shard = shards[index];
+    Inputs inputs = {output_of(gathers[index], 0)};
+    if (shard.continues) {
+      inputs.push_back(output_of(pages.back().task, 1));
+    } else if (!holds_items(job.schema)) {
+      Inputs samples = {output_of(gathers[index], 1)};
+      for (size_t part = index; shards[part].hands_on; ++part) {
+        samples.push_back(output_of(gathers[part + 1], 1));
+      }
+      inputs.push_back(
+          output_of(add(stage_of(&idl::Stage::__set_plan, {}), std::move(samples)), 0));
+    }
+
+    idl::BuildTask build;
+    build.continues = shard.continues;
+    build.hands_on = shard.hands_on;
+    build.last_segment = totals.last_segment;
+    const int32_t id = add(stage_of(&idl::Stage::__set_build, build), std::move(inputs));
+    pages.push_back(output_of(id, 0));
+    states.push_back(output_of(id, 2));
+    commit.partial.push_back(shard.continues || shard.hands_on);
+  }
+  pages.insert(pages.end(), states.begin(), states.end());
+  return pages;
+}
+
+/// Replaces the profiles in `cells` with pages, and returns the blob of the groups' bounds.
+idl::BlobRange add_balancing(const idl::Job& job, const idl::BlobRange& tracking, Inputs& cells,
+                             AddTask add) {
+  std::optional<idl::BlobRange> errors;
+  for (int round = 0; round < kBalanceRounds; ++round) {
+    const size_t width = round == 0 && job.tuning.shard_bytes == 0 ? kShardsPerBalance : 1;
+    Inputs next;
+    for (size_t first = 0; first < cells.size(); first += width) {
+      const auto span = std::span(cells).subspan(first, std::min(width, cells.size() - first));
+      idl::BalanceTask balance;
+      balance.round = round;
+      balance.continues = errors.has_value();
+      balance.hands_on = round + 1 < kBalanceRounds || first + width < cells.size();
+      Inputs inputs = {tracking};
+      if (errors) inputs.push_back(*errors);
+      inputs.insert(inputs.end(), span.begin(), span.end());
+      const int32_t id = add(stage_of(&idl::Stage::__set_balance, balance), std::move(inputs));
+      next.push_back(output_of(id, 0));
+      errors = output_of(id, 1);
+    }
+    cells = std::move(next);
+  }
+  return errors.value();
+}
+
+Inputs add_cube_stages(const idl::Job& job, const ScanTotals& totals,
+                       std::span<const int32_t> gathers, idl::CommitTask& commit, AddTask add) {
+  if (gathers.empty()) return {};
+  Inputs statistics;
+  for (const int32_t gather : gathers) {
+    statistics.insert(statistics.end(), {output_of(gather, 1), output_of(gather, 2)});
+  }
+  idl::CubePlanTask task;
+  task.total_weight = totals.weight;
+  const int32_t plan = add(stage_of(&idl::Stage::__set_cube_plan, task), std::move(statistics));
+
+  Inputs pages;
+  for (size_t shard = 0; shard < gathers.size(); ++shard) {
+    Inputs inputs = {output_of(gathers[shard], 0), output_of(plan, 2 + shard), output_of(plan, 0)};
+    pages.push_back(
+        output_of(add(stage_of(&idl::Stage::__set_cube_build, {}), std::move(inputs)), 0));
+  }
+  Inputs indexes = {output_of(plan, 1)};
+  if (is_balanced(job.schema))
+    indexes.push_back(add_balancing(job, output_of(plan, 0), pages, add));
+  commit.partial.assign(pages.size(), pages.size() > 1);
+  commit.indexes = static_cast<int32_t>(indexes.size());
+  pages.insert(pages.end(), indexes.begin(), indexes.end());
+  return pages;
+}
+
+}  // namespace
+
+void add_later_stages(const idl::Job& job, const ScanTracker& scans, AddTask add) {
+  const ScanTotals& totals = scans.totals();
+  std::vector<Shard> shards = cut_shards(job, scans.confirmed());
+  std::vector<int32_t> gathers;
+  for (Shard& shard : shards) {
+    shard.range.total_weight = totals.weight;
+    gathers.push_back(
+        add(stage_of(&idl::Stage::__set_gather, shard.range), std::move(shard.inputs)));
+  }
+  idl::CommitTask commit;
+  commit.rows = totals.rows;
+  Inputs inputs = is_cube(job.schema)
+                      ? add_cube_stages(job, totals, gathers, commit, add)
+                      : add_interval_stages(job, totals, shards, gathers, commit, add);
+  add(stage_of(&idl::Stage::__set_commit, commit), std::move(inputs));
+}
+
+}  // namespace storyboard

@@ -1,0 +1,160 @@
+#include <algorithm>
+#include <numeric>
+
+#include "common/store/cube_index.h"
+#include "common/summary/numbering.h"
+#include "reducer/query/kinds.h"
+
+namespace storyboard {
+namespace {
+
+using Tallies = std::map<std::vector<std::string>, Tally>;
+
+/// The cells of one run that pass a query's filters. Reads the index of a dimension when needed.
+class SelectedCells {
+ public:
+  SelectedCells(const PageFile& run, const Selection& selection) : run_(&run) {
+    if (selection.allowed().empty()) {
+      cells_.resize(cell_count(run));
+      std::iota(cells_.begin(), cells_.end(), 0);
+    }
+    bool first = true;
+    for (const auto& [dimension, values] : selection.allowed()) {
+      std::vector<uint32_t> passing = index(dimension).cells_with(values);
+      if (std::exchange(first, false)) {
+        cells_ = std::move(passing);
+        continue;
+      }
+      std::vector<uint32_t> both;
+      std::ranges::set_intersection(cells_, passing, std::back_inserter(both));
+      cells_ = std::move(both);
+    }
+  }
+
+  /// Ascending. The other functions speak of cells by their position here.
+  const std::vector<uint32_t>& cells() const { return cells_; }
+
+  const std::string& value(size_t position, size_t dimension) {
+    return index(dimension).values()[codes(dimension)[position]];
+  }
+
+  /// Each cell's group, numbered in the order of the groups' first cells.
+  std::vector<uint32_t> groups(DimensionSet dimensions) {
+    Numbering numbering(cells_.size());
+    for (; dimensions != 0; dimensions &= dimensions - 1) {
+      const size_t dimension = std::countr_zero(dimensions);
+      numbering.refine(codes(dimension), index(dimension).values().size());
+    }
+    return std::move(numbering).finish();
+  }
+
+ private:
+  const DimensionIndex& index(size_t dimension) {
+    return indexes_.try_emplace(dimension, *run_, dimension).first->second;
+  }
+
+  const std::vector<uint32_t>& codes(size_t dimension) {
+    const auto [entry, is_new] = codes_.try_emplace(dimension);
+    if (is_new) {
+      const std::vector<uint32_t> all = index(dimension).codes();
+      for (const uint32_t cell : cells_) entry->second.push_back(all[cell]);
+    }
+    return entry->second;
+  }
+
+  const PageFile* run_;
+  std::vector<uint32_t> cells_;
+  std::map<size_t, DimensionIndex> indexes_;
+  std::map<size_t, std::vector<uint32_t>> codes_;
+};
+
+/// The tally that each selected cell goes into.
+std::vector<Tally*> assign_tallies(SelectedCells& selected, const idl::Query& query,
+                                   const Selection& selection, const TallyOptions& options,
+                                   Tallies& tallies) {
+  const std::vector<uint32_t> rows = selected.groups(selection.grouped_set());
+  check_size(query.question, 1, rows.empty() ? 0 : std::ranges::max(rows) + 1);
+  std::vector<Tally*> of_row;
+  std::vector<Tally*> of_cell(rows.size());
+  for (size_t position = 0; position < rows.size(); ++position) {
+    if (rows[position] == of_row.size()) {
+      std::vector<std::string> group;
+      for (const size_t dimension : selection.grouped())
+        group.push_back(selected.value(position, dimension));
+      of_row.push_back(&tallies.try_emplace(std::move(group), options).first->second);
+    }
+    of_cell[position] = of_row[rows[position]];
+  }
+  return of_cell;
+}
+
+/// Selected cells whose summed error ingest may have measured. All go into one tally.
+struct Part {
+  Tally* tally = nullptr;
+  ErrorRange measured{-kMaxWeight, kMaxWeight};
+  ErrorRange local;
+};
+
+/// Returns each selected cell's part.
+std::vector<uint32_t> find_parts(const PageFile& run, SelectedCells& selected,
+                                 const Selection& selection, std::span<Tally* const> tallies,
+                                 std::vector<Part>& parts) {
+  // A query selects whole groups of any set that includes the dimensions which it names.
+  const TrackedGroups tracked = tracked_groups(run, selection.named_set());
+  std::vector<uint32_t> part_of_cell =
+      selected.groups(tracked.groups.empty() ? selection.grouped_set() : tracked.dimensions);
+  for (size_t position = 0; position < part_of_cell.size(); ++position) {
+    if (part_of_cell[position] < parts.size()) continue;
+    Part& part = parts.emplace_back();
+    part.tally = tallies[position];
+    const uint32_t first = selected.cells()[position];
+    const auto found =
+        std::ranges::lower_bound(tracked.groups, first, {}, &GroupBounds::first_cell);
+    if (found != tracked.groups.end() && found->first_cell == first) part.measured = found->error;
+  }
+  return part_of_cell;
+}
+
+void tally_run(const Schema& schema, const PageFile& run, const idl::Query& query,
+               const Selection& selection, const TallyOptions& options, Tallies& tallies) {
+  SelectedCells selected(run, selection);
+  const std::vector<uint32_t>& cells = selected.cells();
+  std::vector<Part> parts;
+  const std::vector<uint32_t> part_of_cell =
+      find_parts(run, selected, selection,
+                 assign_tallies(selected, query, selection, options, tallies), parts);
+
+  size_t position = 0;
+  for (const PageFile::PageRef& ref : run.pages_of(kCellsSection)) {
+    if (position == cells.size() || cells[position] > ref.info.last_segment) continue;
+    const Page page = run.decode(schema, ref);
+    for (const Summary& summary : page.summaries) {
+      if (position == cells.size() || summary.segment != cells[position]) continue;
+      Part& part = parts[part_of_cell[position++]];
+      part.tally->add(summary, page.items);
+      if (summary.form == Summary::Form::kSampled) {
+        part.tally->add_sampling_error(summary);
+      } else {
+        part.local += summary.local;
+      }
+    }
+  }
+  if (position != cells.size()) run.throw_damaged("a cell has no summary");
+  for (const Part& part : parts) part.tally->add_error(intersection(part.measured, part.local));
+}
+
+}  // namespace
+
+idl::Answer answer_cube(const Dataset& dataset, const idl::Query& query, const Selection& selection,
+                        const TallyOptions& options) {
+  Tallies tallies;
+  if (query.group_by.empty()) tallies.try_emplace({}, options);
+  for (const PageFile& run : dataset.runs()) {
+    tally_run(dataset.schema(), run, query, selection, options, tallies);
+  }
+  idl::Answer result;
+  for (auto& [group, tally] : tallies) result.rows.emplace_back(tally.finish()).group = group;
+  return result;
+}
+
+}  // namespace storyboard

@@ -1,0 +1,127 @@
+#include "reducer/query/describe.h"
+
+#include <absl/container/flat_hash_set.h>
+#include <fmt/format.h>
+
+#include "common/base/text.h"
+#include "common/input/time.h"
+#include "common/store/cube_index.h"
+#include "common/store/manifest.h"
+
+namespace storyboard {
+namespace {
+
+void add_series(const PageFile::Series& series, idl::DatasetInfo& info) {
+  ErrorRange prefix;
+  int64_t block = 0;
+  for (const PageFile::PageRef& page : series.pages) {
+    info.records += page.info.total;
+    info.segments += page.info.segments;
+    info.entries += page.info.entries;
+    info.segment_error = std::max(info.segment_error, page.info.segment_error);
+
+    const int64_t page_block = block_of(info.schema, page.info.first_segment);
+    if (std::exchange(block, page_block) != page_block) prefix = {};
+    prefix = hull(prefix, page.info.prefix);
+    info.block_error = std::max(info.block_error, prefix.high - prefix.low);
+  }
+}
+
+}  // namespace
+
+idl::DatasetInfo describe(const Dataset& dataset) {
+  const Schema& schema = dataset.schema();
+  idl::DatasetInfo info;
+  info.schema = schema;
+  info.format_version = kFormatVersion;
+  info.runs = static_cast<int32_t>(dataset.runs().size());
+  info.bytes = dataset.manifest_bytes();
+  info.state_bytes = dataset.manifest().state.bytes;
+  for (const idl::Run& run : dataset.manifest().runs) {
+    info.bytes += run.file.bytes;
+    info.rows.total += run.rows.total;
+    info.rows.missing += run.rows.missing;
+    info.rows.bad += run.rows.bad;
+  }
+  if (const auto& range = dataset.range()) {
+    info.__set_from_time(range->begin * schema.segment_seconds);
+    info.__set_to_time(range->end * schema.segment_seconds);
+  }
+  absl::flat_hash_set<std::string_view> keys;
+  for (const PageFile& run : dataset.runs()) {
+    for (const PageFile::Series& series : run.series()) {
+      if (holds_summaries(schema, series.key)) {
+        keys.insert(series.key);
+        add_series(series, info);
+      } else if (series.key.starts_with(kGroupsSection)) {
+        info.tracked_groups += series.pages[0].info.segments;
+      }
+    }
+  }
+  if (!is_cube(schema)) info.series = std::ssize(keys);
+  return info;
+}
+
+std::string_view measure_name(const Schema& schema) {
+  return holds_items(schema) ? "frequencies" : "quantiles";
+}
+std::string_view focus_name(const Schema& schema) {
+  return schema.focus == idl::Focus::TAILS ? "tails" : "even";
+}
+std::string_view method_name(const Schema& schema) {
+  return is_balanced(schema) ? "balanced" : "pps";
+}
+
+std::string info_json(const idl::DatasetInfo& info) {
+  const Schema& schema = info.schema;
+  std::vector<std::string> members;
+  const auto member = [&](std::string_view name, const auto& value) {
+    members.push_back(fmt::format("  \"{}\": {}", name, value));
+  };
+  std::vector<std::string> dimensions;
+  dimensions.reserve(schema.dimensions.size());
+  for (const std::string& name : schema.dimensions) dimensions.push_back(json_string(name));
+
+  if (!info.name.empty()) member("name", json_string(info.name));
+  member("format_version", info.format_version);
+  member("kind", json_string(is_cube(schema) ? "cube" : "intervals"));
+  member("measure", json_string(measure_name(schema)));
+  member("column", json_string(schema.column));
+  member("weight", schema.weight_column.empty() ? "null" : json_string(schema.weight_column));
+  member("dimensions", fmt::format("[{}]", fmt::join(dimensions, ", ")));
+  member("seed", schema.seed);
+  if (is_cube(schema)) {
+    member("method", json_string(method_name(schema)));
+    member("budget", schema.cube.budget);
+    member("min_size", schema.cube.min_size);
+    member("filter_probabilities",
+           fmt::format("[{}]", fmt::join(schema.cube.filter_probabilities, ", ")));
+    member("workload_queries", schema.cube.workload.size());
+    member("tracked_groups", info.tracked_groups);
+  } else {
+    member("time", json_string(schema.time_column));
+    member("timezone", json_string(schema.timezone));
+    member("segment_seconds", schema.segment_seconds);
+    member("size", schema.size);
+    member("max_interval", schema.max_interval);
+    member("focus", json_string(focus_name(schema)));
+    member("correction", schema.correction_permille / 1000.0);
+    member("from", info.__isset.from_time ? json_string(format_time(info.from_time)) : "null");
+    member("to", info.__isset.to_time ? json_string(format_time(info.to_time)) : "null");
+    member("series", info.series);
+    member("block_error", info.block_error);
+  }
+  member("records", info.records);
+  member("rows", info.rows.total);
+  member("missing_rows", info.rows.missing);
+  member("bad_rows", info.rows.bad);
+  member("segments", info.segments);
+  member("entries", info.entries);
+  member("segment_error", info.segment_error);
+  member("runs", info.runs);
+  member("bytes", info.bytes);
+  member("state_bytes", info.state_bytes);
+  return fmt::format("{{\n{}\n}}", fmt::join(members, ",\n"));
+}
+
+}  // namespace storyboard

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "common/store/dataset.h"
+#include "idl/query_types.h"
+
+namespace storyboard {
+
+/// From the manifest and the runs' indexes alone.
+idl::DatasetInfo describe(const Dataset& dataset);
+
+/// One object, a member on each line.
+std::string info_json(const idl::DatasetInfo& info);
+
+// As the command line spells them.
+std::string_view measure_name(const Schema& schema);
+std::string_view focus_name(const Schema& schema);
+std::string_view method_name(const Schema& schema);
+
+}  // namespace storyboard

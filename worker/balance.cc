@@ -1,0 +1,68 @@
+#include "common/job/cube_blobs.h"
+#include "common/job/job.h"
+#include "common/summary/balance/balancer.h"
+#include "worker/tasks.h"
+
+namespace storyboard {
+namespace {
+
+void write_bounds(const Tracking& tracking, const Balancer& balancer, const GroupErrors& errors,
+                  BlobWriter& out) {
+  std::vector<GroupBounds> bounds;
+  for (size_t index = 0; index < tracking.groups.size(); ++index) {
+    const Tracking::Group& group = tracking.groups[index];
+    bounds.push_back({group.first_cell, balancer.measure(errors, index, group.cells)});
+    if (index + 1 == tracking.groups.size() ||
+        tracking.groups[index + 1].dimensions != group.dimensions) {
+      put_page(out, groups_page(group.dimensions, bounds));
+      bounds.clear();
+    }
+  }
+}
+
+}  // namespace
+
+TaskOutput run_balance(const idl::BalanceTask& task, const TaskContext& context) {
+  const Schema& schema = context.job.schema;
+  const Tracking tracking = Tracking::load(context.inputs.at(0));
+  const auto balancer = Balancer::load(holds_items(schema), tracking.positions);
+  GroupErrors errors(tracking.groups.size(), balancer->width(), tracking.total);
+  if (task.continues) {
+    BlobReader in(context.inputs.at(1));
+    in.array(errors.errors());
+    in.array(errors.masses());
+  }
+
+  BlobWriter cells(context.pool);
+  PageWriter pages(schema, [&](const EncodedPage& page) { put_page(cells, page); });
+  CellProfile cell;
+  std::string bytes;
+  for (const BlobView& input : std::span(context.inputs).subspan(task.continues ? 2 : 1)) {
+    for (BlobReader in(input); !in.done();) {
+      context.check_cancelled();
+      in.string(bytes);
+      ByteReader reader(bytes);
+      cell.load(reader);
+      balancer->visit(cell, task.round == 0, errors);
+      if (task.round + 1 == kBalanceRounds) {
+        pages.add(balancer->finish(cell, errors, pages.prepare(kCellsSection, cell.cell)));
+        continue;
+      }
+      bytes.clear();
+      cell.save(bytes);
+      cells.string(bytes);
+    }
+  }
+  pages.flush();
+
+  BlobWriter groups(context.pool);
+  if (task.hands_on) {
+    groups.array(errors.errors());
+    groups.array(errors.masses());
+  } else {
+    write_bounds(tracking, *balancer, errors, groups);
+  }
+  return {{}, {std::move(cells).finish(), std::move(groups).finish()}};
+}
+
+}  // namespace storyboard

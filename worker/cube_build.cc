@@ -1,0 +1,62 @@
+#include "common/job/cube_blobs.h"
+#include "common/job/job.h"
+#include "common/job/segment_reader.h"
+#include "common/summary/balance/balancer.h"
+#include "common/summary/pps.h"
+#include "worker/tasks.h"
+
+namespace storyboard {
+namespace {
+
+/// Shows `visit` each cell of the shard with its plan and seed.
+template <typename Visit>
+void for_each_cell(const TaskContext& context, Visit visit) {
+  SegmentReader cell(context.inputs.at(0), context.job.tuning.task_memory / 6);
+  BlobReader plans(context.inputs.at(1));
+  CellPlan plan;
+  while (cell.next()) {
+    context.check_cancelled();
+    read_plan(plans, plan);
+    visit(cell, plan, cell_seed(context.job.schema, cell.key().series));
+  }
+}
+
+void write_samples(const TaskContext& context, BlobWriter& out) {
+  const Schema& schema = context.job.schema;
+  PageWriter writer(schema, [&](const EncodedPage& page) { put_page(out, page); });
+  for_each_cell(context, [&](const Records& records, const CellPlan& plan, uint64_t seed) {
+    ItemTable& items = writer.prepare(kCellsSection, plan.cell);
+    Summary summary = holds_items(schema)
+                          ? sample_counts(records, plan.size, plan.bias, seed, items)
+                          : sample_ranks(records, plan.size, seed);
+    summary.segment = plan.cell;
+    writer.add(std::move(summary));
+  });
+  writer.flush();
+}
+
+void write_profiles(const TaskContext& context, BlobWriter& out) {
+  const auto balancer = Balancer::load(holds_items(context.job.schema),
+                                       Tracking::load(context.inputs.at(2)).positions);
+  std::string bytes;
+  for_each_cell(context, [&](const Records& records, const CellPlan& plan, uint64_t seed) {
+    CellProfile profile;
+    profile.cell = plan.cell;
+    profile.groups = plan.groups;
+    balancer->describe(records, plan.size, plan.bias, profile);
+    profile.seed = seed ^ checksum(profile.truth);
+    bytes.clear();
+    profile.save(bytes);
+    out.string(bytes);
+  });
+}
+
+}  // namespace
+
+TaskOutput run_cube_build(const TaskContext& context) {
+  BlobWriter out(context.pool);
+  (is_balanced(context.job.schema) ? write_profiles : write_samples)(context, out);
+  return {{}, {std::move(out).finish()}};
+}
+
+}  // namespace storyboard
