@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from bench import accuracy, cubes, speed
+from bench import accuracy, cubes, serving, speed
 
 PARTS: dict[str, Callable[[], None]] = {
     "accuracy": accuracy.main,
@@ -12,6 +12,8 @@ PARTS: dict[str, Callable[[], None]] = {
     "cube-ingest": speed.cubes,
     "scaling": speed.scaling,
     "large-cube": speed.large_cube,
+    "queries": serving.main,
+    "server-memory": serving.memory,
 }
 DEFAULT = ("accuracy", "ingest")
 

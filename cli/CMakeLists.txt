@@ -1,5 +1,6 @@
 storyboard_library(cli DIRECTORY cli
-  SOURCES command_line.cc info.cc ingest.cc ingest_options.cc query.cc table.cc terminal.cc verify.cc watcher.cc
+  SOURCES command_line.cc info.cc ingest.cc ingest_options.cc list.cc network_options.cc
+          query.cc serve.cc table.cc terminal.cc verify.cc watcher.cc
           workload_file.cc
   PUBLIC storyboard::coordinator
   PRIVATE Boost::program_options Boost::headers simdjson::simdjson)

@@ -13,5 +13,7 @@ int ingest_command(Arguments arguments);
 int query_command(Arguments arguments);
 int info_command(Arguments arguments);
 int verify_command(Arguments arguments);
+int list_command(Arguments arguments);
+int serve_command(Arguments arguments);
 
 }  // namespace storyboard

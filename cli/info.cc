@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "cli/command_line.h"
+#include "cli/network_options.h"
 #include "cli/terminal.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
@@ -15,7 +15,7 @@ CommandHelp help() {
 
 Shows a dataset's schema, range, records, size and error bounds.
 )",
-          {{"Options", {{"format", "table|json", "(default table)"}}}},
+          {{"Options", {{"format", "table|json", "(default table)"}}}, server_options()},
           "  storyboard info latency\n  storyboard info latency --format json\n"};
 }
 
@@ -104,7 +104,10 @@ int info_command(Arguments arguments) {
   const auto line = CommandLine::parse(arguments, help());
   if (!line) return 0;
   const bool as_json = line->choice("format", {"table", "json"}) == "json";
-  const idl::DatasetInfo info = describe(Dataset::open(line->operand("DATASET")));
+  const std::string path = line->operand("DATASET");
+  const auto client = read_client(*line);
+  const idl::DatasetInfo info = client ? client->describe(path) : describe(Dataset::open(path));
+  note_missing(info.missing);
   print_result(as_json ? info_json(info) + "\n" : info_table(info));
   return 0;
 }

@@ -1,10 +1,11 @@
 #include "cli/ingest_options.h"
 
 #include <fmt/core.h>
-#include <sched.h>
 
 #include <cmath>
 #include <cstdlib>
+
+#include "cli/network_options.h"
 
 namespace storyboard {
 
@@ -134,11 +135,6 @@ Schema read_schema(const CommandLine& line) {
   schema.seed = line.integer("seed", 0, INT64_MAX).value_or(0);
   (line.has("cube") ? read_cube : read_intervals)(line, schema);
   return schema;
-}
-
-int usable_cores() {
-  cpu_set_t cores;
-  return ::sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <array>
 #include <csignal>
 #include <new>
+#include <sstream>
 #include <vector>
 
 #include "cli/commands.h"
@@ -10,6 +11,7 @@
 #include "common/base/errors.h"
 #include "common/base/text.h"
 #include "common/store/manifest.h"
+#include "idl/service_types.h"
 
 namespace storyboard {
 namespace {
@@ -28,6 +30,8 @@ constexpr auto kCommands = std::to_array<Command>({
     {"query", query_command, "ask a dataset for quantiles, ranks, top items or counts"},
     {"info", info_command, "show a dataset's schema, range, size and error bounds"},
     {"verify", verify_command, "check every byte of a dataset"},
+    {"list", list_command, "list the datasets in a directory or on a server"},
+    {"serve", serve_command, "serve the datasets in a directory over Thrift"},
 });
 
 std::string overview() {
@@ -80,6 +84,16 @@ int run(std::vector<std::string> arguments) {
   } catch (const UsageError& error) {
     print_note(fmt::format("storyboard: {}\nSee '{}'.\n", error.what(), help_command));
     return kWrongUsage;
+  } catch (const idl::ServiceError& error) {
+    // The text comes from a server, and is shown line by line as any other foreign text is.
+    std::string message;
+    std::istringstream lines(error.message);
+    for (std::string line; std::getline(lines, line);) message += printable(line) + "\n";
+    print_note("storyboard: " + message);
+    if (error.kind == idl::ErrorKind::INVALID_REQUEST) {
+      print_note(fmt::format("See '{}'.\n", help_command));
+      return kWrongUsage;
+    }
   } catch (const Error& error) {
     print_note(fmt::format("storyboard: {}\n", error.what()));
   } catch (const std::bad_alloc&) {

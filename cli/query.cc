@@ -1,6 +1,6 @@
 #include "reducer/query/query.h"
 
-#include "cli/command_line.h"
+#include "cli/network_options.h"
 #include "cli/table.h"
 #include "cli/terminal.h"
 #include "common/input/time.h"
@@ -35,7 +35,8 @@ Adds up a dataset's summaries. The true answer lies between each estimate's lowe
          {"format", "table|json|csv", "(default table)"},
          {"accumulator-size", "N",
           "values or items that a row keeps exactly; past it, bounds "
-          "widen (default 1000000)"}}}},
+          "widen (default 1000000)"}}},
+       server_options()},
       R"(  storyboard query latency --quantile 0.5,0.99 --from 2024-03-01 --to 2024-03-08
   storyboard query latency --rank 250 --step 1h --where region=eu --where region=us
   storyboard query pages --top 10 --group-by region --format json
@@ -96,9 +97,17 @@ int query_command(Arguments arguments) {
   const std::string format = line->choice("format", {"table", "json", "csv"});
   idl::Query query = read_query(*line);
 
-  const Dataset dataset = Dataset::open(path);
-  read_range(*line, dataset.schema(), query);
-  const idl::Answer result = answer(dataset, query);
+  idl::Answer result;
+  if (const auto client = read_client(*line)) {
+    if (line->has("from") || line->has("to"))
+      read_range(*line, client->describe(path).schema, query);
+    result = client->ask(path, query);
+  } else {
+    const Dataset dataset = Dataset::open(path);
+    read_range(*line, dataset.schema(), query);
+    result = answer(dataset, query);
+  }
+  note_missing(result.missing);
   if (format == "table") print_result(answer_table(query, result));
   if (format == "json") print_result(answer_json(query, result));
   if (format == "csv") print_result(answer_csv(query, result));

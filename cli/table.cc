@@ -90,6 +90,12 @@ std::string caption(const idl::Query& query, const idl::Answer& answer) {
 
 }  // namespace
 
+std::string plain_table(const std::vector<Cells>& lines) {
+  Table table;
+  for (const Cells& cells : lines) table.add(cells, 0);
+  return table.text();
+}
+
 std::string answer_table(const idl::Query& query, const idl::Answer& answer) {
   if (answer.rows.empty()) return "No records match.\n";
   const bool uncertain =

@@ -27,3 +27,22 @@ storyboard_library(store DIRECTORY common/store
 storyboard_library(job DIRECTORY common/job
   SOURCES blob.cc blob_pool.cc cube_blobs.cc frames.cc job.cc segment_reader.cc
   PUBLIC storyboard::input storyboard::store Threads::Threads)
+
+storyboard_library(net DIRECTORY common/net
+  SOURCES channel.cc endpoint.cc http.cc log.cc rpc.cc server.cc
+  PUBLIC storyboard::base Threads::Threads
+  PRIVATE Boost::headers OpenSSL::SSL PkgConfig::thrift spdlog::spdlog)
+
+storyboard_library(client DIRECTORY common/client
+  SOURCES client.cc service_errors.cc
+  PUBLIC storyboard::net storyboard::idl)
+
+# The client that is installed: the same code, with what it needs of the project linked in.
+set_target_properties(storyboard_base storyboard_net storyboard_client
+                      PROPERTIES POSITION_INDEPENDENT_CODE ON)
+add_library(storyboard_shared_client SHARED $<TARGET_OBJECTS:storyboard_client>)
+set_target_properties(storyboard_shared_client PROPERTIES OUTPUT_NAME storyboard_client
+  EXPORT_NAME client VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_compile_features(storyboard_shared_client INTERFACE cxx_std_17)
+target_include_directories(storyboard_shared_client INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(storyboard_shared_client PUBLIC PkgConfig::thrift PRIVATE storyboard::net storyboard::idl)

@@ -8,10 +8,10 @@ packages_for() {
       echo g++ cmake ninja-build pkg-config ccache tzdata thrift-compiler libthrift-dev \
         libboost1.81-dev libboost-program-options1.81-dev libabsl-dev libfast-float-dev libfmt-dev \
         libhwy-dev libsimdjson-dev libxxhash-dev libzstd-dev libgtest-dev librapidcheck-dev \
-        liblbfgsb-dev
+        liblbfgsb-dev libssl-dev libspdlog-dev prometheus-cpp-dev
       ;;
-    python) echo python3 python3-venv ca-certificates time ;;
-    test-all) command -v npm >/dev/null || echo npm ;;
+    python) echo python3 python3-venv ca-certificates git openssl time ;;
+    node) command -v npm >/dev/null || echo npm ;;
     lint) echo git clang-format-16 clang-tidy-16 shellcheck ;;
   esac
 }
@@ -42,4 +42,12 @@ install_python() {
   python3 -m venv .venv
   .venv/bin/pip install --quiet --requirement scripts/requirements.txt
   cp scripts/requirements.txt .venv/requirements.txt
+}
+
+# The pinned Node.js packages, in node_modules.
+install_node() {
+  install_packages node
+  cmp -s package.json node_modules/.installed.json && return
+  npm install --silent --no-package-lock --no-audit --no-fund --ignore-scripts
+  cp package.json node_modules/.installed.json
 }

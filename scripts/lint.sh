@@ -7,16 +7,17 @@ files() {
 }
 
 if [[ $1 == format ]]; then
-  files '*.cc' '*.h' | xargs -0 clang-format-16 -i
+  files '*.cc' '*.cpp' '*.h' | xargs -0 clang-format-16 -i
   .venv/bin/ruff format --quiet
   .venv/bin/ruff check --quiet --select I --fix
   exit
 fi
 
-files '*.cc' '*.h' | xargs -0 clang-format-16 --dry-run --Werror
+files '*.cc' '*.cpp' '*.h' | xargs -0 clang-format-16 --dry-run --Werror
 files run .ci/run '*.sh' | xargs -0 shellcheck --external-sources
 .venv/bin/ruff format --check --quiet
 .venv/bin/ruff check --quiet
 .venv/bin/mypy
+files '*.js' '*.cjs' '*.mjs' | xargs -0 node_modules/.bin/eslint
 files '*.cc' | xargs -0 .venv/bin/python scripts/tidy.py
 echo "Lint passed."

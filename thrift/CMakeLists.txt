@@ -1,19 +1,31 @@
 set(generated ${PROJECT_BINARY_DIR}/generated/idl)
 file(MAKE_DIRECTORY ${generated})
-file(GLOB definitions CONFIGURE_DEPENDS *.thrift)
 
+# compile_thrift(NAME [SERVICE name] [INCLUDES names...])
 set(sources)
-foreach(name dataset query task)
+macro(compile_thrift name)
+  cmake_parse_arguments(ARG "" "SERVICE" "INCLUDES" ${ARGN})
+  set(stems ${name}_types ${ARG_SERVICE})
+  list(TRANSFORM stems PREPEND ${generated}/)
+  list(TRANSFORM stems APPEND .cpp OUTPUT_VARIABLE bodies)
+  list(TRANSFORM stems APPEND .h OUTPUT_VARIABLE headers)
+  list(TRANSFORM ARG_INCLUDES APPEND .thrift)
   add_custom_command(
-    OUTPUT ${generated}/${name}_types.cpp ${generated}/${name}_types.h
+    OUTPUT ${bodies} ${headers}
     COMMAND ${THRIFT_COMPILER} --gen cpp:moveable_types,no_skeleton -out ${generated}
             ${CMAKE_CURRENT_SOURCE_DIR}/${name}.thrift
-    DEPENDS ${definitions}
+    DEPENDS ${name}.thrift ${ARG_INCLUDES}
     COMMENT "Compiling ${name}.thrift")
-  list(APPEND sources ${generated}/${name}_types.cpp)
-endforeach()
+  list(APPEND sources ${bodies})
+endmacro()
+
+compile_thrift(dataset)
+compile_thrift(query INCLUDES dataset)
+compile_thrift(task INCLUDES dataset)
+compile_thrift(service SERVICE QueryService INCLUDES query)
 
 add_library(storyboard_idl STATIC ${sources})
 add_library(storyboard::idl ALIAS storyboard_idl)
+set_target_properties(storyboard_idl PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(storyboard_idl SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated)
 target_link_libraries(storyboard_idl PUBLIC PkgConfig::thrift Boost::headers)

@@ -3,6 +3,8 @@
  * number, type and meaning for good.
  */
 namespace cpp storyboard.idl
+namespace java storyboard.idl
+namespace py storyboard._idl.dataset
 
 /** What is summarised: the distribution of a number, or how often each item occurs. */
 enum Measure {

@@ -1,5 +1,7 @@
 /** Questions to a dataset, and their answers. Times are seconds since 1970-01-01T00:00:00Z. */
 namespace cpp storyboard.idl
+namespace java storyboard.idl
+namespace py storyboard._idl.query
 
 include "dataset.thrift"
 
@@ -87,6 +89,13 @@ struct Row {
   13: optional i64 unlisted_upper
 }
 
+/** Something that a reply leaves out. */
+struct Missing {
+  /** A peer's address, or a dataset's name. */
+  1: string name
+  2: string reason
+}
+
 struct Answer {
   /** By window, then by group. */
   1: list<Row> rows
@@ -94,6 +103,8 @@ struct Answer {
   2: bool has_moments
   /** Whether rows have a range. */
   3: bool has_times
+  /** The peers whose records are left out, if a partial answer was allowed. */
+  4: list<Missing> missing
 }
 
 struct DatasetInfo {
@@ -107,6 +118,7 @@ struct DatasetInfo {
   /** The sum of the weights. */
   6: i64 records
   7: dataset.RowCounts rows
+  /** Counted once for each server that has a part of it. */
   8: i64 series
   /** Or the cells of a cube. */
   9: i64 segments
@@ -121,4 +133,6 @@ struct DatasetInfo {
   15: i64 block_error
   /** The groups of a cube whose errors ingest measured. */
   16: i64 tracked_groups
+  /** As in Answer. */
+  17: list<Missing> missing
 }

@@ -120,6 +120,12 @@ std::string json_string(std::string_view text) {
   return out + '"';
 }
 
+std::string json_strings(std::span<const std::string> texts) {
+  std::string out;
+  for (const std::string& text : texts) out += (out.empty() ? "" : ", ") + json_string(text);
+  return '[' + out + ']';
+}
+
 std::string csv_field(std::string_view text) {
   constexpr std::string_view kActive = "=+-@\t\r'";
   const std::string_view start = text.substr(std::min(text.find_first_not_of(' '), text.size()));

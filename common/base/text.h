@@ -22,6 +22,9 @@ std::string in_quotes(std::string_view text);
 /// UTF-8 `text` as a JSON string, with its quotes.
 std::string json_string(std::string_view text);
 
+/// A JSON array of them.
+std::string json_strings(std::span<const std::string> texts);
+
 /// `text` as a CSV field. If a spreadsheet would run it as a formula, or it looks like the escape
 /// for that, it gets an apostrophe in front.
 std::string csv_field(std::string_view text);

@@ -76,7 +76,7 @@ Dataset Dataset::open(const std::string& path, FileSystem& files) {
   while (true) {
     Dataset dataset;
     dataset.manifest_ = parse_manifest(path, bytes);
-    dataset.manifest_bytes_ = std::ssize(bytes);
+    dataset.manifest_bytes_ = bytes;
     try {
       for (const idl::Run& run : dataset.manifest_.runs) {
         dataset.runs_.push_back(open_page_file(path, dataset.schema(), run.file, files));
@@ -87,6 +87,14 @@ Dataset Dataset::open(const std::string& path, FileSystem& files) {
       // A commit may have removed the run since; then there is a new manifest.
       if (std::exchange(bytes, read_manifest_bytes(path, files)) == bytes) throw;
     }
+  }
+}
+
+bool Dataset::is_current(const std::string& path, FileSystem& files) const {
+  try {
+    return read_manifest_bytes(path, files) == manifest_bytes_;
+  } catch (const Error&) {
+    return false;
   }
 }
 

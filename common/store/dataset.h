@@ -20,7 +20,9 @@ class Dataset {
 
   const idl::Manifest& manifest() const { return manifest_; }
   const Schema& schema() const { return manifest_.schema; }
-  int64_t manifest_bytes() const { return manifest_bytes_; }
+  int64_t manifest_bytes() const { return std::ssize(manifest_bytes_); }
+  /// Whether this is still what is committed at `path`.
+  bool is_current(const std::string& path, FileSystem& files = local_file_system()) const;
   /// In the order of the manifest.
   std::span<const PageFile> runs() const { return runs_; }
   /// From the first segment with records to the last; nothing for a cube or an empty dataset.
@@ -28,7 +30,7 @@ class Dataset {
 
  private:
   idl::Manifest manifest_;
-  int64_t manifest_bytes_ = 0;
+  std::string manifest_bytes_;
   std::vector<PageFile> runs_;
   std::optional<SegmentRange> range_;
 };

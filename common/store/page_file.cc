@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 
 #include "common/base/checksum.h"
 #include "common/base/text.h"
@@ -58,6 +59,8 @@ idl::StoredFile PageFileWriter::finish() {
 PageFile::PageFile(std::unique_ptr<Source> source, std::string path,
                    const idl::StoredFile& expected)
     : source_(std::move(source)), path_(std::move(path)) {
+  static std::atomic<uint64_t> opened = 0;
+  id_ = opened++;
   try {
     load_index(expected);
   } catch (const DamagedData& error) {

@@ -52,6 +52,9 @@ class PageFile {
   /// Checks the file's length and its index against `expected`.
   PageFile(std::unique_ptr<Source> source, std::string path, const idl::StoredFile& expected);
 
+  /// Differs for every file that this process opens.
+  uint64_t id() const { return id_; }
+
   /// In the order of their keys.
   std::span<const Series> series() const { return series_; }
 
@@ -71,6 +74,7 @@ class PageFile {
   std::unique_ptr<Source> source_;
   std::string path_;
   std::vector<Series> series_;
+  uint64_t id_;
 };
 
 }  // namespace storyboard

@@ -21,6 +21,12 @@ Key ItemTable::key(std::string_view item) {
   return key;
 }
 
+size_t ItemTable::bytes() const {
+  size_t bytes = keys_.capacity() * sizeof(*keys_.begin());
+  for (const std::string& item : long_items_) bytes += sizeof item + item.capacity();
+  return bytes;
+}
+
 std::string ItemTable::item(Key key) const {
   return key >= kFirstLongItem ? long_items_.at(key - kFirstLongItem) : item_text(key);
 }

@@ -49,6 +49,8 @@ class ItemTable {
 
   Key key(std::string_view item);
   std::string item(Key key) const;
+  /// About the memory that it takes.
+  size_t bytes() const;
   bool has_long_items() const { return !long_items_.empty(); }
 
  private:

@@ -33,7 +33,18 @@ std::string answer_json(const idl::Query& query, const idl::Answer& answer) {
     }
     out += "]}";
   }
-  return out + (answer.rows.empty() ? "]}\n" : "\n]}\n");
+  out += answer.rows.empty() ? "]" : "\n]";
+  if (!answer.missing.empty()) out += R"(, "missing": )" + missing_json(answer.missing);
+  return out + "}\n";
+}
+
+std::string missing_json(const std::vector<idl::Missing>& missing) {
+  std::string out;
+  for (const idl::Missing& each : missing) {
+    out += fmt::format(R"({}{{"name": {}, "reason": {}}})", out.empty() ? "" : ", ",
+                       json_string(each.name), json_string(each.reason));
+  }
+  return '[' + out + ']';
 }
 
 }  // namespace storyboard

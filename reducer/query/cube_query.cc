@@ -3,12 +3,12 @@
 
 #include "common/store/cube_index.h"
 #include "common/summary/numbering.h"
-#include "reducer/query/kinds.h"
+#include "reducer/query/evaluation.h"
 
 namespace storyboard {
 namespace {
 
-using Tallies = std::map<std::vector<std::string>, Tally>;
+using Tallies = std::map<Group, Tally>;
 
 /// The cells of one run that pass a query's filters. Reads the index of a dimension when needed.
 class SelectedCells {
@@ -69,11 +69,11 @@ class SelectedCells {
 };
 
 /// The tally that each selected cell goes into.
-std::vector<Tally*> assign_tallies(SelectedCells& selected, const idl::Query& query,
-                                   const Selection& selection, const TallyOptions& options,
+std::vector<Tally*> assign_tallies(SelectedCells& selected, const Evaluation& evaluation,
                                    Tallies& tallies) {
+  const Selection& selection = evaluation.selection();
   const std::vector<uint32_t> rows = selected.groups(selection.grouped_set());
-  check_size(query.question, 1, rows.empty() ? 0 : std::ranges::max(rows) + 1);
+  evaluation.check_size(rows.empty() ? 0 : std::ranges::max(rows) + 1);
   std::vector<Tally*> of_row;
   std::vector<Tally*> of_cell(rows.size());
   for (size_t position = 0; position < rows.size(); ++position) {
@@ -81,7 +81,7 @@ std::vector<Tally*> assign_tallies(SelectedCells& selected, const idl::Query& qu
       std::vector<std::string> group;
       for (const size_t dimension : selection.grouped())
         group.push_back(selected.value(position, dimension));
-      of_row.push_back(&tallies.try_emplace(std::move(group), options).first->second);
+      of_row.push_back(&tallies.try_emplace(std::move(group), evaluation.options()).first->second);
     }
     of_cell[position] = of_row[rows[position]];
   }
@@ -115,19 +115,20 @@ std::vector<uint32_t> find_parts(const PageFile& run, SelectedCells& selected,
   return part_of_cell;
 }
 
-void tally_run(const Schema& schema, const PageFile& run, const idl::Query& query,
-               const Selection& selection, const TallyOptions& options, Tallies& tallies) {
+void tally_run(const Schema& schema, const PageFile& run, const Evaluation& evaluation,
+               Tallies& tallies) {
+  const Selection& selection = evaluation.selection();
   SelectedCells selected(run, selection);
   const std::vector<uint32_t>& cells = selected.cells();
   std::vector<Part> parts;
   const std::vector<uint32_t> part_of_cell =
-      find_parts(run, selected, selection,
-                 assign_tallies(selected, query, selection, options, tallies), parts);
+      find_parts(run, selected, selection, assign_tallies(selected, evaluation, tallies), parts);
 
   size_t position = 0;
   for (const PageFile::PageRef& ref : run.pages_of(kCellsSection)) {
     if (position == cells.size() || cells[position] > ref.info.last_segment) continue;
-    const Page page = run.decode(schema, ref);
+    const auto ready = evaluation.read(schema, run, ref);
+    const Page& page = ready->page;
     for (const Summary& summary : page.summaries) {
       if (position == cells.size() || summary.segment != cells[position]) continue;
       Part& part = parts[part_of_cell[position++]];
@@ -145,16 +146,10 @@ void tally_run(const Schema& schema, const PageFile& run, const idl::Query& quer
 
 }  // namespace
 
-idl::Answer answer_cube(const Dataset& dataset, const idl::Query& query, const Selection& selection,
-                        const TallyOptions& options) {
+void tally_cube(const Dataset& dataset, const Evaluation& evaluation, Evaluation::Sink sink) {
   Tallies tallies;
-  if (query.group_by.empty()) tallies.try_emplace({}, options);
-  for (const PageFile& run : dataset.runs()) {
-    tally_run(dataset.schema(), run, query, selection, options, tallies);
-  }
-  idl::Answer result;
-  for (auto& [group, tally] : tallies) result.rows.emplace_back(tally.finish()).group = group;
-  return result;
+  for (const PageFile& run : dataset.runs()) tally_run(dataset.schema(), run, evaluation, tallies);
+  for (auto& [group, tally] : tallies) sink(group, 0, tally);
 }
 
 }  // namespace storyboard

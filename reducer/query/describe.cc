@@ -7,6 +7,7 @@
 #include "common/input/time.h"
 #include "common/store/cube_index.h"
 #include "common/store/manifest.h"
+#include "reducer/query/answer_text.h"
 
 namespace storyboard {
 namespace {
@@ -62,6 +63,7 @@ idl::DatasetInfo describe(const Dataset& dataset) {
   return info;
 }
 
+std::string_view kind_name(const Schema& schema) { return is_cube(schema) ? "cube" : "intervals"; }
 std::string_view measure_name(const Schema& schema) {
   return holds_items(schema) ? "frequencies" : "quantiles";
 }
@@ -78,17 +80,13 @@ std::string info_json(const idl::DatasetInfo& info) {
   const auto member = [&](std::string_view name, const auto& value) {
     members.push_back(fmt::format("  \"{}\": {}", name, value));
   };
-  std::vector<std::string> dimensions;
-  dimensions.reserve(schema.dimensions.size());
-  for (const std::string& name : schema.dimensions) dimensions.push_back(json_string(name));
-
   if (!info.name.empty()) member("name", json_string(info.name));
   member("format_version", info.format_version);
-  member("kind", json_string(is_cube(schema) ? "cube" : "intervals"));
+  member("kind", json_string(kind_name(schema)));
   member("measure", json_string(measure_name(schema)));
   member("column", json_string(schema.column));
   member("weight", schema.weight_column.empty() ? "null" : json_string(schema.weight_column));
-  member("dimensions", fmt::format("[{}]", fmt::join(dimensions, ", ")));
+  member("dimensions", json_strings(schema.dimensions));
   member("seed", schema.seed);
   if (is_cube(schema)) {
     member("method", json_string(method_name(schema)));
@@ -121,7 +119,16 @@ std::string info_json(const idl::DatasetInfo& info) {
   member("runs", info.runs);
   member("bytes", info.bytes);
   member("state_bytes", info.state_bytes);
+  if (!info.missing.empty()) member("missing", missing_json(info.missing));
   return fmt::format("{{\n{}\n}}", fmt::join(members, ",\n"));
+}
+
+std::string listing_json(const idl::Listing& listing) {
+  std::vector<std::string> datasets;
+  datasets.reserve(listing.datasets.size());
+  for (const idl::DatasetInfo& info : listing.datasets) datasets.push_back(info_json(info));
+  return fmt::format(R"({{"datasets": [{}], "missing": {}}})", fmt::join(datasets, ", "),
+                     missing_json(listing.missing));
 }
 
 }  // namespace storyboard

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "common/store/dataset.h"
-#include "idl/query_types.h"
+#include "idl/service_types.h"
 
 namespace storyboard {
 
@@ -14,7 +14,10 @@ idl::DatasetInfo describe(const Dataset& dataset);
 /// One object, a member on each line.
 std::string info_json(const idl::DatasetInfo& info);
 
+std::string listing_json(const idl::Listing& listing);
+
 // As the command line spells them.
+std::string_view kind_name(const Schema& schema);
 std::string_view measure_name(const Schema& schema);
 std::string_view focus_name(const Schema& schema);
 std::string_view method_name(const Schema& schema);

@@ -1,7 +1,6 @@
 #include <algorithm>
 
-#include "reducer/query/kinds.h"
-#include "reducer/query/windows.h"
+#include "reducer/query/evaluation.h"
 
 namespace storyboard {
 namespace {
@@ -18,7 +17,7 @@ struct Member {
   PageRefs pages;
 };
 
-using Groups = std::map<std::vector<std::string>, std::vector<Member>>;
+using Groups = std::map<Group, std::vector<Member>>;
 
 PageRefs overlapping(PageRefs pages, SegmentRange range) {
   const auto first = std::ranges::partition_point(
@@ -71,65 +70,55 @@ class Stretch {
 };
 
 /// Adds a member's summaries to `tallies`, which stand for the windows from `first` on.
-void tally_member(const Schema& schema, const Member& member, const Windows& windows, int64_t first,
-                  std::span<Tally> tallies) {
+void tally_member(const Schema& schema, const Member& member, const Evaluation& evaluation,
+                  int64_t first, std::span<Tally> tallies) {
+  const Windows& windows = evaluation.windows();
   const SegmentRange range = windows.span(first, first + std::ssize(tallies));
   Stretch stretch;
   for (const PageFile::PageRef& ref : overlapping(member.pages, range)) {
-    const Page page = member.run->decode(schema, ref);
+    const auto ready = evaluation.read(schema, *member.run, ref);
+    const std::span<const Summary> summaries = ready->page.summaries;
     const int64_t block = block_of(schema, ref.info.first_segment);
-    for (const Summary& summary : page.summaries) {
-      if (summary.segment < range.begin || summary.segment >= range.end) continue;
-      Tally& tally = tallies[windows.index_of(summary.segment) - first];
-      tally.add(summary, page.items);
-      stretch.extend(tally, block, summary);
+    size_t next =
+        std::ranges::lower_bound(summaries, range.begin, {}, &Summary::segment) - summaries.begin();
+    while (next < summaries.size() && summaries[next].segment < range.end) {
+      const int64_t window = windows.index_of(summaries[next].segment);
+      Tally& tally = tallies[window - first];
+      const size_t sum = next / ReadyPage::kSumLength;
+      const bool whole_sum = next % ReadyPage::kSumLength == 0 && sum < ready->sums.size() &&
+                             summaries[next + ReadyPage::kSumLength - 1].segment <
+                                 windows.span(window, window + 1).end;
+      const auto added = summaries.subspan(next, whole_sum ? ReadyPage::kSumLength : 1);
+      if (whole_sum) {
+        tally.add(added, ready->sums[sum]);
+      } else {
+        tally.add(added[0], ready->page.items);
+      }
+      for (const Summary& summary : added) stretch.extend(tally, block, summary);
+      next += added.size();
     }
   }
   stretch.close();
 }
 
-/// One row for each window.
-std::vector<idl::Row> tally_group(const Schema& schema, std::span<const Member> members,
-                                  const Windows& windows, const TallyOptions& options) {
-  std::vector<idl::Row> rows;
-  const int64_t stripe = std::max<int64_t>(1, kStripeSegments / windows.step);
-  for (int64_t first = 0; first < windows.count(); first += stripe) {
-    std::vector<Tally> tallies(std::min(stripe, windows.count() - first), Tally(options));
-    for (const Member& member : members) tally_member(schema, member, windows, first, tallies);
-    for (Tally& tally : tallies) rows.push_back(tally.finish());
-  }
-  return rows;
-}
-
 }  // namespace
 
-idl::Answer answer_intervals(const Dataset& dataset, const idl::Query& query,
-                             const Selection& selection, const TallyOptions& options) {
-  const Schema& schema = dataset.schema();
-  const Windows windows = windows_of(query, schema, dataset.range());
-
-  Groups groups = find_groups(dataset, selection, windows.range);
-  if (query.group_by.empty()) groups.try_emplace({});
-  check_size(query.question, windows.count(), std::ssize(groups));
-
-  idl::Answer result;
-
-  result.has_times = windows.dated;
-
+void tally_intervals(const Dataset& dataset, const Evaluation& evaluation, Evaluation::Sink sink) {
+  const Windows& windows = evaluation.windows();
+  const Groups groups = find_groups(dataset, evaluation.selection(), windows.range);
+  evaluation.check_size(std::ssize(groups));
+  const int64_t stripe = std::max<int64_t>(1, kStripeSegments / windows.step);
   for (const auto& [group, members] : groups) {
-    std::vector<idl::Row> rows = tally_group(schema, members, windows, options);
-    const auto is_empty = [](const idl::Row& row) { return row.total == 0; };
-    if (!group.empty() && std::ranges::all_of(rows, is_empty)) continue;
-    for (int64_t index = 0; index < windows.count(); ++index) {
-      idl::Row& row = result.rows.emplace_back(std::move(rows[index]));
-      row.group = group;
-      if (!windows.dated) continue;
-      row.__set_from_time(windows.span(index, index + 1).begin * schema.segment_seconds);
-      row.__set_to_time(windows.span(index, index + 1).end * schema.segment_seconds);
+    for (int64_t first = 0; first < windows.count(); first += stripe) {
+      std::vector<Tally> tallies(std::min(stripe, windows.count() - first),
+                                 Tally(evaluation.options()));
+      for (const Member& member : members)
+        tally_member(dataset.schema(), member, evaluation, first, tallies);
+      for (int64_t i = 0; i < std::ssize(tallies); ++i) {
+        if (!tallies[i].empty()) sink(group, first + i, tallies[i]);
+      }
     }
   }
-  std::ranges::stable_sort(result.rows, {}, &idl::Row::from_time);
-  return result;
 }
 
 }  // namespace storyboard

@@ -11,13 +11,25 @@ void ItemAccumulator::add(std::string_view item, Weight weight) {
   if (counts_.size() > 2 * capacity_) evict();
 }
 
+void ItemAccumulator::merge(std::span<const std::pair<std::string, Count>> items, Weight floor) {
+  // Every item gets the other's floor as doubt, and those that it lists their own in its place.
+  for (auto& [item, count] : counts_) count.doubt += floor;
+  floor_ += floor;
+  for (const auto& [item, theirs] : items) {
+    Count& count = counts_.try_emplace(item, Count{0, floor_}).first->second;
+    count.seen += theirs.seen;
+    count.doubt += theirs.doubt - floor;
+  }
+  if (counts_.size() > 2 * capacity_) evict();
+}
+
 void ItemAccumulator::evict() {
   std::vector<Weight> most;
   most.reserve(counts_.size());
   for (const auto& [item, count] : counts_) most.push_back(count.most());
   const auto cutoff = most.begin() + static_cast<std::ptrdiff_t>(capacity_);
   std::ranges::nth_element(most, cutoff, std::greater());
-  floor_ = *cutoff;
+  floor_ = std::max(floor_, *cutoff);
   absl::erase_if(counts_, [&](const auto& entry) { return entry.second.most() <= floor_; });
 }
 

@@ -26,6 +26,10 @@ class ItemAccumulator {
 
   void add(std::string_view item, Weight weight);
 
+  /// Adds the items of another accumulator, in which no other item has more than `floor`.
+  void merge(std::span<const std::pair<std::string, Count>> items, Weight floor);
+
+  Weight floor() const { return floor_; }
   Count count(std::string_view item) const;
 
   /// Up to `k` items by falling count and then by item, and the most that any other can have.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/base/deadline.h"
 #include "common/store/dataset.h"
 #include "idl/query_types.h"
 
@@ -14,5 +15,10 @@ void validate(const idl::Query& query, const Schema& schema);
 /// Answers from the pages that the query needs, and no others. Every bound holds, whatever the
 /// range, the series and the accumulator's size. Throws as validate() does, or DamagedData.
 idl::Answer answer(const Dataset& dataset, const idl::Query& query);
+
+/// The same answer, from cached pages where there are any. Also throws DeadlineExceeded.
+class PageCache;
+idl::Answer answer(const Dataset& dataset, const idl::Query& query, PageCache& cache,
+                   Deadline deadline);
 
 }  // namespace storyboard

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -8,6 +9,15 @@
 
 namespace storyboard {
 
+/// Entries that are added up and in order, each with its rank in place of its weight.
+struct RankList {
+  explicit RankList(std::vector<Entry> entries);
+
+  std::vector<Entry> ranks;
+  /// How many entries went into it.
+  size_t added;
+};
+
 /// Adds up the entries of quantile summaries: exactly while they have at most `capacity` distinct
 /// values, and past that as a VarOpt sample of known error. Holds up to twice the capacity.
 class RankAccumulator {
@@ -15,9 +25,14 @@ class RankAccumulator {
   explicit RankAccumulator(size_t capacity) : capacity_(capacity) {}
 
   void add(std::span<const Entry> entries);
+  /// Has just the effect of adding the list's entries, but copies nothing. Returns false, and adds
+  /// nothing, if they would fill the accumulator.
+  bool try_add(const std::shared_ptr<const RankList>& list);
 
-  /// Ends the adding. Required by all that follow.
-  void finish();
+  /// Ends the adding, and returns all that is held, with weights.
+  const std::vector<Entry>& entries();
+  /// Ends the adding before about this many calls of rank() and select().
+  void finish(size_t lookups);
 
   /// The most by which sampling has changed any rank.
   Weight error() const { return error_; }
@@ -30,7 +45,9 @@ class RankAccumulator {
   void compact();
 
   size_t capacity_;
-  std::vector<Entry> entries_;  // after finish(), each with its rank for a weight
+  size_t held_ = 0;  // entries, as if the lists had been copied
+  std::vector<Entry> entries_;
+  std::vector<std::shared_ptr<const RankList>> lists_;
   Weight error_ = 0;
 };
 

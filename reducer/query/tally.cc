@@ -35,14 +35,25 @@ TallyOptions::TallyOptions(const idl::Query& query, bool holds_items)
   capacity = std::max(capacity, wanted.size());
 }
 
-void Tally::add(const Summary& summary, const ItemTable& items) {
-  const bool first = segments_++ == 0;
-  total_ += summary.total;
+void Tally::add_totals(Weight total, int64_t segments, const Moments& moments) {
+  moments_ = {empty() ? moments.min : std::min(moments_.min, moments.min),
+              empty() ? moments.max : std::max(moments_.max, moments.max),
+              moments_.sum + moments.sum};
+  segments_ += segments;
+  total_ += total;
   if (total_ > kMaxWeight) throw Error("the records add up to more than the limit of 2^53");
-  moments_ = {first ? summary.moments.min : std::min(moments_.min, summary.moments.min),
-              first ? summary.moments.max : std::max(moments_.max, summary.moments.max),
-              moments_.sum + summary.moments.sum};
+}
 
+void Tally::add(std::span<const Summary> summaries, const std::shared_ptr<const RankList>& sum) {
+  const bool summed = options_->question->__isset.stats || ranks_.try_add(sum);
+  for (const Summary& summary : summaries) {
+    add_totals(summary.total, 1, summary.moments);
+    if (!summed) ranks_.add(summary.entries);
+  }
+}
+
+void Tally::add(const Summary& summary, const ItemTable& items) {
+  add_totals(summary.total, 1, summary.moments);
   const auto& asks = options_->question->__isset;
   if (asks.stats) return;
   if (!options_->items) return ranks_.add(summary.entries);
@@ -61,14 +72,14 @@ idl::Row Tally::finish() {
     row.__set_max(moments_.max);
     row.__set_mean(std::clamp(moments_.sum / static_cast<double>(total_), row.min, row.max));
   }
-  ranks_.finish();
+  ranks_.finish(3 * options_->asked());
   budget_.certain += {-ranks_.error(), ranks_.error()};
 
   const idl::Question& question = *options_->question;
   // Which items come out on top depends on the errors, so those of all items have to be bounded.
-  const auto asked = question.quantiles.size() + question.ranks.size() + question.counts.size();
+
   const ErrorBudget::Bounds bounds =
-      budget_.bounds(question.__isset.top ? total_ : static_cast<int64_t>(asked));
+      budget_.bounds(question.__isset.top ? total_ : options_->asked());
   error_ = bounds.range;
   if (!question.__isset.stats) row.confidence = bounds.confidence;
   for (const double fraction : question.quantiles) row.quantiles.push_back(quantile(fraction));

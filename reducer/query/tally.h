@@ -19,6 +19,12 @@ constexpr int64_t kDefaultAccumulatorSize = 1'000'000;
 struct TallyOptions {
   TallyOptions(const idl::Query& query, bool holds_items);
 
+  /// The quantiles, ranks or counts that each row has.
+  int64_t asked() const {
+    return std::ssize(question->quantiles) + std::ssize(question->ranks) +
+           std::ssize(question->counts);
+  }
+
   const idl::Question* question;
   bool items;
   size_t capacity;
@@ -35,13 +41,23 @@ class Tally {
 
   /// Leaves the error to add_error(), since the errors of summaries do not simply add up.
   void add(const Summary& summary, const ItemTable& items);
+  /// The same for summaries of numbers whose entries add up to `sum`.
+  void add(std::span<const Summary> summaries, const std::shared_ptr<const RankList>& sum);
   void add_error(ErrorRange error) { budget_.certain += error; }
   void add_sampling_error(const Summary& summary) { budget_.add_sample(summary); }
+
+  bool empty() const { return segments_ == 0; }
+
+  /// For another server to absorb. Nothing can be added afterwards.
+  std::string save();
+  /// Adds a tally of the same question. Throws DamagedData if the bytes are not one.
+  void absorb(std::string_view saved);
 
   /// Fills in all of a row but its window and group. Nothing can be added afterwards.
   idl::Row finish();
 
  private:
+  void add_totals(Weight total, int64_t segments, const Moments& moments);
   idl::QuantileResult quantile(double fraction) const;
   idl::RankResult rank(double value) const;
   idl::ItemResult item_result(std::string item, ItemAccumulator::Count count) const;

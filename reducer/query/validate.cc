@@ -40,6 +40,10 @@ void validate_question(const idl::Question& question, const Schema& schema) {
   for (const std::string& item : question.counts) {
     if (!is_text(item)) throw UsageError(fmt::format("the item {} is not UTF-8", in_quotes(item)));
   }
+  if (question.quantiles.empty() && question.ranks.empty() && question.counts.empty() &&
+      !asks.top && !asks.stats) {
+    throw UsageError("the question has an empty list");
+  }
   if (asks.top && question.top < 1) throw UsageError("--top must be at least 1");
 }
 

@@ -6,6 +6,7 @@ Windows windows_of(const idl::Query& query, const Schema& schema,
                    std::optional<SegmentRange> stored) {
   const auto& has = query.__isset;
   Windows windows;
+  if (is_cube(schema)) return {{}, 1, false};
   windows.dated = stored || has.from_time || has.to_time;
   if (has.step_seconds) windows.step = query.step_seconds / schema.segment_seconds;
 

@@ -51,28 +51,63 @@ def check_destinations(row, records):
     assert max(counts.values(), default=0) <= row["unlisted_upper"]
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("by_origin", [False, True])
-@pytest.mark.parametrize(
+MEASURES = pytest.mark.parametrize(
     ("measure", "question", "check"),
     [
         ("--quantiles=delay", "--quantile=" + ",".join(QUANTILES), check_delays),
         ("--frequencies=destination", "--top=10", check_destinations),
     ],
 )
+HOURLY = ["--time=date", "--segment=1h", "--size=32"]
+
+
+def check_rows(rows, flights, check):
+    for row in rows:
+        records = flights[row["group"].get("origin")]
+        if "from" in row:
+            ends = [datetime.fromisoformat(row[end]).timestamp() for end in ("from", "to")]
+            records = records.iloc[slice(*np.searchsorted(records["time"].to_numpy(), ends))]
+        assert row["total"] == len(records)
+        if row["total"] > 0:
+            check(row, records)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("by_origin", [False, True])
+@MEASURES
 def test_every_exact_answer_on_flights_is_within_bounds(
     tmp_path, flights, by_origin, measure, question, check
 ):
-    options = ["--time=date", "--segment=1h", "--size=32"] + ["--by=origin"] * by_origin
+    options = HOURLY + ["--by=origin"] * by_origin
     dataset = product.ingest(real_data.flights(), Path(tmp_path, "data"), measure, *options)
     for grouping in [[]] + [["--group-by=origin"]] * by_origin:
         for selection in RANGES:
             rows = product.query(dataset, question, *selection, *grouping)
             assert "--from" in selection or sum(row["total"] for row in rows) == 3_000_000
-            for row in rows:
-                table = flights[row["group"].get("origin")]
-                ends = [datetime.fromisoformat(row[end]).timestamp() for end in ("from", "to")]
-                records = table.iloc[slice(*np.searchsorted(table["time"].to_numpy(), ends))]
-                assert row["total"] == len(records)
-                if row["total"] > 0:
-                    check(row, records)
+            check_rows(rows, flights, check)
+
+
+@pytest.mark.slow
+@MEASURES
+def test_three_servers_with_a_third_of_flights_each(
+    tmp_path, nodes, flights, measure, question, check
+):
+    header, *lines = real_data.flights().read_text().splitlines(keepends=True)
+    cube = ["--cube=origin,month,weekday", "--budget=30000"]
+    kinds = {"hourly": [*HOURLY, "--by=origin"], "balanced": cube, "pps": [*cube, "--method=pps"]}
+    peers = []
+    # The first part is the earliest flights; the other two share the rest.
+    for index, part in enumerate((lines[:1_000_000], lines[1_000_000::2], lines[1_000_001::2])):
+        (tmp_path / "part.csv").write_text(header + "".join(part))
+        for name, options in kinds.items():
+            product.ingest(tmp_path / "part.csv", tmp_path / str(index) / name, measure, *options)
+        reducer = nodes.serve(tmp_path / str(index), *peers * (index == 2))
+        peers.append(f"--peer={reducer.address}")
+
+    for name, selection in [*((name, []) for name in kinds), ("hourly", ["--step=30d"])]:
+        for grouping in ([], ["--group-by=origin"]):
+            rows = product.query(
+                Path(name), f"--server={reducer.address}", question, *selection, *grouping
+            )
+            assert sum(row["total"] for row in rows) == 3_000_000
+            check_rows(rows, flights, check)

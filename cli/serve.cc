@@ -1,0 +1,67 @@
+#include "cli/network_options.h"
+#include "common/net/log.h"
+#include "reducer/service/query_server.h"
+
+namespace storyboard {
+namespace {
+
+CommandHelp help() {
+  return {
+      R"(Usage: storyboard serve ROOT [OPTIONS]
+
+Serves every dataset under the directory ROOT over Thrift, and picks up new commits as they come.
+Logs JSON lines to standard error. At Ctrl-C or SIGTERM it answers the requests in hand, and exits.
+)",
+      {{"Where",
+        {{"listen", "HOST:PORT", "for Thrift (default 127.0.0.1:9090)"},
+         {"http", "HOST:PORT", "also serve /healthz and /metrics, as on 127.0.0.1:8080"},
+         {"peer", "HOST:PORT",
+          "a server with other parts of the same datasets, which queries add up; repeat it for "
+          "more",
+          true}}},
+       listening_options(),
+       {"Limits",
+        {{"threads", "N", "queries that are worked on at once (default: all cores)"},
+         {"cache", "SIZE", "for decoded summaries (default 256MiB)"},
+         {"timeout", "DURATION", "the longest that a call may take (default 30s)"},
+         {"max-connections", "N", "past this, the longest idle one is closed (default 512)"},
+         {"max-request", "SIZE", "(default 4MiB)"},
+         {"max-reply", "SIZE", "(default 64MiB)"},
+         {"log-level", "LEVEL", "info, which logs every query; warning; or off"},
+         {"config", "FILE", "read more options from lines such as 'cache = 1GiB'"}}}},
+      R"(  storyboard serve datasets --http 127.0.0.1:8080
+  storyboard serve datasets --listen 0.0.0.0:9090 --tls-cert cert.pem --tls-key key.pem --token-file token
+)"};
+}
+
+}  // namespace
+
+int serve_command(Arguments arguments) {
+  const auto line = CommandLine::parse(arguments, help());
+  if (!line) return 0;
+  ReducerOptions options;
+  options.root = line->operand("ROOT");
+  for (const std::string& peer : line->list("peer")) options.peers.push_back(Endpoint::parse(peer));
+  options.credentials = read_credentials(*line);
+  options.threads = static_cast<int>(line->integer("threads", 1, 1024).value_or(usable_cores()));
+  options.cache_bytes = line->bytes("cache").value_or(options.cache_bytes);
+  if (const auto seconds = line->seconds("timeout"))
+    options.timeout = std::chrono::seconds(std::min<int64_t>(*seconds, 86'400));
+  options.reply_bytes = std::min(line->bytes("max-reply").value_or(options.reply_bytes), kGiB);
+  ServerLimits limits;
+  limits.connections = line->integer("max-connections", 1, 100'000).value_or(limits.connections);
+  limits.request_bytes = std::min(line->bytes("max-request").value_or(limits.request_bytes), kGiB);
+  const Endpoint listen = Endpoint::parse(line->text("listen").value_or("127.0.0.1:9090"));
+  std::optional<Endpoint> http;
+  if (const auto address = line->text("http")) http = Endpoint::parse(*address);
+
+  prepare_daemon(*line);
+  const QueryServer server(options, listen, http, limits);
+  log_info("listening", {{"thrift", server.endpoint().text()},
+                         {"http", http ? server.http_endpoint()->text() : ""},
+                         {"root", options.root}});
+  wait_for_stop_signal();
+  return 0;
+}
+
+}  // namespace storyboard

@@ -1,0 +1,5 @@
+# Provides Storyboard::client.
+include(CMakeFindDependencyMacro)
+find_dependency(PkgConfig)
+pkg_check_modules(thrift REQUIRED QUIET IMPORTED_TARGET thrift)
+include(${CMAKE_CURRENT_LIST_DIR}/StoryboardTargets.cmake)

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "common/client/service_errors.h"
+#include "common/net/rpc.h"
+
+namespace storyboard {
+
+/// Makes calls to one server with a token. `Stub` is a generated Thrift client. Thread-safe.
+template <typename Stub>
+class Caller {
+ public:
+  Caller(const Endpoint& endpoint, const Credentials& credentials)
+      : rpc_(endpoint, credentials), token_(credentials.token) {}
+
+  const Endpoint& endpoint() const { return rpc_.endpoint(); }
+
+  /// Throws only idl::ServiceError.
+  template <typename Result, typename... Parameters, typename... Arguments>
+  Result call(void (Stub::*method)(Result&, const idl::Call&, Parameters...), Deadline deadline,
+              bool allow_partial, const Arguments&... arguments) {
+    idl::Call call;
+    if (!token_.empty()) call.__set_token(token_);
+    if (allow_partial) call.__set_allow_partial(true);
+    // The server gives up a little earlier, so that its reason arrives.
+    const auto left =
+        std::chrono::duration_cast<std::chrono::milliseconds>(deadline - Clock::now());
+    call.__set_timeout_ms(std::max<int64_t>(1, left.count() * 9 / 10));
+    return with_service_errors([&] {
+      Result result;
+      Stub stub(rpc_.protocol(deadline));
+      (stub.*method)(result, call, arguments...);
+      return result;
+    });
+  }
+
+ private:
+  RpcClient rpc_;
+  std::string token_;
+};
+
+}  // namespace storyboard

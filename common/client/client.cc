@@ -1,0 +1,44 @@
+#include "common/client/client.h"
+
+#include "common/client/caller.h"
+#include "idl/QueryService.h"
+
+namespace storyboard {
+
+using Stub = idl::QueryServiceClient;
+
+struct Client::State {
+  State(const std::string& address, const ClientOptions& its_options)
+      : options(its_options),
+        caller(Endpoint::parse(address), {"", "", options.tls || !options.ca_file.empty(),
+                                          options.ca_file, options.token, options.insecure}) {}
+
+  template <typename Method, typename... Arguments>
+  auto call(Method method, const Arguments&... arguments) {
+    const auto timeout =
+        std::min<std::chrono::milliseconds>(options.timeout, std::chrono::days(365));
+    return caller.call(method, Clock::now() + timeout, options.allow_partial, arguments...);
+  }
+
+  ClientOptions options;
+  Caller<Stub> caller;
+};
+
+Client::Client(const std::string& address, const ClientOptions& options)
+    : state_(with_service_errors([&] { return std::make_shared<State>(address, options); })) {}
+
+idl::Listing Client::list_datasets() const { return state_->call(&Stub::list_datasets); }
+
+idl::DatasetInfo Client::describe(const std::string& dataset) const {
+  return state_->call(&Stub::describe, dataset);
+}
+
+idl::Answer Client::ask(const std::string& dataset, const idl::Query& query) const {
+  return state_->call(&Stub::ask, dataset, query);
+}
+
+std::vector<idl::Outcome> Client::ask_batch(const std::vector<idl::Request>& requests) const {
+  return state_->call(&Stub::ask_batch, requests);
+}
+
+}  // namespace storyboard

@@ -1,0 +1,83 @@
+#include "common/net/http.h"
+
+#include <boost/beast/http/empty_body.hpp>
+#include <boost/beast/http/parser.hpp>
+#include <boost/beast/http/string_body.hpp>
+#include <boost/beast/http/write.hpp>
+#include <sstream>
+
+namespace storyboard {
+namespace {
+
+namespace http = boost::beast::http;
+
+using Parser = http::request_parser<http::empty_body>;
+using Handler = std::function<HttpResponse(const HttpRequest&)>;
+
+constexpr uint32_t kLongestHeader = 32'768;
+
+/// False if the client closes first. A request that cannot be parsed leaves `error` set.
+bool read_request(Server::Session& session, std::string& bytes, Parser& parser,
+                  boost::beast::error_code& error) {
+  parser.header_limit(kLongestHeader);
+  parser.eager(true);
+  Deadline deadline = Clock::now() + session.limits().idle;
+  while (true) {
+    if (!bytes.empty()) {
+      deadline = std::min(deadline, Clock::now() + session.limits().transfer);
+      bytes.erase(0, parser.put(boost::asio::buffer(bytes), error));
+      if (error != http::error::need_more && (error || parser.is_done())) return true;
+    }
+    std::array<char, 4096> piece{};
+    const size_t count = session.channel().read_some(piece, deadline);
+    if (count == 0) return false;
+    bytes.append(piece.data(), count);
+  }
+}
+
+HttpResponse respond(const Parser::value_type& message, const Handler& handler) {
+  if (message.method() != http::verb::get && message.method() != http::verb::head) {
+    return {.status = 405,
+            .body = "only GET and HEAD are served\n",
+            .headers = {{"Allow", "GET, HEAD"}}};
+  }
+  constexpr std::string_view kBearer = "Bearer ";
+  const std::string authorization(message[http::field::authorization]);
+  return handler({std::string(message.target()), std::string(message[http::field::host]),
+                  authorization.starts_with(kBearer) ? authorization.substr(kBearer.size()) : ""});
+}
+
+std::string serialize(HttpResponse response, bool keep_alive, bool head) {
+  http::response<http::string_body> message(http::int_to_status(response.status), 11,
+                                            std::move(response.body));
+  message.set(http::field::content_type, response.content_type);
+  message.set("X-Content-Type-Options", "nosniff");
+  for (const auto& [name, value] : response.headers) message.set(name, value);
+  message.keep_alive(keep_alive);
+  message.prepare_payload();
+  std::ostringstream out;
+  out << message.base();
+  return std::move(out).str() + (head ? "" : message.body());
+}
+
+}  // namespace
+
+Server::Protocol http_protocol(Handler handler) {
+  return [handler = std::move(handler)](Server::Session& session) {
+    std::string bytes;
+    for (bool keep_alive = true; keep_alive;) {
+      Parser parser;
+      boost::beast::error_code error;
+      if (!read_request(session, bytes, parser, error) || !session.begin_request()) return;
+      keep_alive = !error && parser.get().keep_alive();
+      HttpResponse response =
+          error ? HttpResponse{400, error.message() + "\n"} : respond(parser.get(), handler);
+      session.channel().write(
+          serialize(std::move(response), keep_alive, parser.get().method() == http::verb::head),
+          Clock::now() + session.limits().transfer);
+      if (!session.end_request()) return;
+    }
+  };
+}
+
+}  // namespace storyboard

@@ -1,0 +1,163 @@
+"""What a server answers, as plain objects."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import TYPE_CHECKING, Any, Literal
+
+from storyboard._idl.dataset.ttypes import Measure
+
+if TYPE_CHECKING:
+    import pandas
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_LAST = datetime.max.replace(tzinfo=UTC) - _EPOCH
+_FIRST = datetime.min.replace(tzinfo=UTC) - _EPOCH
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The truth lies from `lower` to `upper`. A quantile of no records is None."""
+
+    #: The quantile, the value whose rank was asked for, or the item.
+    key: float | str
+    estimate: float | None
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
+class Row:
+    """The answer for one window and group. A cube's rows have no `start` and `end`."""
+
+    start: datetime | None
+    end: datetime | None
+    group: dict[str, str]
+    total: int
+    segments: int
+    confidence: float
+    min: float | None
+    max: float | None
+    mean: float | None
+    results: list[Estimate]
+    #: For `top`: the most that any item left out can have.
+    unlisted_upper: int | None
+
+
+@dataclass(frozen=True)
+class Missing:
+    """A peer or a dataset that a reply leaves out."""
+
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    rows: list[Row]
+    #: The peers that were down, if the client allows partial answers.
+    missing: list[Missing]
+    #: The columns of to_pandas(), which are those of `storyboard query --format csv`.
+    columns: list[str]
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """One line for each result, or for each row that has none."""
+        import pandas
+
+        lines = []
+        for row in self.rows:
+            facts: list[object] = [] if row.start is None else [row.start, row.end]
+            facts += [*row.group.values(), row.total, row.segments, row.confidence]
+            if self.columns[len(facts) : len(facts) + 1] == ["min"]:
+                facts += [row.min, row.max, row.mean]
+            if row.unlisted_upper is not None:
+                facts.append(row.unlisted_upper)
+            results = [[each.key, each.estimate, each.lower, each.upper] for each in row.results]
+            lines += [
+                facts + each for each in results or [[None] * (len(self.columns) - len(facts))]
+            ]
+        return pandas.DataFrame(lines, columns=self.columns)
+
+
+@dataclass(frozen=True)
+class DatasetInfo:
+    name: str
+    kind: Literal["intervals", "cube"]
+    measure: Literal["quantiles", "frequencies"]
+    column: str
+    dimensions: list[str]
+    #: These four are None for a cube; `start` and `end` also for an empty dataset.
+    segment: timedelta | None
+    timezone: str | None
+    start: datetime | None
+    end: datetime | None
+    records: int
+    segments: int
+    bytes: int
+    missing: list[Missing]
+
+
+@dataclass(frozen=True)
+class Listing:
+    datasets: list[DatasetInfo]
+    missing: list[Missing]
+
+
+def _time(seconds: int | None) -> datetime | None:
+    return None if seconds is None else _EPOCH + max(_FIRST, min(_LAST, timedelta(seconds=seconds)))
+
+
+def _missing(reply: Any) -> list[Missing]:
+    return [Missing(each.name, each.reason) for each in reply.missing or []]
+
+
+def _row(row: Any, group_by: list[str]) -> Row:
+    keyed = [(each.quantile, each) for each in row.quantiles]
+    keyed += [(each.value, each) for each in row.ranks] + [(each.item, each) for each in row.items]
+    return Row(
+        start=_time(row.from_time),
+        end=_time(row.to_time),
+        group=dict(zip(group_by, row.group, strict=True)),
+        total=row.total,
+        segments=row.segments,
+        confidence=row.confidence,
+        min=row.min,
+        max=row.max,
+        mean=row.mean,
+        results=[Estimate(key, each.estimate, each.lower, each.upper) for key, each in keyed],
+        unlisted_upper=row.unlisted_upper,
+    )
+
+
+def answer_from(reply: Any, query: Any) -> Answer:
+    question = query.question
+    columns = (
+        ["from", "to"] * reply.has_times + query.group_by + ["total", "segments", "confidence"]
+    )
+    columns += ["min", "max", "mean"] * reply.has_moments + ["unlisted_upper"] * bool(question.top)
+    if not question.stats:
+        key = "quantile" if question.quantiles else "value" if question.ranks else "item"
+        columns += [key, "estimate", "lower", "upper"]
+    return Answer([_row(row, query.group_by) for row in reply.rows], _missing(reply), columns)
+
+
+def info_from(reply: Any) -> DatasetInfo:
+    schema = reply.schema
+    return DatasetInfo(
+        name=reply.name,
+        kind="cube" if schema.cube else "intervals",
+        measure="quantiles" if schema.measure == Measure.QUANTILES else "frequencies",
+        column=schema.column,
+        dimensions=schema.dimensions,
+        segment=None if schema.cube else timedelta(seconds=schema.segment_seconds),
+        timezone=None if schema.cube else schema.timezone,
+        start=_time(reply.from_time),
+        end=_time(reply.to_time),
+        records=reply.records,
+        segments=reply.segments,
+        bytes=reply.bytes,
+        missing=_missing(reply),
+    )
+
+
+def listing_from(reply: Any) -> Listing:
+    return Listing([info_from(info) for info in reply.datasets], _missing(reply))

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <absl/functional/function_ref.h>
+
+#include <map>
+
+#include "common/base/deadline.h"
+#include "common/store/dataset.h"
+#include "reducer/query/page_cache.h"
+#include "reducer/query/selection.h"
+#include "reducer/query/tally.h"
+#include "reducer/query/windows.h"
+
+namespace storyboard {
+
+/// One value for each dimension that a query groups by.
+using Group = std::vector<std::string>;
+
+/// One query, on the way from any number of datasets of one schema to its answer.
+class Evaluation {
+ public:
+  using Sink = absl::FunctionRef<void(const Group&, int64_t window, Tally&)>;
+
+  /// The query is valid for the schema. It and the cache outlive the evaluation.
+  Evaluation(const idl::Query& query, const Schema& schema, Windows windows, PageCache& cache,
+             Deadline deadline);
+
+  /// Shows `sink` the tally of each row in which the dataset has records.
+  void tally(const Dataset& dataset, Sink sink) const;
+
+  /// Finishes a row. Call it once for each that has records.
+  void add_row(const Group& group, int64_t window, Tally& tally);
+  idl::Answer finish() &&;
+
+  const Windows& windows() const { return windows_; }
+  const Selection& selection() const { return selection_; }
+  const TallyOptions& options() const { return options_; }
+
+  /// Each throws DeadlineExceeded once it is too late.
+  void check_deadline() const;
+  std::shared_ptr<const ReadyPage> read(const Schema& schema, const PageFile& run,
+                                        const PageFile::PageRef& ref) const;
+  /// Throws a UsageError if an answer with so many groups would be too large.
+  void check_size(int64_t groups) const;
+
+ private:
+  const idl::Query* query_;
+  int64_t segment_seconds_;
+  Windows windows_;
+  Selection selection_;
+  TallyOptions options_;
+  PageCache* cache_;
+  Deadline deadline_;
+  std::map<Group, std::map<int64_t, idl::Row>> rows_;
+};
+
+// How each kind of dataset is tallied.
+void tally_intervals(const Dataset& dataset, const Evaluation& evaluation, Evaluation::Sink sink);
+void tally_cube(const Dataset& dataset, const Evaluation& evaluation, Evaluation::Sink sink);
+
+}  // namespace storyboard

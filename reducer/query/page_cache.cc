@@ -1,0 +1,65 @@
+#include "reducer/query/page_cache.h"
+
+namespace storyboard {
+namespace {
+
+/// What the allocator and the containers add to each piece.
+constexpr size_t kOverhead = 64;
+
+void add_sums(ReadyPage& ready) {
+  const std::span<const Summary> summaries = ready.page.summaries;
+  for (size_t first = 0; first + ReadyPage::kSumLength <= summaries.size();
+       first += ReadyPage::kSumLength) {
+    std::vector<Entry> entries;
+    for (const Summary& summary : summaries.subspan(first, ReadyPage::kSumLength)) {
+      entries.insert(entries.end(), summary.entries.begin(), summary.entries.end());
+    }
+    const auto sum = std::make_shared<RankList>(std::move(entries));
+    sum->ranks.shrink_to_fit();
+    ready.sums.push_back(sum);
+  }
+}
+
+int64_t bytes_of(const ReadyPage& ready) {
+  size_t bytes = sizeof ready + 16 * kOverhead + ready.page.items.bytes();
+  for (const Summary& summary : ready.page.summaries)
+    bytes += sizeof summary + kOverhead + summary.entries.size() * sizeof(Entry);
+  for (const auto& sum : ready.sums) bytes += kOverhead + sum->ranks.size() * sizeof(Entry);
+  return static_cast<int64_t>(bytes);
+}
+
+}  // namespace
+
+std::shared_ptr<const ReadyPage> PageCache::get(const Schema& schema, const PageFile& run,
+                                                const PageFile::PageRef& ref) {
+  const Place place(run.id(), ref.offset);
+  std::unique_lock lock(mutex_);
+  if (const auto found = by_place_.find(place); found != by_place_.end()) {
+    ++counts_.hits;
+    slots_.splice(slots_.begin(), slots_, found->second);
+    return found->second->page;
+  }
+  ++counts_.misses;
+  lock.unlock();
+  const auto ready = std::make_shared<ReadyPage>();
+  ready->page = run.decode(schema, ref);
+  if (capacity_ == 0) return ready;
+  if (!holds_items(schema) && !is_cube(schema)) add_sums(*ready);
+  const int64_t bytes = bytes_of(*ready);
+
+  lock.lock();
+  if (by_place_.contains(place)) return ready;  // another thread was quicker
+  by_place_[place] = slots_.insert(slots_.begin(), {place, ready, bytes});
+  for (counts_.bytes += bytes; counts_.bytes > capacity_; slots_.pop_back()) {
+    counts_.bytes -= slots_.back().bytes;
+    by_place_.erase(slots_.back().place);
+  }
+  return ready;
+}
+
+PageCache::Counts PageCache::counts() const {
+  const std::lock_guard lock(mutex_);
+  return counts_;
+}
+
+}  // namespace storyboard

@@ -1,0 +1,115 @@
+#include "reducer/service/catalog.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "common/base/text.h"
+#include "common/store/manifest.h"
+#include "reducer/query/describe.h"
+
+namespace storyboard {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr size_t kMostOpen = 256;
+constexpr int kDeepest = 8;
+constexpr size_t kLongestName = 1024;
+
+bool has_manifest(const std::string& directory) {
+  std::error_code unknown;
+  return fs::is_regular_file(fs::path(directory) / kManifestName, unknown);
+}
+
+}  // namespace
+
+std::string path_under(const std::string& root, const std::string& name) {
+  const std::string path = fmt::format("{}/{}", root, name);
+  const std::string_view parts = std::string_view(path).substr(root.size());
+  const bool plain = !name.empty() && name.size() <= kLongestName && is_text(name) &&
+                     parts.find("/.") == std::string::npos && parts.find("//") == std::string::npos;
+  std::error_code unknown;
+  if (!plain || !fs::weakly_canonical(path, unknown)
+                     .string()
+                     .starts_with((fs::weakly_canonical(root, unknown) / "").string())) {
+    throw UsageError(fmt::format(
+        "{} is not the name of a dataset, which is a path that stays under the server's root",
+        in_quotes(name)));
+  }
+  return path;
+}
+
+Catalog::Catalog(const std::string& root) : root_(root) {
+  if (local_file_system().kind(root) != FileSystem::Kind::kDirectory) {
+    throw Error(fmt::format("{} is not a directory", printable(root)));
+  }
+  if (has_manifest(root)) {
+    throw UsageError(
+        fmt::format("{} is a dataset; serve the directory that holds it", printable(root)));
+  }
+}
+
+std::shared_ptr<const Dataset> Catalog::find(const std::string& name) {
+  const std::string path = path_under(root_, name);
+  std::shared_ptr<const Dataset> dataset;
+  if (const std::lock_guard lock(mutex_); open_.contains(name)) {
+    open_[name].used = ++uses_;
+    dataset = open_[name].dataset;
+  }
+  if (dataset && dataset->is_current(path)) return dataset;
+  keep(name, nullptr);
+  if (!has_manifest(path)) return nullptr;
+  dataset = std::make_shared<Dataset>(Dataset::open(path));
+  keep(name, dataset);
+  return dataset;
+}
+
+void Catalog::keep(const std::string& name, std::shared_ptr<const Dataset> dataset) {
+  const std::lock_guard lock(mutex_);
+  open_.erase(name);
+  if (!dataset) return;
+  if (open_.size() >= kMostOpen) {
+    open_.erase(
+        std::ranges::min_element(open_, {}, [](const auto& entry) { return entry.second.used; }));
+  }
+  open_[name] = {std::move(dataset), ++uses_};
+}
+
+void Catalog::find_names(const std::string& prefix, int depth,
+                         std::vector<std::string>& names) const {
+  std::error_code unknown;
+  for (fs::directory_iterator entry(root_ + "/" + prefix, unknown), end; entry != end;
+       entry.increment(unknown)) {
+    const std::string file = entry->path().filename();
+    if (file.starts_with('.') || !is_text(file) || !entry->is_directory(unknown)) continue;
+    if (has_manifest(entry->path())) {
+      names.push_back(prefix + file);
+    } else if (depth < kDeepest && !entry->is_symlink(unknown)) {
+      find_names(prefix + file + "/", depth + 1, names);
+    }
+  }
+}
+
+idl::Listing Catalog::list(const std::string& name) {
+  std::vector<std::string> names;
+  if (name.empty()) find_names("", 1, names);
+  if (!name.empty()) names = {name};
+  std::ranges::sort(names);
+  idl::Listing listing;
+  for (const std::string& each : names) {
+    try {
+      if (const auto dataset = find(each))
+        listing.datasets.emplace_back(describe(*dataset)).name = each;
+    } catch (const Error& error) {
+      if (!name.empty()) throw;
+      idl::Missing& missing = listing.missing.emplace_back();
+      missing.name = each;
+      missing.reason = error.what();
+    }
+  }
+  return listing;
+}
+
+}  // namespace storyboard

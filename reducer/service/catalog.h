@@ -1,0 +1,44 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+
+#include "common/store/dataset.h"
+#include "idl/service_types.h"
+
+namespace storyboard {
+
+/// The path of the dataset `name` under `root`, whether or not it exists. Throws a UsageError for a
+/// name that is absolute, has a part that starts with a dot, or leads out through a link.
+std::string path_under(const std::string& root, const std::string& name);
+
+/// The datasets under a directory, as they are now. Thread-safe.
+class Catalog {
+ public:
+  /// Throws an Error unless `root` is a directory.
+  explicit Catalog(const std::string& root);
+
+  /// The latest commit, or null if there is no such dataset. Throws as path_under() and
+  /// Dataset::open() do.
+  std::shared_ptr<const Dataset> find(const std::string& name);
+
+  /// Of the one dataset, or of all if `name` is empty; only then are failures listed, not thrown.
+  idl::Listing list(const std::string& name);
+
+ private:
+  struct Slot {
+    std::shared_ptr<const Dataset> dataset;
+    uint64_t used = 0;
+  };
+
+  void keep(const std::string& name, std::shared_ptr<const Dataset> dataset);
+  void find_names(const std::string& prefix, int depth, std::vector<std::string>& names) const;
+
+  std::string root_;
+  std::mutex mutex_;
+  std::map<std::string, Slot> open_;
+  uint64_t uses_ = 0;
+};
+
+}  // namespace storyboard

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "reducer/query/page_cache.h"
+
+namespace storyboard {
+
+/// What a server tells Prometheus. Thread-safe.
+class Metrics {
+ public:
+  Metrics();
+  ~Metrics();
+  Metrics(const Metrics&) = delete;
+  Metrics& operator=(const Metrics&) = delete;
+
+  /// `status` is "ok" or the kind of error.
+  void count_call(const std::string& method, const std::string& status, double seconds);
+
+  /// In Prometheus's text format.
+  std::string text(const PageCache::Counts& cache, size_t connections) const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace storyboard

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <future>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "common/base/deadline.h"
+#include "common/net/endpoint.h"
+#include "idl/service_types.h"
+
+namespace storyboard {
+
+/// A server that is reached through others.
+struct Route {
+  /// As QueryService takes it, from this server.
+  std::vector<int32_t> steps;
+  /// "HOST:PORT", followed by " via HOST:PORT" for each server on the way.
+  std::string name;
+};
+
+/// The servers that this one was told to ask, and through them all others. Thread-safe. Every
+/// failure is an idl::ServiceError.
+class Peers {
+ public:
+  struct Found {
+    Route route;
+    idl::Listing listing;
+  };
+
+  Peers(const std::vector<Endpoint>& endpoints, const Credentials& credentials);
+  ~Peers();
+  Peers(const Peers&) = delete;
+  Peers& operator=(const Peers&) = delete;
+
+  bool empty() const { return callers_.empty(); }
+  /// This server's id and its peers' addresses.
+  idl::Survey introduction() const;
+
+  /// Every other server that can be reached, once each however many routes lead to it, with its
+  /// part of `dataset`. Fails for one that cannot be, unless there is a list of the `missing`.
+  std::vector<Found> discover(const std::string& dataset, Deadline deadline,
+                              std::vector<idl::Missing>* missing) const;
+
+  idl::Survey survey(const std::vector<int32_t>& steps, const std::string& dataset,
+                     Deadline deadline) const;
+  std::vector<idl::PartialRow> tally(const std::vector<int32_t>& steps,
+                                     const idl::DatasetInfo& expected, const idl::Query& query,
+                                     const idl::WindowPlan& windows, Deadline deadline) const;
+
+  /// Puts the name of a peer on its error and throws it, or lists the peer if it is merely down.
+  static void report(const Route& route, idl::ServiceError error,
+                     std::vector<idl::Missing>* missing);
+
+ private:
+  class PeerCaller;
+  PeerCaller& first_of(const std::vector<int32_t>& steps) const;
+
+  std::string id_;
+  std::vector<std::unique_ptr<PeerCaller>> callers_;
+};
+
+}  // namespace storyboard

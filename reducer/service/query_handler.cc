@@ -1,0 +1,155 @@
+#include "reducer/service/query_handler.h"
+
+#include <absl/strings/ascii.h>
+#include <fmt/format.h>
+
+#include "common/base/text.h"
+#include "common/client/service_errors.h"
+#include "common/net/log.h"
+#include "reducer/query/tally.h"
+
+namespace storyboard {
+namespace {
+
+constexpr size_t kLongestBatch = 1000;
+constexpr int64_t kLargestAccumulator = 10 * kDefaultAccumulatorSize;
+
+double seconds_since(Deadline start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+int64_t bytes_of(const std::vector<std::string>& texts) {
+  int64_t bytes = 0;
+  for (const std::string& text : texts) bytes += 4 + std::ssize(text);
+  return bytes;
+}
+
+/// No less than the binary protocol takes.
+int64_t bytes_of(const idl::Answer& answer) {
+  int64_t bytes = 64;
+  for (const idl::Row& row : answer.rows) {
+    bytes += 140 + bytes_of(row.group) + 45 * (std::ssize(row.quantiles) + std::ssize(row.ranks));
+    for (const idl::ItemResult& item : row.items) bytes += 41 + std::ssize(item.item);
+  }
+  return bytes;
+}
+
+/// In the form that a cube's workload file takes.
+std::string where_json(const idl::Query& query) {
+  std::map<std::string, std::vector<std::string>> allowed;
+  for (const idl::Filter& filter : query.filters) {
+    std::vector<std::string>& values = allowed[filter.dimension];
+    values.insert(values.end(), filter.values.begin(), filter.values.end());
+  }
+  std::vector<std::string> members;
+  members.reserve(allowed.size());
+  for (const auto& [name, values] : allowed)
+    members.push_back(json_string(name) + ": " + json_strings(values));
+  return fmt::format("{{{}}}", fmt::join(members, ", "));
+}
+
+}  // namespace
+
+template <typename Work>
+void QueryHandler::serve(const char* method, const idl::Call& call, Work work) {
+  const Deadline start = Clock::now();
+  try {
+    check_token(options_.credentials, call);
+    const int64_t most = options_.timeout.count();
+    const std::chrono::milliseconds timeout(
+        call.__isset.timeout_ms ? std::clamp<int64_t>(call.timeout_ms, 0, most) : most);
+    Reducer::Context context{start + timeout, call.allow_partial, {}};
+    work(context);
+    metrics_.count_call(method, "ok", seconds_since(start));
+  } catch (...) {
+    const idl::ServiceError error = current_service_error();
+    const std::string status = absl::AsciiStrToLower(idl::to_string(error.kind));
+    metrics_.count_call(method, status, seconds_since(start));
+    log_warning("call_failed", {{"method", method}, {"status", status}, {"reason", error.message}});
+    throw idl::ServiceError(error);
+  }
+}
+
+void QueryHandler::take_room(int64_t bytes, int64_t& room) const {
+  if (bytes > room) {
+    throw service_error(
+        idl::ErrorKind::TOO_LARGE,
+        fmt::format("the reply would be larger than the server's limit of {}; ask for fewer rows "
+                    "at a time, or raise --max-reply",
+                    format_bytes(options_.reply_bytes)));
+  }
+  room -= bytes;
+}
+
+idl::Answer QueryHandler::ask_logged(Reducer::Context& context, const std::string& dataset,
+                                     const idl::Query& query, int64_t& room) {
+  if (query.accumulator_size > kLargestAccumulator) {
+    throw UsageError(fmt::format("on a server, --accumulator-size is at most {}",
+                                 format_count(kLargestAccumulator)));
+  }
+  const Deadline start = Clock::now();
+  idl::Answer answer = reducer_.ask(context, dataset, query);
+  take_room(bytes_of(answer), room);
+  if (logs_info()) {
+    log_info("query", {{"dataset", dataset},
+                       LogField::raw("where", where_json(query)),
+                       LogField::raw("group_by", json_strings(query.group_by)),
+                       {"rows", answer.rows.size()},
+                       {"ms", 1000 * seconds_since(start)}});
+  }
+  return answer;
+}
+
+void QueryHandler::list_datasets(idl::Listing& result, const idl::Call& call) {
+  serve("list_datasets", call, [&](Reducer::Context& context) { result = reducer_.list(context); });
+}
+
+void QueryHandler::describe(idl::DatasetInfo& result, const idl::Call& call,
+                            const std::string& dataset) {
+  serve("describe", call,
+        [&](Reducer::Context& context) { result = reducer_.describe(context, dataset); });
+}
+
+void QueryHandler::ask(idl::Answer& result, const idl::Call& call, const std::string& dataset,
+                       const idl::Query& query) {
+  int64_t room = options_.reply_bytes;
+  serve("ask", call,
+        [&](Reducer::Context& context) { result = ask_logged(context, dataset, query, room); });
+}
+
+void QueryHandler::ask_batch(std::vector<idl::Outcome>& result, const idl::Call& call,
+                             const std::vector<idl::Request>& requests) {
+  serve("ask_batch", call, [&](Reducer::Context& context) {
+    if (requests.size() > kLongestBatch)
+      throw UsageError(fmt::format("a batch has at most {} requests", format_count(kLongestBatch)));
+    int64_t room = options_.reply_bytes;
+    for (const idl::Request& request : requests) {
+      idl::Outcome& outcome = result.emplace_back();
+      try {
+        outcome.answer = ask_logged(context, request.dataset, request.query, room);
+        outcome.__isset.answer = true;
+      } catch (...) {
+        outcome.__set_error(current_service_error());
+      }
+    }
+  });
+}
+
+void QueryHandler::survey(idl::Survey& result, const idl::Call& call,
+                          const std::vector<int32_t>& route, const std::string& dataset) {
+  serve("survey", call,
+        [&](Reducer::Context& context) { result = reducer_.survey(context, route, dataset); });
+}
+
+void QueryHandler::tally(std::vector<idl::PartialRow>& result, const idl::Call& call,
+                         const std::vector<int32_t>& route, const idl::DatasetInfo& expected,
+                         const idl::Query& query, const idl::WindowPlan& windows) {
+  serve("tally", call, [&](Reducer::Context& context) {
+    result = reducer_.tally(context, route, expected, query, windows);
+    int64_t room = options_.reply_bytes;
+    for (const idl::PartialRow& row : result)
+      take_room(32 + bytes_of(row.group) + std::ssize(row.tally), room);
+  });
+}
+
+}  // namespace storyboard

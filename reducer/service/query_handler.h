@@ -1,0 +1,46 @@
+#pragma once
+
+#include "idl/QueryService.h"
+#include "reducer/service/metrics.h"
+#include "reducer/service/reducer.h"
+
+namespace storyboard {
+
+/// What stands between a caller and the Reducer: the token, the deadline, the limit on replies,
+/// typed errors, logs and metrics. Thread-safe.
+class QueryHandler final : public idl::QueryServiceIf {
+ public:
+  explicit QueryHandler(ReducerOptions options)
+      : options_(std::move(options)), reducer_(options_) {}
+
+  void list_datasets(idl::Listing& result, const idl::Call& call) override;
+  void describe(idl::DatasetInfo& result, const idl::Call& call,
+                const std::string& dataset) override;
+  void ask(idl::Answer& result, const idl::Call& call, const std::string& dataset,
+           const idl::Query& query) override;
+  void ask_batch(std::vector<idl::Outcome>& result, const idl::Call& call,
+                 const std::vector<idl::Request>& requests) override;
+  void survey(idl::Survey& result, const idl::Call& call, const std::vector<int32_t>& route,
+              const std::string& dataset) override;
+  void tally(std::vector<idl::PartialRow>& result, const idl::Call& call,
+             const std::vector<int32_t>& route, const idl::DatasetInfo& expected,
+             const idl::Query& query, const idl::WindowPlan& windows) override;
+
+  std::string metrics_text(size_t connections) const {
+    return metrics_.text(reducer_.cache().counts(), connections);
+  }
+
+ private:
+  template <typename Work>
+  void serve(const char* method, const idl::Call& call, Work work);
+  /// `room` is what is left of the reply's limit, and is reduced.
+  idl::Answer ask_logged(Reducer::Context& context, const std::string& dataset,
+                         const idl::Query& query, int64_t& room);
+  void take_room(int64_t bytes, int64_t& room) const;
+
+  ReducerOptions options_;
+  Reducer reducer_;
+  Metrics metrics_;
+};
+
+}  // namespace storyboard

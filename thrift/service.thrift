@@ -1,0 +1,115 @@
+/**
+ * The query service of `storyboard serve`.
+ *
+ * Use the framed transport with the binary protocol (strict), or with the compact protocol; over
+ * TLS if the server has a certificate. No call changes anything, so each can be repeated.
+ */
+namespace cpp storyboard.idl
+namespace java storyboard.idl
+namespace py storyboard._idl.service
+
+include "query.thrift"
+
+enum ErrorKind {
+  /** The request is wrong in itself, does not fit the dataset, or asks for too many rows. */
+  INVALID_REQUEST = 1,
+  NOT_FOUND = 2,
+  /** The token is missing or wrong. */
+  UNAUTHENTICATED = 3,
+  DEADLINE_EXCEEDED = 4,
+  /** The reply would be larger than the server allows. */
+  TOO_LARGE = 5,
+  /** A server cannot be reached. The message names it. */
+  UNAVAILABLE = 6,
+  /** Two servers hold parts of the dataset that cannot be added up. */
+  SCHEMA_MISMATCH = 7,
+  /** A file is damaged. The message names it. */
+  DAMAGED = 8,
+  /** Anything else. */
+  FAILED = 9,
+}
+
+exception ServiceError {
+  1: ErrorKind kind = ErrorKind.FAILED
+  /** For a person. */
+  2: string message
+}
+
+/** What every call starts with. All of it may be left out. */
+struct Call {
+  1: optional string token
+  /** The server gives up after this long, or after its own limit if that is shorter. */
+  2: optional i64 timeout_ms
+  /** Answer without the peers that cannot be reached, and list them, rather than fail. */
+  3: optional bool allow_partial
+}
+
+struct Request {
+  1: string dataset
+  2: query.Query query
+}
+
+/** Exactly one is set. */
+struct Outcome {
+  1: optional query.Answer answer
+  2: optional ServiceError error
+}
+
+struct Listing {
+  /** By name. */
+  1: list<query.DatasetInfo> datasets
+  /** Datasets that cannot be opened, and with `allow_partial` peers that cannot be reached. */
+  2: list<query.Missing> missing
+}
+
+/** What one server holds itself. */
+struct Survey {
+  /** Differs for every running server, whatever its address. */
+  1: string server_id
+  /** Its peers' addresses. */
+  2: list<string> peers
+  3: Listing listing
+}
+
+/** A query's windows in segments since 1970, as the server that adds up the parts cut them. */
+struct WindowPlan {
+  1: i64 first_segment
+  2: i64 end_segment
+  3: i64 step_segments
+}
+
+/** A row that is added up but not finished. */
+struct PartialRow {
+  1: i64 window
+  2: list<string> group
+  /** The accumulator and what is known of its error. The first byte is a version. */
+  3: binary tally
+}
+
+service QueryService {
+  /** Every dataset of this server and its peers. */
+  Listing list_datasets(1: Call call) throws (1: ServiceError error)
+
+  /** `dataset` is a path under the server's root. The figures cover all its parts. */
+  query.DatasetInfo describe(1: Call call, 2: string dataset) throws (1: ServiceError error)
+
+  query.Answer ask(1: Call call, 2: string dataset, 3: query.Query query)
+      throws (1: ServiceError error)
+
+  /**
+   * One outcome for each request, in order; one that fails does not fail the others. The requests
+   * share the deadline, and see the same commit of each dataset on this server.
+   */
+  list<Outcome> ask_batch(1: Call call, 2: list<Request> requests) throws (1: ServiceError error)
+
+  // The rest is for servers among themselves. A route leads from the server that is called to the
+  // one that is meant: at each step, the position of the next among its peers.
+
+  /** Of one dataset, or of all if the name is empty. */
+  Survey survey(1: Call call, 2: list<i32> route, 3: string dataset) throws (1: ServiceError error)
+
+  /** Fails unless the server's part can be added to one that has the schema in `expected`. */
+  list<PartialRow> tally(1: Call call, 2: list<i32> route, 3: query.DatasetInfo expected,
+                         4: query.Query query, 5: WindowPlan windows)
+      throws (1: ServiceError error)
+}
