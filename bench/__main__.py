@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from bench import accuracy, cubes, serving, speed
+from bench import accuracy, cluster, cubes, serving, speed
 
 PARTS: dict[str, Callable[[], None]] = {
     "accuracy": accuracy.main,
@@ -14,6 +14,8 @@ PARTS: dict[str, Callable[[], None]] = {
     "large-cube": speed.large_cube,
     "queries": serving.main,
     "server-memory": serving.memory,
+    "cluster": cluster.against_one_process,
+    "coordinator-memory": cluster.coordinator_memory,
 }
 DEFAULT = ("accuracy", "ingest")
 

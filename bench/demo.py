@@ -12,6 +12,7 @@ from bench import product, real_data
 from bench.report import print_table
 
 DATASETS = product.CACHE / "demo"
+BY_DAY = ("--time", "time_hour", "--segment", "1d")
 SUMMER = ("2013-06-01", "2013-09-01")
 IN_SUMMER = f"time_hour >= '{SUMMER[0]}' and time_hour < '{SUMMER[1]}'"
 
@@ -50,9 +51,14 @@ def exactly(select: str) -> int:
 
 
 def delays(source: Path) -> Path:
-    by_day = ("--time", "time_hour", "--segment", "1d", "--size", "32")
-    dataset = ingest(source, "delays", "--quantiles", "dep_delay", "--by", "origin", *by_day)
-    summer = ("--from", SUMMER[0], "--to", SUMMER[1])
+    options = ("--quantiles", "dep_delay", *BY_DAY, "--size", "32", "--by", "origin")
+    dataset = ingest(source, "delays", *options)
+    summer_delays(dataset)
+    return dataset
+
+
+def summer_delays(dataset: Path, *options: str) -> None:
+    summer = ("--from", SUMMER[0], "--to", SUMMER[1], *options)
     answers = []
     for row in ask(dataset, "--quantile", "0.5,0.9,0.99", *summer, "--group-by", "origin"):
         origin = row["group"]["origin"]
@@ -63,12 +69,10 @@ def delays(source: Path) -> Path:
             )
             answers.append((f"{origin} p{100 * result['quantile']:g}", result, exact))
     compare("Departure delay in minutes, June to August", answers)
-    return dataset
 
 
 def routes(source: Path) -> Path:
-    by_day = ("--time", "time_hour", "--segment", "1d", "--size", "64")
-    dataset = ingest(source, "routes", "--frequencies", "route", *by_day)
+    dataset = ingest(source, "routes", "--frequencies", "route", *BY_DAY, "--size", "64")
     (row,) = ask(dataset, "--top", "5")
     count = "select count(*) from flights where route = '{}'"
     compare(

@@ -2,9 +2,10 @@
 
 import json
 import signal
+import socket
 import subprocess
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +14,14 @@ from tempfile import TemporaryDirectory
 from bench import product
 
 PATIENCE = 60
+
+
+def wait_until(condition: Callable[[], object], interval: float = 0.005) -> None:
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError("the condition never held")
+        time.sleep(interval)
 
 
 class Node:
@@ -40,9 +49,9 @@ class Node:
     def address(self) -> str:
         return str(self.wait_for("listening")["thrift"])
 
-    def resident_bytes(self) -> int:
+    def resident_bytes(self, peak: bool = False) -> int:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return 1024 * int(status.split("VmRSS:")[1].split()[0])
+        return 1024 * int(status.split("VmHWM:" if peak else "VmRSS:")[1].split()[0])
 
     def stop(self) -> int:
         self.process.send_signal(signal.SIGCONT)
@@ -75,3 +84,41 @@ def nodes() -> Iterator[Nodes]:
     """Stops all that were started through it, however the block ends."""
     with ExitStack() as stack:
         yield Nodes(stack)
+
+
+def free_address() -> str:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return f"127.0.0.1:{listener.getsockname()[1]}"
+
+
+class Cluster:
+    """A coordinator, a reducer and workers on loopback, none of them started yet."""
+
+    def __init__(self, started: Nodes, directory: Path, input_root: Path) -> None:
+        self._nodes, self._directory, self._input_root = started, directory, input_root
+        self.address = free_address()
+        self.option = f"--coordinator={self.address}"
+        self.root = directory / "datasets"
+        self.root.mkdir(parents=True, exist_ok=True)
+
+    def coordinator(self, *options: product.Argument) -> Node:
+        places = (f"--state={self._directory / 'state'}", f"--input-root={self._input_root}")
+        node = self._nodes.start("coordinator", f"--listen={self.address}", *places, *options)
+        node.wait_for("listening")
+        return node
+
+    def reducer(self, *options: product.Argument) -> Node:
+        return self._nodes.serve(self.root, self.option, *options)
+
+    def worker(self, *options: product.Argument) -> Node:
+        return self._nodes.start("worker", self.option, "--threads=1", *options)
+
+    def start(self, workers: int, *options: product.Argument) -> tuple[Node, Node, list[Node]]:
+        """Returns once all have joined. The options are the coordinator's."""
+        started = (
+            self.coordinator(*options),
+            self.reducer(),
+            [self.worker() for _ in range(workers)],
+        )
+        started[0].wait_for("node_joined", workers + 1)
+        return started

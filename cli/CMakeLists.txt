@@ -1,11 +1,12 @@
 storyboard_library(cli DIRECTORY cli
-  SOURCES command_line.cc info.cc ingest.cc ingest_options.cc list.cc network_options.cc
-          query.cc serve.cc table.cc terminal.cc verify.cc watcher.cc
-          workload_file.cc
+  SOURCES cluster_options.cc command_line.cc coordinator.cc follow.cc info.cc ingest.cc
+          ingest_options.cc job_text.cc jobs.cc keygen.cc list.cc network_options.cc query.cc
+          serve.cc table.cc terminal.cc verify.cc watcher.cc worker.cc workload_file.cc
   PUBLIC storyboard::coordinator
-  PRIVATE Boost::program_options Boost::headers simdjson::simdjson)
+  PRIVATE absl::strings Boost::program_options Boost::headers simdjson::simdjson)
 
 add_executable(storyboard main.cc)
 target_link_libraries(storyboard PRIVATE storyboard::cli)
-target_compile_definitions(storyboard PRIVATE STORYBOARD_VERSION="${PROJECT_VERSION}")
 storyboard_warnings(storyboard)
+set_source_files_properties(cluster_options.cc main.cc PROPERTIES
+                            COMPILE_DEFINITIONS STORYBOARD_VERSION="${PROJECT_VERSION}")

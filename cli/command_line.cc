@@ -156,6 +156,17 @@ std::string CommandLine::operand(std::string_view name) const {
   return operands_[0];
 }
 
+void CommandLine::expect_no_operands() const {
+  if (!operands_.empty())
+    throw UsageError(fmt::format("{} is not an option", in_quotes(operands_[0])));
+}
+
+void CommandLine::refuse(const std::vector<std::string>& options, std::string_view why) const {
+  for (const std::string& option : options) {
+    if (has(option)) throw UsageError(fmt::format("--{} {}", option, why));
+  }
+}
+
 std::optional<std::string> CommandLine::one_of(std::initializer_list<std::string> options) const {
   std::optional<std::string> given;
   for (const std::string& option : options) {

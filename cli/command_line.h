@@ -23,6 +23,11 @@ struct Option {
 struct OptionGroup {
   std::string title;
   std::vector<Option> options;
+
+  OptionGroup with(const std::vector<Option>& more) && {
+    options.insert(options.end(), more.begin(), more.end());
+    return std::move(*this);
+  }
 };
 
 struct CommandHelp {
@@ -41,6 +46,11 @@ class CommandLine {
   const std::vector<std::string>& operands() const { return operands_; }
   /// The only operand, which the help calls `name`.
   std::string operand(std::string_view name) const;
+
+  void expect_no_operands() const;
+
+  /// Throws "--option WHY" for any of them that is given.
+  void refuse(const std::vector<std::string>& options, std::string_view why) const;
 
   bool has(const std::string& option) const { return values_.contains(option); }
   /// Which of the options was given, if any; two are an error.

@@ -15,5 +15,9 @@ int info_command(Arguments arguments);
 int verify_command(Arguments arguments);
 int list_command(Arguments arguments);
 int serve_command(Arguments arguments);
+int coordinator_command(Arguments arguments);
+int worker_command(Arguments arguments);
+int jobs_command(Arguments arguments);
+int keygen_command(Arguments arguments);
 
 }  // namespace storyboard

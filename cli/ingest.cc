@@ -3,10 +3,15 @@
 #include <chrono>
 #include <filesystem>
 
+#include "cli/cluster_options.h"
+#include "cli/follow.h"
 #include "cli/ingest_options.h"
+#include "cli/job_text.h"
 #include "cli/terminal.h"
 #include "cli/watcher.h"
 #include "common/base/text.h"
+#include "common/job/job.h"
+#include "coordinator/local_engine.h"
 
 namespace storyboard {
 namespace {
@@ -20,36 +25,28 @@ void refuse_streams(const idl::Job& job) {
   }
 }
 
-std::string skipped_rows(const Schema& schema, const ScanTotals& scan) {
-  std::string text;
-  if (scan.rows.missing > 0) {
-    text += fmt::format("Skipped {} with {} missing.\n", format_count(scan.rows.missing, "row"),
-                        in_quotes(schema.column));
+idl::IngestReport run_here(const CommandLine& line, const idl::Job& job) {
+  line.refuse({"detach", "tls", "tls-ca", "token-file", "insecure"}, "goes with --coordinator");
+  LocalEngine engine(job, read_resources(line));
+  refuse_streams(job);
+  Watcher watcher([&] { return engine.progress(); }, [&] { engine.cancel(); }, line.has("quiet"));
+  try {
+    return engine.run();
+  } catch (const Cancelled&) {
+    watcher.exit_interrupted("storyboard: interrupted; nothing was written\n");
   }
-  if (scan.rows.bad > 0) {
-    text += fmt::format("Skipped {}{}:\n", format_count(scan.rows.bad, "bad row"),
-                        scan.rows.bad > std::ssize(scan.bad_rows) ? ", starting with" : "");
-    for (const std::string& row : scan.bad_rows) text += fmt::format("  {}\n", row);
-  }
-  return text;
 }
 
-std::string closing_summary(const idl::Job& job, const IngestReport& report, double seconds) {
-  const idl::RowCounts& rows = report.scan.rows;
-  const idl::CommitResult& commit = report.commit;
-  const std::string contents =
-      is_cube(job.schema) ? fmt::format("{} with {} entries", format_count(commit.segments, "cell"),
-                                        format_count(commit.entries))
-                          : fmt::format("{} in {} series", format_count(commit.segments, "segment"),
-                                        format_count(commit.series));
-  return fmt::format(
-      "Read {} ({}) from {}, {} skipped, in {:.2f} s.\nWrote {}: {}, {}{}.\n",
-      format_count(rows.total, "row"), format_bytes(report.scan.input_bytes),
-      format_count(std::ssize(job.inputs), "file"), format_count(rows.missing + rows.bad), seconds,
-      printable(job.output), contents, format_bytes(commit.bytes),
-      commit.state_bytes == 0
-          ? ""
-          : fmt::format(" and {} of prefix state", format_bytes(commit.state_bytes)));
+/// Nothing if the job is left to itself.
+std::optional<idl::IngestReport> run_on_cluster(const CommandLine& line, const idl::Job& job) {
+  line.refuse({"threads", "memory", "scratch"},
+              "is set on each worker, and does not go with --coordinator");
+  validate(job);
+  const JobClient client = read_job_client(line);
+  const idl::JobStatus status = submit_job(client, job);
+  if (!line.has("detach")) return follow_job(client, status, line.has("quiet"));
+  print_result(fmt::format("{}\n", status.id));
+  return std::nullopt;
 }
 
 }  // namespace
@@ -58,23 +55,13 @@ int ingest_command(Arguments arguments) {
   const auto line = CommandLine::parse(arguments, ingest_help());
   if (!line) return 0;
   const idl::Job job = read_job(*line);
-  LocalEngine engine(job, read_resources(*line));
-  refuse_streams(job);
-
   const auto start = std::chrono::steady_clock::now();
-  const IngestReport report = [&] {
-    Watcher watcher([&] { return engine.progress(); }, [&] { engine.cancel(); },
-                    line->has("quiet"));
-    try {
-      return engine.run();
-    } catch (const Cancelled&) {
-      watcher.exit_interrupted("storyboard: interrupted; nothing was written\n");
-    }
-  }();
+  const auto report = line->has("coordinator") ? run_on_cluster(*line, job) : run_here(*line, job);
+  if (!report) return 0;
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
 
-  print_note(skipped_rows(job.schema, report.scan));
-  if (!line->has("quiet")) print_note(closing_summary(job, report, elapsed.count()));
+  print_note(skipped_rows(job.schema, report->scan));
+  if (!line->has("quiet")) print_note(closing_summary(job, *report, elapsed.count()));
   return 0;
 }
 

@@ -3,9 +3,8 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <cstdlib>
 
-#include "cli/network_options.h"
+#include "cli/cluster_options.h"
 
 namespace storyboard {
 
@@ -55,14 +54,16 @@ Summarises CSV or TSV files into a dataset. Each file has a header; rows may com
          {"timezone", "ZONE", "the zone of times without an offset (default UTC)"},
          {"time-format", "FORMAT", "a strptime pattern, or epoch-s, epoch-ms, epoch-us, epoch-ns"},
          {"max-bad-rows", "N", "skip up to N malformed rows instead of failing (default 0)"}}},
-       {"Running (none of these changes the dataset)",
-        {{"threads", "N", "(default: all cores)"},
-         {"memory", "SIZE", "spill to disk past this (default 2GiB)"},
-         {"scratch", "DIR", "where to spill (default: $TMPDIR or /tmp)"},
-         {"split-bytes", "SIZE", "input for each task (default: automatic)"},
-         {"shard-bytes", "SIZE", "records for each task (default: automatic)"},
-         {"config", "FILE", "read more options from lines such as 'segment = 5m'"},
-         {"quiet,q", "", "show no progress and no summary, only skipped rows"}}}},
+       OptionGroup{"Running (none of these changes the dataset)",
+                   {{"threads", "N", "(default: all cores)"}}}
+           .with(memory_options())
+           .with({{"split-bytes", "SIZE", "input for each task (default: automatic)"},
+                  {"shard-bytes", "SIZE", "records for each task (default: automatic)"},
+                  {"config", "FILE", "read more options from lines such as 'segment = 5m'"},
+                  {"quiet,q", "", "show no progress and no summary, only skipped rows"}}),
+       coordinator_options("run there; each INPUT is then a path from its --input-root, and "
+                           "DATASET a name under the reducer's root")
+           .with({{"detach", "", "print the job's number, and do not wait for it"}})},
       R"(  storyboard ingest requests.csv -o latency --quantiles ms --time time --segment 5m --by region
   storyboard ingest logs/*.tsv -o pages --frequencies url --time ts --segment 1h --by region
   storyboard ingest counts.csv -o sales --frequencies sku --weight units --time day --segment 1d
@@ -74,18 +75,10 @@ namespace {
 
 constexpr double kDefaultFilterProbability = 0.2;
 
-void refuse(const CommandLine& line, std::initializer_list<std::string> options,
-            std::string_view why) {
-  for (const std::string& option : options) {
-    if (line.has(option)) throw UsageError(fmt::format("--{} {}", option, why));
-  }
-}
-
 void read_cube(const CommandLine& line, Schema& schema) {
-  refuse(line,
-         {"time", "segment", "by", "size", "max-interval", "focus", "correction", "timezone",
-          "time-format"},
-         "is for interval datasets, and does not go with --cube");
+  line.refuse({"time", "segment", "by", "size", "max-interval", "focus", "correction", "timezone",
+               "time-format"},
+              "is for interval datasets, and does not go with --cube");
   if (!line.has("budget"))
     throw UsageError("say how many entries the cube may have, as in --budget 50000");
   schema.dimensions = line.list("cube");
@@ -105,8 +98,8 @@ void read_cube(const CommandLine& line, Schema& schema) {
 }
 
 void read_intervals(const CommandLine& line, Schema& schema) {
-  refuse(line, {"budget", "min-size", "method", "filter-probability", "workload"},
-         "goes with --cube");
+  line.refuse({"budget", "min-size", "method", "filter-probability", "workload"},
+              "goes with --cube");
   if (!line.has("time"))
     throw UsageError(
         "name the column of times with --time COL, or make a cube with --cube DIM,...");
@@ -153,18 +146,6 @@ idl::Job read_job(const CommandLine& line) {
   job.tuning.split_bytes = line.bytes("split-bytes").value_or(0);
   job.tuning.shard_bytes = line.bytes("shard-bytes").value_or(0);
   return job;
-}
-
-Resources read_resources(const CommandLine& line) {
-  Resources resources;
-  resources.threads = static_cast<int>(line.integer("threads", 1, 1024).value_or(usable_cores()));
-  resources.memory = line.bytes("memory").value_or(resources.memory);
-  if (resources.memory < kMiB) throw UsageError("--memory must be at least 1MiB");
-  const char* const temporary = ::secure_getenv("TMPDIR");
-  if (temporary != nullptr && *temporary != '\0') resources.scratch = temporary;
-  resources.scratch = line.text("scratch").value_or(resources.scratch);
-  if (line.has("scratch")) File::temporary(resources.scratch);  // fail now, not at the first spill
-  return resources;
 }
 
 }  // namespace storyboard

@@ -1,13 +1,13 @@
 #pragma once
 
 #include "cli/command_line.h"
-#include "coordinator/local_engine.h"
+#include "common/store/schema.h"
+#include "idl/job_types.h"
 
 namespace storyboard {
 
 CommandHelp ingest_help();
 idl::Job read_job(const CommandLine& line);
-Resources read_resources(const CommandLine& line);
 
 /// The queries in a file of JSON lines, with equal ones merged, in an order of their own. Of more
 /// than a cube can take, the heaviest are kept. Throws a UsageError that names the line at fault.

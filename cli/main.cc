@@ -3,7 +3,7 @@
 #include <array>
 #include <csignal>
 #include <new>
-#include <sstream>
+
 #include <vector>
 
 #include "cli/commands.h"
@@ -31,7 +31,11 @@ constexpr auto kCommands = std::to_array<Command>({
     {"info", info_command, "show a dataset's schema, range, size and error bounds"},
     {"verify", verify_command, "check every byte of a dataset"},
     {"list", list_command, "list the datasets in a directory or on a server"},
-    {"serve", serve_command, "serve the datasets in a directory over Thrift"},
+    {"serve", serve_command, "serve the datasets in a directory over Thrift; a cluster's reducer"},
+    {"coordinator", coordinator_command, "run ingest jobs on a cluster"},
+    {"worker", worker_command, "run a coordinator's tasks"},
+    {"jobs", jobs_command, "list, show or cancel a coordinator's jobs"},
+    {"keygen", keygen_command, "make a cluster key"},
 });
 
 std::string overview() {
@@ -85,11 +89,7 @@ int run(std::vector<std::string> arguments) {
     print_note(fmt::format("storyboard: {}\nSee '{}'.\n", error.what(), help_command));
     return kWrongUsage;
   } catch (const idl::ServiceError& error) {
-    // The text comes from a server, and is shown line by line as any other foreign text is.
-    std::string message;
-    std::istringstream lines(error.message);
-    for (std::string line; std::getline(lines, line);) message += printable(line) + "\n";
-    print_note("storyboard: " + message);
+    print_note(fmt::format("storyboard: {}\n", printable_lines(error.message)));
     if (error.kind == idl::ErrorKind::INVALID_REQUEST) {
       print_note(fmt::format("See '{}'.\n", help_command));
       return kWrongUsage;

@@ -69,13 +69,12 @@ Credentials read_credentials(const CommandLine& line) {
 }
 
 OptionGroup server_options() {
-  OptionGroup group{
+  return OptionGroup{
       "On a server",
       {{"server", "HOST:PORT", "ask 'storyboard serve'; DATASET is then a name under its root"},
        {"timeout", "DURATION", "(default 30s)"},
-       {"allow-partial", "", "answer without peers that are down, and say which"}}};
-  for (Option& option : calling_options()) group.options.push_back(std::move(option));
-  return group;
+       {"allow-partial", "", "answer without peers that are down, and say which"}}}
+      .with(calling_options());
 }
 
 std::optional<Client> read_client(const CommandLine& line) {
@@ -108,6 +107,11 @@ void note_missing(const std::vector<idl::Missing>& missing) {
 int usable_cores() {
   cpu_set_t cores;
   return ::sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+std::vector<Option> daemon_options() {
+  return {{"log-level", "LEVEL", "info, which logs every query or task; warning; or off"},
+          {"config", "FILE", "read more options from lines such as 'log-level = warning'"}};
 }
 
 void prepare_daemon(const CommandLine& line) {

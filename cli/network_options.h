@@ -26,6 +26,8 @@ void note_missing(const std::vector<idl::Missing>& missing);
 /// The cores that this process may use.
 int usable_cores();
 
+/// --log-level and --config.
+std::vector<Option> daemon_options();
 /// Prepares a process that runs until it is told to stop; call it before starting any thread.
 void prepare_daemon(const CommandLine& line);
 /// Returns at SIGINT or SIGTERM. After that, another ends the process at once.

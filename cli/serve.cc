@@ -1,4 +1,4 @@
-#include "cli/network_options.h"
+#include "cli/cluster_options.h"
 #include "common/net/log.h"
 #include "reducer/service/query_server.h"
 
@@ -20,15 +20,20 @@ Logs JSON lines to standard error. At Ctrl-C or SIGTERM it answers the requests 
           "more",
           true}}},
        listening_options(),
-       {"Limits",
-        {{"threads", "N", "queries that are worked on at once (default: all cores)"},
-         {"cache", "SIZE", "for decoded summaries (default 256MiB)"},
-         {"timeout", "DURATION", "the longest that a call may take (default 30s)"},
-         {"max-connections", "N", "past this, the longest idle one is closed (default 512)"},
-         {"max-request", "SIZE", "(default 4MiB)"},
-         {"max-reply", "SIZE", "(default 64MiB)"},
-         {"log-level", "LEVEL", "info, which logs every query; warning; or off"},
-         {"config", "FILE", "read more options from lines such as 'cache = 1GiB'"}}}},
+       OptionGroup{"As a cluster's reducer",
+                   {{"coordinator", "HOST:PORT",
+                     "plan this coordinator's jobs, and commit them under ROOT"}}}
+           .with(cluster_options())
+           .with(memory_options()),
+       OptionGroup{
+           "Limits and logs",
+           {{"threads", "N", "queries that are worked on at once (default: all cores)"},
+            {"cache", "SIZE", "for decoded summaries (default 256MiB)"},
+            {"timeout", "DURATION", "the longest that a call may take (default 30s)"},
+            {"max-connections", "N", "past this, the longest idle one is closed (default 512)"},
+            {"max-request", "SIZE", "(default 4MiB)"},
+            {"max-reply", "SIZE", "(default 64MiB)"}}}
+           .with(daemon_options())},
       R"(  storyboard serve datasets --http 127.0.0.1:8080
   storyboard serve datasets --listen 0.0.0.0:9090 --tls-cert cert.pem --tls-key key.pem --token-file token
 )"};
@@ -55,12 +60,18 @@ int serve_command(Arguments arguments) {
   std::optional<Endpoint> http;
   if (const auto address = line->text("http")) http = Endpoint::parse(*address);
 
+  if (!line->has("coordinator"))
+    line->refuse({"cluster-key", "data-listen", "memory", "scratch"}, "goes with --coordinator");
+
   prepare_daemon(*line);
   const QueryServer server(options, listen, http, limits);
+  std::optional<ClusterMember> reducer;
+  if (line->has("coordinator")) reducer.emplace(*line, options.root);
   log_info("listening", {{"thrift", server.endpoint().text()},
                          {"http", http ? server.http_endpoint()->text() : ""},
                          {"root", options.root}});
   wait_for_stop_signal();
+  if (reducer) reducer->check();
   return 0;
 }
 

@@ -8,9 +8,10 @@
 #include <boost/asio/steady_timer.hpp>
 #include <csignal>
 #include <thread>
+#include <utility>
 
+#include "cli/job_text.h"
 #include "cli/terminal.h"
-#include "common/base/units.h"
 
 namespace storyboard {
 
@@ -18,7 +19,7 @@ using namespace std::chrono_literals;
 
 class Watcher::Loop {
  public:
-  Loop(std::function<Progress()> progress, std::function<void()> cancel, bool quiet)
+  Loop(std::function<idl::Progress()> progress, std::function<void()> cancel, bool quiet)
       : progress_(std::move(progress)), cancel_(std::move(cancel)) {
     for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
       // Under nohup, SIGHUP is ignored and has to stay so.
@@ -52,15 +53,13 @@ class Watcher::Loop {
     });
   }
 
-  void show(const Progress& progress) {
-    const std::string line = fmt::format("{} {}%, {}", progress.phase,
-                                         100 * progress.done / std::max<int64_t>(progress.total, 1),
-                                         format_count(progress.rows, "row"));
+  void show(const idl::Progress& progress) {
+    const std::string line = progress_text(progress);
     print_note(on_terminal_ ? "\r" + line + "\x1b[K" : line + "\n");
     line_shown_ = on_terminal_;
   }
 
-  std::function<Progress()> progress_;
+  std::function<idl::Progress()> progress_;
   std::function<void()> cancel_;
   bool on_terminal_ = ::isatty(STDERR_FILENO) != 0;
   bool line_shown_ = false;
@@ -71,7 +70,7 @@ class Watcher::Loop {
   std::thread thread_;
 };
 
-Watcher::Watcher(std::function<Progress()> progress, std::function<void()> cancel, bool quiet)
+Watcher::Watcher(std::function<idl::Progress()> progress, std::function<void()> cancel, bool quiet)
     : loop_(std::make_unique<Loop>(std::move(progress), std::move(cancel), quiet)) {}
 
 Watcher::~Watcher() { loop_->stop(); }

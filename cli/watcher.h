@@ -3,7 +3,7 @@
 #include <functional>
 #include <memory>
 
-#include "coordinator/task_graph.h"
+#include "idl/job_types.h"
 
 namespace storyboard {
 
@@ -12,7 +12,7 @@ namespace storyboard {
 class Watcher {
  public:
   /// Both functions are called on another thread. If `quiet`, no progress is shown.
-  Watcher(std::function<Progress()> progress, std::function<void()> cancel, bool quiet);
+  Watcher(std::function<idl::Progress()> progress, std::function<void()> cancel, bool quiet);
   ~Watcher();
   Watcher(const Watcher&) = delete;
   Watcher& operator=(const Watcher&) = delete;

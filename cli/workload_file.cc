@@ -7,7 +7,10 @@
 
 #include "cli/ingest_options.h"
 #include "cli/terminal.h"
+#include "common/base/errors.h"
+#include "common/base/file.h"
 #include "common/base/text.h"
+#include "common/base/units.h"
 
 namespace storyboard {
 namespace {

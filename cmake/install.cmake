@@ -9,7 +9,8 @@ install(TARGETS storyboard_shared_client EXPORT StoryboardTargets)
 install(FILES common/client/client.h DESTINATION ${headers})
 install(FILES ${generated}/dataset_types.h ${generated}/query_types.h ${generated}/service_types.h
         DESTINATION ${headers}/idl)
-install(FILES thrift/dataset.thrift thrift/query.thrift thrift/service.thrift
+install(FILES thrift/dataset.thrift thrift/query.thrift thrift/service.thrift thrift/job.thrift
+              thrift/job_service.thrift
         DESTINATION ${CMAKE_INSTALL_DATADIR}/storyboard/thrift)
 
 install(EXPORT StoryboardTargets NAMESPACE Storyboard:: DESTINATION ${package_directory})

@@ -25,16 +25,16 @@ storyboard_library(store DIRECTORY common/store
   PRIVATE PkgConfig::zstd)
 
 storyboard_library(job DIRECTORY common/job
-  SOURCES blob.cc blob_pool.cc cube_blobs.cc frames.cc job.cc segment_reader.cc
+  SOURCES blob.cc blob_pool.cc cube_blobs.cc file_stamp.cc frames.cc job.cc segment_reader.cc
   PUBLIC storyboard::input storyboard::store Threads::Threads)
 
 storyboard_library(net DIRECTORY common/net
-  SOURCES channel.cc endpoint.cc http.cc log.cc rpc.cc server.cc
+  SOURCES channel.cc cluster_key.cc endpoint.cc http.cc log.cc message_loop.cc rpc.cc server.cc
   PUBLIC storyboard::base Threads::Threads
-  PRIVATE Boost::headers OpenSSL::SSL PkgConfig::thrift spdlog::spdlog)
+  PRIVATE Boost::headers OpenSSL::SSL PkgConfig::thrift PkgConfig::zmq spdlog::spdlog)
 
 storyboard_library(client DIRECTORY common/client
-  SOURCES client.cc service_errors.cc
+  SOURCES client.cc job_client.cc service_errors.cc
   PUBLIC storyboard::net storyboard::idl)
 
 # The client that is installed: the same code, with what it needs of the project linked in.

@@ -9,10 +9,6 @@
 
 namespace storyboard {
 
-int64_t Resources::task_memory() const {
-  return std::clamp<int64_t>(memory / 2 / threads, 1, 96 * kMiB);
-}
-
 LocalEngine::LocalEngine(idl::Job job, Resources resources, FileSystem& files)
     : job_(std::move(job)),
       resources_(std::move(resources)),
@@ -23,7 +19,7 @@ LocalEngine::LocalEngine(idl::Job job, Resources resources, FileSystem& files)
   validate(job_);
 }
 
-IngestReport LocalEngine::run() {
+idl::IngestReport LocalEngine::run() {
   Transaction::check(*files_, job_.output, job_.mode == idl::WriteMode::OVERWRITE);
   auto graph = std::make_unique<TaskGraph>(job_, cut_splits(job_, *files_));
   {
@@ -39,9 +35,9 @@ IngestReport LocalEngine::run() {
   return graph_->report();
 }
 
-Progress LocalEngine::progress() const {
+idl::Progress LocalEngine::progress() const {
   const std::lock_guard lock(mutex_);
-  return graph_ ? graph_->progress() : Progress();
+  return graph_ ? graph_->progress() : idl::Progress();
 }
 
 void LocalEngine::work() {
@@ -74,7 +70,7 @@ void LocalEngine::run_one(const idl::Task& task, std::unique_lock<std::mutex>& l
   lock.lock();
   if (failure_) return;
 
-  graph_->complete(task.id, std::move(output.result));
+  graph_->complete(task.id, output.result);
   for (size_t index = 0; index < output.blobs.size(); ++index) {
     const TaskGraph::BlobId id(task.id, index);
     if (graph_->is_needed(id)) blobs_[id] = std::move(output.blobs[index]);

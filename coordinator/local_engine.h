@@ -13,18 +13,6 @@
 
 namespace storyboard {
 
-/// What one process may use.
-struct Resources {
-  int threads = 1;
-  int64_t memory = 2 * kGiB;
-  /// Where blobs go that do not fit in memory.
-  std::string scratch = "/tmp";
-
-  /// Half of the memory is for the tasks at work, up to what they have a use for.
-  int64_t task_memory() const;
-  int64_t blob_memory() const { return memory - threads * task_memory(); }
-};
-
 /// Runs one job on the threads of this process.
 class LocalEngine {
  public:
@@ -32,10 +20,10 @@ class LocalEngine {
   LocalEngine(idl::Job job, Resources resources, FileSystem& files = local_file_system());
 
   /// Returns once the dataset is committed. If it throws, the output is as it was. Call it once.
-  IngestReport run();
+  idl::IngestReport run();
 
   // From any thread, at any time.
-  Progress progress() const;
+  idl::Progress progress() const;
   /// Makes run() throw Cancelled soon, unless the commit is already under way.
   void cancel() { cancelled_ = true; }
   int64_t spilled_bytes() const { return pool_.spilled_bytes(); }

@@ -7,6 +7,7 @@ namespace storyboard {
 
 TaskOutput run_task(const idl::Task& task, const TaskContext& context) {
   const idl::Stage& stage = task.stage;
+  if (stage.__isset.check) return run_check(context);
   if (stage.__isset.scan) return run_scan(stage.scan, context);
   if (stage.__isset.gather) return run_gather(stage.gather, context);
   if (stage.__isset.plan) return run_plan(context);

@@ -7,7 +7,7 @@
 
 namespace storyboard {
 
-ScanTracker::ScanTracker(std::vector<Split> splits, int64_t max_bad_rows)
+ScanTracker::ScanTracker(std::vector<idl::Split> splits, int64_t max_bad_rows)
     : splits_(std::move(splits)), max_bad_rows_(max_bad_rows), waiting_(splits_.size()) {}
 
 std::optional<size_t> ScanTracker::report(size_t split, Scanned scanned) {
@@ -27,7 +27,7 @@ std::optional<size_t> ScanTracker::report(size_t split, Scanned scanned) {
   return std::nullopt;
 }
 
-void ScanTracker::confirm(const Split& split, Scanned scanned) {
+void ScanTracker::confirm(const idl::Split& split, Scanned scanned) {
   const idl::ScanResult& result = scanned.result;
   if (split.first_line > 0) {
     line_ = split.first_line;
@@ -55,7 +55,7 @@ void ScanTracker::confirm(const Split& split, Scanned scanned) {
   confirmed_.push_back(std::move(scanned));
 }
 
-std::string ScanTracker::describe(const Split& split, const idl::BadRow& row) const {
+std::string ScanTracker::describe(const idl::Split& split, const idl::BadRow& row) const {
   return fmt::format("{}, line {}{}: {}", printable(split.task.path), line_ + row.line,
                      row.column.empty() ? "" : ", column " + in_quotes(row.column), row.reason);
 }

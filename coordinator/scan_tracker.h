@@ -8,16 +8,6 @@
 
 namespace storyboard {
 
-/// What Scan found in all the input.
-struct ScanTotals {
-  int64_t input_bytes = 0;
-  idl::RowCounts rows;
-  /// The first few, each as "file, line, column: reason".
-  std::vector<std::string> bad_rows;
-  int64_t weight = 0;
-  int64_t last_segment = 0;
-};
-
 /// Confirms Scan's results in the order of the input. A split's rows, line numbers and faults mean
 /// something only if it began exactly where the split before it ended; if it guessed wrong, it has
 /// to be scanned again from there.
@@ -28,9 +18,9 @@ class ScanTracker {
     idl::ScanResult result;
   };
 
-  ScanTracker(std::vector<Split> splits, int64_t max_bad_rows);
+  ScanTracker(std::vector<idl::Split> splits, int64_t max_bad_rows);
 
-  const std::vector<Split>& splits() const { return splits_; }
+  const std::vector<idl::Split>& splits() const { return splits_; }
 
   /// Takes a split's result, and returns the index of a split that has to be scanned again, as it
   /// now stands in splits(), if there is one. Throws an InputError for the input's first fault that
@@ -39,19 +29,19 @@ class ScanTracker {
 
   bool done() const { return confirmed_.size() == splits_.size(); }
   const std::vector<Scanned>& confirmed() const { return confirmed_; }
-  const ScanTotals& totals() const { return totals_; }
+  const idl::ScanTotals& totals() const { return totals_; }
 
  private:
-  void confirm(const Split& split, Scanned scanned);
-  std::string describe(const Split& split, const idl::BadRow& row) const;
+  void confirm(const idl::Split& split, Scanned scanned);
+  std::string describe(const idl::Split& split, const idl::BadRow& row) const;
   [[noreturn]] void throw_too_many_bad_rows() const;
 
-  std::vector<Split> splits_;
+  std::vector<idl::Split> splits_;
   int64_t max_bad_rows_;
   std::vector<std::optional<Scanned>> waiting_;
   std::vector<Scanned> confirmed_;
   int64_t line_ = 0;  // on which the next split starts
-  ScanTotals totals_;
+  idl::ScanTotals totals_;
 };
 
 }  // namespace storyboard

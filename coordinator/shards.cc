@@ -10,21 +10,18 @@ namespace {
 
 constexpr int64_t kShardsPerTask = 4;
 
-/// Each shard reads up to an extent too much from each split, so there should not be many more
-/// shards than a split has extents. Tasks stream their shards, which can be of any size.
-constexpr int64_t kUsualMostShards = 128;
-
 /// Where a shard starts.
 struct Cut {
   SegmentKey key;
   bool inside_block = false;
 };
 
-int64_t shard_bytes(const idl::Tuning& tuning, int64_t total) {
+/// Each shard reads up to an extent too much from each split, so there should not be many more
+/// shards than a split has extents. Tasks stream their shards, which can be of any size.
+int64_t shard_bytes(const idl::Tuning& tuning, int64_t total, int64_t extents) {
   if (tuning.shard_bytes > 0) return tuning.shard_bytes;
   const int64_t shards = kShardsPerTask * tuning.parallelism;
-  return std::max(std::clamp(total / shards, kMiB, 32 * kMiB),
-                  total / std::max(shards, kUsualMostShards));
+  return std::max(std::clamp(total / shards, kMiB, 32 * kMiB), total / std::max(shards, extents));
 }
 
 /// `sizes` has, for some segments with records, the bytes from there up to about the next.
@@ -91,13 +88,16 @@ std::vector<idl::BlobRange> inputs_of(const idl::GatherTask& range,
 std::vector<Shard> cut_shards(const idl::Job& job, std::span<const ScanTracker::Scanned> scans) {
   std::map<SegmentKey, int64_t> sizes;
   int64_t total = 0;
+  int64_t extents = 0;
   for (const auto& [task, result] : scans) {
+    extents = std::max(extents, std::ssize(result.extents));
     for (const idl::Extent& extent : result.extents) {
       sizes[from_idl(extent.first)] += extent.stop - extent.start;
       total += extent.stop - extent.start;
     }
   }
-  const std::vector<Cut> cuts = find_cuts(job.schema, sizes, shard_bytes(job.tuning, total));
+  const std::vector<Cut> cuts =
+      find_cuts(job.schema, sizes, shard_bytes(job.tuning, total, extents));
 
   std::vector<Shard> shards;
   for (size_t next = 0; next <= cuts.size(); ++next) {

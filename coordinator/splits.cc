@@ -15,6 +15,8 @@ namespace {
 constexpr int64_t kSplitsPerTask = 32;
 /// Scan may need this many bytes for each byte of input, when rows are short and all differ.
 constexpr int64_t kScanExpansion = 8;
+/// More extents let Gather read less beyond its shard, but the coordinator has to hold them all.
+constexpr int64_t kMostExtents = 16'384;
 constexpr int64_t kLargestSplit = 256 * kMiB;
 
 int64_t split_bytes(const idl::Tuning& tuning, int64_t input_bytes) {
@@ -25,17 +27,13 @@ int64_t split_bytes(const idl::Tuning& tuning, int64_t input_bytes) {
 }
 
 /// All of a file's rows as one split, which is empty if it has none.
-Split whole_file(const idl::Job& job, const std::string& path, FileSystem& files) {
-  if (files.kind(path) == FileSystem::Kind::kDirectory) {
-    throw InputError(
-        fmt::format("{0} is a directory; name the files in it, as in {0}/*.csv", printable(path)));
-  }
-  const auto source = files.open(path);
+idl::Split whole_file(const idl::Job& job, const std::string& path, const InputOpener& open) {
+  const auto source = open(path);
   const std::vector<std::string> expected = column_names(job.schema);
   const CsvHeader header = read_csv_header(
       *source, path, job.delimiter.empty() ? std::nullopt : std::optional(job.delimiter[0]),
       expected);
-  Split split;
+  idl::Split split;
   if (header.names.empty()) return split;
   for (const std::string& name : expected) find_column(header.names, name, path);
   split.task.path = path;
@@ -50,11 +48,11 @@ Split whole_file(const idl::Job& job, const std::string& path, FileSystem& files
 
 }  // namespace
 
-std::vector<Split> cut_splits(const idl::Job& job, FileSystem& files) {
-  std::vector<Split> wholes;
+std::vector<idl::Split> cut_splits(const idl::Job& job, const InputOpener& open) {
+  std::vector<idl::Split> wholes;
   int64_t input_bytes = 0;
   for (const std::string& path : job.inputs) {
-    input_bytes += wholes.emplace_back(whole_file(job, path, files)).task.file_bytes;
+    input_bytes += wholes.emplace_back(whole_file(job, path, open)).task.file_bytes;
   }
   if (input_bytes == 0) {
     throw InputError(job.inputs.size() == 1
@@ -63,16 +61,29 @@ std::vector<Split> cut_splits(const idl::Job& job, FileSystem& files) {
   }
 
   const int64_t size = split_bytes(job.tuning, input_bytes);
-  std::vector<Split> splits;
-  for (Split& rest : wholes) {
+  const int64_t count = input_bytes / size + std::ssize(wholes);
+  std::vector<idl::Split> splits;
+  for (idl::Split& rest : wholes) {
+    rest.task.extents =
+        static_cast<int32_t>(std::clamp<int64_t>(kMostExtents / count, 4, rest.task.extents));
     while (rest.task.start < rest.task.stop) {
-      Split& split = splits.emplace_back(rest);
+      idl::Split& split = splits.emplace_back(rest);
       rest.task.start = split.task.stop = std::min(rest.task.start + size, rest.task.stop);
       rest.task.aligned = false;
       rest.first_line = 0;
     }
   }
   return splits;
+}
+
+std::vector<idl::Split> cut_splits(const idl::Job& job, FileSystem& files) {
+  return cut_splits(job, [&](const std::string& path) {
+    if (files.kind(path) == FileSystem::Kind::kDirectory) {
+      throw InputError(fmt::format("{0} is a directory; name the files in it, as in {0}/*.csv",
+                                   printable(path)));
+    }
+    return files.open(path);
+  });
 }
 
 }  // namespace storyboard

@@ -10,7 +10,8 @@ namespace {
 using Inputs = std::vector<idl::BlobRange>;
 
 /// The groups' errors are large and a round is sequential anyway, so one Balance task takes the
-/// cells of many shards, unless the size of shards was asked for.
+/// cells of many shards, and all rounds if that is every cell, unless the size of shards was asked
+/// for.
 constexpr size_t kShardsPerBalance = 32;
 
 idl::BlobRange output_of(int32_t task, size_t output) {
@@ -28,7 +29,7 @@ idl::Stage stage_of(void (idl::Stage::*set)(const Task&), const Task& task) {
 }
 
 /// Returns Commit's inputs.
-Inputs add_interval_stages(const idl::Job& job, const ScanTotals& totals,
+Inputs add_interval_stages(const idl::Job& job, const idl::ScanTotals& totals,
                            std::span<const Shard> shards, std::span<const int32_t> gathers,
                            idl::CommitTask& commit, AddTask add) {
   Inputs pages;
@@ -64,15 +65,17 @@ Inputs add_interval_stages(const idl::Job& job, const ScanTotals& totals,
 idl::BlobRange add_balancing(const idl::Job& job, const idl::BlobRange& tracking, Inputs& cells,
                              AddTask add) {
   std::optional<idl::BlobRange> errors;
-  for (int round = 0; round < kBalanceRounds; ++round) {
-    const size_t width = round == 0 && job.tuning.shard_bytes == 0 ? kShardsPerBalance : 1;
+  size_t width = job.tuning.shard_bytes == 0 ? kShardsPerBalance : 1;
+  const int rounds = cells.size() <= width ? kBalanceRounds : 1;
+  for (int round = 0; round < kBalanceRounds; round += rounds, width = 1) {
     Inputs next;
     for (size_t first = 0; first < cells.size(); first += width) {
       const auto span = std::span(cells).subspan(first, std::min(width, cells.size() - first));
       idl::BalanceTask balance;
-      balance.round = round;
+      balance.first_round = round;
+      balance.rounds = rounds;
       balance.continues = errors.has_value();
-      balance.hands_on = round + 1 < kBalanceRounds || first + width < cells.size();
+      balance.hands_on = round + rounds < kBalanceRounds || first + width < cells.size();
       Inputs inputs = {tracking};
       if (errors) inputs.push_back(*errors);
       inputs.insert(inputs.end(), span.begin(), span.end());
@@ -85,7 +88,7 @@ idl::BlobRange add_balancing(const idl::Job& job, const idl::BlobRange& tracking
   return errors.value();
 }
 
-Inputs add_cube_stages(const idl::Job& job, const ScanTotals& totals,
+Inputs add_cube_stages(const idl::Job& job, const idl::ScanTotals& totals,
                        std::span<const int32_t> gathers, idl::CommitTask& commit, AddTask add) {
   if (gathers.empty()) return {};
   Inputs statistics;
@@ -114,7 +117,7 @@ Inputs add_cube_stages(const idl::Job& job, const ScanTotals& totals,
 }  // namespace
 
 void add_later_stages(const idl::Job& job, const ScanTracker& scans, AddTask add) {
-  const ScanTotals& totals = scans.totals();
+  const idl::ScanTotals& totals = scans.totals();
   std::vector<Shard> shards = cut_shards(job, scans.confirmed());
   std::vector<int32_t> gathers;
   for (Shard& shard : shards) {

@@ -1,13 +1,36 @@
 #include "coordinator/task_graph.h"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "common/base/checksum.h"
+#include "common/base/errors.h"
+#include "common/base/text.h"
+#include "common/base/wire.h"
 #include "coordinator/stages.h"
 
 namespace storyboard {
+namespace {
 
-TaskGraph::TaskGraph(idl::Job job, std::vector<Split> splits)
+constexpr int32_t kCheckTask = 0;
+
+}  // namespace
+
+TaskGraph::TaskGraph(idl::Job job, std::vector<idl::Split> splits)
     : job_(std::move(job)), scans_(std::move(splits), job_.max_bad_rows) {
+  idl::Stage check;
+  check.__set_check({});
+  add(std::move(check), {});
   for (size_t split = 0; split < scans_.splits().size(); ++split) add_scan(split);
-  if (scans_.done()) add_stages_after_scan();
+}
+
+TaskGraph::Kind TaskGraph::kind(int32_t id) const {
+  const auto& is = task(id).stage.__isset;
+  if (is.scan) return Kind::kScan;
+  if (is.gather) return Kind::kGather;
+  return is.build || is.cube_build || is.balance ? Kind::kBuild : Kind::kReducer;
 }
 
 int32_t TaskGraph::add(idl::Stage stage, std::vector<idl::BlobRange> inputs) {
@@ -17,17 +40,11 @@ int32_t TaskGraph::add(idl::Stage stage, std::vector<idl::BlobRange> inputs) {
   node.task.inputs = std::move(inputs);
   for (const idl::BlobRange& input : node.task.inputs) {
     ++readers_[{input.task, input.output}];
-    if (nodes_[input.task].complete) continue;
     nodes_[input.task].dependents.push_back(node.task.id);
-    ++node.waiting_for;
+    if (!nodes_[input.task].complete) ++node.waiting_for;
   }
-  if (node.waiting_for == 0) make_ready(node.task);
+  update_ready(node.task.id);
   return node.task.id;
-}
-
-void TaskGraph::make_ready(const idl::Task& task) {
-  const auto& is = task.stage.__isset;
-  ready_.emplace(is.scan || is.gather ? 1 : 0, task.id);
 }
 
 void TaskGraph::add_scan(size_t split) {
@@ -36,49 +53,115 @@ void TaskGraph::add_scan(size_t split) {
   split_of_task_[add(std::move(stage), {})] = split;
 }
 
-void TaskGraph::add_stages_after_scan() {
-  add_later_stages(job_, scans_, [this](idl::Stage stage, std::vector<idl::BlobRange> inputs) {
-    return add(std::move(stage), std::move(inputs));
-  });
+void TaskGraph::update_ready(int32_t id) {
+  const Node& node = nodes_[id];
+  if (node.waiting_for == 0 && !node.running && !node.complete) {
+    ready_.emplace(kind(id), id);
+  } else {
+    ready_.erase({kind(id), id});
+  }
+}
+
+void TaskGraph::start(int32_t id) {
+  nodes_.at(id).running = true;
+  update_ready(id);
 }
 
 const idl::Task* TaskGraph::take_ready() {
   if (ready_.empty()) return nullptr;
-  return &nodes_[ready_.extract(ready_.begin()).value().second].task;
+  const int32_t id = ready_.begin()->second;
+  start(id);
+  return &task(id);
 }
 
-void TaskGraph::complete(int32_t id, idl::TaskResult result) {
+void TaskGraph::abandon(int32_t id) {
+  nodes_.at(id).running = false;
+  update_ready(id);
+}
+
+void TaskGraph::complete(int32_t id, const idl::TaskResult& result) {
   Node& node = nodes_.at(id);
+  if (node.complete) return;
+  const uint64_t digest = checksum(to_wire(result));
+  if (node.digest && node.digest != digest) {
+    throw InputError(fmt::format("{} changed while it was read; ingest it once it is complete",
+                                 printable(node.task.stage.scan.path)));
+  }
   node.complete = true;
-  ++completed_;
+  abandon(id);
   for (const idl::BlobRange& input : node.task.inputs) --readers_[{input.task, input.output}];
   for (const int32_t dependent : node.dependents) {
-    if (--nodes_[dependent].waiting_for == 0) make_ready(nodes_[dependent].task);
+    --nodes_[dependent].waiting_for;
+    update_ready(dependent);
   }
-  if (node.task.stage.__isset.commit) commit_ = result.commit;
-  if (!node.task.stage.__isset.scan) return;
+  if (std::exchange(node.digest, digest)) return;
 
-  if (const auto again = scans_.report(split_of_task_.at(id), {id, std::move(result.scan)})) {
-    add_scan(*again);
-  } else if (scans_.done()) {
-    add_stages_after_scan();
+  ++results_;
+  if (node.task.stage.__isset.commit) commit_ = result.commit;
+  if (node.task.stage.__isset.scan) {
+    if (const auto again = scans_.report(split_of_task_.at(id), {id, result.scan}))
+      add_scan(*again);
+  }
+  if (!grown_ && scans_.done() && nodes_[kCheckTask].complete) {
+    grown_ = true;
+    add_later_stages(job_, scans_, [this](idl::Stage stage, std::vector<idl::BlobRange> inputs) {
+      return add(std::move(stage), std::move(inputs));
+    });
   }
 }
 
 bool TaskGraph::is_needed(BlobId blob) const {
+  if (!grown_) return blob.first != kCheckTask;
   const auto readers = readers_.find(blob);
-  return !scans_.done() || (readers != readers_.end() && readers->second > 0);
+  return readers != readers_.end() && readers->second > 0;
 }
 
-Progress TaskGraph::progress() const {
-  const int64_t rows = scans_.totals().rows.total;
-  if (!scans_.done()) {
-    return {"scanning", std::ssize(scans_.confirmed()), std::ssize(scans_.splits()), rows};
+bool TaskGraph::lose(int32_t id) {
+  const Node& node = nodes_.at(id);
+  const auto is_open = [&](int32_t dependent) { return !nodes_[dependent].complete; };
+  const bool needed = grown_ ? std::ranges::any_of(node.dependents, is_open) : id != kCheckTask;
+  if (!node.complete || !needed) return false;
+  reopen(id);
+  return true;
+}
+
+void TaskGraph::reopen(int32_t id) {
+  // Not by recursion: a chain of hand-offs can be long.
+  for (std::vector<int32_t> pending = {id}; !pending.empty();) {
+    Node& node = nodes_[pending.back()];
+    pending.pop_back();
+    if (!std::exchange(node.complete, false)) continue;
+    for (const int32_t dependent : node.dependents) {
+      ++nodes_[dependent].waiting_for;
+      update_ready(dependent);
+    }
+    for (const idl::BlobRange& input : node.task.inputs) {
+      if (readers_[{input.task, input.output}]++ == 0) pending.push_back(input.task);
+    }
+    update_ready(node.task.id);
   }
-  const int64_t scans = std::ssize(split_of_task_);
-  const int64_t middle = std::ssize(nodes_) - scans - 1;
-  if (completed_ - scans < middle) return {"building", completed_ - scans, middle, rows};
-  return {"committing", done() ? 1 : 0, 1, rows};
+}
+
+idl::Progress TaskGraph::progress() const {
+  idl::Progress progress;
+  progress.rows = scans_.totals().rows.total;
+  if (!grown_) {
+    progress.done = std::ssize(scans_.confirmed());
+    progress.total = std::ssize(scans_.splits());
+    return progress;
+  }
+  const int64_t earlier = 1 + std::ssize(split_of_task_);
+  progress.total = std::ssize(nodes_) - earlier;
+  progress.done = results_ - earlier;
+  progress.phase = progress.done + 1 < progress.total ? "building" : "committing";
+  return progress;
+}
+
+idl::IngestReport TaskGraph::report() const {
+  idl::IngestReport report;
+  report.scan = scans_.totals();
+  report.commit = commit_.value();
+  return report;
 }
 
 }  // namespace storyboard

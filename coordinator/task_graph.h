@@ -4,72 +4,80 @@
 #include <map>
 #include <optional>
 #include <set>
-#include <string_view>
 #include <vector>
 
 #include "coordinator/scan_tracker.h"
 
 namespace storyboard {
 
-/// How far a job has come.
-struct Progress {
-  /// "scanning", "building" or "committing".
-  std::string_view phase = "scanning";
-  /// Of that phase's tasks.
-  int64_t done = 0;
-  int64_t total = 0;
-  int64_t rows = 0;
-};
-
-struct IngestReport {
-  ScanTotals scan;
-  idl::CommitResult commit;
-};
-
 /// The tasks of one job and what each waits for. It starts with the Scan tasks and grows from their
-/// results. It has no thread, clock or file: an engine asks it what to run and tells it the result.
+/// results; a task gets the same id in whatever order they come. It has no thread, clock or file:
+/// an engine asks it what to run and tells it what happened.
 class TaskGraph {
  public:
   /// A task's id and the index of one of its outputs.
   using BlobId = std::pair<int32_t, int32_t>;
 
-  TaskGraph(idl::Job job, std::vector<Split> splits);
+  /// In the order in which tasks are best run: later stages first, because they free memory.
+  enum class Kind : uint8_t { kReducer, kBuild, kGather, kScan };
+  using Ready = std::set<std::pair<Kind, int32_t>>;
 
-  /// A task whose inputs are all there, which now counts as running, or null. Later stages come
-  /// first, because they free memory. The task lives as long as the graph.
+  TaskGraph(idl::Job job, std::vector<idl::Split> splits);
+
+  size_t size() const { return nodes_.size(); }
+  /// Lives as long as the graph.
+  const idl::Task& task(int32_t id) const { return nodes_.at(id).task; }
+  Kind kind(int32_t id) const;
+  bool is_complete(int32_t id) const { return nodes_.at(id).complete; }
+
+  /// The tasks whose inputs are all there, and that are neither running nor complete.
+  const Ready& ready() const { return ready_; }
+  void start(int32_t id);
+  /// Starts the first that is ready, if any is.
   const idl::Task* take_ready();
+  /// A running task will have no result.
+  void abandon(int32_t id);
 
-  /// Records a running task's result. Throws an InputError if that ends the job.
-  void complete(int32_t id, idl::TaskResult result);
+  /// Records a task's result. Throws an InputError if that ends the job.
+  void complete(int32_t id, const idl::TaskResult& result);
 
-  /// Whether a task that is not complete, or not yet known, may read the blob.
+  /// Whether a task that is not complete, or not yet known, may read the blob. Once it is not, the
+  /// blob counts as gone.
   bool is_needed(BlobId blob) const;
+  /// A complete task's outputs are gone. If they are needed, it has to run again, and so do the
+  /// tasks whose outputs it needs and that are gone too. Returns whether it has.
+  bool lose(int32_t id);
 
   bool done() const { return commit_.has_value(); }
-  Progress progress() const;
+  idl::Progress progress() const;
   /// Requires done().
-  IngestReport report() const { return {scans_.totals(), commit_.value()}; }
+  idl::IngestReport report() const;
 
  private:
   struct Node {
     idl::Task task;
     int waiting_for = 0;
+    bool running = false;
     bool complete = false;
+    /// Of the result, once there has been one.
+    std::optional<uint64_t> digest;
+    /// Once for each input that is an output of this task.
     std::vector<int32_t> dependents;
   };
 
   int32_t add(idl::Stage stage, std::vector<idl::BlobRange> inputs);
   void add_scan(size_t split);
-  void add_stages_after_scan();
-  void make_ready(const idl::Task& task);
+  void reopen(int32_t id);
+  void update_ready(int32_t id);
 
   idl::Job job_;
   ScanTracker scans_;
+  bool grown_ = false;
   std::deque<Node> nodes_;
-  std::set<std::pair<int, int32_t>> ready_;  // by stage from the last, then by id
+  Ready ready_;
   std::map<int32_t, size_t> split_of_task_;
   std::map<BlobId, int> readers_;
-  int64_t completed_ = 0;
+  int64_t results_ = 0;
   std::optional<idl::CommitResult> commit_;
 };
 

@@ -47,9 +47,16 @@ void write_states(std::span<const BlobView> inputs, Transaction& transaction,
 
 }  // namespace
 
+TaskOutput run_check(const TaskContext& context) {
+  Transaction::check(context.files, context.job.output,
+                     context.job.mode == idl::WriteMode::OVERWRITE);
+  return {};
+}
+
 TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
   const idl::Job& job = context.job;
-  Transaction transaction(context.files, job.output, job.mode == idl::WriteMode::OVERWRITE);
+  const bool overwrite = job.mode == idl::WriteMode::OVERWRITE;
+  Transaction transaction(context.files, job.output, overwrite || task.repeated);
   idl::CommitResult result;
   idl::Manifest manifest;
   manifest.schema = job.schema;
@@ -63,6 +70,8 @@ TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
                manifest);
 
   context.check_cancelled();
+  if (!overwrite && !transaction.holds(manifest))
+    Transaction::check(context.files, job.output, false);
   transaction.commit(manifest);
   result.bytes = run.file.bytes + std::ssize(encode_manifest(manifest));
   result.state_bytes = manifest.state.bytes;

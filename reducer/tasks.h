@@ -6,6 +6,7 @@ namespace storyboard {
 
 // The stages that run on the reducer. thrift/task.thrift says what each takes and gives.
 
+TaskOutput run_check(const TaskContext& context);
 TaskOutput run_plan(const TaskContext& context);
 
 /// Throws an Error that says what is needed if the budget is too small for the cells.

@@ -6,7 +6,7 @@ root=$(dirname "${BASH_SOURCE[0]}")/..
 target=${1:-$root/python}/storyboard/_idl
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-thrift -r --gen py:slots -out "$scratch" "$root/thrift/service.thrift"
+thrift -r --gen py:slots -out "$scratch" "$root/thrift/job_service.thrift"
 find "$scratch" \( -name '*-remote' -o -name constants.py \) -delete
 rm -rf "$target"
 mkdir -p "$(dirname "$target")"

@@ -10,5 +10,5 @@ target_compile_definitions(storyboard_tests PRIVATE TEST_DATA="${CMAKE_CURRENT_S
 # Optimising the tests themselves any further takes longer than running them.
 target_compile_options(storyboard_tests PRIVATE -O1)
 target_link_libraries(storyboard_tests PRIVATE storyboard::coordinator GTest::gtest rapidcheck
-                      hwy::hwy ${LBFGSB})
+                      hwy::hwy PkgConfig::zmq ${LBFGSB})
 gtest_discover_tests(storyboard_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)

@@ -1,4 +1,3 @@
-import socket
 import subprocess
 
 import pytest
@@ -28,11 +27,7 @@ def nodes():
 
 @pytest.fixture
 def free_address():
-    def find():
-        with socket.create_server(("127.0.0.1", 0)) as listener:
-            return f"127.0.0.1:{listener.getsockname()[1]}"
-
-    return find
+    return servers.free_address
 
 
 @pytest.fixture(scope="session")

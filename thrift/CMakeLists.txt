@@ -21,8 +21,11 @@ endmacro()
 
 compile_thrift(dataset)
 compile_thrift(query INCLUDES dataset)
-compile_thrift(task INCLUDES dataset)
+compile_thrift(job INCLUDES dataset)
+compile_thrift(task INCLUDES job)
+compile_thrift(cluster INCLUDES task)
 compile_thrift(service SERVICE QueryService INCLUDES query)
+compile_thrift(job_service SERVICE JobService INCLUDES job service)
 
 add_library(storyboard_idl STATIC ${sources})
 add_library(storyboard::idl ALIAS storyboard_idl)

@@ -1,41 +1,11 @@
 /**
- * An ingest job and its tasks. A task is a function from the job, its own description and its
+ * The tasks of an ingest job. A task is a function from the job, its own description and its
  * input blobs to a result and output blobs, and may be run anywhere, any number of times.
  */
 namespace cpp storyboard.idl
 
 include "dataset.thrift"
-
-/** What to do if the output already holds a dataset. */
-enum WriteMode {
-  CREATE = 1,
-  OVERWRITE = 2,
-}
-
-/** How the work is cut up. None of this changes the dataset. */
-struct Tuning {
-  /** Input for one Scan task; 0 to choose from the input's size. */
-  1: i64 split_bytes = 0
-  /** Records for one Gather or Build task; 0 to choose from what Scan reports. */
-  2: i64 shard_bytes = 0
-  /** What one task may hold besides its blobs. */
-  3: i64 task_memory = 67108864
-  /** How many tasks the engine expects to run at once. */
-  4: i32 parallelism = 1
-}
-
-struct Job {
-  1: dataset.Schema schema
-  2: list<string> inputs
-  3: string output
-  4: WriteMode mode = WriteMode.CREATE
-  /** One character; empty to detect it from each file's header. */
-  5: string delimiter
-  /** A strptime pattern, or epoch-s, -ms, -us or -ns; empty for ISO 8601 or an epoch time. */
-  6: string time_format
-  7: i64 max_bad_rows = 0
-  8: Tuning tuning
-}
+include "job.thrift"
 
 /** A segment's place in the order of all segments: by series, then by time. */
 struct SegmentKey {
@@ -58,6 +28,8 @@ struct ScanTask {
   6: i64 stop = 0
   /** Whether a row is known to start at `start`. If not, the task guesses where one does. */
   7: bool aligned = false
+  /** The most to report. */
+  8: i32 extents = 128
 }
 
 struct BadRow {
@@ -135,12 +107,13 @@ struct CubePlanTask {
 struct CubeBuildTask {}
 
 /**
- * One round of balancing over the cells of some shards. Input 0: what balancing tracks. Input 1,
+ * Rounds of balancing over the cells of some shards. Input 0: what balancing tracks. Input 1,
  * if `continues`: the groups' errors. Further inputs: profiles. Output 0: the profiles again or,
  * in the last round, pages. Output 1: the groups' errors if `hands_on`, else pages of their bounds.
  */
 struct BalanceTask {
-  1: i32 round = 0
+  1: i32 first_round = 0
+  4: i32 rounds = 1
   2: bool continues = false
   3: bool hands_on = false
 }
@@ -154,16 +127,12 @@ struct CommitTask {
   /** Whether the pages are only a part of a block. */
   2: list<bool> partial
   3: i32 indexes = 0
+  /** An earlier attempt may have committed. If the output is just this dataset, that is success. */
+  4: bool repeated = false
 }
 
-struct CommitResult {
-  1: i64 segments = 0
-  2: i64 series = 0
-  /** Of the manifest and the runs. */
-  3: i64 bytes = 0
-  4: i64 state_bytes = 0
-  5: i64 entries = 0
-}
+/** Fails if the job may not write its output, so that it does so before its work and not after. */
+struct CheckTask {}
 
 /** Output number `output` of task `task`, or its bytes in [start, stop) if stop >= 0. */
 struct BlobRange {
@@ -182,6 +151,7 @@ union Stage {
   6: CubePlanTask cube_plan
   7: CubeBuildTask cube_build
   8: BalanceTask balance
+  9: CheckTask check
 }
 
 struct Task {
@@ -192,5 +162,5 @@ struct Task {
 
 struct TaskResult {
   1: optional ScanResult scan
-  2: optional CommitResult commit
+  2: optional job.CommitResult commit
 }

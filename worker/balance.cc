@@ -20,6 +20,34 @@ void write_bounds(const Tracking& tracking, const Balancer& balancer, const Grou
   }
 }
 
+/// Returns the profiles with their new choices or, after the last round, pages.
+std::shared_ptr<const Blob> run_round(const TaskContext& context, int round,
+                                      std::span<const BlobView> profiles, Balancer& balancer,
+                                      GroupErrors& errors) {
+  BlobWriter out(context.pool);
+  PageWriter pages(context.job.schema, [&](const EncodedPage& page) { put_page(out, page); });
+  CellProfile cell;
+  std::string bytes;
+  for (const BlobView& input : profiles) {
+    for (BlobReader in(input); !in.done();) {
+      context.check_cancelled();
+      in.string(bytes);
+      ByteReader reader(bytes);
+      cell.load(reader);
+      balancer.visit(cell, round == 0, errors);
+      if (round + 1 == kBalanceRounds) {
+        pages.add(balancer.finish(cell, errors, pages.prepare(kCellsSection, cell.cell)));
+        continue;
+      }
+      bytes.clear();
+      cell.save(bytes);
+      out.string(bytes);
+    }
+  }
+  pages.flush();
+  return std::move(out).finish();
+}
+
 }  // namespace
 
 TaskOutput run_balance(const idl::BalanceTask& task, const TaskContext& context) {
@@ -33,27 +61,13 @@ TaskOutput run_balance(const idl::BalanceTask& task, const TaskContext& context)
     in.array(errors.masses());
   }
 
-  BlobWriter cells(context.pool);
-  PageWriter pages(schema, [&](const EncodedPage& page) { put_page(cells, page); });
-  CellProfile cell;
-  std::string bytes;
-  for (const BlobView& input : std::span(context.inputs).subspan(task.continues ? 2 : 1)) {
-    for (BlobReader in(input); !in.done();) {
-      context.check_cancelled();
-      in.string(bytes);
-      ByteReader reader(bytes);
-      cell.load(reader);
-      balancer->visit(cell, task.round == 0, errors);
-      if (task.round + 1 == kBalanceRounds) {
-        pages.add(balancer->finish(cell, errors, pages.prepare(kCellsSection, cell.cell)));
-        continue;
-      }
-      bytes.clear();
-      cell.save(bytes);
-      cells.string(bytes);
-    }
+  std::vector<BlobView> profiles(context.inputs.begin() + (task.continues ? 2 : 1),
+                                 context.inputs.end());
+  std::shared_ptr<const Blob> cells;
+  for (int round = task.first_round; round < task.first_round + task.rounds; ++round) {
+    cells = run_round(context, round, profiles, *balancer, errors);
+    profiles = {BlobView(cells)};
   }
-  pages.flush();
 
   BlobWriter groups(context.pool);
   if (task.hands_on) {
@@ -62,7 +76,7 @@ TaskOutput run_balance(const idl::BalanceTask& task, const TaskContext& context)
   } else {
     write_bounds(tracking, *balancer, errors, groups);
   }
-  return {{}, {std::move(cells).finish(), std::move(groups).finish()}};
+  return {{}, {std::move(cells), std::move(groups).finish()}};
 }
 
 }  // namespace storyboard

@@ -10,31 +10,39 @@
 namespace storyboard {
 namespace {
 
-/// More extents let Gather read less beyond its shard, but the coordinator has to hold them all.
-constexpr size_t kExtents = 128;
 constexpr size_t kMinExtentRecords = 16;
 
 }  // namespace
 
 void Partitioner::reserve(size_t records) { keys_.reserve(records); }
 
-Partitioner::Series& Partitioner::find_series(std::string_view key, uint32_t& index) {
-  auto known = series_index_.find(key);
-  if (known == series_index_.end()) {
-    series_.push_back({std::string(key)});
-    known = series_index_.emplace(series_.back().key, series_.size() - 1).first;
-  }
-  index = known->second;
-  return series_[index];
+uint32_t Partitioner::add_series(std::string_view key) {
+  series_.emplace_back(key);
+  cursors_.emplace_back();
+  return static_cast<uint32_t>(cursors_.size() - 1);
 }
 
-void Partitioner::move_to(Series& series, uint32_t index, int64_t time) {
+/// `key` is not empty, and is padded.
+uint32_t Partitioner::find_series(std::string_view key) {
+  if (key.size() > 16) {
+    if (const auto known = long_series_.find(key); known != long_series_.end())
+      return known->second;
+    const uint32_t series = add_series(key);
+    return long_series_[series_.back()] = series;
+  }
+  const auto word = [&](size_t at) {
+    return key.size() <= at ? 0 : padded_item_key(key.substr(at, kShortItemBytes));
+  };
+  const auto [known, is_new] = short_series_.try_emplace({word(0), word(8)});
+  if (is_new) known->second = add_series(key);
+  return known->second;
+}
+
+void Partitioner::move_to(uint32_t series, int64_t time) {
   const int64_t segment = floor_div(time, segment_seconds_);
-  const auto [group, is_new] = group_index_.try_emplace({index, segment}, groups_.size());
-  if (is_new) groups_.push_back({index, 0, segment});
-  series.group = group->second;
-  series.from = segment * segment_seconds_;
-  series.to = series.from + segment_seconds_;
+  const auto [group, is_new] = group_index_.try_emplace({series, segment}, groups_.size());
+  if (is_new) groups_.push_back({series, 0, segment});
+  cursors_[series] = {segment * segment_seconds_, (segment + 1) * segment_seconds_, group->second};
 }
 
 void Partitioner::add(const ParsedRows& rows) {
@@ -42,32 +50,46 @@ void Partitioner::add(const ParsedRows& rows) {
   weights_.insert(weights_.end(), rows.weights.begin(), rows.weights.end());
   const size_t count = rows.keys.size();
   const bool one_series = rows.series.empty();
-  Series* series = nullptr;
-  uint32_t index = 0;
+  if (one_series && count > 0 && series_.empty()) add_series("");
   for (size_t row = 0; row < count;) {
-    if (series == nullptr || !one_series) {
-      series = &find_series(one_series ? std::string_view() : rows.series[row], index);
-    }
+    const uint32_t series = one_series ? 0 : find_series(rows.series[row]);
+    const Cursor& cursor = cursors_[series];
     const auto outside = [&](size_t at) {
-      return rows.times[at] < series->from || rows.times[at] >= series->to;
+      return rows.times[at] < cursor.from || rows.times[at] >= cursor.to;
     };
-    if (outside(row)) move_to(*series, index, rows.times[row]);
+    if (outside(row)) move_to(series, rows.times[row]);
     const size_t first = row++;
     while (one_series && row < count && !outside(row)) ++row;
 
     const auto size = static_cast<uint32_t>(row - first);
-    groups_[series->group].size += size;
-    stretches_.push_back({series->group, size});
+    groups_[cursor.group].size += size;
+    stretches_.push_back({cursor.group, size});
   }
 }
 
-std::vector<Partitioner::Group> Partitioner::sort_groups() {
-  std::vector<uint32_t> by_key(series_.size());
-  std::iota(by_key.begin(), by_key.end(), 0);
-  std::ranges::sort(by_key, {}, [&](uint32_t index) -> auto& { return series_[index].key; });
-  std::vector<uint32_t> rank(series_.size());
-  for (uint32_t i = 0; i < by_key.size(); ++i) rank[by_key[i]] = i;
+/// Each series' position in the order of their keys.
+std::vector<uint32_t> Partitioner::rank_series() const {
+  // The first eight bytes settle most of the order, at the speed of the vectorised sort.
+  std::vector<Entry> order;
+  order.reserve(series_.size());
+  for (const std::string& key : series_) {
+    order.emplace_back(short_item_key(std::string_view(key).substr(0, kShortItemBytes)),
+                       std::ssize(order));
+  }
+  sort_entries(order);
+  for (auto first = order.begin(); first != order.end();) {
+    const auto end = std::find_if(first, order.end(),
+                                  [&](const Entry& entry) { return entry.key != first->key; });
+    std::ranges::sort(std::exchange(first, end), end, {},
+                      [&](const Entry& entry) -> auto& { return series_[entry.weight]; });
+  }
+  std::vector<uint32_t> rank(order.size());
+  for (uint32_t i = 0; i < order.size(); ++i) rank[order[i].weight] = i;
+  return rank;
+}
 
+std::vector<Partitioner::Group> Partitioner::sort_groups() {
+  const std::vector<uint32_t> rank = rank_series();
   // Rank, segment and group as one 128-bit number, for the vectorised sort.
   std::vector<Entry> order;
   order.reserve(groups_.size());
@@ -126,18 +148,19 @@ void Partitioner::write_records(size_t begin, size_t size, const ItemTable& item
   out.write(batch_);
 }
 
-void Partitioner::write(const ItemTable& items, FrameWriter& out, idl::ScanResult& result) {
+void Partitioner::write(const ItemTable& items, size_t extents, FrameWriter& out,
+                        idl::ScanResult& result) {
   result.weight = weights_.empty() ? std::ssize(keys_) : 0;
   for (const Weight weight : weights_)
     result.weight = std::min(result.weight + weight, kMaxWeight + 1);
   if (result.weight > kMaxWeight) return;  // the job fails, and sums might overflow before it does
 
-  const size_t extent_records = std::max(keys_.size() / kExtents, kMinExtentRecords);
+  const size_t extent_records = std::max((keys_.size() + extents - 1) / extents, kMinExtentRecords);
   size_t begin = 0;
   size_t extent_end = 0;
   result.last_segment = kEarliestTime;
   for (const Group& group : sort_groups()) {
-    const std::string& series = series_[group.series].key;
+    const std::string& series = series_[group.series];
     if (begin >= extent_end) {
       idl::Extent& extent = result.extents.emplace_back();
       extent.first = to_idl({series, group.segment});

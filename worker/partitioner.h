@@ -21,8 +21,9 @@ class Partitioner {
   void reserve(size_t records);
   void add(const ParsedRows& rows);
 
-  /// Writes the frames, and fills in the weight, the last segment and the extents of `result`.
-  void write(const ItemTable& items, FrameWriter& out, idl::ScanResult& result);
+  /// Writes the frames, and fills in the weight, the last segment and at most so many extents of
+  /// `result`.
+  void write(const ItemTable& items, size_t extents, FrameWriter& out, idl::ScanResult& result);
 
  private:
   /// The records of one segment.
@@ -38,23 +39,28 @@ class Partitioner {
     uint32_t size = 0;
   };
 
-  struct Series {
-    std::string key;
-    // The latest group and the times that it covers, since the next row is likely to join it.
-    uint32_t group = 0;
+  /// A series' latest group and the times that it covers, since its next row is likely to join it.
+  struct Cursor {
     int64_t from = 0;
     int64_t to = 0;
+    uint32_t group = 0;
   };
 
-  Series& find_series(std::string_view key, uint32_t& index);
-  void move_to(Series& series, uint32_t index, int64_t time);
+  uint32_t find_series(std::string_view key);
+  uint32_t add_series(std::string_view key);
+  void move_to(uint32_t series, int64_t time);
+  std::vector<uint32_t> rank_series() const;
   /// Orders the records by group, and returns the groups in that order.
   std::vector<Group> sort_groups();
   void write_records(size_t begin, size_t size, const ItemTable& items, FrameWriter& out);
 
   int64_t segment_seconds_;
-  std::deque<Series> series_;  // never moves its elements, which series_index_ points into
-  absl::flat_hash_map<std::string_view, uint32_t> series_index_;
+  std::deque<std::string> series_;  // never moves its elements, which long_series_ points into
+  std::vector<Cursor> cursors_;
+  /// Keys of up to 16 bytes, as two words. All have as many zero bytes, so padding tells none
+  /// apart.
+  absl::flat_hash_map<std::pair<uint64_t, uint64_t>, uint32_t> short_series_;
+  absl::flat_hash_map<std::string_view, uint32_t> long_series_;
   std::vector<Group> groups_;
   absl::flat_hash_map<std::pair<uint32_t, int64_t>, uint32_t> group_index_;
   std::vector<Stretch> stretches_;

@@ -35,7 +35,8 @@ idl::BadRow to_bad_row(const RowFault& fault, const idl::ScanTask& task) {
 
 TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
   const idl::Job& job = context.job;
-  const auto source = context.files.open(task.path);
+  const auto source =
+      context.open_input ? context.open_input(task.path) : context.files.open(task.path);
   if (source->size() != task.file_bytes) {
     throw InputError(fmt::format("{} changed while it was read; ingest it once it is complete",
                                  printable(task.path)));
@@ -75,7 +76,7 @@ TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
   result.lines = tokenizer.lines();
 
   FrameWriter frames(context.pool);
-  partitioner.write(items, frames, result);
+  partitioner.write(items, std::max(task.extents, 1), frames, result);
   TaskOutput output;
   output.result.__set_scan(result);
   output.blobs = {std::move(frames).finish()};

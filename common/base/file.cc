@@ -26,8 +26,8 @@ std::string Source::read_string(int64_t offset, int64_t length) const {
   return bytes;
 }
 
-File::File(std::string path, int flags)
-    : path_(std::move(path)), descriptor_(::open(path_.c_str(), flags | O_CLOEXEC, 0666)) {
+File::File(std::string path, int flags, unsigned mode)
+    : path_(std::move(path)), descriptor_(::open(path_.c_str(), flags | O_CLOEXEC, mode)) {
   if (descriptor_ < 0) throw_io_error((flags & O_CREAT) != 0 ? "create" : "open", path_);
 }
 

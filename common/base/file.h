@@ -25,8 +25,8 @@ class Source {
 /// An open file descriptor. Failures are IoErrors that name the path.
 class File final : public Source {
  public:
-  /// `flags` are those of open(2).
-  File(std::string path, int flags);
+  /// `flags` and `mode` are those of open(2).
+  File(std::string path, int flags, unsigned mode = 0666);
   /// A file without a name, which the system removes however the process ends.
   static File temporary(const std::string& directory);
 

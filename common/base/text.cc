@@ -94,6 +94,15 @@ std::string printable(std::string_view text) {
   return out;
 }
 
+std::string printable_lines(std::string_view text) {
+  std::string out;
+  for (size_t end = 0; (end = text.find('\n')) != std::string_view::npos;
+       text.remove_prefix(end + 1)) {
+    out += printable(text.substr(0, end)) + '\n';
+  }
+  return out + printable(text);
+}
+
 std::string in_quotes(std::string_view text) {
   size_t length = 0;
   while (length < std::min(text.size(), kLongestQuote)) {

@@ -16,6 +16,9 @@ std::string_view trimmed(std::string_view text);
 /// that a terminal shows it and does not obey it.
 std::string printable(std::string_view text);
 
+/// The same, but line breaks stay: for a message from another process.
+std::string printable_lines(std::string_view text);
+
 /// A user's text for a message: printable, in quotes, and cut short if it is long.
 std::string in_quotes(std::string_view text);
 

@@ -14,6 +14,8 @@ class Caller {
 
   const Endpoint& endpoint() const { return rpc_.endpoint(); }
 
+  std::string local_host() { return rpc_.local_host(); }
+
   /// Throws only idl::ServiceError.
   template <typename Result, typename... Parameters, typename... Arguments>
   Result call(void (Stub::*method)(Result&, const idl::Call&, Parameters...), Deadline deadline,

@@ -17,7 +17,8 @@ struct ParsedRows {
   std::vector<int64_t> times;
   /// Empty if rows have no weights.
   std::vector<Weight> weights;
-  /// Each row's dimension values, each followed by a zero byte. Empty if there are no dimensions.
+  /// Each row's dimension values, each followed by a zero byte. The text is padded. Empty if there
+  /// are no dimensions.
   std::vector<std::string_view> series;
 
   /// Of the rows that were left out.

@@ -1,6 +1,7 @@
 #include "common/job/job.h"
 
 #include "common/input/time.h"
+#include "common/job/task_context.h"
 
 namespace storyboard {
 
@@ -26,6 +27,16 @@ std::vector<std::string> column_names(const Schema& schema) {
   std::erase(names, "");
   names.insert(names.end(), schema.dimensions.begin(), schema.dimensions.end());
   return names;
+}
+
+std::string_view stage_name(const idl::Stage& stage) {
+  const auto& is = stage.__isset;
+  if (is.scan) return "scan";
+  if (is.gather) return "gather";
+  if (is.plan || is.cube_plan) return "plan";
+  if (is.build || is.cube_build) return "build";
+  if (is.balance) return "balance";
+  return is.check ? "check" : "commit";
 }
 
 SegmentKey from_idl(const idl::SegmentKey& key) { return {key.series, key.segment}; }

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -10,15 +12,34 @@
 
 namespace storyboard {
 
+/// What one process may use.
+struct Resources {
+  int threads = 1;
+  int64_t memory = 2 * kGiB;
+  /// Where blobs go that do not fit in memory.
+  std::string scratch = "/tmp";
+
+  /// Half of the memory is for the tasks at work, up to what they have a use for.
+  int64_t task_memory() const { return std::clamp<int64_t>(memory / 2 / threads, 1, 96 * kMiB); }
+  int64_t blob_memory() const { return memory - threads * task_memory(); }
+};
+
+/// Opens one of a job's inputs by the name that the job gives it.
+using InputOpener = std::function<std::unique_ptr<Source>(const std::string& name)>;
+
+/// "scan", "gather", "plan", "build", "balance", "check" or "commit".
+std::string_view stage_name(const idl::Stage& stage);
+
 /// What an engine lends a task. Everything outlives the task.
 struct TaskContext {
   const idl::Job& job;
   /// One for each of Task::inputs.
   std::vector<BlobView> inputs;
   BlobPool& pool;
-  /// Where the job's inputs are read and its output is written.
+  /// Where the job's output is written and, unless `open_input` is set, its inputs are read.
   FileSystem& files;
   const std::atomic<bool>& cancelled;
+  InputOpener open_input = {};
 
   /// Tasks call this often enough to stop within a moment.
   void check_cancelled() const {

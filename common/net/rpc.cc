@@ -151,6 +151,11 @@ std::shared_ptr<TProtocol> RpcClient::protocol(Deadline deadline) {
                                            kLongestReply, kLongestReplyList, true, true);
 }
 
+std::string RpcClient::local_host() {
+  const std::lock_guard lock(mutex_);
+  return local_host_;
+}
+
 std::string RpcClient::exchange(std::string_view frame, Deadline deadline) {
   std::unique_ptr<Channel> kept;
   if (const std::lock_guard lock(mutex_); !idle_.empty()) {
@@ -189,6 +194,7 @@ std::string RpcClient::exchange_on(std::unique_ptr<Channel> channel, std::string
   }
   std::string reply = input.take(deadline);
   const std::lock_guard lock(mutex_);
+  local_host_ = channel->local().host;
   if (idle_.size() < kKeptConnections) idle_.push_back(std::move(channel));
   return reply;
 }

@@ -30,6 +30,9 @@ class RpcClient {
 
   const Endpoint& endpoint() const { return endpoint_; }
 
+  /// This machine's address on the last connection that was made.
+  std::string local_host();
+
   /// For a generated Thrift client to make one call with. That throws a NetworkError or
   /// DeadlineExceeded which names the server. If a kept connection has gone stale, the call is sent
   /// again on a new one, so it has to be safe to repeat.
@@ -45,6 +48,7 @@ class RpcClient {
   Endpoint endpoint_;
   std::shared_ptr<Tls> tls_;
   std::mutex mutex_;
+  std::string local_host_;
   std::vector<std::unique_ptr<Channel>> idle_;
 };
 

@@ -110,6 +110,13 @@ idl::StoredFile Transaction::end_file(PageFileWriter& writer, std::string_view k
   return file;
 }
 
+bool Transaction::holds(const idl::Manifest& manifest) const {
+  if (std::ranges::count(existing_, kManifestName) == 0) return false;
+  const std::string bytes = encode_manifest(manifest);
+  const auto source = files_->open(inside(kManifestName));
+  return source->size() == std::ssize(bytes) && source->read_string(0, source->size()) == bytes;
+}
+
 void Transaction::commit(const idl::Manifest& manifest) {
   const auto sink = files_->create(inside(kPendingName));
   sink->append(encode_manifest(manifest));

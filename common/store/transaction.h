@@ -29,6 +29,9 @@ class Transaction {
   PageFileWriter begin_file();
   idl::StoredFile end_file(PageFileWriter& writer, std::string_view kind);
 
+  /// Whether the dataset is in just this state already.
+  bool holds(const idl::Manifest& manifest) const;
+
   /// Makes `manifest` the dataset's state, durably, and removes the files that it does not list.
   void commit(const idl::Manifest& manifest);
 

@@ -1,4 +1,4 @@
-"""A client for `storyboard serve`."""
+"""Clients for `storyboard serve` and `storyboard coordinator`."""
 
 from storyboard.client import Client
 from storyboard.errors import (
@@ -12,6 +12,7 @@ from storyboard.errors import (
     Unauthenticated,
     Unavailable,
 )
+from storyboard.jobs import Ingest, JobClient, JobFailed, JobStatus
 from storyboard.query import Query
 from storyboard.results import Answer, DatasetInfo, Estimate, Listing, Missing, Row
 
@@ -22,7 +23,11 @@ __all__ = [
     "DatasetInfo",
     "DeadlineExceeded",
     "Estimate",
+    "Ingest",
     "InvalidRequest",
+    "JobClient",
+    "JobFailed",
+    "JobStatus",
     "Listing",
     "Missing",
     "NotFound",

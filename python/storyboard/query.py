@@ -15,7 +15,7 @@ Time = datetime | date | float
 Text = str | int
 
 
-def _listed(values: object) -> list[Any]:
+def listed(values: object) -> list[Any]:
     return [values] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
 
 
@@ -59,6 +59,10 @@ def needs_zone(query: Query) -> bool:
     return _has_no_zone(query.start) or _has_no_zone(query.end)
 
 
+def to_filters(query: Query) -> dict[str, list[str]]:
+    return {name: list(map(str, listed(values))) for name, values in (query.where or {}).items()}
+
+
 def to_thrift(query: Query, zone_name: str = "UTC") -> Any:
     asked = [query.quantiles, query.ranks, query.top, query.counts, query.stats or None]
     if sum(each is not None for each in asked) != 1:
@@ -67,10 +71,10 @@ def to_thrift(query: Query, zone_name: str = "UTC") -> Any:
         raise InvalidRequest("step must be a whole number of seconds")
     zone = UTC if zone_name == "UTC" else ZoneInfo(zone_name)
     question = ttypes.Question(
-        quantiles=None if query.quantiles is None else list(map(float, _listed(query.quantiles))),
-        ranks=None if query.ranks is None else list(map(float, _listed(query.ranks))),
+        quantiles=None if query.quantiles is None else list(map(float, listed(query.quantiles))),
+        ranks=None if query.ranks is None else list(map(float, listed(query.ranks))),
         top=None if query.top is None else min(int(query.top), 2**31 - 1),
-        counts=None if query.counts is None else list(map(str, _listed(query.counts))),
+        counts=None if query.counts is None else list(map(str, listed(query.counts))),
         stats=query.stats or None,
     )
     return ttypes.Query(
@@ -78,10 +82,7 @@ def to_thrift(query: Query, zone_name: str = "UTC") -> Any:
         from_time=None if query.start is None else math.floor(_seconds(query.start, zone)),
         to_time=None if query.end is None else math.ceil(_seconds(query.end, zone)),
         step_seconds=None if query.step is None else int(query.step.total_seconds()),
-        filters=[
-            ttypes.Filter(name, list(map(str, _listed(values))))
-            for name, values in (query.where or {}).items()
-        ],
-        group_by=_listed(query.group_by),
+        filters=[ttypes.Filter(name, values) for name, values in to_filters(query).items()],
+        group_by=listed(query.group_by),
         accumulator_size=query.accumulator_size,
     )

@@ -23,21 +23,28 @@ bool has_manifest(const std::string& directory) {
   return fs::is_regular_file(fs::path(directory) / kManifestName, unknown);
 }
 
+[[noreturn]] void refuse_name(const std::string& name) {
+  throw UsageError(fmt::format(
+      "{} is not the name of a dataset, which is a path that stays under the server's root",
+      in_quotes(name)));
+}
+
 }  // namespace
 
-std::string path_under(const std::string& root, const std::string& name) {
-  const std::string path = fmt::format("{}/{}", root, name);
-  const std::string_view parts = std::string_view(path).substr(root.size());
-  const bool plain = !name.empty() && name.size() <= kLongestName && is_text(name) &&
-                     parts.find("/.") == std::string::npos && parts.find("//") == std::string::npos;
-  std::error_code unknown;
-  if (!plain || !fs::weakly_canonical(path, unknown)
-                     .string()
-                     .starts_with((fs::weakly_canonical(root, unknown) / "").string())) {
-    throw UsageError(fmt::format(
-        "{} is not the name of a dataset, which is a path that stays under the server's root",
-        in_quotes(name)));
+void check_dataset_name(const std::string& name) {
+  const std::string parts = "/" + name;
+  if (name.empty() || name.size() > kLongestName || !is_text(name) ||
+      parts.find("/.") != std::string::npos || parts.find("//") != std::string::npos) {
+    refuse_name(name);
   }
+}
+
+std::string path_under(const std::string& root, const std::string& name) {
+  check_dataset_name(name);
+  std::string path = fmt::format("{}/{}", root, name);
+  std::error_code unknown;
+  const std::string inside = fs::weakly_canonical(root, unknown) / "";
+  if (!fs::weakly_canonical(path, unknown).string().starts_with(inside)) refuse_name(name);
   return path;
 }
 

@@ -9,8 +9,11 @@
 
 namespace storyboard {
 
-/// The path of the dataset `name` under `root`, whether or not it exists. Throws a UsageError for a
-/// name that is absolute, has a part that starts with a dot, or leads out through a link.
+/// Throws a UsageError for a name that is absolute or has a part that starts with a dot.
+void check_dataset_name(const std::string& name);
+
+/// The path of the dataset `name` under `root`, whether or not it exists. Throws as above, and also
+/// for a name that leads out through a link.
 std::string path_under(const std::string& root, const std::string& name);
 
 /// The datasets under a directory, as they are now. Thread-safe.

@@ -27,6 +27,14 @@ def test_the_demo_runs():
     assert "11,262" in out
 
 
+def test_the_cluster_demo_runs():
+    out = subprocess.check_output(
+        [sys.executable, "-m", "bench.cluster"], cwd=product.ROOT, text=True
+    )
+    assert "committed" in out
+    assert "LGA p99" in out
+
+
 @pytest.fixture(scope="module")
 def flights():
     """For all origins (None) and for each: times in order, and the other columns beside them."""

@@ -42,7 +42,7 @@ struct Ingested {
   idl::Answer ask(const idl::Query& query) { return answer(Dataset::open("data", files), query); }
 
   MemoryFileSystem files;
-  IngestReport report;
+  idl::IngestReport report;
 };
 
 idl::Query quantiles(std::vector<double> fractions);

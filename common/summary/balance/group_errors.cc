@@ -1,5 +1,7 @@
 #include "common/summary/balance/group_errors.h"
 
+#include <array>
+
 // Highway compiles the rest of this file once for each instruction set. The loops are left to the
 // compiler: each element is on its own, so any vector width gives the same result.
 #undef HWY_TARGET_INCLUDE
@@ -18,6 +20,20 @@ void blend_rows(const int32_t* table, size_t width, std::span<const Membership> 
   for (const Membership& member : groups) shares += member.share;
   for (size_t i = 0; i < width; ++i) {
     out[i] = -shares * unit * static_cast<float>(static_cast<int32_t>(own[i] >> shift));
+  }
+  // Four rows at a time: most are far from the core, and so their fetches overlap.
+  for (; groups.size() >= 4; groups = groups.subspan(4)) {
+    std::array<const int32_t*, 4> rows{};
+    std::array<float, 4> factors{};
+    for (size_t k = 0; k < 4; ++k) {
+      rows[k] = table + groups[k].group * width;
+      factors[k] = groups[k].share * unit;
+    }
+    for (size_t i = 0; i < width; ++i) {
+      const auto term = [&](size_t k)
+                            HWY_ATTR { return factors[k] * static_cast<float>(rows[k][i]); };
+      out[i] += (term(0) + term(1)) + (term(2) + term(3));
+    }
   }
   for (const Membership& member : groups) {
     const int32_t* HWY_RESTRICT row = table + member.group * width;

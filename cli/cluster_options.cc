@@ -1,0 +1,111 @@
+#include "cli/cluster_options.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <filesystem>
+
+#include "common/store/manifest.h"
+#include "coordinator/run_task.h"
+#include "reducer/service/catalog.h"
+#include "worker/node/node.h"
+
+namespace storyboard {
+namespace {
+
+/// Goes up with any change to cluster.thrift, task.thrift or what a task puts in a blob.
+constexpr int kClusterProtocol = 1;
+
+std::string home_of(const std::string& root) {
+  std::array<char, 256> host{};
+  ::gethostname(host.data(), host.size() - 1);
+  return fmt::format("{}:{}", host.data(), std::filesystem::canonical(root).string());
+}
+
+/// Runs a reducer's tasks with the job's output under `root`.
+TaskRunner under_root(const std::string& root) {
+  return [root, commits = std::make_shared<std::mutex>()](const idl::Task& task,
+                                                          const TaskContext& context) {
+    idl::Job job = context.job;
+    job.output = path_under(root, job.output);
+    // An attempt that was given up may still be at work.
+    std::unique_lock lock(*commits, std::defer_lock);
+    if (task.stage.__isset.commit) lock.lock();
+    return run_task(task, {job, context.inputs, context.pool, context.files, context.cancelled});
+  };
+}
+
+}  // namespace
+
+std::vector<Option> cluster_options() {
+  return {{"cluster-key", "FILE", "from 'storyboard keygen'; required beyond loopback"},
+          {"data-listen", "HOST:PORT",
+           "for ZeroMQ (default: any port of the address used for Thrift)"}};
+}
+
+std::vector<Option> memory_options() {
+  return {{"memory", "SIZE", "spill to disk past this (default 2GiB)"},
+          {"scratch", "DIR", "where to spill (default: $TMPDIR or /tmp)"}};
+}
+
+ClusterAccess read_access(const CommandLine& line) {
+  ClusterAccess access;
+  access.credentials = read_credentials(line);
+  if (const auto path = line.text("cluster-key")) access.key = ClusterKey::read(*path);
+  if (const auto address = line.text("data-listen")) access.data_listen = Endpoint::parse(*address);
+  access.version = fmt::format("{} (format {}, protocol {})", STORYBOARD_VERSION, kFormatVersion,
+                               kClusterProtocol);
+  return access;
+}
+
+Resources read_resources(const CommandLine& line) {
+  Resources resources;
+  resources.threads = static_cast<int>(line.integer("threads", 1, 1024).value_or(usable_cores()));
+  resources.memory = line.bytes("memory").value_or(resources.memory);
+  if (resources.memory < kMiB) throw UsageError("--memory must be at least 1MiB");
+  const char* const temporary = ::secure_getenv("TMPDIR");
+  if (temporary != nullptr && *temporary != '\0') resources.scratch = temporary;
+  resources.scratch = line.text("scratch").value_or(resources.scratch);
+  if (line.has("scratch")) File::temporary(resources.scratch);  // fail now, not at the first spill
+  return resources;
+}
+
+OptionGroup coordinator_options(std::string purpose) {
+  return OptionGroup{"On a cluster", {{"coordinator", "HOST:PORT", std::move(purpose)}}}.with(
+      calling_options());
+}
+
+JobClient read_job_client(const CommandLine& line) {
+  const auto address = line.text("coordinator");
+  if (!address) throw UsageError("name the coordinator, as in --coordinator 127.0.0.1:9091");
+  return {Endpoint::parse(*address), read_credentials(line), std::chrono::seconds(10)};
+}
+
+ClusterMember::ClusterMember(const CommandLine& line, const std::string& root) {
+  const auto address = line.text("coordinator");
+  if (!address) throw UsageError("name the coordinator, as in --coordinator 127.0.0.1:9091");
+  NodeOptions options{Endpoint::parse(*address),
+                      read_access(line),
+                      read_resources(line),
+                      "",
+                      run_task,
+                      [this](const std::string& reason) {
+                        refusal_ = reason;
+                        ::kill(::getpid(), SIGTERM);
+                      }};
+  if (!root.empty()) {
+    options.home = home_of(root);
+    options.run = under_root(root);
+  }
+  node_ = std::make_unique<Node>(std::move(options));
+}
+
+ClusterMember::~ClusterMember() = default;
+
+void ClusterMember::check() {
+  node_ = nullptr;
+  if (!refusal_.empty()) throw Error("cannot join the cluster: " + refusal_);
+}
+
+}  // namespace storyboard

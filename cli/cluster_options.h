@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+
+#include "cli/network_options.h"
+#include "common/client/cluster_access.h"
+#include "common/client/job_client.h"
+#include "common/job/task_context.h"
+
+namespace storyboard {
+
+class Node;
+
+/// --cluster-key and --data-listen, and --memory and --scratch.
+std::vector<Option> cluster_options();
+std::vector<Option> memory_options();
+
+ClusterAccess read_access(const CommandLine& line);
+Resources read_resources(const CommandLine& line);
+
+/// --coordinator and what a client needs with it.
+OptionGroup coordinator_options(std::string purpose);
+JobClient read_job_client(const CommandLine& line);
+
+/// Takes part in the cluster of --coordinator for as long as it lives. If the coordinator refuses
+/// it, the process is told to stop, and check() then throws the reason.
+class ClusterMember {
+ public:
+  /// With a `root`, as the reducer that commits there; else as a worker.
+  ClusterMember(const CommandLine& line, const std::string& root);
+  ~ClusterMember();
+  ClusterMember(const ClusterMember&) = delete;
+  ClusterMember& operator=(const ClusterMember&) = delete;
+
+  /// Leaves the cluster.
+  void check();
+
+ private:
+  std::string refusal_;
+  std::unique_ptr<Node> node_;
+};
+
+}  // namespace storyboard

@@ -1,0 +1,76 @@
+#include "cli/follow.h"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <mutex>
+#include <thread>
+
+#include "cli/terminal.h"
+#include "cli/watcher.h"
+#include "common/base/text.h"
+#include "common/base/unique_id.h"
+
+namespace storyboard {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Repeats `call` while the coordinator cannot be reached, for up to `patience` or until `stop`.
+template <typename Call>
+idl::JobStatus insist(std::chrono::seconds patience, const std::atomic<bool>& stop, Call call) {
+  const Deadline deadline = Clock::now() + patience;
+  for (bool noted = false;; std::this_thread::sleep_for(100ms)) {
+    try {
+      return call();
+    } catch (const idl::ServiceError& error) {
+      const bool away = error.kind == idl::ErrorKind::UNAVAILABLE ||
+                        error.kind == idl::ErrorKind::DEADLINE_EXCEEDED;
+      if (!away || stop || Clock::now() > deadline) throw;
+      if (!std::exchange(noted, true))
+        print_note(fmt::format("Waiting for the coordinator: {}\n", printable(error.message)));
+    }
+  }
+}
+
+}  // namespace
+
+idl::JobStatus submit_job(const JobClient& client, const idl::Job& job) {
+  const std::string request = unique_id();
+  return insist(20s, false, [&] { return client.submit(job, request); });
+}
+
+idl::IngestReport follow_job(const JobClient& client, idl::JobStatus status, bool quiet) {
+  const int64_t id = status.id;
+  std::mutex mutex;
+  std::atomic<bool> interrupted = false;
+  const auto progress = [&] {
+    const std::lock_guard lock(mutex);
+    return status.progress;
+  };
+  Watcher watcher(
+      progress, [&] { interrupted = true; }, quiet);
+  while (!has_ended(status)) {
+    idl::JobStatus next;
+    try {
+      next = interrupted ? client.cancel(id)
+                         : insist(10min, interrupted, [&] { return client.status(id, 200ms); });
+    } catch (const idl::ServiceError& error) {
+      if (error.kind != idl::ErrorKind::INVALID_REQUEST) {
+        throw Error(fmt::format("{}\nJob {} may still run; see 'storyboard jobs'.",
+                                printable(error.message), id));
+      }
+      interrupted = false;  // it is being committed
+      continue;
+    }
+    const std::lock_guard lock(mutex);
+    status = std::move(next);
+  }
+  if (status.state == idl::JobState::COMMITTED) return status.report;
+  if (interrupted)
+    watcher.exit_interrupted(
+        fmt::format("storyboard: interrupted; {}\n", printable_lines(status.error)));
+  throw Error(printable_lines(status.error));
+}
+
+}  // namespace storyboard

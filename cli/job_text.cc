@@ -1,0 +1,53 @@
+#include "cli/job_text.h"
+
+#include <fmt/core.h>
+
+#include "common/base/text.h"
+#include "common/base/units.h"
+#include "common/store/schema.h"
+
+namespace storyboard {
+
+std::string progress_text(const idl::Progress& progress) {
+  std::string text = printable(progress.phase);
+  if (progress.total > 0) {
+    text += fmt::format(" {}%, {}", 100 * progress.done / progress.total,
+                        format_count(progress.rows, "row"));
+  }
+  return progress.waiting_for.empty() ? text
+                                      : text + ", waiting for " + printable(progress.waiting_for);
+}
+
+std::string skipped_rows(const Schema& schema, const idl::ScanTotals& scan) {
+  std::string text;
+  if (scan.rows.missing > 0) {
+    text += fmt::format("Skipped {} with {} missing.\n", format_count(scan.rows.missing, "row"),
+                        in_quotes(schema.column));
+  }
+  if (scan.rows.bad > 0) {
+    text += fmt::format("Skipped {}{}:\n", format_count(scan.rows.bad, "bad row"),
+                        scan.rows.bad > std::ssize(scan.bad_rows) ? ", starting with" : "");
+    for (const std::string& row : scan.bad_rows) text += fmt::format("  {}\n", printable(row));
+  }
+  return text;
+}
+
+std::string closing_summary(const idl::Job& job, const idl::IngestReport& report, double seconds) {
+  const idl::RowCounts& rows = report.scan.rows;
+  const idl::CommitResult& commit = report.commit;
+  const std::string contents =
+      is_cube(job.schema) ? fmt::format("{} with {} entries", format_count(commit.segments, "cell"),
+                                        format_count(commit.entries))
+                          : fmt::format("{} in {} series", format_count(commit.segments, "segment"),
+                                        format_count(commit.series));
+  return fmt::format(
+      "Read {} ({}) from {}, {} skipped, in {:.2f} s.\nWrote {}: {}, {}{}.\n",
+      format_count(rows.total, "row"), format_bytes(report.scan.input_bytes),
+      format_count(std::ssize(job.inputs), "file"), format_count(rows.missing + rows.bad), seconds,
+      printable(job.output), contents, format_bytes(commit.bytes),
+      commit.state_bytes == 0
+          ? ""
+          : fmt::format(" and {} of prefix state", format_bytes(commit.state_bytes)));
+}
+
+}  // namespace storyboard

@@ -1,0 +1,134 @@
+#include "worker/node/workspace.h"
+
+#include "common/job/file_stamp.h"
+
+namespace storyboard {
+namespace {
+
+/// An input file that the coordinator streams. Reads come mostly in order, so it keeps a window.
+class StreamedFile final : public Source {
+ public:
+  StreamedFile(int64_t token, const idl::Assignment& assignment, const Surroundings& around,
+               const std::atomic<bool>& cancelled)
+      : size_(assignment.file.stamp.bytes),
+        split_end_(assignment.task.stage.scan.stop),
+        around_(&around),
+        cancelled_(&cancelled) {
+    read_.token = token;
+    read_.range.task = assignment.file_index;
+  }
+
+  int64_t size() const override { return size_; }
+
+  void read(int64_t offset, std::span<char> out) const override {
+    const std::lock_guard lock(mutex_);
+    const int64_t end = offset + std::ssize(out);
+    if (offset < window_start_ || end > window_start_ + std::ssize(window_)) {
+      idl::Read read = read_;
+      read.range.start = offset;
+      read.range.stop =
+          std::max(end, std::min({offset + 4 * kMiB, split_end_ + 128 * kKiB, size_}));
+      window_.clear();
+      window_start_ = offset;
+      around_->fetcher->fetch(around_->coordinator, read, around_->patience, *cancelled_,
+                              [&](std::string_view bytes) { window_ += bytes; });
+    }
+    window_.copy(out.data(), out.size(), offset - window_start_);
+  }
+
+ private:
+  int64_t size_;
+  int64_t split_end_;
+  idl::Read read_;
+  const Surroundings* around_;
+  const std::atomic<bool>* cancelled_;
+  mutable std::mutex mutex_;
+  mutable std::string window_;
+  mutable int64_t window_start_ = 0;
+};
+
+idl::Failure current_failure() {
+  idl::Failure failure;
+  try {
+    throw;
+  } catch (const std::exception& error) {
+    failure.message = error.what();
+    // These are the fault of a machine or of the network. The rest are that of the job.
+    failure.is_final = dynamic_cast<const IoError*>(&error) == nullptr &&
+                       dynamic_cast<const NetworkError*>(&error) == nullptr &&
+                       dynamic_cast<const DamagedData*>(&error) == nullptr &&
+                       dynamic_cast<const Cancelled*>(&error) == nullptr &&
+                       dynamic_cast<const std::bad_alloc*>(&error) == nullptr;
+  }
+  return failure;
+}
+
+}  // namespace
+
+Workspace::Workspace(int64_t token, idl::Job job, const Resources& resources)
+    : token_(token), job_(std::move(job)), pool_(resources.blob_memory(), resources.scratch) {
+  job_.tuning.task_memory = resources.task_memory();
+}
+
+Workspace::Outcome Workspace::attempt(const idl::Assignment& assignment, const Surroundings& around,
+                                      const std::atomic<bool>& cancelled) {
+  Outcome outcome;
+  outcome.finished.attempt = assignment.attempt;
+  int32_t fetching = -1;
+  try {
+    TaskContext context{job_, {}, pool_, local_file_system(), cancelled};
+    context.open_input = [&](const std::string& /*name*/) -> std::unique_ptr<Source> {
+      if (auto same = open_if_same(assignment.file)) return same;
+      return std::make_unique<StreamedFile>(token_, assignment, around, cancelled);
+    };
+    for (const idl::BlobRange& range : assignment.task.inputs) {
+      ++fetching;
+      context.inputs.push_back(input(range, assignment.holders.at(fetching), around, cancelled));
+    }
+    fetching = -1;
+    context.check_cancelled();
+    TaskOutput output = around.run(assignment.task, context);
+    outcome.finished.result = std::move(output.result);
+    outcome.blobs = std::move(output.blobs);
+    for (const auto& blob : outcome.blobs) outcome.finished.blob_bytes.push_back(blob->size());
+  } catch (const NetworkError&) {
+    outcome.finished.__set_failure(current_failure());
+    outcome.finished.failure.input = fetching;
+  } catch (const std::exception&) {
+    outcome.finished.__set_failure(current_failure());
+  }
+  return outcome;
+}
+
+BlobView Workspace::input(const idl::BlobRange& range, const idl::Holder& holder,
+                          const Surroundings& around, const std::atomic<bool>& cancelled) {
+  if (holder.node == around.node) return view_of(find(range), range);
+  idl::Read read;
+  read.token = token_;
+  read.range = range;
+  if (range.stop < 0) read.range.stop = holder.bytes;
+  BlobWriter copy(pool_);
+  around.fetcher->fetch(holder.address, read, around.patience, cancelled,
+                        [&](std::string_view bytes) { copy.append(bytes); });
+  return BlobView(std::move(copy).finish());
+}
+
+void Workspace::keep(int32_t task, std::vector<std::shared_ptr<const Blob>> blobs) {
+  const std::lock_guard lock(mutex_);
+  for (size_t output = 0; output < blobs.size(); ++output)
+    blobs_[{task, output}] = std::move(blobs[output]);
+}
+
+void Workspace::drop(const idl::BlobRange& blob) {
+  const std::lock_guard lock(mutex_);
+  blobs_.erase({blob.task, blob.output});
+}
+
+std::shared_ptr<const Blob> Workspace::find(const idl::BlobRange& blob) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = blobs_.find({blob.task, blob.output});
+  if (found == blobs_.end()) throw NetworkError("a task's output is no longer there");
+  return found->second;
+}
+
+}  // namespace storyboard
