@@ -41,7 +41,7 @@ def against_one_process() -> None:
                 ]
             )
     print_table(
-        "Ingest of events.csv by one-thread workers on loopback, and by one process with two threads",
+        "Ingest of events.csv by one-thread workers on loopback, and by two threads in one process",
         [
             "measure",
             "in process",
@@ -75,9 +75,7 @@ def main() -> None:
     with TemporaryDirectory() as directory, servers.nodes() as nodes:
         cluster = servers.Cluster(nodes, Path(directory), source.parent)
         _, reducer, workers = cluster.start(3)
-        print(
-            f"Started a coordinator on {cluster.address}, three workers, and a reducer on {reducer.address}."
-        )
+        print(f"Started a coordinator ({cluster.address}), 3 workers and a reducer.")
         options = ("--quantiles", "dep_delay", *demo.BY_DAY, "--size", "32", "--by", "origin")
         for arguments in (("ingest", source.name, "-o", "delays", *options), ("jobs",)):
             demo.show(*arguments, cluster.option)

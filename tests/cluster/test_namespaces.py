@@ -1,5 +1,5 @@
-"""A cluster of hosts that the test makes itself: network namespaces on a bridge that has no way out,
-each with a private view of the files. Needs root."""
+"""A cluster of hosts that the test makes itself: network namespaces on a bridge that has no way
+out, each with a private view of the files. Needs root."""
 
 import os
 import subprocess
