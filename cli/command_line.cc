@@ -225,7 +225,9 @@ std::optional<int64_t> CommandLine::integer(const std::string& option, int64_t l
 std::optional<int64_t> CommandLine::seconds(const std::string& option) const {
   const auto value = text(option);
   const auto seconds = value ? parse_duration(*value) : std::nullopt;
-  if (value && !seconds) reject(option, *value, "a duration such as 30s, 5m, 1h or 1d");
+  if (value && !seconds)
+    reject(option, *value,
+           "a duration: whole seconds, in one unit of s, m, h, d or w, as in 30s or 1.5h");
   return seconds;
 }
 

@@ -10,6 +10,7 @@
 #include "cli/watcher.h"
 #include "common/base/text.h"
 #include "common/base/unique_id.h"
+#include "common/client/service_errors.h"
 
 namespace storyboard {
 namespace {
@@ -24,9 +25,7 @@ idl::JobStatus insist(std::chrono::seconds patience, const std::atomic<bool>& st
     try {
       return call();
     } catch (const idl::ServiceError& error) {
-      const bool away = error.kind == idl::ErrorKind::UNAVAILABLE ||
-                        error.kind == idl::ErrorKind::DEADLINE_EXCEEDED;
-      if (!away || stop || Clock::now() > deadline) throw;
+      if (!is_unreachable(error) || stop || Clock::now() > deadline) throw;
       if (!std::exchange(noted, true))
         print_note(fmt::format("Waiting for the coordinator: {}\n", printable(error.message)));
     }
@@ -37,7 +36,14 @@ idl::JobStatus insist(std::chrono::seconds patience, const std::atomic<bool>& st
 
 idl::JobStatus submit_job(const JobClient& client, const idl::Job& job) {
   const std::string request = unique_id();
-  return insist(20s, false, [&] { return client.submit(job, request); });
+  try {
+    return insist(20s, false, [&] { return client.submit(job, request); });
+  } catch (const idl::ServiceError& error) {
+    if (!is_unreachable(error)) throw;
+    throw Error(printable(error.message) +
+                "\nIf the coordinator was up at any time it may have taken the job; see "
+                "'storyboard jobs'.");
+  }
 }
 
 idl::IngestReport follow_job(const JobClient& client, idl::JobStatus status, bool quiet) {

@@ -79,6 +79,10 @@ std::string info_table(const idl::DatasetInfo& info) {
   const Schema& schema = info.schema;
   const std::string weight =
       schema.weight_column.empty() ? "" : ", weighted by " + in_quotes(schema.weight_column);
+  const std::string each = info.segments == 0
+                               ? ""
+                               : fmt::format(" ({} a {})", format_bytes(info.bytes / info.segments),
+                                             is_cube(schema) ? "cell" : "segment");
   const std::string state = info.state_bytes == 0 ? ""
                                                   : fmt::format(", and {} of prefix state",
                                                                 format_bytes(info.state_bytes));
@@ -90,10 +94,7 @@ std::string info_table(const idl::DatasetInfo& info) {
               fmt::format("{} from {} ({} missing, {} bad)", format_count(info.records),
                           format_count(info.rows.total, "row"), format_count(info.rows.missing),
                           format_count(info.rows.bad))) +
-         line("bytes", fmt::format("{} ({} a {}){}", format_bytes(info.bytes),
-                                   format_bytes(info.bytes / std::max<int64_t>(info.segments, 1)),
-                                   is_cube(schema) ? "cell" : "segment", state)) +
-         bounds_lines(info) +
+         line("bytes", format_bytes(info.bytes) + each + state) + bounds_lines(info) +
          line("format",
               fmt::format("version {}, {}", info.format_version, format_count(info.runs, "run")));
 }

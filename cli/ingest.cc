@@ -61,7 +61,8 @@ int ingest_command(Arguments arguments) {
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
 
   print_note(skipped_rows(job.schema, report->scan));
-  if (!line->has("quiet")) print_note(closing_summary(job, *report, elapsed.count()));
+  if (!line->has("quiet"))
+    print_note(surprises(job, report->scan) + closing_summary(job, *report, elapsed.count()));
   return 0;
 }
 

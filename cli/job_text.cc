@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <set>
+
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/store/schema.h"
@@ -28,6 +31,31 @@ std::string skipped_rows(const Schema& schema, const idl::ScanTotals& scan) {
     text += fmt::format("Skipped {}{}:\n", format_count(scan.rows.bad, "bad row"),
                         scan.rows.bad > std::ssize(scan.bad_rows) ? ", starting with" : "");
     for (const std::string& row : scan.bad_rows) text += fmt::format("  {}\n", printable(row));
+  }
+  return text;
+}
+
+std::string surprises(const idl::Job& job, const idl::ScanTotals& scan) {
+  const Schema& schema = job.schema;
+  std::string text;
+  std::set<std::string_view> seen;
+  const auto twice = std::ranges::find_if(
+      job.inputs, [&](const std::string& path) { return !seen.insert(path).second; });
+  if (twice != job.inputs.end())
+    text += fmt::format("Note: {} is named more than once, and counted each time.\n",
+                        printable(*twice));
+  if (is_cube(schema) || scan.weight == 0) return text;
+  const int64_t latest = scan.last_segment * schema.segment_seconds;
+  if (job.time_format.empty() && latest >= 0 && latest < int64_t{365} * 86'400) {
+    text += fmt::format(
+        "Note: no time is after 1970. Numbers in {} are read as seconds since then, not as years "
+        "or spreadsheet days.\n",
+        in_quotes(schema.time_column));
+  }
+  if (schema.timezone != "UTC" && schema.segment_seconds > 3600) {
+    text +=
+        "Note: segments start at multiples of their length in UTC. For local days, use --segment "
+        "1h and query with --from and --step 1d.\n";
   }
   return text;
 }

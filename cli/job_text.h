@@ -12,6 +12,9 @@ std::string progress_text(const idl::Progress& progress);
 /// A line for each kind of row that was skipped, with the first bad ones.
 std::string skipped_rows(const idl::Schema& schema, const idl::ScanTotals& scan);
 
+/// A line for each thing about a job that is allowed but likely not meant.
+std::string surprises(const idl::Job& job, const idl::ScanTotals& scan);
+
 /// What was read and what was written.
 std::string closing_summary(const idl::Job& job, const idl::IngestReport& report, double seconds);
 

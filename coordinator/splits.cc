@@ -17,6 +17,7 @@ constexpr int64_t kSplitsPerTask = 32;
 constexpr int64_t kScanExpansion = 8;
 /// More extents let Gather read less beyond its shard, but the coordinator has to hold them all.
 constexpr int64_t kMostExtents = 16'384;
+constexpr int64_t kMostSplits = 100'000;
 constexpr int64_t kLargestSplit = 256 * kMiB;
 
 int64_t split_bytes(const idl::Tuning& tuning, int64_t input_bytes) {
@@ -62,6 +63,10 @@ std::vector<idl::Split> cut_splits(const idl::Job& job, const InputOpener& open)
 
   const int64_t size = split_bytes(job.tuning, input_bytes);
   const int64_t count = input_bytes / size + std::ssize(wholes);
+  if (input_bytes / size > kMostSplits && job.tuning.split_bytes > 0) {
+    throw UsageError(fmt::format("--split-bytes {} would cut the input into more than {} splits",
+                                 size, format_count(kMostSplits)));
+  }
   std::vector<idl::Split> splits;
   for (idl::Split& rest : wholes) {
     rest.task.extents =

@@ -8,7 +8,7 @@ add_executable(storyboard_tests ${sources})
 target_include_directories(storyboard_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(storyboard_tests PRIVATE TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 # Optimising the tests themselves any further takes longer than running them.
-target_compile_options(storyboard_tests PRIVATE -O1)
+target_compile_options(storyboard_tests PRIVATE -Og)
 target_link_libraries(storyboard_tests PRIVATE storyboard::coordinator GTest::gtest rapidcheck
                       hwy::hwy PkgConfig::zmq ${LBFGSB})
 gtest_discover_tests(storyboard_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)

@@ -108,7 +108,7 @@ service QueryService {
   /** Of one dataset, or of all if the name is empty. */
   Survey survey(1: Call call, 2: list<i32> route, 3: string dataset) throws (1: ServiceError error)
 
-  /** Fails unless the server's part can be added to one that has the schema in `expected`. */
+  /** Fails with SCHEMA_MISMATCH unless the server's part is still as its survey described it. */
   list<PartialRow> tally(1: Call call, 2: list<i32> route, 3: query.DatasetInfo expected,
                          4: query.Query query, 5: WindowPlan windows)
       throws (1: ServiceError error)

@@ -11,6 +11,12 @@ using Deadline = Clock::time_point;
 
 constexpr Deadline kNever = Deadline::max();
 
+/// The result would be larger than is allowed.
+class TooLarge : public Error {
+ public:
+  using Error::Error;
+};
+
 /// The work was not done by its deadline.
 class DeadlineExceeded : public Error {
  public:

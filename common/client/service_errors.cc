@@ -32,6 +32,15 @@ idl::ServiceError current_service_error() {
     return service_error(Kind::DAMAGED, error.what());
   } catch (const DeadlineExceeded& error) {
     return service_error(Kind::DEADLINE_EXCEEDED, error.what());
+  } catch (const TooLarge& error) {
+    return service_error(Kind::TOO_LARGE, error.what());
+  } catch (const apache::thrift::TApplicationException& error) {
+    const bool unknown = error.getType() == apache::thrift::TApplicationException::UNKNOWN_METHOD;
+    return service_error(
+        Kind::FAILED, unknown
+                          ? "another service listens there: --server takes the address of "
+                            "'storyboard serve', and --coordinator that of 'storyboard coordinator'"
+                          : error.what());
   } catch (const NetworkError& error) {
     return service_error(Kind::UNAVAILABLE, error.what());
   } catch (const std::exception& error) {

@@ -9,6 +9,12 @@ namespace storyboard {
 
 idl::ServiceError service_error(idl::ErrorKind::type kind, std::string message);
 
+/// Whether the other side is down or silent, rather than unwilling.
+inline bool is_unreachable(const idl::ServiceError& error) {
+  return error.kind == idl::ErrorKind::UNAVAILABLE ||
+         error.kind == idl::ErrorKind::DEADLINE_EXCEEDED;
+}
+
 /// Throws an idl::ServiceError unless the call has the token that is required, if one is.
 void check_token(const Credentials& credentials, const idl::Call& call);
 

@@ -1,5 +1,6 @@
 #include "common/input/csv_header.h"
 
+#include <absl/strings/ascii.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -15,7 +16,8 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr int64_t kFirstRead = 4 * kKiB;
+constexpr int64_t kFirstRead = 16 * kKiB;
+constexpr int kMostTitleRows = 20;
 constexpr int64_t kLongestHeader = kMiB;
 constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
 
@@ -43,19 +45,59 @@ std::string_view foreign_format(std::string_view start) {
   return bare_returns ? "ends its lines with CR alone; save it with LF or CRLF" : "";
 }
 
-/// The header under one delimiter; without names if `start` does not hold all of it.
-CsvHeader parse_header(std::string_view start, char delimiter) {
-  const size_t mark = start.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0;
-  std::string text(start.substr(mark));
+/// A name as it is compared if no column has it exactly: "Dep Delay" is "dep_delay".
+std::string loosened(std::string_view name) {
+  std::string loose;
+  for (const char byte : name) {
+    if (byte != ' ' && byte != '_' && byte != '-') loose += absl::ascii_tolower(byte);
+  }
+  return loose;
+}
+
+/// The positions of the columns that have the name or, if none has, a name like it.
+std::vector<int> columns_called(std::span<const std::string> names, const std::string& name) {
+  std::vector<int> exact;
+  std::vector<int> alike;
+  const std::string loose = loosened(name);
+  for (int column = 0; column < std::ssize(names); ++column) {
+    if (names[column] == name) exact.push_back(column);
+    if (!loose.empty() && loosened(names[column]) == loose) alike.push_back(column);
+  }
+  return exact.empty() ? alike : exact;
+}
+
+size_t count_found(const CsvHeader& header, std::span<const std::string> expected) {
+  return std::ranges::count_if(expected, [&](const std::string& name) {
+    return !columns_called(header.names, name).empty();
+  });
+}
+
+/// The first row from `offset` on; without names if `start` does not hold all of it.
+CsvHeader parse_row(std::string_view start, size_t offset, char delimiter) {
+  std::string text(start.substr(offset));
   text.append(kTextPadding, '\0');
   CsvHeader header;
   header.delimiter = delimiter;
   const size_t length =
-      CsvTokenizer::first_row({text.data(), start.size() - mark}, delimiter, header.names);
+      CsvTokenizer::first_row({text.data(), start.size() - offset}, delimiter, header.names);
   for (std::string& name : header.names) name = std::string(trimmed(name));
-  header.bytes = static_cast<int64_t>(mark + length);
+  header.bytes = static_cast<int64_t>(offset + length);
   header.lines = std::ranges::count(start.substr(0, header.bytes), '\n');
   return header;
+}
+
+/// The header under one delimiter: the first row that has all the `expected` names, which may stand
+/// under a title, or else the first row.
+CsvHeader parse_header(std::string_view start, char delimiter,
+                       std::span<const std::string> expected) {
+  CsvHeader first =
+      parse_row(start, start.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0, delimiter);
+  CsvHeader row = first;
+  for (int skipped = 0; skipped <= kMostTitleRows && !row.names.empty(); ++skipped) {
+    if (count_found(row, expected) == expected.size()) return row;
+    row = parse_row(start, row.bytes, delimiter);
+  }
+  return first;
 }
 
 }  // namespace
@@ -63,10 +105,7 @@ CsvHeader parse_header(std::string_view start, char delimiter) {
 CsvHeader read_csv_header(const Source& source, const std::string& path,
                           std::optional<char> delimiter, std::span<const std::string> expected) {
   const auto merit = [&](const CsvHeader& header) {
-    const auto found = std::ranges::count_if(expected, [&](const std::string& name) {
-      return std::ranges::find(header.names, name) != header.names.end();
-    });
-    return std::pair(found, header.names.size());
+    return std::pair(count_found(header, expected), header.names.size());
   };
   const int64_t size = source.size();
   for (int64_t length = kFirstRead; length <= kLongestHeader; length *= 4) {
@@ -78,7 +117,7 @@ CsvHeader read_csv_header(const Source& source, const std::string& path,
 
     CsvHeader best;
     for (const char candidate : delimiter ? std::string_view(&*delimiter, 1) : ",\t;|"sv) {
-      CsvHeader header = parse_header(start, candidate);
+      CsvHeader header = parse_header(start, candidate, expected);
       if (merit(header) > merit(best)) best = std::move(header);
     }
     best.bytes = std::min(best.bytes, size);
@@ -93,8 +132,9 @@ CsvHeader read_csv_header(const Source& source, const std::string& path,
 
 int find_column(std::span<const std::string> names, const std::string& name,
                 const std::string& path) {
-  const auto count = std::ranges::count(names, name);
-  if (count == 1) return static_cast<int>(std::ranges::find(names, name) - names.begin());
+  const std::vector<int> columns = columns_called(names, name);
+  const size_t count = columns.size();
+  if (count == 1) return columns[0];
   if (count > 1) {
     throw InputError(fmt::format("{} has {} columns called {}; rename all but one", printable(path),
                                  count, in_quotes(name)));

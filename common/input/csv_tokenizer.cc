@@ -2,9 +2,21 @@
 
 #include <fmt/core.h>
 
+#include <cstring>
+
 #include "common/base/units.h"
 
 namespace storyboard {
+
+namespace {
+
+std::string_view without_spaces(std::string_view text) {
+  while (text.starts_with(' ')) text.remove_prefix(1);
+  while (text.ends_with(' ')) text.remove_suffix(1);
+  return text;
+}
+
+}  // namespace
 
 CsvTokenizer::CsvTokenizer(char delimiter, int columns, std::vector<int> wanted)
     : delimiter_(delimiter),
@@ -14,6 +26,7 @@ CsvTokenizer::CsvTokenizer(char delimiter, int columns, std::vector<int> wanted)
 
 size_t CsvTokenizer::tokenize(std::span<char> text, size_t stop) {
   find_marks({text.data(), text.size()}, delimiter_, marks_);
+  has_spaces_ = std::memchr(text.data(), ' ', text.size()) != nullptr;
   rows_ = 0;
   faults_.clear();
   if (const size_t most = marks_.all_count / columns_ + 1; row_lines_.size() < most) {
@@ -56,9 +69,10 @@ void CsvTokenizer::take_plain_rows(const char* text, size_t stop, Cursor& cursor
       end += columns;
       out[row] = {text + end[-1] + 1, text + *end};
     }
-    if (column + 1 < columns) continue;
+    if (column + 1 < columns && !has_spaces_) continue;
     for (std::string_view& field : std::span(out, count)) {
-      if (field.ends_with('\r')) field.remove_suffix(1);
+      if (column + 1 == columns && field.ends_with('\r')) field.remove_suffix(1);
+      field = without_spaces(field);
     }
   }
   for (size_t row = 0; row < count; ++row)
@@ -76,6 +90,9 @@ bool CsvTokenizer::split_row(const char* text, Cursor& cursor) {
   enum class In : uint8_t { kPlain, kQuotes, kAfterQuotes } state = In::kPlain;
   Field field{.begin = cursor.offset};
   size_t breaks = 0;
+  const auto between = [&](uint32_t begin, uint32_t end) {
+    return without_spaces({text + begin, text + end});
+  };
   for (size_t mark = cursor.mark; mark < marks_.all_count; ++mark) {
     const uint32_t at = marks_.all[mark];
     const char byte = text[at];
@@ -88,9 +105,9 @@ bool CsvTokenizer::split_row(const char* text, Cursor& cursor) {
       } else if (state == In::kAfterQuotes && at == field.end + 1) {
         state = In::kQuotes;
         field.escaped = true;
-      } else if (state == In::kPlain && at == field.begin) {
+      } else if (state == In::kPlain && between(field.begin, at).empty()) {
         state = In::kQuotes;
-        ++field.begin;
+        field.begin = at + 1;
       }
       continue;
     }
@@ -98,11 +115,13 @@ bool CsvTokenizer::split_row(const char* text, Cursor& cursor) {
 
     const uint32_t end = byte == '\n' && at > field.begin && text[at - 1] == '\r' ? at - 1 : at;
     if (state == In::kPlain) {
-      field.end = end;
-    } else if (end != field.end + 1 && stray_text_column_ < 0) {
+      const std::string_view bare = between(field.begin, end);
+      field = {static_cast<uint32_t>(bare.begin() - text),
+               static_cast<uint32_t>(bare.end() - text)};
+    } else if (!between(field.end + 1, end).empty() && stray_text_column_ < 0) {
       stray_text_column_ = static_cast<int>(row_.size());
     }
-    const bool empty_line = byte == '\n' && end == cursor.offset;
+    const bool empty_line = byte == '\n' && row_.empty() && between(cursor.offset, end).empty();
     if (!empty_line) row_.push_back(field);
     if (byte == '\n') {
       cursor = {at + 1, mark + 1, cursor.line_break + breaks};

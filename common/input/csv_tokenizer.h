@@ -20,7 +20,8 @@ struct RowFault {
 };
 
 /// Cuts CSV text into rows and fields, by RFC 4180 with the usual leniency: a line may end in LF
-/// or CRLF, empty lines are passed over, and a quote inside an unquoted field is just a character.
+/// or CRLF, blank lines are passed over, spaces around a field are not part of it unless they are
+/// inside its quotes, and a quote inside an unquoted field is just a character.
 class CsvTokenizer {
  public:
   /// Keeps the `wanted` columns, in that order, of rows that have `columns` fields.
@@ -67,6 +68,7 @@ class CsvTokenizer {
   size_t columns_;
   std::vector<int> wanted_;
   Marks marks_;
+  bool has_spaces_ = false;
   int64_t lines_ = 0;
 
   // The row that split_row() last read.

@@ -117,8 +117,7 @@ void RowParser::parse_times(Fields fields) {
         seconds = time->seconds;
         last = field;
       } else {
-        reject(row, roles_.time.value_or(-1), field,
-               fmt::format("is not {} (see --time-format)", time_parser_.expectation()));
+        reject(row, roles_.time.value_or(-1), field, time_parser_.refusal(field));
       }
     }
     times[row] = seconds;

@@ -74,6 +74,40 @@ class Scanner {
   bool ok_ = true;
 };
 
+/// The pattern as Abseil takes it. That passes over directives that it does not know, which would
+/// misread times silently, so only those that it does are let through.
+std::string checked_pattern(std::string pattern) {
+  std::string directives;
+  for (size_t at = pattern.find('%'); at != std::string::npos; at = pattern.find('%', at + 2)) {
+    if (pattern.compare(at, 5, "%S.%f") == 0) pattern.replace(at, 5, "%E*S");
+    const char directive = pattern.compare(at, 4, "%E*S") == 0 ? 'S' : pattern[at + 1];
+    if (std::string_view("YymdebBaAHIMSpzsFTR%").find(directive) == std::string_view::npos) {
+      throw UsageError(
+          fmt::format("--time-format cannot have {}; it takes %Y %y %m %b %B %d %e %a %A %H %I %p "
+                      "%M %S %S.%f %z %s %F %T %R",
+                      in_quotes(pattern.substr(at, 2))));
+    }
+    directives += directive;
+  }
+  const auto has = [&](std::string_view any) {
+    return directives.find_first_of(any) != std::string::npos;
+  };
+  if (!has("sF") && !(has("Yy") && has("mbB") && has("de")))
+    throw UsageError("--time-format needs a year, a month and a day");
+  if (has("I") != has("p")) throw UsageError("in --time-format, %I and %p go together");
+  // Abseil lets a year take all the digits that follow it.
+  if (const size_t at = pattern.find("%Y%"); at != std::string::npos)
+    pattern.replace(at, 2, "%E4Y");
+  return pattern;
+}
+
+/// 20240301 and 20240301120000 are dates to most people, but epoch times by their size.
+bool looks_like_date(std::string_view text) {
+  if (text.size() != 8 && text.size() != 14) return false;
+  Scanner in(text);
+  return in.number(4, 2100) >= 1900 && in.number(2, 12) >= 1 && in.number(2, 31) >= 1 && in.ok();
+}
+
 }  // namespace
 
 TimeParser::TimeParser(const std::string& zone, std::string format) : utc_(zone == "UTC") {
@@ -95,7 +129,8 @@ TimeParser::TimeParser(const std::string& zone, std::string format) : utc_(zone 
                     "strptime pattern such as '%d/%m/%Y %H:%M'",
                     in_quotes(format)));
   }
-  pattern_ = std::move(format);
+  pattern_ = checked_pattern(format);
+  format_ = std::move(format);
 }
 
 std::optional<ParsedTime> TimeParser::parse(std::string_view text) {
@@ -105,7 +140,7 @@ std::optional<ParsedTime> TimeParser::parse(std::string_view text) {
     time = parse_pattern(text);
   } else if (per_second_ == 0 && text.size() >= 10 && text[4] == '-') {
     time = parse_iso(text);
-  } else {
+  } else if (per_second_ != 0 || !looks_like_date(text)) {
     time = parse_epoch(text);
   }
   if (time && (time->seconds < kEarliestTime || time->seconds > kLatestTime)) return std::nullopt;
@@ -175,10 +210,12 @@ std::optional<ParsedTime> TimeParser::parse_pattern(std::string_view text) const
   return ParsedTime{seconds, time != absl::FromUnixSeconds(seconds)};
 }
 
-std::string TimeParser::expectation() const {
-  if (!pattern_.empty()) return "a time in the format " + in_quotes(pattern_);
-  if (per_second_ != 0) return "an epoch time in the years 0 to 9999";
-  return "an ISO 8601 or epoch time";
+std::string TimeParser::refusal(std::string_view text) const {
+  if (!pattern_.empty()) return "is not a time in the format " + in_quotes(format_);
+  if (per_second_ != 0) return "is not an epoch time in the years 0 to 9999";
+  if (!looks_like_date(trimmed(text)))
+    return "is not an ISO 8601 or epoch time (see --time-format)";
+  return "could be a date or an epoch time; say which with --time-format, as in %Y%m%d or epoch-s";
 }
 
 std::string format_time(int64_t seconds) {

@@ -32,8 +32,8 @@ class TimeParser {
 
   std::optional<ParsedTime> parse(std::string_view text);
 
-  /// What parse() takes, as the end of the sentence "... is not".
-  std::string expectation() const;
+  /// Why parse() did not take `text`, as the rest of a sentence that starts with it.
+  std::string refusal(std::string_view text) const;
 
  private:
   std::optional<ParsedTime> parse_epoch(std::string_view text) const;
@@ -42,6 +42,7 @@ class TimeParser {
 
   absl::TimeZone zone_;
   bool utc_;
+  std::string format_;
   std::string pattern_;
   int64_t per_second_ = 0;  // epoch units, if they were stated
   // The last date, since rows tend to share it.

@@ -16,13 +16,14 @@ using apache::thrift::TConfiguration;
 using apache::thrift::protocol::TBinaryProtocol;
 using apache::thrift::protocol::TCompactProtocol;
 using apache::thrift::protocol::TProtocol;
+using apache::thrift::protocol::TType;
 using apache::thrift::transport::TMemoryBuffer;
 
 constexpr size_t kHeaderBytes = 4;
 constexpr size_t kFirstRead = 4096;
 constexpr int32_t kLongestReply = 1 << 30;
 /// Thrift makes room for a whole list before it reads any of it.
-constexpr int32_t kLongestRequestList = 100'000;
+constexpr uint32_t kRequestElements = 200'000;
 constexpr int32_t kLongestReplyList = 10'000'000;
 constexpr size_t kKeptConnections = 16;
 
@@ -72,6 +73,30 @@ class FrameInput {
   std::string bytes_;
 };
 
+/// Limits the elements of all containers together. Thrift's own limit is for each, and an element
+/// of one byte can take hundreds in memory.
+template <typename Protocol>
+class Rationed final : public Protocol {
+ public:
+  using Protocol::Protocol;
+
+  uint32_t readListBegin_virt(TType& type, uint32_t& size) override {
+    return take(Protocol::readListBegin_virt(type, size), size);
+  }
+  uint32_t readMapBegin_virt(TType& key, TType& value, uint32_t& size) override {
+    return take(Protocol::readMapBegin_virt(key, value, size), size);
+  }
+
+ private:
+  uint32_t take(uint32_t bytes, const uint32_t& elements) {
+    if (elements > left_) throw NetworkError("a request has too many elements");
+    left_ -= elements;
+    return bytes;
+  }
+
+  uint32_t left_ = kRequestElements;
+};
+
 std::shared_ptr<TConfiguration> unlimited() { return std::make_shared<TConfiguration>(INT32_MAX); }
 
 /// A buffer for a frame, with room for its header.
@@ -94,9 +119,8 @@ void answer_frame(apache::thrift::TProcessor& processor, std::string& frame,
   const bool compact = static_cast<uint8_t>(frame[0]) == 0x82;
   const auto speak =
       [&](const std::shared_ptr<TMemoryBuffer>& buffer) -> std::shared_ptr<TProtocol> {
-    const int32_t elements = std::min(size, kLongestRequestList);
-    if (compact) return std::make_shared<TCompactProtocol>(buffer, size, elements);
-    return std::make_shared<TBinaryProtocol>(buffer, size, elements, true, true);
+    if (compact) return std::make_shared<Rationed<TCompactProtocol>>(buffer, size, size);
+    return std::make_shared<Rationed<TBinaryProtocol>>(buffer, size, size, true, true);
   };
   const auto request = std::make_shared<TMemoryBuffer>(reinterpret_cast<uint8_t*>(frame.data()),
                                                        size, TMemoryBuffer::OBSERVE, unlimited());

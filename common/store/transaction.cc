@@ -123,15 +123,18 @@ void Transaction::commit(const idl::Manifest& manifest) {
   sink->sync();
   files_->sync_directory(directory_);  // the manifest must not outlast the files that it lists
   files_->rename(inside(kPendingName), inside(kManifestName));
-  if (directory_ == path_) {
-    committed_ = true;
-    files_->sync_directory(path_);
-  } else {
+  const bool is_new = directory_ != path_;
+  if (is_new) {
     files_->sync_directory(directory_);
     files_->rename(directory_, path_);
-    committed_ = true;
     directory_ = path_;
-    files_->sync_directory(parent_of(path_));
+  }
+  committed_ = true;
+  try {
+    files_->sync_directory(is_new ? parent_of(path_) : path_);
+  } catch (const IoError& error) {
+    throw IoError(fmt::format("the new dataset is in place, but may not survive a power cut: {}",
+                              error.what()));
   }
 
   std::vector<std::string> live = {std::string(kManifestName)};

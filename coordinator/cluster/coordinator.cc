@@ -227,7 +227,7 @@ class Coordinator::Shell final : public idl::JobServiceIf {
 Coordinator::Coordinator(const CoordinatorOptions& options)
     : shell_(std::make_shared<Shell>(options)),
       server_(options.listen, options.access.credentials,
-              {.connections = 2048, .request_bytes = 64 * kMiB},
+              {.connections = 2048, .request_bytes = 16 * kMiB},
               thrift_protocol(std::make_shared<idl::JobServiceProcessor>(shell_))) {}
 
 Coordinator::~Coordinator() { shell_->release_waiters(); }

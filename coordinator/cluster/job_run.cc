@@ -123,12 +123,17 @@ std::optional<int32_t> JobRun::finish(const std::string& node, const idl::Finish
   const idl::Failure& failure = finished.failure;
   if (task.stage.__isset.commit && (failure.is_final || failure.input >= 0)) --commits_in_doubt_;
   if (failure.is_final) throw Error(failure.message);
+  tasks_[task.id].avoid = node;
   if (failure.input < 0 || failure.input >= std::ssize(task.inputs)) {
-    tasks_[task.id].avoid = node;
     count_setback(task.id, failure.message);
-  } else if (const int32_t producer = task.inputs[failure.input].task;
-             tasks_[producer].holder == attempt.assignment.holders[failure.input].node) {
-    tasks_[producer].avoid = tasks_[producer].holder;
+    return std::nullopt;
+  }
+  // Either end may be at fault, so an output is given up only when it could not be fetched twice.
+  const int32_t producer = task.inputs[failure.input].task;
+  TaskState& source = tasks_[producer];
+  if (source.holder == attempt.assignment.holders[failure.input].node &&
+      ++source.failed_fetches % 2 == 0) {
+    source.avoid = source.holder;
     lose_outputs(producer, failure.message);
   }
   return std::nullopt;

@@ -79,6 +79,7 @@ class JobRun {
     std::string holder;
     std::vector<int64_t> blob_bytes;
     int setbacks = 0;
+    int failed_fetches = 0;
     /// Where it failed last, and where most of its input is if that has been worked out.
     std::string avoid;
     std::optional<std::string> nearest;

@@ -117,8 +117,13 @@ void Scheduler::end(int64_t id, idl::JobState::type state, std::string error, Mi
   submitted.__isset.job = false;
   record(entry_of(&idl::JournalEntry::__set_submitted, submitted), true);
   effects_.ended.push_back(status);
-  while (jobs_.size() > kEndedJobsKept && has_ended(jobs_.begin()->second.status))
-    jobs_.erase(jobs_.begin());
+  const auto is_over = [](const auto& entry) { return has_ended(entry.second.status); };
+  auto surplus =
+      std::ranges::count_if(jobs_, is_over) - static_cast<std::ptrdiff_t>(kEndedJobsKept);
+  // The newest stays too, since the next job's number follows from it.
+  std::erase_if(jobs_, [&, newest = jobs_.rbegin()->first](const auto& entry) {
+    return entry.first != id && entry.first != newest && is_over(entry) && surplus-- > 0;
+  });
 }
 
 int64_t Scheduler::submit(idl::Job job, const std::string& request_id, Millis now) {

@@ -46,4 +46,7 @@ class Client(Connection):
                 zones[query.dataset] = self.describe(query.dataset).timezone or "UTC"
             except errors.NotFound:
                 zones[query.dataset] = "UTC"  # The query itself will say so.
-        return Request(query.dataset, to_thrift(query, zones.get(query.dataset, "UTC")))
+        try:
+            return Request(query.dataset, to_thrift(query, zones.get(query.dataset, "UTC")))
+        except (AttributeError, TypeError, ValueError) as error:
+            raise errors.InvalidRequest(f"the query is not valid: {error}") from error

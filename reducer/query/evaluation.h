@@ -4,8 +4,8 @@
 
 #include <map>
 
-#include "common/base/deadline.h"
 #include "common/store/dataset.h"
+#include "reducer/query/limits.h"
 #include "reducer/query/page_cache.h"
 #include "reducer/query/selection.h"
 #include "reducer/query/tally.h"
@@ -23,7 +23,7 @@ class Evaluation {
 
   /// The query is valid for the schema. It and the cache outlive the evaluation.
   Evaluation(const idl::Query& query, const Schema& schema, Windows windows, PageCache& cache,
-             Deadline deadline);
+             QueryLimits limits);
 
   /// Shows `sink` the tally of each row in which the dataset has records.
   void tally(const Dataset& dataset, Sink sink) const;
@@ -40,7 +40,7 @@ class Evaluation {
   void check_deadline() const;
   std::shared_ptr<const ReadyPage> read(const Schema& schema, const PageFile& run,
                                         const PageFile::PageRef& ref) const;
-  /// Throws a UsageError if an answer with so many groups would be too large.
+  /// Throws a UsageError or TooLarge if an answer with so many groups would be too large.
   void check_size(int64_t groups) const;
 
  private:
@@ -50,7 +50,9 @@ class Evaluation {
   Selection selection_;
   TallyOptions options_;
   PageCache* cache_;
-  Deadline deadline_;
+  QueryLimits limits_;
+  idl::Row empty_;
+  double added_bytes_ = 0;
   std::map<Group, std::map<int64_t, idl::Row>> rows_;
 };
 

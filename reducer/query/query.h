@@ -1,8 +1,8 @@
 #pragma once
 
-#include "common/base/deadline.h"
 #include "common/store/dataset.h"
 #include "idl/query_types.h"
+#include "reducer/query/limits.h"
 
 namespace storyboard {
 
@@ -16,9 +16,15 @@ void validate(const idl::Query& query, const Schema& schema);
 /// range, the series and the accumulator's size. Throws as validate() does, or DamagedData.
 idl::Answer answer(const Dataset& dataset, const idl::Query& query);
 
-/// The same answer, from cached pages where there are any. Also throws DeadlineExceeded.
 class PageCache;
+
+/// The same answer, from cached pages where there are any. Also throws DeadlineExceeded and
+/// TooLarge.
 idl::Answer answer(const Dataset& dataset, const idl::Query& query, PageCache& cache,
-                   Deadline deadline);
+                   QueryLimits limits);
+
+/// No less than the binary protocol takes.
+int64_t bytes_of(const idl::Row& row);
+int64_t bytes_of(const std::vector<std::string>& texts);
 
 }  // namespace storyboard

@@ -18,9 +18,10 @@ constexpr size_t kMostOpen = 256;
 constexpr int kDeepest = 8;
 constexpr size_t kLongestName = 1024;
 
+/// Throws if that cannot be told: a dataset that is unreadable must not pass for one that is
+/// absent.
 bool has_manifest(const std::string& directory) {
-  std::error_code unknown;
-  return fs::is_regular_file(fs::path(directory) / kManifestName, unknown);
+  return local_file_system().kind(fs::path(directory) / kManifestName) == FileSystem::Kind::kFile;
 }
 
 [[noreturn]] void refuse_name(const std::string& name) {
@@ -54,7 +55,7 @@ Catalog::Catalog(const std::string& root) : root_(root) {
   }
   if (has_manifest(root)) {
     throw UsageError(
-        fmt::format("{} is a dataset; serve the directory that holds it", printable(root)));
+        fmt::format("{} is a dataset; name the directory that holds it", printable(root)));
   }
 }
 
@@ -91,9 +92,8 @@ void Catalog::find_names(const std::string& prefix, int depth,
        entry.increment(unknown)) {
     const std::string file = entry->path().filename();
     if (file.starts_with('.') || !is_text(file) || !entry->is_directory(unknown)) continue;
-    if (has_manifest(entry->path())) {
-      names.push_back(prefix + file);
-    } else if (depth < kDeepest && !entry->is_symlink(unknown)) {
+    names.push_back(prefix + file);
+    if (depth < kDeepest && !entry->is_symlink(unknown)) {
       find_names(prefix + file + "/", depth + 1, names);
     }
   }

@@ -36,6 +36,7 @@ class Catalog {
   };
 
   void keep(const std::string& name, std::shared_ptr<const Dataset> dataset);
+  /// Of all directories, of which some are datasets.
   void find_names(const std::string& prefix, int depth, std::vector<std::string>& names) const;
 
   std::string root_;

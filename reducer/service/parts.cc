@@ -8,6 +8,7 @@
 #include "reducer/query/describe.h"
 
 namespace storyboard {
+namespace {
 
 void check_addable(const Schema& expected, const Schema& part) {
   const auto compare = [&](std::string_view what, auto describe) {
@@ -36,6 +37,8 @@ void check_addable(const Schema& expected, const Schema& part) {
             [](const Schema& schema) { return format_duration(schema.segment_seconds); });
   }
 }
+
+}  // namespace
 
 void add_part(idl::DatasetInfo& whole, const idl::DatasetInfo& part) {
   check_addable(whole.schema, part.schema);

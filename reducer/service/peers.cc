@@ -13,7 +13,7 @@ namespace {
 
 using Stub = idl::QueryServiceClient;
 
-constexpr size_t kLongestRoute = 8;
+constexpr size_t kLongestRoute = 32;
 constexpr size_t kMostRoutes = 1024;
 
 void add_routes(const Route& from, const idl::Survey& survey, std::vector<Route>& routes) {
@@ -76,8 +76,7 @@ std::vector<idl::PartialRow> Peers::tally(const std::vector<int32_t>& steps,
 
 void Peers::report(const Route& route, idl::ServiceError error,
                    std::vector<idl::Missing>* missing) {
-  const bool down =
-      error.kind == idl::ErrorKind::UNAVAILABLE || error.kind == idl::ErrorKind::DEADLINE_EXCEEDED;
+  const bool down = is_unreachable(error);
   if (down && missing != nullptr) {
     idl::Missing& entry = missing->emplace_back();
     entry.name = route.name;

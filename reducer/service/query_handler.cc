@@ -6,6 +6,7 @@
 #include "common/base/text.h"
 #include "common/client/service_errors.h"
 #include "common/net/log.h"
+#include "reducer/query/query.h"
 #include "reducer/query/tally.h"
 
 namespace storyboard {
@@ -18,20 +19,10 @@ double seconds_since(Deadline start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
-int64_t bytes_of(const std::vector<std::string>& texts) {
-  int64_t bytes = 0;
-  for (const std::string& text : texts) bytes += 4 + std::ssize(text);
-  return bytes;
-}
-
-/// No less than the binary protocol takes.
-int64_t bytes_of(const idl::Answer& answer) {
-  int64_t bytes = 64;
-  for (const idl::Row& row : answer.rows) {
-    bytes += 140 + bytes_of(row.group) + 45 * (std::ssize(row.quantiles) + std::ssize(row.ranks));
-    for (const idl::ItemResult& item : row.items) bytes += 41 + std::ssize(item.item);
-  }
-  return bytes;
+void check_accumulator(const idl::Query& query) {
+  if (query.accumulator_size <= kLargestAccumulator) return;
+  throw UsageError(fmt::format("on a server, --accumulator-size is at most {}",
+                               format_count(kLargestAccumulator)));
 }
 
 /// In the form that a cube's workload file takes.
@@ -58,7 +49,7 @@ void QueryHandler::serve(const char* method, const idl::Call& call, Work work) {
     const int64_t most = options_.timeout.count();
     const std::chrono::milliseconds timeout(
         call.__isset.timeout_ms ? std::clamp<int64_t>(call.timeout_ms, 0, most) : most);
-    Reducer::Context context{start + timeout, call.allow_partial, {}};
+    Reducer::Context context{{start + timeout, options_.reply_bytes}, call.allow_partial, {}};
     work(context);
     metrics_.count_call(method, "ok", seconds_since(start));
   } catch (...) {
@@ -70,26 +61,15 @@ void QueryHandler::serve(const char* method, const idl::Call& call, Work work) {
   }
 }
 
-void QueryHandler::take_room(int64_t bytes, int64_t& room) const {
-  if (bytes > room) {
-    throw service_error(
-        idl::ErrorKind::TOO_LARGE,
-        fmt::format("the reply would be larger than the server's limit of {}; ask for fewer rows "
-                    "at a time, or raise --max-reply",
-                    format_bytes(options_.reply_bytes)));
-  }
-  room -= bytes;
-}
-
 idl::Answer QueryHandler::ask_logged(Reducer::Context& context, const std::string& dataset,
-                                     const idl::Query& query, int64_t& room) {
-  if (query.accumulator_size > kLargestAccumulator) {
-    throw UsageError(fmt::format("on a server, --accumulator-size is at most {}",
-                                 format_count(kLargestAccumulator)));
-  }
+                                     const idl::Query& query, double& bytes) {
+  check_accumulator(query);
   const Deadline start = Clock::now();
   idl::Answer answer = reducer_.ask(context, dataset, query);
-  take_room(bytes_of(answer), room);
+  double with_answer = bytes;
+  for (const idl::Row& row : answer.rows) with_answer += static_cast<double>(bytes_of(row));
+  context.check_reply(with_answer);
+  bytes = with_answer;
   if (logs_info()) {
     log_info("query", {{"dataset", dataset},
                        LogField::raw("where", where_json(query)),
@@ -112,9 +92,9 @@ void QueryHandler::describe(idl::DatasetInfo& result, const idl::Call& call,
 
 void QueryHandler::ask(idl::Answer& result, const idl::Call& call, const std::string& dataset,
                        const idl::Query& query) {
-  int64_t room = options_.reply_bytes;
+  double bytes = 0;
   serve("ask", call,
-        [&](Reducer::Context& context) { result = ask_logged(context, dataset, query, room); });
+        [&](Reducer::Context& context) { result = ask_logged(context, dataset, query, bytes); });
 }
 
 void QueryHandler::ask_batch(std::vector<idl::Outcome>& result, const idl::Call& call,
@@ -122,11 +102,11 @@ void QueryHandler::ask_batch(std::vector<idl::Outcome>& result, const idl::Call&
   serve("ask_batch", call, [&](Reducer::Context& context) {
     if (requests.size() > kLongestBatch)
       throw UsageError(fmt::format("a batch has at most {} requests", format_count(kLongestBatch)));
-    int64_t room = options_.reply_bytes;
+    double bytes = 0;
     for (const idl::Request& request : requests) {
       idl::Outcome& outcome = result.emplace_back();
       try {
-        outcome.answer = ask_logged(context, request.dataset, request.query, room);
+        outcome.answer = ask_logged(context, request.dataset, request.query, bytes);
         outcome.__isset.answer = true;
       } catch (...) {
         outcome.__set_error(current_service_error());
@@ -145,10 +125,8 @@ void QueryHandler::tally(std::vector<idl::PartialRow>& result, const idl::Call& 
                          const std::vector<int32_t>& route, const idl::DatasetInfo& expected,
                          const idl::Query& query, const idl::WindowPlan& windows) {
   serve("tally", call, [&](Reducer::Context& context) {
+    check_accumulator(query);
     result = reducer_.tally(context, route, expected, query, windows);
-    int64_t room = options_.reply_bytes;
-    for (const idl::PartialRow& row : result)
-      take_room(32 + bytes_of(row.group) + std::ssize(row.tally), room);
   });
 }
 

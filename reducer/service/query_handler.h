@@ -33,10 +33,9 @@ class QueryHandler final : public idl::QueryServiceIf {
  private:
   template <typename Work>
   void serve(const char* method, const idl::Call& call, Work work);
-  /// `room` is what is left of the reply's limit, and is reduced.
+  /// `bytes` is the size of the reply so far, and is increased.
   idl::Answer ask_logged(Reducer::Context& context, const std::string& dataset,
-                         const idl::Query& query, int64_t& room);
-  void take_room(int64_t bytes, int64_t& room) const;
+                         const idl::Query& query, double& bytes);
 
   ReducerOptions options_;
   Reducer reducer_;

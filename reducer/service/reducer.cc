@@ -13,6 +13,8 @@
 namespace storyboard {
 namespace {
 
+constexpr int kMostTries = 4;
+
 [[noreturn]] void throw_not_found(const std::string& name) {
   throw service_error(idl::ErrorKind::NOT_FOUND,
                       fmt::format("the server has no dataset {}", in_quotes(name)));
@@ -104,12 +106,12 @@ idl::Listing Reducer::list(const Context& context) {
 }
 
 idl::DatasetInfo Reducer::describe(Context& context, const std::string& name) {
-  std::vector<Route> holders;
+  std::vector<Peers::Found> holders;
   return describe(context, name, holders);
 }
 
 idl::DatasetInfo Reducer::describe(Context& context, const std::string& name,
-                                   std::vector<Route>& holders) {
+                                   std::vector<Peers::Found>& holders) {
   std::optional<idl::DatasetInfo> whole;
   if (const auto own = own_part(context, name)) whole = storyboard::describe(*own);
   std::vector<idl::Missing> missing;
@@ -123,7 +125,7 @@ idl::DatasetInfo Reducer::describe(Context& context, const std::string& name,
     } catch (...) {
       Peers::report(route, current_service_error(), nullptr);
     }
-    holders.push_back(route);
+    holders.push_back({route, listing});
   }
   if (!whole && !missing.empty()) {
     throw service_error(idl::ErrorKind::UNAVAILABLE,
@@ -137,19 +139,25 @@ idl::DatasetInfo Reducer::describe(Context& context, const std::string& name,
 }
 
 idl::Answer Reducer::ask(Context& context, const std::string& name, const idl::Query& query) {
-  if (!peers_.empty()) return ask_all(context, name, query);
+  // If a peer commits between its survey and its tally, the windows may no longer cover its part.
+  for (int tries = 1; !peers_.empty(); ++tries) {
+    try {
+      return ask_all(context, name, query);
+    } catch (const idl::ServiceError& error) {
+      if (error.kind != idl::ErrorKind::SCHEMA_MISMATCH || tries == kMostTries) throw;
+    }
+  }
   const auto dataset = own_part(context, name);
   if (!dataset) throw_not_found(name);
-  return gate_.pass(context.deadline,
-                    [&] { return answer(*dataset, query, cache_, context.deadline); });
+  return gate_.pass(context.deadline, [&] { return answer(*dataset, query, cache_, context); });
 }
 
 idl::Answer Reducer::ask_all(Context& context, const std::string& name, const idl::Query& query) {
-  std::vector<Route> holders;
+  std::vector<Peers::Found> holders;
   const idl::DatasetInfo whole = describe(context, name, holders);
   validate(query, whole.schema);
   const Windows windows = windows_of(query, whole.schema, range_of(whole));
-  Evaluation evaluation(query, whole.schema, windows, cache_, context.deadline);
+  Evaluation evaluation(query, whole.schema, windows, cache_, context);
 
   idl::WindowPlan plan;
   plan.first_segment = windows.range.begin;
@@ -158,9 +166,10 @@ idl::Answer Reducer::ask_all(Context& context, const std::string& name, const id
   const Deadline until = context.deadline - (context.deadline - Clock::now()) / 5;
   std::vector<std::future<std::vector<idl::PartialRow>>> replies;
   replies.reserve(holders.size());
-  for (const Route& route : holders) {
-    replies.push_back(std::async(
-        std::launch::async, [&] { return peers_.tally(route.steps, whole, query, plan, until); }));
+  for (const Peers::Found& holder : holders) {
+    replies.push_back(std::async(std::launch::async, [&] {
+      return peers_.tally(holder.route.steps, holder.listing.datasets[0], query, plan, until);
+    }));
   }
 
   RowSums sums(evaluation);
@@ -177,7 +186,7 @@ idl::Answer Reducer::ask_all(Context& context, const std::string& name, const id
       // No place at the gate is held while waiting, or two servers could wait for each other's.
       for (const idl::PartialRow& row : replies[i].get()) sums.add(row);
     } catch (const idl::ServiceError& error) {
-      Peers::report(holders[i], error, context.allow_partial ? &missing : nullptr);
+      Peers::report(holders[i].route, error, context.allow_partial ? &missing : nullptr);
     }
   }
   idl::Answer result = gate_.pass(context.deadline, [&] { return sums.finish(); });
@@ -199,16 +208,23 @@ std::vector<idl::PartialRow> Reducer::tally(Context& context, const std::vector<
   if (!route.empty()) return peers_.tally(route, expected, query, plan, context.deadline);
   const auto dataset = own_part(context, expected.name);
   if (!dataset) throw_not_found(expected.name);
-  check_addable(expected.schema, dataset->schema());
+  idl::DatasetInfo actual = storyboard::describe(*dataset);
+  actual.name = expected.name;
+  if (actual != expected)
+    throw service_error(idl::ErrorKind::SCHEMA_MISMATCH,
+                        "its part keeps changing while it is asked");
   validate(query, dataset->schema());
-  const Evaluation evaluation(query, dataset->schema(), windows_of(plan), cache_, context.deadline);
+  const Evaluation evaluation(query, dataset->schema(), windows_of(plan), cache_, context);
   std::vector<idl::PartialRow> rows;
+  double bytes = 0;
   gate_.pass(context.deadline, [&] {
     evaluation.tally(*dataset, [&](const Group& group, int64_t window, Tally& tally) {
       idl::PartialRow& row = rows.emplace_back();
       row.window = window;
       row.group = group;
       row.tally = tally.save();
+      context.check_reply(bytes +=
+                          static_cast<double>(32 + bytes_of(group) + std::ssize(row.tally)));
     });
   });
   return rows;

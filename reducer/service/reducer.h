@@ -3,6 +3,7 @@
 #include <map>
 
 #include "common/base/units.h"
+#include "reducer/query/limits.h"
 #include "reducer/query/page_cache.h"
 #include "reducer/service/catalog.h"
 #include "reducer/service/gate.h"
@@ -25,8 +26,7 @@ struct ReducerOptions {
 class Reducer {
  public:
   /// What the queries of one call share.
-  struct Context {
-    Deadline deadline = kNever;
+  struct Context : QueryLimits {
     bool allow_partial = false;
     /// So that they see one commit of each.
     std::map<std::string, std::shared_ptr<const Dataset>> datasets;
@@ -50,7 +50,8 @@ class Reducer {
  private:
   std::shared_ptr<const Dataset> own_part(Context& context, const std::string& name);
   /// Also finds the peers that have a part.
-  idl::DatasetInfo describe(Context& context, const std::string& name, std::vector<Route>& holders);
+  idl::DatasetInfo describe(Context& context, const std::string& name,
+                            std::vector<Peers::Found>& holders);
   idl::Answer ask_all(Context& context, const std::string& name, const idl::Query& query);
 
   Catalog catalog_;

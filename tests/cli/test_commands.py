@@ -133,6 +133,7 @@ def test_text_stays_text(storyboard):
         (f"{INGEST} --quantiles ms --memory lots", 2, "--memory: 'lots' is not a size"),
         (f"{INGEST} --quantiles ms --segment 5m", 2, "--segment is given more than once"),
         (f"{INGEST} --frequencies page --focus tails", 2, "goes with --quantiles"),
+        (f"{INGEST} --quantiles ms --time-format %Y-%j", 2, "cannot have '%j'"),
         (INGEST, 2, "--quantiles COL or --frequencies COL"),
     ],
 )
@@ -166,7 +167,9 @@ def test_the_examples_in_the_help_run(storyboard):
 
 
 def write_many_rows(count):
-    Path("in.csv").write_text("time,ms\n" + "".join(f"{i * 99},{i % 977}\n" for i in range(count)))
+    Path("in.csv").write_text(
+        "time,ms\n" + "".join(f"{10**9 + i * 99},{i % 977}\n" for i in range(count))
+    )
 
 
 def test_a_file_size_limit_fails_the_job_and_keeps_the_dataset(storyboard, latency):

@@ -49,6 +49,7 @@ def test_processes_start_in_any_order_and_a_job_says_what_it_waits_for(storyboar
     overview = json.loads(storyboard(f"jobs {cluster.option} --format json").stdout)
     assert [job["state"] for job in overview["jobs"]] == ["committed", "cancelled"]
     assert sorted(node["role"] for node in overview["nodes"]) == ["reducer", "worker"]
+    assert "another service" in storyboard(f"list --server {cluster.address}", status=1).stderr
     assert "too late" in storyboard(f"jobs 1 --cancel {cluster.option}", status=2).stderr
     assert "no job 9" in storyboard(f"jobs 9 {cluster.option}", status=1).stderr
 

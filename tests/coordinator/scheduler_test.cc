@@ -177,6 +177,13 @@ TEST(Scheduler, ACommitStaysWithItsReducerAndCannotBeCancelled) {
   EXPECT_EQ(cluster.committed_at[job], std::set<std::string>{"here"});
 }
 
+TEST(Scheduler, AJobThatEndsIsRememberedHoweverManyWait) {
+  Simulation cluster(1);
+  for (int i = 0; i < 1100; ++i) cluster.submit({});
+  cluster.cancel(1);
+  EXPECT_EQ(cluster.status(1).state, State::CANCELLED);
+}
+
 TEST(Journal, ATornEndIsDroppedAndOtherDamageIsReported) {
   const std::string directory =
       testing::TempDir() + "/storyboard-journal-" + std::to_string(::getpid());

@@ -49,11 +49,20 @@ TEST(Csv, QuotedFieldsSurviveEverySplitBoundary) {
 
 TEST(Csv, UsualWaysToSaveAFileGiveTheSameItems) {
   const std::map<std::string, int64_t> expected = {{"a b", 2}, {"c", 1}};
-  for (const char* csv : {"time,item\n1,a b\n2,c\n3,a b", "time\titem\n1\ta b\n2\tc\n3\ta b\n",
+  for (const char* csv : {"TIME, Item\n1, a b \n   \n2,  \"c\" \r\n3 ,a b  \r\n",
+                          "sep=;\nMy report, 2024\n\ntime;item\n1;a b\n2;c\n3;a b",
+                          "time,item\n1,a b\n2,c\n3,a b", "time\titem\n1\ta b\n2\tc\n3\ta b\n",
                           "\xef\xbb\xbf\"time\",\"item\"\r\n1,a b\r\n2,\"c\"\r\n\r\n3,a b\r\n",
                           "\n item ;x,y,z; time\na b;;1\nc;;2\na b;;3\n\n\n"}) {
     EXPECT_EQ(items_in(csv), expected) << csv;
   }
+}
+
+TEST(Csv, SpacesInsideQuotesStayAndTitlesCountAsLines) {
+  EXPECT_EQ(items_in("time,item\n1,\" a\"\n1, a\n"),
+            (std::map<std::string, int64_t>{{" a", 1}, {"a", 1}}));
+  EXPECT_TRUE(has(failure_of("Report\n\ntime,value\n1,x\n"), "line 4"));
+  EXPECT_TRUE(has(failure_of("time,Value,VALUE\n"), "2 columns called 'value'"));
 }
 
 TEST(Csv, ItemsAreTextWhateverTheyLookLike) {

@@ -95,6 +95,19 @@ TEST(Times, TheNightTheClocksGoBack) {
   EXPECT_EQ(seconds_of("2023-11-05T01:30", "America/Chicago"), 1'699'165'800);
 }
 
+TEST(Times, PatternsAreReadWholeOrRefused) {
+  EXPECT_EQ(seconds_of("20231114", "UTC", "%Y%m%d"), 1'699'920'000);
+  EXPECT_EQ(seconds_of("2023-11-14 22:13:20.25", "UTC", "%F %H:%M:%S.%f"), 1'700'000'000);
+  EXPECT_EQ(seconds_of("11/14/23 10:13:20 PM", "UTC", "%m/%d/%y %I:%M:%S %p"), 1'700'000'000);
+  EXPECT_EQ(seconds_of("14/Nov/2023:23:13:20 +0100", "UTC", "%d/%b/%Y:%T %z"), 1'700'000'000);
+  for (const char* format : {"%Y-%j", "%G-W%V-%u", "%F %R %Z", "%F %H:%M %p", "%H:%M", "%F %"}) {
+    EXPECT_THROW(TimeParser("UTC", format), UsageError) << format;
+  }
+  EXPECT_EQ(seconds_of("20231114"), std::nullopt);
+  EXPECT_EQ(seconds_of("20231114221320"), std::nullopt);
+  EXPECT_EQ(seconds_of("20231114", "UTC", "epoch-s"), 20'231'114);
+}
+
 TEST(Times, WhatIsNoTimeIsRefused) {
   for (const char* text :
        {"", "abc", "2023-02-29", "2023-00-10", "2023-11-14T25:00", "2023-11-14T24:01",

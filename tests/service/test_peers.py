@@ -83,3 +83,12 @@ def test_peers_use_tls_and_the_token(storyboard, nodes, copies, secrets, secured
     )
     wary = nodes.serve(copies[0], *secured(), trust, f"--peer={other.address}")
     assert "not trusted" in storyboard(f"list --server {wary.address} {client}", status=1).stderr
+
+
+def test_a_part_that_cannot_be_read_is_not_taken_for_absent(storyboard, nodes, copies):
+    reducer = nodes.serve(copies[0], f"--peer={nodes.serve(copies[1]).address}")
+    manifest = copies[1] / "latency/manifest"
+    manifest.unlink()
+    manifest.symlink_to("manifest")  # a loop, which even root cannot read
+    failed = storyboard(f"query latency --stats --server {reducer.address}", status=1)
+    assert "cannot examine" in failed.stderr

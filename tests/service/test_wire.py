@@ -8,9 +8,9 @@ import threading
 from datetime import timedelta
 
 import pytest
-from storyboard import Client, Query
+from storyboard import Client, Query, TooLarge
 from storyboard._idl.service import QueryService
-from storyboard._idl.service.ttypes import Call
+from storyboard._idl.service.ttypes import Call, Request
 from storyboard.query import to_thrift
 from thrift.protocol import TBinaryProtocol, TCompactProtocol
 from thrift.transport import TSocket, TTransport
@@ -122,3 +122,19 @@ def test_stock_thrift_is_served_in_the_compact_protocol_too(nodes, root):
     with contextlib.closing(transport):
         client = QueryService.Client(TCompactProtocol.TCompactProtocol(transport))
         assert client.describe(None, "latency").records == 7200
+
+
+def test_an_answer_too_large_is_refused_before_it_is_built(nodes, root):
+    server = nodes.serve(root)
+    hours = {"start": 0, "end": 3600 * 900_000, "step": timedelta(hours=1)}
+    with Client(server.address) as client, pytest.raises(TooLarge):
+        client.ask(Query("web/pages", counts="x" * 3000, **hours))
+    assert server.resident_bytes(peak=True) < 100 * MIB
+
+
+def test_many_small_lists_share_one_limit(nodes, root):
+    server = nodes.serve(root)
+    query = to_thrift(Query("latency", stats=True, group_by=[""] * 90_000))
+    with connect(server) as connection:
+        connection.sendall(frame("ask_batch", Call(), [Request("latency", query)] * 3))
+        assert reply_of(connection) == b""

@@ -4,6 +4,7 @@
 
 #include "common/base/unique_id.h"
 #include "common/base/wire.h"
+#include "common/client/service_errors.h"
 #include "common/net/log.h"
 
 namespace storyboard {
@@ -66,9 +67,7 @@ void Node::stay_in_touch() {
         joined = Clock::now();
         last_trouble.clear();
       } catch (const idl::ServiceError& error) {
-        const bool away = error.kind == idl::ErrorKind::UNAVAILABLE ||
-                          error.kind == idl::ErrorKind::DEADLINE_EXCEEDED;
-        if (!away) return options_.refused(error.message);
+        if (!is_unreachable(error)) return options_.refused(error.message);
         if (std::exchange(last_trouble, error.message) != error.message)
           log_warning("waiting_for_coordinator", {{"reason", error.message}});
       } catch (const Error& error) {

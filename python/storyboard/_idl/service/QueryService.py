@@ -76,7 +76,7 @@ class Iface(object):
 
     def tally(self, call, route, expected, query, windows):
         """
-        Fails unless the server's part can be added to one that has the schema in `expected`.
+        Fails with SCHEMA_MISMATCH unless the server's part is still as its survey described it.
 
         Parameters:
          - call
@@ -289,7 +289,7 @@ class Client(Iface):
 
     def tally(self, call, route, expected, query, windows):
         """
-        Fails unless the server's part can be added to one that has the schema in `expected`.
+        Fails with SCHEMA_MISMATCH unless the server's part is still as its survey described it.
 
         Parameters:
          - call

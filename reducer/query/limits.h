@@ -1,0 +1,26 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include "common/base/deadline.h"
+#include "common/base/units.h"
+
+namespace storyboard {
+
+/// What a query may take.
+struct QueryLimits {
+  Deadline deadline = kNever;
+  /// Of the reply, as Thrift's binary protocol has it.
+  int64_t reply_bytes = INT64_MAX;
+
+  /// Throws TooLarge if a reply cannot have so many bytes.
+  void check_reply(double bytes) const {
+    if (bytes <= static_cast<double>(reply_bytes)) return;
+    throw TooLarge(
+        fmt::format("the reply would be larger than the server's limit of {}; ask for fewer rows "
+                    "at a time, or raise --max-reply",
+                    format_bytes(reply_bytes)));
+  }
+};
+
+}  // namespace storyboard
