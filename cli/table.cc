@@ -54,7 +54,7 @@ class Table {
         const std::string padding(widths[i] - width_of(line[i]), ' ');
         out += (i == 0 ? "" : "  ") + (left_[i] ? line[i] + padding : padding + line[i]);
       }
-      out += '\n';
+      out.erase(out.find_last_not_of(' ') + 1) += '\n';
     }
     return out;
   }

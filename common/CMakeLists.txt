@@ -46,3 +46,8 @@ set_target_properties(storyboard_shared_client PROPERTIES OUTPUT_NAME storyboard
 target_compile_features(storyboard_shared_client INTERFACE cxx_std_17)
 target_include_directories(storyboard_shared_client INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(storyboard_shared_client PUBLIC PkgConfig::thrift PRIVATE storyboard::net storyboard::idl)
+
+if(STORYBOARD_SANITIZE STREQUAL thread)
+  # GCC warns at each of Asio's fences that it cannot see them. That can only add reports.
+  target_compile_options(storyboard_net PRIVATE -Wno-tsan)
+endif()

@@ -23,7 +23,7 @@ Key ItemTable::key(std::string_view item) {
 
 size_t ItemTable::bytes() const {
   size_t bytes = keys_.capacity() * sizeof(*keys_.begin());
-  for (const std::string& item : long_items_) bytes += sizeof item + item.capacity();
+  for (const std::string& item : long_items_) bytes += sizeof(std::string) + item.capacity();
   return bytes;
 }
 

@@ -137,6 +137,7 @@ void Workload::weigh_queries(const Grouping& grouping, const Share& share,
   for (const idl::WorkloadQuery* query : share.queries) {
     const Conditions conditions = conditions_of(*query, *schema_, *cells_);
     std::vector<size_t> grouped;
+    grouped.reserve(query->group_by.size());
     for (const std::string& name : query->group_by)
       grouped.push_back(find_dimension(*schema_, name));
     std::map<std::vector<uint32_t>, std::vector<uint32_t>> rows;

@@ -52,6 +52,7 @@ TEST_F(Serving, QueriesDuringCommitsSeeOneStateEach) {
   const std::array states = {mixed_records(1, 3000, 60), mixed_records(2, 4000, 60)};
   const idl::Query query = quantiles({0.5, 0.9});
   std::vector<idl::Answer> truths;
+  truths.reserve(states.size());
   for (const auto& records : states) truths.push_back(Ingested(job, to_csv(records)).ask(query));
   ingest("a", job, states[0]);
   const Client client(serve("a", {}, 20'000));

@@ -121,7 +121,7 @@ class CountBalancer final : public Balancer {
       const double wanted = static_cast<double>(truth[position]) + others[position];
       if (wanted <= least_wanted) continue;
       const Weight weight =
-          std::min(static_cast<Weight>(wanted + 0.5), truth[position] + cell.limit - 1);
+          std::min(static_cast<Weight>(std::llround(wanted)), truth[position] + cell.limit - 1);
       const double gain = static_cast<double>(weight) * (2 * wanted - static_cast<double>(weight));
       if (gain <= cutoff || (truth[position] == 0 && is_kept(cell, position))) continue;
       candidates_.push_back({gain, {position, weight}});
