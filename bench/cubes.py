@@ -20,8 +20,9 @@ FILTER_PROBABILITY = 0.2
 FREQUENT_ITEMS = 1024
 METHODS = ("pps", "balanced")
 
-#: The most queries that are asked for one set of dimensions. Of more, a seeded sample is taken.
+#: The most queries that are asked for one set of dimensions. More are thinned evenly.
 MOST_GROUPS = 600
+GROUPS_PER_ANSWER = 1000
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,16 @@ def _ask(
         )
 
 
+def _split(allowed: dict[int, Sequence[int]]) -> Iterator[dict[int, Sequence[int]]]:
+    """Filters that share out the groups, so that no answer passes the limit on results."""
+    if prod(len(codes) for codes in allowed.values()) <= GROUPS_PER_ANSWER:
+        yield allowed
+        return
+    widest = max(allowed, key=lambda d: len(allowed[d]))
+    for half in (0, 1):
+        yield from _split({**allowed, widest: allowed[widest][half::2]})
+
+
 def workload(cube: Cube, dataset: Path, most_groups: int = MOST_GROUPS) -> list[Outcome]:
     """Each dimension is filtered on with FILTER_PROBABILITY, for a value chosen uniformly. Queries
     that match nothing are left out."""
@@ -144,7 +155,8 @@ def workload(cube: Cube, dataset: Path, most_groups: int = MOST_GROUPS) -> list[
         each = chance / prod(len(codes) for codes in allowed.values())
         return [
             Outcome(len(dimensions), each, row["confidence"], score)
-            for row, score in _ask(cube, dataset, allowed, dimensions)
+            for part in _split(allowed)
+            for row, score in _ask(cube, dataset, part, dimensions)
         ]
 
     sets = [chosen for size in range(count + 1) for chosen in combinations(range(count), size)]
