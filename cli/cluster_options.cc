@@ -17,6 +17,12 @@ namespace {
 /// Goes up with any change to cluster.thrift, task.thrift or what a task puts in a blob.
 constexpr int kClusterProtocol = 1;
 
+Endpoint read_coordinator(const CommandLine& line) {
+  const auto address = line.text("coordinator");
+  if (!address) throw UsageError("name the coordinator, as in --coordinator 127.0.0.1:9091");
+  return Endpoint::parse(*address);
+}
+
 std::string home_of(const std::string& root) {
   std::array<char, 256> host{};
   ::gethostname(host.data(), host.size() - 1);
@@ -61,7 +67,7 @@ ClusterAccess read_access(const CommandLine& line) {
 
 Resources read_resources(const CommandLine& line) {
   Resources resources;
-  resources.threads = static_cast<int>(line.integer("threads", 1, 1024).value_or(usable_cores()));
+  resources.threads = read_threads(line);
   resources.memory = line.bytes("memory").value_or(resources.memory);
   if (resources.memory < kMiB) throw UsageError("--memory must be at least 1MiB");
   const char* const temporary = ::secure_getenv("TMPDIR");
@@ -77,15 +83,11 @@ OptionGroup coordinator_options(std::string purpose) {
 }
 
 JobClient read_job_client(const CommandLine& line) {
-  const auto address = line.text("coordinator");
-  if (!address) throw UsageError("name the coordinator, as in --coordinator 127.0.0.1:9091");
-  return {Endpoint::parse(*address), read_credentials(line), std::chrono::seconds(10)};
+  return {read_coordinator(line), read_credentials(line), std::chrono::seconds(10)};
 }
 
 ClusterMember::ClusterMember(const CommandLine& line, const std::string& root) {
-  const auto address = line.text("coordinator");
-  if (!address) throw UsageError("name the coordinator, as in --coordinator 127.0.0.1:9091");
-  NodeOptions options{Endpoint::parse(*address),
+  NodeOptions options{read_coordinator(line),
                       read_access(line),
                       read_resources(line),
                       "",

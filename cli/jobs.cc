@@ -106,8 +106,7 @@ int jobs_command(Arguments arguments) {
     throw UsageError(fmt::format("{} is not the number of a job", in_quotes(text)));
   }
   const idl::JobStatus job = line->has("cancel") ? client.cancel(id) : client.status(id, {});
-  if (as_json) print_result(job_json(job) + "\n");
-  if (!as_json) print_result(jobs_table({&job, 1}));
+  print_result(as_json ? job_json(job) + "\n" : jobs_table({&job, 1}));
   if (!as_json && job.error.find('\n') != std::string::npos)
     print_result("\n" + printable_lines(job.error) + "\n");
   return 0;

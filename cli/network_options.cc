@@ -80,10 +80,8 @@ OptionGroup server_options() {
 std::optional<Client> read_client(const CommandLine& line) {
   const auto address = line.text("server");
   if (!address) {
-    for (const Option& option : server_options().options) {
-      if (line.has(option.name))
-        throw UsageError(fmt::format("--{} goes with --server", option.name));
-    }
+    for (const Option& option : server_options().options)
+      line.refuse({option.name}, "goes with --server");
     return std::nullopt;
   }
   const Credentials credentials = read_credentials(line);
@@ -104,7 +102,8 @@ void note_missing(const std::vector<idl::Missing>& missing) {
   }
 }
 
-int usable_cores() {
+int read_threads(const CommandLine& line) {
+  if (const auto threads = line.integer("threads", 1, 1024)) return static_cast<int>(*threads);
   cpu_set_t cores;
   return ::sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
 }

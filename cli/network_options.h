@@ -23,8 +23,8 @@ std::optional<Client> read_client(const CommandLine& line);
 /// Tells the user on standard error what an answer leaves out.
 void note_missing(const std::vector<idl::Missing>& missing);
 
-/// The cores that this process may use.
-int usable_cores();
+/// --threads, or else the cores that this process may use.
+int read_threads(const CommandLine& line);
 
 /// --log-level and --config.
 std::vector<Option> daemon_options();

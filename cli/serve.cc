@@ -48,7 +48,7 @@ int serve_command(Arguments arguments) {
   options.root = line->operand("ROOT");
   for (const std::string& peer : line->list("peer")) options.peers.push_back(Endpoint::parse(peer));
   options.credentials = read_credentials(*line);
-  options.threads = static_cast<int>(line->integer("threads", 1, 1024).value_or(usable_cores()));
+  options.threads = read_threads(*line);
   options.cache_bytes = line->bytes("cache").value_or(options.cache_bytes);
   if (const auto seconds = line->seconds("timeout"))
     options.timeout = std::chrono::seconds(std::min<int64_t>(*seconds, 86'400));

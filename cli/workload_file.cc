@@ -28,9 +28,10 @@ std::vector<std::string> texts_of(Json json, std::string_view key) {
     texts.insert(element.is_string() ? std::string(element.get_string().value())
                                      : simdjson::minify(element));
   };
-  if (!json.is_array()) add(json);
   if (json.is_array()) {
     for (const Json element : json.get_array()) add(element);
+  } else {
+    add(json);
   }
   return {texts.begin(), texts.end()};
 }

@@ -9,6 +9,7 @@
 #include "common/base/errors.h"
 #include "common/base/text.h"
 #include "common/base/wire.h"
+#include "common/job/file_stamp.h"
 #include "coordinator/stages.h"
 
 namespace storyboard {
@@ -84,8 +85,7 @@ void TaskGraph::complete(int32_t id, const idl::TaskResult& result) {
   if (node.complete) return;
   const uint64_t digest = checksum(to_wire(result));
   if (node.digest && node.digest != digest) {
-    throw InputError(fmt::format("{} changed while it was read; ingest it once it is complete",
-                                 printable(node.task.stage.scan.path)));
+    throw_input_changed(node.task.stage.scan.path);
   }
   node.complete = true;
   abandon(id);

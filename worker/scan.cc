@@ -3,6 +3,7 @@
 #include "common/base/text.h"
 #include "common/input/csv_header.h"
 #include "common/input/csv_split.h"
+#include "common/job/file_stamp.h"
 #include "common/job/job.h"
 #include "worker/partitioner.h"
 #include "worker/tasks.h"
@@ -38,8 +39,7 @@ TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
   const auto source =
       context.open_input ? context.open_input(task.path) : context.files.open(task.path);
   if (source->size() != task.file_bytes) {
-    throw InputError(fmt::format("{} changed while it was read; ingest it once it is complete",
-                                 printable(task.path)));
+    throw_input_changed(task.path);
   }
   const auto delimiter = static_cast<char>(task.delimiter);
   const auto columns = static_cast<int>(task.header.size());

@@ -26,6 +26,11 @@ idl::FileStamp stamp_of(const std::string& path, const std::string& name) {
   return stamp;
 }
 
+void throw_input_changed(const std::string& name) {
+  throw InputError(
+      fmt::format("{} changed while it was read; ingest it once it is complete", printable(name)));
+}
+
 std::unique_ptr<Source> open_if_same(const idl::InputFile& file) {
   try {
     if (stamp_of(file.path, file.name) == file.stamp)

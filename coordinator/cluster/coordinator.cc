@@ -165,8 +165,7 @@ class Coordinator::Shell final : public idl::JobServiceIf {
     answer_read(loop_, socket_, peer, read, [file]() -> std::shared_ptr<const Source> {
       if (!file) throw Error("the job is not running");
       if (auto source = open_if_same(*file)) return source;
-      throw InputError(fmt::format("{} changed while it was read; ingest it once it is complete",
-                                   printable(file->name)));
+      throw_input_changed(file->name);
     });
   }
 

@@ -101,8 +101,11 @@ void Catalog::find_names(const std::string& prefix, int depth,
 
 idl::Listing Catalog::list(const std::string& name) {
   std::vector<std::string> names;
-  if (name.empty()) find_names("", 1, names);
-  if (!name.empty()) names = {name};
+  if (name.empty()) {
+    find_names("", 1, names);
+  } else {
+    names = {name};
+  }
   std::ranges::sort(names);
   idl::Listing listing;
   for (const std::string& each : names) {

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <random>
 #include <set>
 
+#include "common/base/unique_id.h"
 #include "common/client/caller.h"
 #include "idl/QueryService.h"
 
@@ -35,9 +35,8 @@ class Peers::PeerCaller : public Caller<Stub> {
   using Caller::Caller;
 };
 
-Peers::Peers(const std::vector<Endpoint>& endpoints, const Credentials& credentials) {
-  std::random_device random;
-  id_ = fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
+Peers::Peers(const std::vector<Endpoint>& endpoints, const Credentials& credentials)
+    : id_(unique_id()) {
   for (const Endpoint& endpoint : endpoints)
     callers_.push_back(std::make_unique<PeerCaller>(endpoint, credentials));
 }

@@ -120,8 +120,11 @@ idl::DatasetInfo Reducer::describe(Context& context, const std::string& name,
     if (listing.datasets.empty()) continue;
     try {
       validate(listing.datasets[0].schema);
-      if (whole) add_part(*whole, listing.datasets[0]);
-      if (!whole) whole = listing.datasets[0];
+      if (whole) {
+        add_part(*whole, listing.datasets[0]);
+      } else {
+        whole = listing.datasets[0];
+      }
     } catch (...) {
       Peers::report(route, current_service_error(), nullptr);
     }
