@@ -2,12 +2,16 @@ cmake_minimum_required(VERSION 3.25)
 project(Storyboard VERSION 0.1.0 LANGUAGES CXX)
 
 option(STORYBOARD_TESTS "Build the tests and the benchmarks' tools" ON)
+option(STORYBOARD_PARQUET "Build the Parquet reader, which needs Apache Arrow" ON)
 option(STORYBOARD_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 set(STORYBOARD_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
 
 include(GNUInstallDirs)
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
+if(STORYBOARD_PARQUET)
+  include(cmake/arrow.cmake)
+endif()
 
 # A directory may link only to those above it; storyboard_library() checks its includes too.
 add_subdirectory(thrift)

@@ -3,12 +3,14 @@
 import argparse
 from collections.abc import Callable
 
-from bench import accuracy, cluster, cubes, serving, speed
+from bench import accuracy, appends, cluster, cubes, serving, speed
 
 PARTS: dict[str, Callable[[], None]] = {
     "accuracy": accuracy.main,
     "cubes": cubes.main,
     "ingest": speed.against_duckdb,
+    "formats": speed.formats,
+    "appends": appends.main,
     "cube-ingest": speed.cubes,
     "scaling": speed.scaling,
     "large-cube": speed.large_cube,

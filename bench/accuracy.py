@@ -25,7 +25,28 @@ class Accuracy:
     half_width: float
 
 
-def _scores(dataset: Path, exact: truth.Truth, length: int, seed: int) -> list[truth.Score]:
+def truth_of(columns: workloads.Columns) -> truth.Truth:
+    segments = ((columns["time"] - START) // SEGMENT_SECONDS).astype(np.int64)
+    if "item" in columns:
+        return truth.counts(columns["item"], segments, SEGMENTS, FREQUENT_ITEMS)
+    return truth.ranks(columns["value"], segments, SEGMENTS)
+
+
+def options_for(exact: truth.Truth) -> list[str]:
+    measure = "--frequencies=item" if exact.of_items else "--quantiles=value"
+    return [measure, "--time=time", "--segment=5m", "--size=64", f"--max-interval={SEGMENTS}"]
+
+
+def mean_of(group: Sequence[truth.Score]) -> Accuracy:
+    if not all(score.bounds_hold for score in group):
+        raise AssertionError("a bound failed")
+    return Accuracy(
+        float(np.mean([score.error for score in group])),
+        float(np.mean([score.half_width for score in group])),
+    )
+
+
+def scores(dataset: Path, exact: truth.Truth, length: int, seed: int) -> list[truth.Score]:
     question = exact.question()
 
     def ask(first: int) -> truth.Score:
@@ -43,36 +64,18 @@ def measure(
     name: str, seeds: Sequence[int], lengths: Sequence[int] = LENGTHS
 ) -> tuple[dict[int, Accuracy], float]:
     """The accuracy at each length, and the bytes a segment. Raises if any bound fails."""
-    scores: dict[int, list[truth.Score]] = {length: [] for length in lengths}
+    groups: dict[int, list[truth.Score]] = {length: [] for length in lengths}
     sizes = []
     for seed in seeds:
         columns = workloads.generate(name, seed)
-        segments = ((columns["time"] - START) // SEGMENT_SECONDS).astype(np.int64)
-        if "item" in columns:
-            exact = truth.counts(columns["item"], segments, SEGMENTS, FREQUENT_ITEMS)
-        else:
-            exact = truth.ranks(columns["value"], segments, SEGMENTS)
+        exact = truth_of(columns)
         with TemporaryDirectory() as directory:
-            dataset = product.ingest(
-                workloads.write_csv(Path(directory, "input.csv"), [columns]),
-                Path(directory, "dataset"),
-                "--frequencies=item" if exact.of_items else "--quantiles=value",
-                *("--time=time", "--segment=5m", "--size=64", f"--max-interval={SEGMENTS}"),
-            )
+            source = workloads.write_csv(Path(directory, "input.csv"), [columns])
+            dataset = product.ingest(source, Path(directory, "dataset"), *options_for(exact))
             sizes.append(product.info(dataset)["bytes"] / SEGMENTS)
             for length in lengths:
-                scores[length] += _scores(dataset, exact, length, seed)
-
-    if not all(score.bounds_hold for group in scores.values() for score in group):
-        raise AssertionError(f"a bound failed on {name}")
-    means = {
-        length: Accuracy(
-            float(np.mean([score.error for score in group])),
-            float(np.mean([score.half_width for score in group])),
-        )
-        for length, group in scores.items()
-    }
-    return means, float(np.mean(sizes))
+                groups[length] += scores(dataset, exact, length, seed)
+    return {length: mean_of(group) for length, group in groups.items()}, float(np.mean(sizes))
 
 
 def main() -> None:

@@ -41,6 +41,10 @@ def info(dataset: Path) -> Json:
     return facts
 
 
+def files_of(dataset: Path) -> dict[str, bytes]:
+    return {file.name: file.read_bytes() for file in dataset.iterdir()}
+
+
 def listed(values: Sequence[float]) -> str:
     """Numbers as one argument, without losing a digit."""
     return ",".join(repr(float(value)) for value in values)

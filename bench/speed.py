@@ -108,6 +108,35 @@ def against_duckdb() -> None:
     )
 
 
+def formats() -> None:
+    events = workload_file("events")
+
+    def row(name: str, options: str) -> list[str]:
+        source = events.with_name(name)
+        if not source.exists():
+            partial = source.with_name("partial-" + name)
+            duckdb.execute(f"copy (from '{events}') to '{partial}' ({options})")
+            partial.replace(source)
+        ours, theirs = in_turns(
+            lambda: ingest_cost(source, "--quantiles=value", *INTERVALS),
+            lambda: duckdb_cost(source, BY_SEGMENT, "approx_quantile(value, 0.99)"),
+        )
+        times = [f"{cost.seconds:.2f} s" for cost in (ours, theirs)]
+        ratio = f"{theirs.seconds / ours.seconds:.1f}x"
+        return [name, megabytes(source.stat().st_size), *times, ratio]
+
+    print_table(
+        f"Quantiles by segment on {THREADS} threads, against DuckDB {duckdb.__version__}",
+        ["file", "size", "Storyboard", "DuckDB", "speed-up"],
+        [
+            row("events.parquet", "format parquet"),
+            row("events.csv.gz", "format csv"),
+            row("events.csv.zst", "format csv"),
+            row("events.jsonl", "format json"),
+        ],
+    )
+
+
 def cubes() -> None:
     events = workload_file("events")
 

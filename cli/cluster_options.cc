@@ -35,9 +35,10 @@ TaskRunner under_root(const std::string& root) {
                                                           const TaskContext& context) {
     idl::Job job = context.job;
     job.output = path_under(root, job.output);
+    if (!job.bad_rows_file.empty()) job.bad_rows_file = path_under(root, job.bad_rows_file);
     // An attempt that was given up may still be at work.
     std::unique_lock lock(*commits, std::defer_lock);
-    if (task.stage.__isset.commit) lock.lock();
+    if (task.stage.__isset.commit || task.stage.__isset.bad_rows) lock.lock();
     return run_task(task, {job, context.inputs, context.pool, context.files, context.cancelled});
   };
 }

@@ -10,6 +10,7 @@ namespace storyboard {
 using Arguments = std::span<const std::string>;
 
 int ingest_command(Arguments arguments);
+int drop_command(Arguments arguments);
 int query_command(Arguments arguments);
 int info_command(Arguments arguments);
 int verify_command(Arguments arguments);

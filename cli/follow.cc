@@ -2,15 +2,18 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <atomic>
 #include <mutex>
 #include <thread>
 
+#include "cli/streams.h"
 #include "cli/terminal.h"
 #include "cli/watcher.h"
 #include "common/base/text.h"
 #include "common/base/unique_id.h"
 #include "common/client/service_errors.h"
+#include "common/input/paths.h"
 
 namespace storyboard {
 namespace {
@@ -19,7 +22,7 @@ using namespace std::chrono_literals;
 
 /// Repeats `call` while the coordinator cannot be reached, for up to `patience` or until `stop`.
 template <typename Call>
-idl::JobStatus insist(std::chrono::seconds patience, const std::atomic<bool>& stop, Call call) {
+auto insist(std::chrono::seconds patience, const std::atomic<bool>& stop, Call call) {
   const Deadline deadline = Clock::now() + patience;
   for (bool noted = false;; std::this_thread::sleep_for(100ms)) {
     try {
@@ -37,6 +40,13 @@ idl::JobStatus insist(std::chrono::seconds patience, const std::atomic<bool>& st
 idl::JobStatus submit_job(const JobClient& client, const idl::Job& job) {
   const std::string request = unique_id();
   try {
+    if (std::ranges::count(job.inputs, kStandardInput) > 0) {
+      int64_t offset = 0;
+      drain_stream(std::string(kStandardInput), false, [&](const std::string& piece) {
+        insist(20s, false, [&] { client.upload(request, offset, piece); });
+        offset += std::ssize(piece);
+      });
+    }
     return insist(20s, false, [&] { return client.submit(job, request); });
   } catch (const idl::ServiceError& error) {
     if (!is_unreachable(error)) throw;

@@ -4,7 +4,7 @@
 
 namespace storyboard {
 
-/// Submits a job, waiting a while for a coordinator that is not up yet.
+/// Submits a job with any standard input, waiting a while for a coordinator that is not up yet.
 idl::JobStatus submit_job(const JobClient& client, const idl::Job& job);
 
 /// Shows a job's progress until it ends, through restarts of the coordinator. Ctrl-C cancels it.

@@ -91,7 +91,7 @@ std::string info_table(const idl::DatasetInfo& info) {
          line("dimensions", schema.dimensions.empty() ? "none" : name_list(schema.dimensions)) +
          (is_cube(schema) ? cube_lines(info) : interval_lines(info)) +
          line("records",
-              fmt::format("{} from {} ({} missing, {} bad)", format_count(info.records),
+              fmt::format("{}; read {} ({} missing, {} bad)", format_count(info.records),
                           format_count(info.rows.total, "row"), format_count(info.rows.missing),
                           format_count(info.rows.bad))) +
          line("bytes", format_bytes(info.bytes) + each + state) + bounds_lines(info) +

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "cli/cluster_options.h"
+#include "cli/reading_options.h"
 
 namespace storyboard {
 
@@ -12,18 +13,27 @@ CommandHelp ingest_help() {
   return {
       R"(Usage: storyboard ingest INPUT... -o DATASET (--quantiles COL | --frequencies COL)
                          (--time COL --segment DURATION | --cube DIM,... --budget ENTRIES) [OPTIONS]
+       storyboard ingest INPUT... -o DATASET (--append | --replace FROM/TO) [OPTIONS]
 
-Summarises CSV or TSV files into a dataset. Each file has a header; rows may come in any order.
+Summarises CSV, JSON or Parquet files into a dataset. Rows may come in any order. An INPUT is a
+file, which may be compressed with gzip or zstd; a directory, whose key=value folders are columns;
+a pattern such as 'logs/**/*.gz'; or - for standard input.
 )",
       {{"What to summarise",
         {{"output,o", "DATASET", "the directory to write"},
          {"quantiles", "COL", "a column of numbers, for --quantile and --rank queries"},
          {"frequencies", "COL", "a column of items, for --top and --count queries"},
          {"weight", "COL", "a column that says how many records each row stands for"},
-         {"seed", "N", "for the choices that are made at random (default 0)"},
-         {"overwrite", "", "replace the dataset if it exists"}}},
+         {"seed", "N", "for the choices that are made at random (default 0)"}}},
+       {"If the dataset exists",
+        {{"append", "", "add the input to it, with its own options"},
+         {"allow-duplicate", "", "append even records that it has been given before"},
+         {"replace", "FROM/TO",
+          "swap this range of time for the input, as in 2024-03-01/2024-03-02"},
+         {"overwrite", "", "start anew"}}},
        {"Intervals, for ranges of time",
-        {{"time", "COL", "the column of times: ISO 8601, or epoch s, ms, us or ns"},
+        {{"time", "COL", "the column of times: dates in most forms, or epoch s, ms, us or ns"},
+         {"timezone", "ZONE", "the zone of times without an offset (default UTC)"},
          {"segment", "DURATION", "the finest step that queries can take: 30s, 5m, 1h, 1d"},
          {"by", "DIM,...",
           "keep a series for each combination of these columns' values, for "
@@ -49,11 +59,12 @@ Summarises CSV or TSV files into a dataset. Each file has a header; rows may com
           true},
          {"workload", "FILE",
           R"(expected queries instead, as lines like {"where": {"region": "eu"}, "weight": 3})"}}},
-       {"Reading",
-        {{"delimiter", "CHAR", "a character or 'tab' (default: found from the header)"},
-         {"timezone", "ZONE", "the zone of times without an offset (default UTC)"},
-         {"time-format", "FORMAT", "a strptime pattern, or epoch-s, epoch-ms, epoch-us, epoch-ns"},
-         {"max-bad-rows", "N", "skip up to N malformed rows instead of failing (default 0)"}}},
+       OptionGroup{"Reading (found out for each file, and asked for if in doubt)", file_options()}
+           .with(time_options()),
+       {"Bad rows (by default, the first fails the job)",
+        {{"max-bad-rows", "N", "skip up to N"},
+         {"bad-rows", "FILE",
+          "skip them, and write them to this CSV file with the reason for each"}}},
        OptionGroup{"Running (none of these changes the dataset)",
                    {{"threads", "N", "(default: all cores)"}}}
            .with(memory_options())
@@ -68,18 +79,41 @@ Summarises CSV or TSV files into a dataset. Each file has a header; rows may com
   storyboard ingest logs/*.tsv -o pages --frequencies url --time ts --segment 1h --by region
   storyboard ingest counts.csv -o sales --frequencies sku --weight units --time day --segment 1d
   storyboard ingest requests.csv -o slices --quantiles ms --cube region,page --budget 50000
+  storyboard ingest today.jsonl.gz -o latency --append
 )"};
 }
 
 namespace {
 
 constexpr double kDefaultFilterProbability = 0.2;
+constexpr std::array kSchemaOptions = {"quantiles",
+                                       "frequencies",
+                                       "weight",
+                                       "seed",
+                                       "time",
+                                       "timezone",
+                                       "segment",
+                                       "by",
+                                       "size",
+                                       "max-interval",
+                                       "focus",
+                                       "correction",
+                                       "cube",
+                                       "budget",
+                                       "min-size",
+                                       "method",
+                                       "filter-probability",
+                                       "workload"};
+
+/// Whether the options may leave out what the dataset knows.
+bool has_base(const CommandLine& line) { return line.has("append") || line.has("replace"); }
 
 void read_cube(const CommandLine& line, Schema& schema) {
   line.refuse({"time", "segment", "by", "size", "max-interval", "focus", "correction", "timezone",
-               "time-format"},
+               "time-format", "date-order"},
               "is for interval datasets, and does not go with --cube");
-  if (!line.has("budget"))
+  if (!line.has("cube")) line.refuse({"filter-probability", "workload"}, "goes with --cube");
+  if (!line.has("budget") && !has_base(line))
     throw UsageError("say how many entries the cube may have, as in --budget 50000");
   schema.dimensions = line.list("cube");
   schema.__isset.cube = true;
@@ -100,10 +134,11 @@ void read_cube(const CommandLine& line, Schema& schema) {
 void read_intervals(const CommandLine& line, Schema& schema) {
   line.refuse({"budget", "min-size", "method", "filter-probability", "workload"},
               "goes with --cube");
-  if (!line.has("time"))
+  if (!line.has("time") && !has_base(line))
     throw UsageError(
         "name the column of times with --time COL, or make a cube with --cube DIM,...");
-  if (!line.has("segment")) throw UsageError("give the length of a segment, as in --segment 5m");
+  if (!line.has("segment") && !has_base(line))
+    throw UsageError("give the length of a segment, as in --segment 5m");
   schema.dimensions = line.list("by");
   schema.time_column = line.text("time").value_or("");
   schema.timezone = line.text("timezone").value_or(schema.timezone);
@@ -120,13 +155,16 @@ void read_intervals(const CommandLine& line, Schema& schema) {
 
 Schema read_schema(const CommandLine& line) {
   const auto measure = line.one_of({"quantiles", "frequencies"});
-  if (!measure) throw UsageError("say what to summarise with --quantiles COL or --frequencies COL");
+  if (!measure && !has_base(line))
+    throw UsageError("say what to summarise with --quantiles COL or --frequencies COL");
   Schema schema;
-  schema.measure = measure == "quantiles" ? idl::Measure::QUANTILES : idl::Measure::FREQUENCIES;
-  schema.column = line.text(*measure).value_or("");
+  schema.measure = measure == "frequencies" ? idl::Measure::FREQUENCIES : idl::Measure::QUANTILES;
+  schema.column = line.text(measure.value_or("quantiles")).value_or("");
   schema.weight_column = line.text("weight").value_or("");
   schema.seed = line.integer("seed", 0, INT64_MAX).value_or(0);
-  (line.has("cube") ? read_cube : read_intervals)(line, schema);
+  const bool of_cube =
+      has_base(line) && (line.has("budget") || line.has("min-size") || line.has("method"));
+  (line.has("cube") || of_cube ? read_cube : read_intervals)(line, schema);
   return schema;
 }
 
@@ -138,11 +176,19 @@ idl::Job read_job(const CommandLine& line) {
   if (job.inputs.empty()) throw UsageError("name at least one input file");
   job.output = line.text("output").value_or("");
   job.schema = read_schema(line);
-  if (line.has("overwrite")) job.mode = idl::WriteMode::OVERWRITE;
-  job.delimiter = line.text("delimiter").value_or("");
-  if (job.delimiter == "tab" || job.delimiter == "\\t") job.delimiter = "\t";
-  job.time_format = line.text("time-format").value_or("");
-  job.max_bad_rows = line.integer("max-bad-rows", 0, INT64_MAX).value_or(0);
+  const auto mode = line.one_of({"append", "replace", "overwrite"});
+  if (mode == "append") job.mode = idl::WriteMode::APPEND;
+  if (mode == "replace") job.mode = idl::WriteMode::REPLACE;
+  if (mode == "overwrite") job.mode = idl::WriteMode::OVERWRITE;
+  job.times = line.text("replace").value_or("");
+  job.allow_duplicate = line.has("allow-duplicate");
+  for (const char* option : kSchemaOptions) {
+    if (line.has(option)) job.stated.emplace_back(option);
+  }
+  job.reading = read_reading(line);
+  job.bad_rows_file = line.text("bad-rows").value_or("");
+  job.max_bad_rows = line.integer("max-bad-rows", 0, INT64_MAX)
+                         .value_or(job.bad_rows_file.empty() ? 0 : INT64_MAX);
   job.tuning.split_bytes = line.bytes("split-bytes").value_or(0);
   job.tuning.shard_bytes = line.bytes("shard-bytes").value_or(0);
   return job;

@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
 
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/input/time.h"
 #include "common/store/schema.h"
 
 namespace storyboard {
@@ -21,61 +21,78 @@ std::string progress_text(const idl::Progress& progress) {
                                       : text + ", waiting for " + printable(progress.waiting_for);
 }
 
-std::string skipped_rows(const Schema& schema, const idl::ScanTotals& scan) {
+std::string warnings(const idl::Job& job, const idl::IngestReport& report) {
+  const Schema& schema = report.schema;
+  const idl::ScanTotals& scan = report.scan;
   std::string text;
   if (scan.rows.missing > 0) {
     text += fmt::format("Skipped {} with {} missing.\n", format_count(scan.rows.missing, "row"),
                         in_quotes(schema.column));
   }
   if (scan.rows.bad > 0) {
-    text += fmt::format("Skipped {}{}:\n", format_count(scan.rows.bad, "bad row"),
+    text += fmt::format("Skipped {}{}{}:\n", format_count(scan.rows.bad, "bad row"),
+                        job.bad_rows_file.empty() ? "" : ", now in " + printable(job.bad_rows_file),
                         scan.rows.bad > std::ssize(scan.bad_rows) ? ", starting with" : "");
     for (const std::string& row : scan.bad_rows) text += fmt::format("  {}\n", printable(row));
   }
-  return text;
-}
-
-std::string surprises(const idl::Job& job, const idl::ScanTotals& scan) {
-  const Schema& schema = job.schema;
-  std::string text;
-  std::set<std::string_view> seen;
-  const auto twice = std::ranges::find_if(
-      job.inputs, [&](const std::string& path) { return !seen.insert(path).second; });
-  if (twice != job.inputs.end())
+  if (!scan.repeated_file.empty())
     text += fmt::format("Note: {} is named more than once, and counted each time.\n",
-                        printable(*twice));
-  if (is_cube(schema) || scan.weight == 0) return text;
+                        printable(scan.repeated_file));
   const int64_t latest = scan.last_segment * schema.segment_seconds;
-  if (job.time_format.empty() && latest >= 0 && latest < int64_t{365} * 86'400) {
+  if (!is_cube(schema) && scan.weight > 0 && job.reading.time_format.empty() && latest >= 0 &&
+      latest < int64_t{365} * 86'400) {
     text += fmt::format(
-        "Note: no time is after 1970. Numbers in {} are read as seconds since then, not as years "
-        "or spreadsheet days.\n",
+        "Note: no time is after 1970. Numbers in {} are read as seconds since then; for years, use "
+        "--time-format %Y.\n",
         in_quotes(schema.time_column));
-  }
-  if (schema.timezone != "UTC" && schema.segment_seconds > 3600) {
-    text +=
-        "Note: segments start at multiples of their length in UTC. For local days, use --segment "
-        "1h and query with --from and --step 1d.\n";
   }
   return text;
 }
 
 std::string closing_summary(const idl::Job& job, const idl::IngestReport& report, double seconds) {
+  const Schema& schema = report.schema;
   const idl::RowCounts& rows = report.scan.rows;
   const idl::CommitResult& commit = report.commit;
+  const std::string name = printable(job.output);
+  const std::string size =
+      format_bytes(commit.bytes) +
+      (commit.state_bytes == 0
+           ? ""
+           : fmt::format(" and {} of prefix state", format_bytes(commit.state_bytes)));
+  const std::string removed = format_count(commit.removed_weight, "record");
+  if (job.mode == idl::WriteMode::DROP) {
+    return fmt::format("Dropped {} before {}. {} now takes {}.\n", removed,
+                       format_time(report.base.removed_end * schema.segment_seconds), name, size);
+  }
+
+  std::string text = fmt::format(
+      "Read {} ({}) from {}, {} skipped, in {:.2f} s.\n", format_count(rows.total, "row"),
+      format_bytes(report.scan.input_bytes), format_count(report.scan.files, "file"),
+      format_count(rows.missing + rows.bad), seconds);
   const std::string contents =
-      is_cube(job.schema) ? fmt::format("{} with {} entries", format_count(commit.segments, "cell"),
-                                        format_count(commit.entries))
-                          : fmt::format("{} in {} series", format_count(commit.segments, "segment"),
-                                        format_count(commit.series));
-  return fmt::format(
-      "Read {} ({}) from {}, {} skipped, in {:.2f} s.\nWrote {}: {}, {}{}.\n",
-      format_count(rows.total, "row"), format_bytes(report.scan.input_bytes),
-      format_count(std::ssize(job.inputs), "file"), format_count(rows.missing + rows.bad), seconds,
-      printable(job.output), contents, format_bytes(commit.bytes),
-      commit.state_bytes == 0
-          ? ""
-          : fmt::format(" and {} of prefix state", format_bytes(commit.state_bytes)));
+      is_cube(schema) ? fmt::format("{} with {} entries", format_count(commit.segments, "cell"),
+                                    format_count(commit.entries))
+                      : fmt::format("{} in {} series", format_count(commit.segments, "segment"),
+                                    format_count(commit.series));
+  if (!report.__isset.base) {
+    text += fmt::format("Wrote {}: {}, {}.\n", name, contents, size);
+    if (schema.timezone == "UTC" || schema.segment_seconds <= 3600) return text;
+    return text +
+           "Note: segments start at multiples of their length in UTC. For local days, use "
+           "--segment 1h and query with --from and --step 1d.\n";
+  }
+  text += job.mode == idl::WriteMode::REPLACE
+              ? fmt::format("Replaced {} with {}.", removed, contents)
+              : fmt::format("Appended {}.", contents);
+  text += fmt::format(" {} now takes {}.\n", name, size);
+  if (report.scan.late_rows > 0)
+    text += fmt::format("Late, for segments before the dataset's last: {}.\n",
+                        format_count(report.scan.late_rows, "row"));
+  if (is_cube(schema)) {
+    text += fmt::format("The cube now has {} entries: each append adds up to its budget of {}.\n",
+                        format_count(commit.all_entries), format_count(schema.cube.budget));
+  }
+  return text;
 }
 
 }  // namespace storyboard

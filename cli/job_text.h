@@ -9,11 +9,9 @@ namespace storyboard {
 /// "scanning 40%, 1,200,000 rows", and what the job waits for.
 std::string progress_text(const idl::Progress& progress);
 
-/// A line for each kind of row that was skipped, with the first bad ones.
-std::string skipped_rows(const idl::Schema& schema, const idl::ScanTotals& scan);
-
-/// A line for each thing about a job that is allowed but likely not meant.
-std::string surprises(const idl::Job& job, const idl::ScanTotals& scan);
+/// A line for each kind of row that was skipped, with the first bad ones, and for each thing about
+/// a job that is allowed but likely not meant.
+std::string warnings(const idl::Job& job, const idl::IngestReport& report);
 
 /// What was read and what was written.
 std::string closing_summary(const idl::Job& job, const idl::IngestReport& report, double seconds);

@@ -26,7 +26,8 @@ struct Command {
 };
 
 constexpr auto kCommands = std::to_array<Command>({
-    {"ingest", ingest_command, "summarise files into a dataset"},
+    {"ingest", ingest_command, "summarise files into a dataset, or add them to one"},
+    {"drop", drop_command, "remove a dataset's segments before a time"},
     {"query", query_command, "ask a dataset for quantiles, ranks, top items or counts"},
     {"info", info_command, "show a dataset's schema, range, size and error bounds"},
     {"verify", verify_command, "check every byte of a dataset"},

@@ -1,8 +1,11 @@
 #include "reducer/query/query.h"
 
 #include "cli/network_options.h"
+#include "cli/reading_options.h"
 #include "cli/table.h"
 #include "cli/terminal.h"
+#include "common/base/text.h"
+#include "common/input/columns.h"
 #include "common/input/time.h"
 #include "reducer/query/answer_text.h"
 
@@ -22,13 +25,16 @@ Adds up a dataset's summaries. The true answer lies between each estimate's lowe
          {"top", "K", "the K most frequent items"},
          {"count", "ITEM", "how often an item occurs; repeat it for more items", true},
          {"stats", "", "only the exact total and, for numbers, the min, max and mean"}}},
-       {"Which records",
-        {{"from", "TIME", "ISO 8601 or epoch seconds; rounded down to a segment"},
-         {"to", "TIME", "the end, which is left out; rounded up to a segment"},
-         {"where", "DIM=VALUE",
-          "repeat it for any of several values, or for all of several "
-          "dimensions",
-          true}}},
+       OptionGroup{"Which records",
+                   {{"from", "TIME",
+                     "such as 2024-03-01T12:00 or epoch seconds; rounded down to a segment"},
+                    {"to", "TIME", "the end, which is left out; rounded up to a segment"},
+                    {"last", "DURATION", "this long before the dataset's end, or before --to"},
+                    {"where", "DIM=VALUE",
+                     "repeat it for any of several values, or for all of several "
+                     "dimensions",
+                     true}}}
+           .with(time_options()),
        {"How to answer",
         {{"step", "DURATION", "one row for each window of this length, counted from --from"},
          {"group-by", "DIM,...", "one row for each combination of these dimensions' values", true},
@@ -38,7 +44,7 @@ Adds up a dataset's summaries. The true answer lies between each estimate's lowe
           "widen (default 1000000)"}}},
        server_options()},
       R"(  storyboard query latency --quantile 0.5,0.99 --from 2024-03-01 --to 2024-03-08
-  storyboard query latency --rank 250 --step 1h --where region=eu --where region=us
+  storyboard query latency --rank 250 --last 24h --step 1h --where region=eu --where region=us
   storyboard query pages --top 10 --group-by region --format json
 )"};
 }
@@ -59,6 +65,8 @@ idl::Question read_question(const CommandLine& line) {
 idl::Query read_query(const CommandLine& line) {
   idl::Query query;
   query.question = read_question(line);
+  line.one_of({"from", "last"});
+  if (const auto last = line.seconds("last")) query.__set_last_seconds(*last);
   if (const auto step = line.seconds("step")) query.__set_step_seconds(*step);
   for (const std::string& condition : line.all("where")) {
     const size_t equals = condition.find('=');
@@ -76,12 +84,14 @@ idl::Query read_query(const CommandLine& line) {
 }
 
 void read_range(const CommandLine& line, const Schema& schema, idl::Query& query) {
+  const idl::Reading reading = read_time_options(line);
+  TimeParser parser(schema.timezone, reading.time_format, conventions_of(reading));
   const auto read = [&](const std::string& option) -> std::optional<ParsedTime> {
     const auto text = line.text(option);
     if (!text) return std::nullopt;
-    const auto time = TimeParser(schema.timezone, "").parse(*text);
+    const auto time = parser.parse(*text);
     if (!time)
-      CommandLine::reject(option, *text, "a time such as 2024-03-01T12:00:00Z or 1709294400");
+      throw UsageError(fmt::format("--{}: {} {}", option, in_quotes(*text), parser.refusal(*text)));
     return time;
   };
   if (const auto from = read("from")) query.__set_from_time(from->seconds);

@@ -3,25 +3,46 @@
 #include <algorithm>
 #include <thread>
 
+#include "common/job/base.h"
 #include "common/job/job.h"
-#include "common/store/transaction.h"
 #include "coordinator/run_task.h"
+#include "reducer/tasks.h"
 
 namespace storyboard {
 
-LocalEngine::LocalEngine(idl::Job job, Resources resources, FileSystem& files)
+LocalEngine::LocalEngine(idl::Job job, Resources resources, FileSystem& files, FileTree* inputs)
     : job_(std::move(job)),
       resources_(std::move(resources)),
       files_(&files),
+      inputs_(inputs == nullptr ? &files : inputs),
       pool_(resources_.blob_memory(), resources_.scratch) {
   job_.tuning.task_memory = resources_.task_memory();
   job_.tuning.parallelism = resources_.threads;
   validate(job_);
 }
 
+TaskContext LocalEngine::new_context() {
+  return {job_,        {},         pool_,
+          *files_,     cancelled_, [this](const std::string& path) { return inputs_->open(path); },
+          output_lock_};
+}
+
+void LocalEngine::lock_output() {
+  if (files_->kind(job_.output) != FileSystem::Kind::kDirectory) return;
+  while (!(output_lock_ = files_->try_lock(job_.output))) {
+    waiting_ = true;
+    if (cancelled_) throw Cancelled();
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  }
+  waiting_ = false;
+}
+
 idl::IngestReport LocalEngine::run() {
-  Transaction::check(*files_, job_.output, job_.mode == idl::WriteMode::OVERWRITE);
-  auto graph = std::make_unique<TaskGraph>(job_, cut_splits(job_, *files_));
+  // Before any input is touched: what comes through a pipe cannot be read again.
+  if (needs_base(job_)) lock_output();
+  const TaskOutput checked = run_check(new_context());
+  if (needs_base(job_)) job_ = with_base(job_, checked.result.base);
+  auto graph = std::make_unique<TaskGraph>(job_, cut_splits(job_, *inputs_));
   {
     const std::lock_guard lock(mutex_);
     graph_ = std::move(graph);
@@ -31,13 +52,16 @@ idl::IngestReport LocalEngine::run() {
     for (int i = 1; i < resources_.threads; ++i) others.emplace_back([this] { work(); });
     work();
   }
+  output_lock_ = nullptr;
   if (failure_) std::rethrow_exception(failure_);
   return graph_->report();
 }
 
 idl::Progress LocalEngine::progress() const {
   const std::lock_guard lock(mutex_);
-  return graph_ ? graph_->progress() : idl::Progress();
+  idl::Progress progress = graph_ ? graph_->progress() : idl::Progress();
+  if (waiting_) progress.waiting_for = "another writer";
+  return progress;
 }
 
 void LocalEngine::work() {
@@ -60,7 +84,7 @@ void LocalEngine::work() {
 }
 
 void LocalEngine::run_one(const idl::Task& task, std::unique_lock<std::mutex>& lock) {
-  TaskContext context{job_, {}, pool_, *files_, cancelled_};
+  TaskContext context = new_context();
   for (const idl::BlobRange& range : task.inputs) {
     context.inputs.push_back(view_of(blobs_.at({range.task, range.output}), range));
   }

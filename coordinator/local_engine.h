@@ -16,10 +16,13 @@ namespace storyboard {
 /// Runs one job on the threads of this process.
 class LocalEngine {
  public:
-  /// Throws a UsageError for an invalid job. `files` outlives the engine.
-  LocalEngine(idl::Job job, Resources resources, FileSystem& files = local_file_system());
+  /// Throws a UsageError for an invalid job. `files` and `inputs` outlive the engine. Without
+  /// `inputs`, those are among the `files`.
+  LocalEngine(idl::Job job, Resources resources, FileSystem& files = local_file_system(),
+              FileTree* inputs = nullptr);
 
   /// Returns once the dataset is committed. If it throws, the output is as it was. Call it once.
+  /// A job that changes a dataset first waits for any other writer.
   idl::IngestReport run();
 
   // From any thread, at any time.
@@ -29,12 +32,17 @@ class LocalEngine {
   int64_t spilled_bytes() const { return pool_.spilled_bytes(); }
 
  private:
+  TaskContext new_context();
+  void lock_output();
   void work();
   void run_one(const idl::Task& task, std::unique_lock<std::mutex>& lock);
 
   idl::Job job_;
   Resources resources_;
   FileSystem* files_;
+  FileTree* inputs_;
+  FileSystem::Lock output_lock_;
+  std::atomic<bool> waiting_ = false;
   BlobPool pool_;
   std::atomic<bool> cancelled_ = false;
 

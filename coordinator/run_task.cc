@@ -15,6 +15,7 @@ TaskOutput run_task(const idl::Task& task, const TaskContext& context) {
   if (stage.__isset.cube_plan) return run_cube_plan(stage.cube_plan, context);
   if (stage.__isset.cube_build) return run_cube_build(context);
   if (stage.__isset.balance) return run_balance(stage.balance, context);
+  if (stage.__isset.bad_rows) return run_bad_rows(stage.bad_rows, context);
   if (stage.__isset.commit) return run_commit(stage.commit, context);
   throw DamagedData("a task has no stage that this build knows");
 }

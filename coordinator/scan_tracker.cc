@@ -2,15 +2,46 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
+
 #include "common/base/text.h"
 #include "common/job/job.h"
 
 namespace storyboard {
 
-ScanTracker::ScanTracker(std::vector<idl::Split> splits, int64_t max_bad_rows)
-    : splits_(std::move(splits)), max_bad_rows_(max_bad_rows), waiting_(splits_.size()) {}
+namespace {
+
+/// A result may have come over the network.
+void check_ranges(const idl::ScanResult& result) {
+  const auto is_count = [](int64_t count) { return count >= 0 && count <= kMaxWeight + 1; };
+  const auto is_sound = [&](const idl::Extent& extent) {
+    return is_count(extent.start) && extent.start <= extent.stop && extent.stop <= kGiB * kKiB &&
+           kAllSegments.contains(extent.first.segment);
+  };
+  const idl::RowCounts& rows = result.rows;
+  if (std::ranges::all_of(
+          std::array{result.start, result.stop, result.lines, rows.total, rows.missing, rows.bad,
+                     result.weight, result.late_rows, result.fatal.line},
+          is_count) &&
+      std::ranges::all_of(result.bad_rows, is_count, &idl::BadRow::line) &&
+      std::ranges::all_of(result.extents, is_sound) && (rows.bad == 0) == result.bad_rows.empty()) {
+    return;
+  }
+  throw DamagedData("the result of a Scan task is out of range");
+}
+
+}  // namespace
+
+ScanTracker::ScanTracker(std::vector<idl::Split> splits, const idl::Job& job)
+    : splits_(std::move(splits)),
+      max_bad_rows_(job.max_bad_rows),
+      base_weight_(job.base.weight),
+      is_cube_(is_cube(job.schema)),
+      waiting_(splits_.size()) {}
 
 std::optional<size_t> ScanTracker::report(size_t split, Scanned scanned) {
+  check_ranges(scanned.result);
   waiting_.at(split) = std::move(scanned);
   while (!done()) {
     const size_t index = confirmed_.size();
@@ -29,46 +60,71 @@ std::optional<size_t> ScanTracker::report(size_t split, Scanned scanned) {
 
 void ScanTracker::confirm(const idl::Split& split, Scanned scanned) {
   const idl::ScanResult& result = scanned.result;
+  if (split.first_line > 0) line_ = split.first_line;
+  add_totals(split, result);
+  const idl::RowCounts& rows = totals_.rows;
+  if (rows.bad > max_bad_rows_) {
+    if (max_bad_rows_ == 0) {
+      throw InputError(
+          totals_.bad_rows.at(0) +
+          "\nCorrect the row, or skip bad rows with --max-bad-rows N or --bad-rows FILE.");
+    }
+    throw_bad_rows(
+        fmt::format("there are more bad rows than --max-bad-rows {} allows.", max_bad_rows_));
+  }
+  if (result.__isset.fatal) throw InputError(describe(split, result.fatal));
+  if (base_weight_ + totals_.weight > kMaxWeight) {
+    throw InputError(fmt::format(
+        "in {} the weights add up to more than the limit of 2^53; count in larger units",
+        printable(split.task.layout.path)));
+  }
+  check_series(std::exchange(scanned.result.series, {}));
+  scanned.line = std::exchange(line_, line_ + result.lines);
+  confirmed_.push_back(std::move(scanned));
+  // That is a wrong option far more often than it is data, and could empty a dataset.
+  if (done() && rows.bad > 0 && rows.bad == rows.total) throw_bad_rows("every row is bad.");
+}
+
+void ScanTracker::add_totals(const idl::Split& split, const idl::ScanResult& result) {
   if (split.first_line > 0) {
-    line_ = split.first_line;
-    totals_.input_bytes += split.task.file_bytes;
+    ++totals_.files;
+    totals_.input_bytes += split.task.layout.file_bytes;
+    if (!paths_.insert(split.task.layout.path).second)
+      totals_.repeated_file = split.task.layout.path;
   }
   for (const idl::BadRow& row : result.bad_rows) {
     if (totals_.bad_rows.size() < kBadRowsShown) totals_.bad_rows.push_back(describe(split, row));
   }
-  totals_.rows.total += result.rows.total;
-  totals_.rows.missing += result.rows.missing;
-  totals_.rows.bad += result.rows.bad;
-  if (totals_.rows.bad > max_bad_rows_) throw_too_many_bad_rows();
-  if (result.__isset.fatal) throw InputError(describe(split, result.fatal));
-
-  if (result.weight > 0 && (totals_.weight == 0 || result.last_segment > totals_.last_segment)) {
-    totals_.last_segment = result.last_segment;
-  }
+  totals_.rows += result.rows;
+  totals_.late_rows += result.late_rows;
+  if (result.weight == 0) return;
+  const bool is_first = totals_.weight == 0;
+  totals_.first_segment =
+      is_first ? result.first_segment : std::min(totals_.first_segment, result.first_segment);
+  totals_.last_segment =
+      is_first ? result.last_segment : std::max(totals_.last_segment, result.last_segment);
   totals_.weight += result.weight;
-  if (totals_.weight > kMaxWeight) {
-    throw InputError(fmt::format(
-        "in {} the weights add up to more than the limit of 2^53; count in larger units",
-        printable(split.task.path)));
-  }
-  line_ += result.lines;
-  confirmed_.push_back(std::move(scanned));
+}
+
+// Later stages count exactly. This only spares a hopeless job the work.
+void ScanTracker::check_series(const std::string& sketch) {
+  if (sketch.empty()) return;
+  series_.absorb(sketch);
+  if (series_.is_surely_above(kMaxCells)) throw InputError(too_many_series(is_cube_));
 }
 
 std::string ScanTracker::describe(const idl::Split& split, const idl::BadRow& row) const {
-  return fmt::format("{}, line {}{}: {}", printable(split.task.path), line_ + row.line,
+  const idl::Layout& layout = split.task.layout;
+  const char* unit = layout.format == idl::Format::JSON ? "record" : "line";
+  if (layout.format == idl::Format::PARQUET) unit = "row";
+  return fmt::format("{}, {} {}{}: {}", printable(layout.path), unit, line_ + row.line,
                      row.column.empty() ? "" : ", column " + in_quotes(row.column), row.reason);
 }
 
-void ScanTracker::throw_too_many_bad_rows() const {
-  if (max_bad_rows_ == 0) {
-    throw InputError(totals_.bad_rows.at(0) +
-                     "\nCorrect the row, or skip up to N bad rows with --max-bad-rows N.");
-  }
-  std::string message = fmt::format(
-      "there are more bad rows than --max-bad-rows {} allows. The first:", max_bad_rows_);
-  const size_t shown = std::min<size_t>(totals_.bad_rows.size(), max_bad_rows_ + 1);
-  for (size_t i = 0; i < shown; ++i) message += "\n  " + totals_.bad_rows[i];
+void ScanTracker::throw_bad_rows(std::string message) const {
+  message += " The first:";
+  for (int64_t i = 0; i < std::ssize(totals_.bad_rows) && i <= max_bad_rows_; ++i)
+    message += "\n  " + totals_.bad_rows[i];
   throw InputError(message);
 }
 

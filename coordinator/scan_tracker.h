@@ -1,9 +1,11 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
+#include "common/job/distinct_count.h"
 #include "coordinator/splits.h"
 
 namespace storyboard {
@@ -16,9 +18,11 @@ class ScanTracker {
   struct Scanned {
     int32_t task = 0;
     idl::ScanResult result;
+    /// On which the split starts, once it is confirmed.
+    int64_t line = 0;
   };
 
-  ScanTracker(std::vector<idl::Split> splits, int64_t max_bad_rows);
+  ScanTracker(std::vector<idl::Split> splits, const idl::Job& job);
 
   const std::vector<idl::Split>& splits() const { return splits_; }
 
@@ -33,15 +37,21 @@ class ScanTracker {
 
  private:
   void confirm(const idl::Split& split, Scanned scanned);
+  void add_totals(const idl::Split& split, const idl::ScanResult& result);
+  void check_series(const std::string& sketch);
   std::string describe(const idl::Split& split, const idl::BadRow& row) const;
-  [[noreturn]] void throw_too_many_bad_rows() const;
+  [[noreturn]] void throw_bad_rows(std::string message) const;
 
   std::vector<idl::Split> splits_;
   int64_t max_bad_rows_;
+  int64_t base_weight_;
+  bool is_cube_;
   std::vector<std::optional<Scanned>> waiting_;
   std::vector<Scanned> confirmed_;
   int64_t line_ = 0;  // on which the next split starts
   idl::ScanTotals totals_;
+  std::set<std::string> paths_;
+  DistinctCount series_;
 };
 
 }  // namespace storyboard

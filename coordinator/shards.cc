@@ -67,7 +67,7 @@ std::vector<idl::BlobRange> inputs_of(const idl::GatherTask& range,
     return std::tie(left.series, left.segment) < std::tie(right.series, right.segment);
   };
   std::vector<idl::BlobRange> inputs;
-  for (const auto& [task, result] : scans) {
+  for (const auto& [task, result, line] : scans) {
     const auto first = std::ranges::partition_point(result.extents, [&](const idl::Extent& extent) {
       return range.__isset.start && before(extent.last, range.start);
     });
@@ -89,7 +89,7 @@ std::vector<Shard> cut_shards(const idl::Job& job, std::span<const ScanTracker::
   std::map<SegmentKey, int64_t> sizes;
   int64_t total = 0;
   int64_t extents = 0;
-  for (const auto& [task, result] : scans) {
+  for (const auto& [task, result, line] : scans) {
     extents = std::max(extents, std::ssize(result.extents));
     for (const idl::Extent& extent : result.extents) {
       sizes[from_idl(extent.first)] += extent.stop - extent.start;

@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "common/base/text.h"
-#include "common/input/csv_header.h"
+#include "common/input/inspect.h"
+#include "common/input/paths.h"
 #include "common/job/job.h"
 
 namespace storyboard {
@@ -17,78 +19,113 @@ constexpr int64_t kSplitsPerTask = 32;
 constexpr int64_t kScanExpansion = 8;
 /// More extents let Gather read less beyond its shard, but the coordinator has to hold them all.
 constexpr int64_t kMostExtents = 16'384;
+constexpr int64_t kExtentsPerSplit = 128;
 constexpr int64_t kMostSplits = 100'000;
 constexpr int64_t kLargestSplit = 256 * kMiB;
+// Guesses at the text that Parquet and compressed files stand for, to weigh them against others.
+constexpr int64_t kBytesPerRow = 24;
+constexpr int64_t kCompressionRatio = 4;
+
+int64_t text_bytes(const InspectedFile& file) {
+  const idl::Layout& layout = file.whole.layout;
+  if (layout.format == idl::Format::PARQUET)
+    return kBytesPerRow *
+           std::accumulate(file.row_groups.begin(), file.row_groups.end(), int64_t{0});
+  return layout.file_bytes * (layout.compression == idl::Compression::NONE ? 1 : kCompressionRatio);
+}
 
 int64_t split_bytes(const idl::Tuning& tuning, int64_t input_bytes) {
   if (tuning.split_bytes > 0) return std::min(tuning.split_bytes, kLargestSplit);
   const int64_t wanted =
       std::clamp(input_bytes / (kSplitsPerTask * tuning.parallelism), kMiB, 8 * kMiB);
-  return std::min(wanted, std::max(tuning.task_memory / kScanExpansion, 64 * kKiB));
+  return std::max(std::min(wanted, std::max(tuning.task_memory / kScanExpansion, 64 * kKiB)),
+                  input_bytes / kMostSplits);
 }
 
-/// All of a file's rows as one split, which is empty if it has none.
-idl::Split whole_file(const idl::Job& job, const std::string& path, const InputOpener& open) {
-  const auto source = open(path);
-  const std::vector<std::string> expected = column_names(job.schema);
-  const CsvHeader header = read_csv_header(
-      *source, path, job.delimiter.empty() ? std::nullopt : std::optional(job.delimiter[0]),
-      expected);
-  idl::Split split;
-  if (header.names.empty()) return split;
-  for (const std::string& name : expected) find_column(header.names, name, path);
-  split.task.path = path;
-  split.task.file_bytes = split.task.stop = source->size();
-  split.task.delimiter = static_cast<int8_t>(header.delimiter);
-  split.task.header = header.names;
-  split.task.start = header.bytes;
-  split.task.aligned = true;
-  split.first_line = header.lines + 1;
-  return split;
+/// Such numbers are epoch seconds too, but then all on the first day of 1970.
+void refuse_spreadsheet_days(const idl::Job& job, std::span<const InspectedFile> files) {
+  const auto says = [](bool answer) {
+    return [=](const InspectedFile& file) { return file.has_spreadsheet_days == answer; };
+  };
+  const auto first = std::ranges::find_if(files, says(true));
+  const bool dataset_is_in_1970 = job.base.__isset.last_segment &&
+                                  job.base.last_segment * job.schema.segment_seconds < 365 * 86'400;
+  if (first == files.end() || std::ranges::any_of(files, says(false)) || dataset_is_in_1970) return;
+  throw InputError(
+      fmt::format("{}: the times in {} could be a spreadsheet's days, or seconds of January 1, "
+                  "1970; say which with --time-format excel or --time-format epoch-s",
+                  printable(first->whole.layout.path), in_quotes(job.schema.time_column)));
 }
+
+class Cutter {
+ public:
+  Cutter(int64_t split_bytes, int64_t input_bytes)
+      : size_(split_bytes), input_bytes_(std::max<int64_t>(input_bytes, 1)) {}
+
+  void cut(const InspectedFile& file) {
+    const size_t first = splits.size();
+    idl::ScanTask rest = file.whole;
+    do {
+      int64_t stop = rest.stop;
+      int64_t bytes = text_bytes(file);
+      if (file.is_splittable) {
+        bytes = std::min(size_, rest.stop - rest.start);
+        stop = rest.start + bytes;
+      } else if (!file.row_groups.empty()) {
+        for (stop = rest.start, bytes = 0; stop < rest.stop && bytes < size_;)
+          bytes += kBytesPerRow * file.row_groups[stop++];
+      }
+      add(rest, stop, bytes, file.row_groups.empty() ? file.row_bytes : kBytesPerRow);
+      rest.start = stop;
+      rest.aligned = !file.is_splittable;
+    } while (rest.start < rest.stop);
+    splits[first].first_line = file.first_line;
+  }
+
+  std::vector<idl::Split> splits;
+
+ private:
+  void add(const idl::ScanTask& rest, int64_t stop, int64_t bytes, int64_t row_bytes) {
+    idl::ScanTask& task = splits.emplace_back().task = rest;
+    task.stop = stop;
+    task.expected_rows = bytes / row_bytes + bytes / row_bytes / 8;
+    const auto share = static_cast<int64_t>(Int128{kMostExtents} * bytes / input_bytes_);
+    task.extents = static_cast<int32_t>(
+        std::clamp<int64_t>(share, 4, kExtentsPerSplit * std::max<int64_t>(1, bytes / (8 * kMiB))));
+  }
+
+  int64_t size_;
+  int64_t input_bytes_;
+};
 
 }  // namespace
 
-std::vector<idl::Split> cut_splits(const idl::Job& job, const InputOpener& open) {
-  std::vector<idl::Split> wholes;
+std::vector<idl::Split> cut_splits(const idl::Job& job, FileTree& files) {
+  const std::vector<std::string> paths = find_files(job.inputs, files);
+  std::vector<InspectedFile> inspected;
   int64_t input_bytes = 0;
-  for (const std::string& path : job.inputs) {
-    input_bytes += wholes.emplace_back(whole_file(job, path, open)).task.file_bytes;
+  for (const std::string& path : paths) {
+    InspectedFile file = inspect(*files.open(path), path, job.reading, job.schema);
+    if (file.is_empty) continue;
+    input_bytes += text_bytes(file);
+    inspected.push_back(std::move(file));
   }
-  if (input_bytes == 0) {
-    throw InputError(job.inputs.size() == 1
-                         ? fmt::format("{} is empty: it has no header", printable(job.inputs[0]))
-                         : "all input files are empty: none has a header");
+  if (inspected.empty() && !paths.empty()) {
+    throw InputError(paths.size() == 1 ? fmt::format("{} is empty", paths[0] == kStandardInput
+                                                                        ? "standard input"
+                                                                        : printable(paths[0]))
+                                       : "all input files are empty");
   }
+  refuse_spreadsheet_days(job, inspected);
 
   const int64_t size = split_bytes(job.tuning, input_bytes);
-  const int64_t count = input_bytes / size + std::ssize(wholes);
   if (input_bytes / size > kMostSplits && job.tuning.split_bytes > 0) {
     throw UsageError(fmt::format("--split-bytes {} would cut the input into more than {} splits",
                                  size, format_count(kMostSplits)));
   }
-  std::vector<idl::Split> splits;
-  for (idl::Split& rest : wholes) {
-    rest.task.extents =
-        static_cast<int32_t>(std::clamp<int64_t>(kMostExtents / count, 4, rest.task.extents));
-    while (rest.task.start < rest.task.stop) {
-      idl::Split& split = splits.emplace_back(rest);
-      rest.task.start = split.task.stop = std::min(rest.task.start + size, rest.task.stop);
-      rest.task.aligned = false;
-      rest.first_line = 0;
-    }
-  }
-  return splits;
-}
-
-std::vector<idl::Split> cut_splits(const idl::Job& job, FileSystem& files) {
-  return cut_splits(job, [&](const std::string& path) {
-    if (files.kind(path) == FileSystem::Kind::kDirectory) {
-      throw InputError(fmt::format("{0} is a directory; name the files in it, as in {0}/*.csv",
-                                   printable(path)));
-    }
-    return files.open(path);
-  });
+  Cutter cutter(size, input_bytes);
+  for (const InspectedFile& file : inspected) cutter.cut(file);
+  return std::move(cutter.splits);
 }
 
 }  // namespace storyboard

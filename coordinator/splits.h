@@ -7,9 +7,8 @@
 
 namespace storyboard {
 
-/// Reads each input's header, checks that it has the job's columns, and cuts the rest into splits,
-/// in the order of the inputs. Throws an InputError or an IoError.
-std::vector<idl::Split> cut_splits(const idl::Job& job, const InputOpener& open);
-std::vector<idl::Split> cut_splits(const idl::Job& job, FileSystem& files);
+/// Finds the job's files, checks that each has its columns, and cuts them into splits, in the order
+/// of the inputs. Throws an InputError or an IoError.
+std::vector<idl::Split> cut_splits(const idl::Job& job, FileTree& files);
 
 }  // namespace storyboard

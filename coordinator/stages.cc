@@ -1,5 +1,9 @@
 #include "coordinator/stages.h"
 
+#include <fmt/core.h>
+
+#include "common/base/text.h"
+#include "common/job/base.h"
 #include "common/store/schema.h"
 #include "common/summary/balance/balancer.h"
 #include "coordinator/shards.h"
@@ -13,6 +17,7 @@ using Inputs = std::vector<idl::BlobRange>;
 /// cells of many shards, and all rounds if that is every cell, unless the size of shards was asked
 /// for.
 constexpr size_t kShardsPerBalance = 32;
+constexpr size_t kMostFilesCompared = 10'000;
 
 idl::BlobRange output_of(int32_t task, size_t output) {
   idl::BlobRange range;
@@ -29,9 +34,8 @@ idl::Stage stage_of(void (idl::Stage::*set)(const Task&), const Task& task) {
 }
 
 /// Returns Commit's inputs.
-Inputs add_interval_stages(const idl::Job& job, const idl::ScanTotals& totals,
-                           std::span<const Shard> shards, std::span<const int32_t> gathers,
-                           idl::CommitTask& commit, AddTask add) {
+Inputs add_interval_stages(const idl::Job& job, std::span<const Shard> shards,
+                           std::span<const int32_t> gathers, idl::CommitTask& commit, AddTask add) {
   Inputs pages;
   Inputs states;
   for (size_t index = 0; index < shards.size(); ++index) {
@@ -39,7 +43,7 @@ Inputs add_interval_stages(const idl::Job& job, const idl::ScanTotals& totals,
     Inputs inputs = {output_of(gathers[index], 0)};
     if (shard.continues) {
       inputs.push_back(output_of(pages.back().task, 1));
-    } else if (!holds_items(job.schema)) {
+    } else if (needs_plan(job)) {
       Inputs samples = {output_of(gathers[index], 1)};
       for (size_t part = index; shards[part].hands_on; ++part) {
         samples.push_back(output_of(gathers[part + 1], 1));
@@ -51,7 +55,7 @@ Inputs add_interval_stages(const idl::Job& job, const idl::ScanTotals& totals,
     idl::BuildTask build;
     build.continues = shard.continues;
     build.hands_on = shard.hands_on;
-    build.last_segment = totals.last_segment;
+
     const int32_t id = add(stage_of(&idl::Stage::__set_build, build), std::move(inputs));
     pages.push_back(output_of(id, 0));
     states.push_back(output_of(id, 2));
@@ -114,6 +118,44 @@ Inputs add_cube_stages(const idl::Job& job, const idl::ScanTotals& totals,
   return pages;
 }
 
+idl::BlobRange add_bad_rows(const ScanTracker& scans, AddTask add) {
+  idl::BadRowsTask task;
+  Inputs inputs;
+  for (size_t split = 0; split < scans.splits().size(); ++split) {
+    const ScanTracker::Scanned& scanned = scans.confirmed()[split];
+    if (scanned.result.rows.bad == 0) continue;
+    idl::Origin& origin = task.origins.emplace_back();
+    origin.path = scans.splits()[split].task.layout.path;
+    origin.line = scanned.line;
+    inputs.push_back(output_of(scanned.task, 1));
+  }
+  return output_of(add(stage_of(&idl::Stage::__set_bad_rows, task), std::move(inputs)), 0);
+}
+
+/// A dataset knows each earlier ingest only as a whole. One that is read again with further files
+/// is likely to be one of this job's files, or its first ones.
+std::vector<idl::Content> contents_of(const idl::Job& job, const ScanTracker& scans) {
+  std::vector<idl::Content> files;
+  for (size_t split = 0; split < scans.splits().size(); ++split) {
+    if (files.empty() || scans.splits()[split].first_line > 0)
+      files.emplace_back().name = printable(scans.splits()[split].task.layout.path);
+    files.back().digest = wrapping_add(files.back().digest, scans.confirmed()[split].result.digest);
+  }
+  std::vector<idl::Content> contents(1);
+  for (const idl::Content& file : files) {
+    contents[0].digest = wrapping_add(contents[0].digest, file.digest);
+    contents[0].name = &file == files.data()
+                           ? file.name
+                           : fmt::format("the files from {} to {}", files[0].name, file.name);
+    if (job.mode != idl::WriteMode::APPEND || files.size() == 1 ||
+        files.size() > kMostFilesCompared)
+      continue;
+    contents.push_back(file);
+    contents.push_back(contents[0]);
+  }
+  return contents;
+}
+
 }  // namespace
 
 void add_later_stages(const idl::Job& job, const ScanTracker& scans, AddTask add) {
@@ -126,10 +168,12 @@ void add_later_stages(const idl::Job& job, const ScanTracker& scans, AddTask add
         add(stage_of(&idl::Stage::__set_gather, shard.range), std::move(shard.inputs)));
   }
   idl::CommitTask commit;
-  commit.rows = totals.rows;
-  Inputs inputs = is_cube(job.schema)
-                      ? add_cube_stages(job, totals, gathers, commit, add)
-                      : add_interval_stages(job, totals, shards, gathers, commit, add);
+  commit.scan = totals;
+  commit.contents = contents_of(job, scans);
+  Inputs inputs = is_cube(job.schema) ? add_cube_stages(job, totals, gathers, commit, add)
+                                      : add_interval_stages(job, shards, gathers, commit, add);
+  // The rows that a commit leaves out are safe before it is made.
+  if (!job.bad_rows_file.empty()) inputs.push_back(add_bad_rows(scans, add));
   add(stage_of(&idl::Stage::__set_commit, commit), std::move(inputs));
 }
 

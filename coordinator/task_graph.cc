@@ -9,6 +9,7 @@
 #include "common/base/errors.h"
 #include "common/base/text.h"
 #include "common/base/wire.h"
+#include "common/job/base.h"
 #include "common/job/file_stamp.h"
 #include "coordinator/stages.h"
 
@@ -20,7 +21,7 @@ constexpr int32_t kCheckTask = 0;
 }  // namespace
 
 TaskGraph::TaskGraph(idl::Job job, std::vector<idl::Split> splits)
-    : job_(std::move(job)), scans_(std::move(splits), job_.max_bad_rows) {
+    : job_(std::move(job)), scans_(std::move(splits), job_) {
   idl::Stage check;
   check.__set_check({});
   add(std::move(check), {});
@@ -85,7 +86,7 @@ void TaskGraph::complete(int32_t id, const idl::TaskResult& result) {
   if (node.complete) return;
   const uint64_t digest = checksum(to_wire(result));
   if (node.digest && node.digest != digest) {
-    throw_input_changed(node.task.stage.scan.path);
+    throw_input_changed(node.task.stage.scan.layout.path);
   }
   node.complete = true;
   abandon(id);
@@ -97,6 +98,10 @@ void TaskGraph::complete(int32_t id, const idl::TaskResult& result) {
   if (std::exchange(node.digest, digest)) return;
 
   ++results_;
+  if (needs_base(job_)) {
+    base_ = result.base;
+    return;
+  }
   if (node.task.stage.__isset.commit) commit_ = result.commit;
   if (node.task.stage.__isset.scan) {
     if (const auto again = scans_.report(split_of_task_.at(id), {id, result.scan}))
@@ -161,6 +166,8 @@ idl::IngestReport TaskGraph::report() const {
   idl::IngestReport report;
   report.scan = scans_.totals();
   report.commit = commit_.value();
+  report.schema = job_.schema;
+  if (has_dataset(job_)) report.__set_base(job_.base);
   return report;
 }
 

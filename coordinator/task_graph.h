@@ -49,6 +49,8 @@ class TaskGraph {
   bool lose(int32_t id);
 
   bool done() const { return commit_.has_value(); }
+  /// For a job that needs_base(), and so has only its Check task: what that found.
+  const std::optional<idl::Base>& base() const { return base_; }
   idl::Progress progress() const;
   /// Requires done().
   idl::IngestReport report() const;
@@ -78,6 +80,7 @@ class TaskGraph {
   std::map<int32_t, size_t> split_of_task_;
   std::map<BlobId, int> readers_;
   int64_t results_ = 0;
+  std::optional<idl::Base> base_;
   std::optional<idl::CommitResult> commit_;
 };
 

@@ -1,5 +1,5 @@
 storyboard_library(reducer DIRECTORY reducer
-  SOURCES commit.cc plan.cc
+  SOURCES bad_rows.cc commit.cc open_chains.cc plan.cc
           cube/cell_table.cc cube/cube_plan.cc cube/tracking.cc cube/workload.cc
           query/answer_csv.cc query/answer_json.cc query/cells.cc query/cube_query.cc
           query/describe.cc query/error_budget.cc query/evaluation.cc query/interval_query.cc

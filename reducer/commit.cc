@@ -1,14 +1,25 @@
+#include <fmt/core.h>
+
+#include <set>
+
+#include "common/base/checksum.h"
+#include "common/base/text.h"
+#include "common/job/base.h"
 #include "common/job/job.h"
+#include "common/store/ledger.h"
 #include "common/store/manifest.h"
-#include "common/store/transaction.h"
+#include "common/store/rewrite.h"
+#include "common/store/runs.h"
+#include "reducer/open_chains.h"
 #include "reducer/tasks.h"
 
 namespace storyboard {
 namespace {
 
-void write_pages(const idl::CommitTask& task, const TaskContext& context, PageFileWriter& file,
-                 idl::CommitResult& result) {
+idl::Run write_run(const idl::CommitTask& task, const TaskContext& context,
+                   Transaction& transaction, OpenChains& chains, idl::CommitResult& result) {
   const Schema& schema = context.job.schema;
+  PageFileWriter file = transaction.begin_file();
   // A block that was built in parts is cut into pages again, as it would have been in one piece.
   PageWriter joiner(schema, [&](const EncodedPage& page) { file.add(page); });
   for (size_t shard = 0; shard < task.partial.size(); ++shard) {
@@ -16,67 +27,136 @@ void write_pages(const idl::CommitTask& task, const TaskContext& context, PageFi
     for (BlobReader in(context.inputs.at(shard)); !in.done();) {
       context.check_cancelled();
       const EncodedPage page = read_page(in);
+      chains.note(page);
       result.segments += page.info.segments;
       result.entries += page.info.entries;
       if (task.partial[shard]) {
-        joiner.add(page.series, decode_page(schema, page.bytes));
+        joiner.add(page.series, decode_page(schema, page.bytes), page.info.link);
       } else {
         file.add(page);
       }
     }
+    if (file.series_count() > kMaxCells) throw InputError(too_many_series(false));
   }
   joiner.flush();
   result.series = file.series_count();
   for (const BlobView& input :
        std::span(context.inputs).subspan(task.partial.size(), task.indexes)) {
-    for (BlobReader in(input); !in.done();) file.add(read_page(in));
+    for (BlobReader in(input); !in.done();) {
+      EncodedPage page = read_page(in);
+      page.info.link.chain = revision_of(context.job);
+      file.add(page);
+    }
+  }
+  const LedgerEntry entry{static_cast<uint64_t>(task.contents.at(0).digest),
+                          task.scan.first_segment, task.scan.last_segment};
+  write_ledger({&entry, 1}, file);
+  idl::Run run;
+  run.file = transaction.end_file(file, "run");
+  return run;
+}
+
+void refuse_duplicates(const idl::CommitTask& task, const idl::Job& job, const Dataset& dataset) {
+  std::set<uint64_t> known;
+  for (const PageFile& run : dataset.runs()) {
+    for (const LedgerEntry& entry : read_ledger(run)) known.insert(entry.digest);
+  }
+  for (const idl::Content& content : task.contents) {
+    if (!known.contains(content.digest)) continue;
+    throw Error(
+        fmt::format("{} already has the records of {}, so nothing was appended.\nIf they really "
+                    "occurred twice, pass --allow-duplicate.",
+                    printable(job.output), content.name));
   }
 }
 
-void write_states(std::span<const BlobView> inputs, Transaction& transaction,
-                  idl::Manifest& manifest) {
-  std::optional<PageFileWriter> file;
-  for (const BlobView& input : inputs) {
-    for (BlobReader in(input); !in.done();) {
-      if (!file) file = transaction.begin_file();
-      file->add(read_page(in));
+int64_t change_of(const idl::CommitTask& task, const idl::Job& job) {
+  std::string facts;
+  for (const int64_t fact :
+       {task.contents.at(0).digest, job.base.removed_begin, job.base.removed_end})
+    put_fixed64(facts, fact);
+  return static_cast<int64_t>(checksum(facts, job.base.checksum));
+}
+
+TaskOutput finished(const idl::CommitTask& task, const TaskContext& context,
+                    idl::CommitResult result, const idl::Manifest& manifest) {
+  result.all_entries = result.entries;
+  if (has_dataset(context.job)) {
+    std::vector<PageFile> runs;
+    for (const idl::Run& run : manifest.runs) {
+      const std::string path = context.job.output + "/" + run.file.name;
+      runs.emplace_back(context.files.open(path), path, run.file);
     }
+    const PageInfo totals = totals_of(runs);
+    result.all_entries = totals.entries;
+    result.removed_weight = context.job.base.weight + task.scan.weight - totals.total;
   }
-  if (file) manifest.__set_state(transaction.end_file(*file, "state"));
+  result.bytes = std::ssize(encode_manifest(manifest));
+  for (const idl::Run& run : manifest.runs) result.bytes += run.file.bytes;
+  result.state_bytes = manifest.state.bytes;
+  TaskOutput output;
+  output.result.__set_commit(result);
+  return output;
 }
 
 }  // namespace
 
 TaskOutput run_check(const TaskContext& context) {
-  Transaction::check(context.files, context.job.output,
-                     context.job.mode == idl::WriteMode::OVERWRITE);
-  return {};
+  const idl::Job& job = context.job;
+  check_bad_rows_file(context);
+  TaskOutput output;
+  if (needs_base(job)) {
+    output.result.__set_base(find_base(job.output, context.files));
+  } else {
+    Transaction::check(context.files, job.output,
+                       job.mode == idl::WriteMode::OVERWRITE || has_dataset(job));
+  }
+  return output;
 }
 
 TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
   const idl::Job& job = context.job;
-  const bool overwrite = job.mode == idl::WriteMode::OVERWRITE;
-  Transaction transaction(context.files, job.output, overwrite || task.repeated);
+  const bool may_exist = job.mode == idl::WriteMode::OVERWRITE || has_dataset(job);
+  Transaction transaction(context.files, job.output, may_exist || task.repeated,
+                          context.output_lock);
   idl::CommitResult result;
   idl::Manifest manifest;
   manifest.schema = job.schema;
+  std::optional<PageFile> states;
+  bool is_done = false;
 
-  PageFileWriter file = transaction.begin_file();
-  write_pages(task, context, file, result);
-  idl::Run& run = manifest.runs.emplace_back();
-  run.file = transaction.end_file(file, "run");
-  run.rows = task.rows;
-  write_states(std::span(context.inputs).subspan(task.partial.size() + task.indexes), transaction,
-               manifest);
+  if (has_dataset(job)) {
+    const Dataset old = Dataset::open(job.output, context.files);
+    manifest = old.manifest();
+    is_done = task.repeated && manifest.last_change == change_of(task, job);
+    if (!is_done) {
+      if (old.checksum() != job.base.checksum) throw_base_changed(job);
+      if (job.mode == idl::WriteMode::APPEND && !job.allow_duplicate)
+        refuse_duplicates(task, job, old);
+      states = old.open_state(job.output, context.files);
+      manifest.runs = rewrite_runs(old, removed_by(job), transaction);
+      manifest.revision = revision_of(job);
+      manifest.last_change = change_of(task, job);
+    }
+  }
 
-  context.check_cancelled();
-  if (!overwrite && !transaction.holds(manifest))
-    Transaction::check(context.files, job.output, false);
+  OpenChains chains(context);
+  std::optional<idl::Run> run;
+  if (task.scan.weight > 0) run = write_run(task, context, transaction, chains, result);
+  if (!is_done) {
+    if (run) manifest.runs.push_back(*run);
+    manifest.rows += task.scan.rows;
+    const auto saved = chains.write(
+        states, std::span(context.inputs).subspan(task.partial.size() + task.indexes), transaction);
+    manifest.state = saved.value_or(idl::StoredFile());
+    manifest.__isset.state = saved.has_value();
+    context.check_cancelled();
+    if (!may_exist && !transaction.holds(manifest))
+      Transaction::check(context.files, job.output, false);
+  }
+  // Nothing that can fail comes after the commit.
+  TaskOutput output = finished(task, context, result, manifest);
   transaction.commit(manifest);
-  result.bytes = run.file.bytes + std::ssize(encode_manifest(manifest));
-  result.state_bytes = manifest.state.bytes;
-  TaskOutput output;
-  output.result.__set_commit(result);
   return output;
 }
 

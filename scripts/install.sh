@@ -8,10 +8,12 @@ packages_for() {
       echo g++ cmake ninja-build pkg-config ccache tzdata thrift-compiler libthrift-dev \
         libboost1.81-dev libboost-program-options1.81-dev libabsl-dev libfast-float-dev libfmt-dev \
         libhwy-dev libsimdjson-dev libxxhash-dev libzstd-dev libgtest-dev librapidcheck-dev \
-        liblbfgsb-dev libssl-dev libspdlog-dev prometheus-cpp-dev libzmq3-dev cppzmq-dev
+        liblbfgsb-dev libssl-dev libspdlog-dev prometheus-cpp-dev libzmq3-dev cppzmq-dev zlib1g-dev \
+        python3-pip ca-certificates
       ;;
     python) echo python3 python3-venv ca-certificates git openssl time ;;
     node) command -v npm >/dev/null || echo npm ;;
+    sanitizers) echo clang-16 libclang-rt-16-dev llvm-16 ;;
     namespaces) echo iproute2 mount util-linux ;;
     lint) echo git clang-format-16 clang-tidy-16 shellcheck ;;
   esac

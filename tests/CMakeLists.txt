@@ -4,6 +4,7 @@ find_library(LBFGSB lbfgsb REQUIRED)
 include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+list(FILTER sources EXCLUDE REGEX /tests/fuzz/)
 add_executable(storyboard_tests ${sources})
 target_include_directories(storyboard_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(storyboard_tests PRIVATE TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
@@ -12,3 +13,5 @@ target_compile_options(storyboard_tests PRIVATE -Og)
 target_link_libraries(storyboard_tests PRIVATE storyboard::coordinator GTest::gtest rapidcheck
                       hwy::hwy PkgConfig::zmq ${LBFGSB})
 gtest_discover_tests(storyboard_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+
+add_subdirectory(fuzz)

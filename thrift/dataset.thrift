@@ -92,7 +92,6 @@ struct StoredFile {
 
 struct Run {
   1: StoredFile file
-  2: RowCounts rows
 }
 
 struct Manifest {
@@ -100,4 +99,10 @@ struct Manifest {
   2: list<Run> runs
   /** The prefix states of blocks that later data can continue. Queries do not read it. */
   3: optional StoredFile state
+  /** Of all the input that was ever read into it, whether or not its records are still there. */
+  4: RowCounts rows
+  /** Appends, replacements and drops so far. */
+  5: i64 revision = 0
+  /** Tells the last of them from any other, so that a commit that is repeated knows itself. */
+  6: i64 last_change = 0
 }

@@ -4,11 +4,18 @@ namespace java storyboard.idl
 namespace py storyboard._idl.job
 
 include "dataset.thrift"
+include "input.thrift"
 
 /** What to do if the output already holds a dataset. */
 enum WriteMode {
   CREATE = 1,
   OVERWRITE = 2,
+  /** This and the next create the dataset if there is none and the schema is whole. */
+  APPEND = 3,
+  /** Removes a range of time, and adds the input, which has to lie in it. */
+  REPLACE = 4,
+  /** Removes all before a time. There is no input. */
+  DROP = 5,
 }
 
 /** How the work is cut up. None of this changes the dataset. */
@@ -23,17 +30,41 @@ struct Tuning {
   4: i32 parallelism = 1
 }
 
+/** The dataset that a job appends to, or removes from, as the job found it. */
+struct Base {
+  /** Unset if there is none. */
+  1: optional dataset.Schema schema
+  /** Of its manifest. */
+  2: i64 checksum = 0
+  3: i64 revision = 0
+  4: i64 weight = 0
+  5: optional i64 last_segment
+  /** The segments that the job removes: from the first up to but not including the second. */
+  6: i64 removed_begin = 0
+  7: i64 removed_end = 0
+}
+
 struct Job {
+  /** To change a dataset, only the options in `stated` have to be set. */
   1: dataset.Schema schema
+  /** Files, directories and patterns. "-" is standard input or, on a cluster, the upload. */
   2: list<string> inputs
   3: string output
   4: WriteMode mode = WriteMode.CREATE
-  /** One character; empty to detect it from each file's header. */
-  5: string delimiter
-  /** A strptime pattern, or epoch-s, -ms, -us or -ns; empty for ISO 8601 or an epoch time. */
-  6: string time_format
+  5: input.Reading reading
+  /** A CSV file to write the bad rows to; on a cluster, a name under the reducer's root. */
+  6: string bad_rows_file
   7: i64 max_bad_rows = 0
   8: Tuning tuning
+
+  /** Options that have to agree with the dataset's, as the command line names them: "size". */
+  9: list<string> stated
+  /** For REPLACE, FROM/TO; for DROP, a time. They are read in the dataset's time zone. */
+  10: string times
+  /** Append even what the dataset has been given before. */
+  11: bool allow_duplicate = false
+  /** Set by the engine. */
+  12: optional Base base
 }
 
 /** What Scan found in all the input. */
@@ -44,21 +75,33 @@ struct ScanTotals {
   3: list<string> bad_rows
   4: i64 weight = 0
   5: i64 last_segment = 0
+  6: i64 first_segment = 0
+  7: i64 files = 0
+  /** One that was read more than once, if any was. */
+  8: string repeated_file
+  /** Appended to segments before the dataset's last. */
+  9: i64 late_rows = 0
 }
 
+/** Of what the job added, unless it says otherwise. */
 struct CommitResult {
   /** Or cells. */
   1: i64 segments = 0
   2: i64 series = 0
   3: i64 entries = 0
-  /** Of the manifest and the runs. */
+  /** Of the manifest and all the runs. */
   4: i64 bytes = 0
   5: i64 state_bytes = 0
+  6: i64 removed_weight = 0
+  /** Of the whole dataset. */
+  7: i64 all_entries = 0
 }
 
 struct IngestReport {
   1: ScanTotals scan
   2: CommitResult commit
+  3: dataset.Schema schema
+  4: optional Base base
 }
 
 struct Progress {

@@ -29,6 +29,13 @@ service JobService {
   job.JobStatus submit(1: service.Call call, 2: job.Job job, 3: string request_id)
       throws (1: service.ServiceError error)
 
+  /**
+   * Stores bytes of the input "-" of the job that will be submitted with this `request_id`. The
+   * first call has the offset 0, and none leaves a gap. Returns how many bytes there are.
+   */
+  i64 upload(1: service.Call call, 2: string request_id, 3: i64 offset, 4: binary data)
+      throws (1: service.ServiceError error)
+
   /** Returns once the job has ended, or after `wait_ms`, which is at most 10,000. */
   job.JobStatus status(1: service.Call call, 2: i64 id, 3: i64 wait_ms)
       throws (1: service.ServiceError error)

@@ -40,6 +40,8 @@ struct Query {
   6: list<string> group_by
   /** The most values or items that one row keeps exactly. Past it, bounds widen. */
   7: optional i64 accumulator_size
+  /** In place of from_time: this long before to_time, or before the dataset's end. */
+  8: optional i64 last_seconds
 }
 
 /** The three values are unset if the row has no records. */
@@ -127,9 +129,9 @@ struct DatasetInfo {
   /** Of the manifest and the runs, which are all that queries need. */
   12: i64 bytes
   13: i64 state_bytes
-  /** The most that a rank or count can be off in one segment of a run, */
+  /** The most that a rank or count can be off in one summary, */
   14: i64 segment_error
-  /** and in any range of one series within one block of a run. */
+  /** and in any range of one series within one block. */
   15: i64 block_error
   /** The groups of a cube whose errors ingest measured. */
   16: i64 tracked_groups

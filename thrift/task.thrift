@@ -5,6 +5,7 @@
 namespace cpp storyboard.idl
 
 include "dataset.thrift"
+include "input.thrift"
 include "job.thrift"
 
 /** A segment's place in the order of all segments: by series, then by time. */
@@ -15,25 +16,46 @@ struct SegmentKey {
   2: i64 segment = 0
 }
 
-/**
- * Reads the rows that start in [start, stop) of one file.
- * Output 0: their records, unsorted within a segment, in the order of SegmentKey.
- */
-struct ScanTask {
+/** How one file is written. */
+struct Layout {
   1: string path
   2: i64 file_bytes = 0
-  3: i8 delimiter = 0
-  4: list<string> header
+  3: input.Format format = input.Format.CSV
+  4: input.Compression compression = input.Compression.NONE
+  /** Empty for UTF-8. */
+  5: string encoding
+  /** Whether lines end in a carriage return alone. */
+  6: bool bare_returns = false
+  7: i8 delimiter = 0
+  8: bool has_header = true
+  /** Those of the file, then those of its folders, whose values follow. */
+  9: list<string> columns
+  10: list<string> folder_values
+  /** See common/input/conventions.h. */
+  11: i8 number_style = 0
+  12: i8 date_orders = 7
+  13: i8 digit_times = 0
+}
+
+/**
+ * Reads the rows that start in [start, stop) of one file: bytes of its text, or row groups.
+ * Output 0: their records, unsorted within a segment, in the order of SegmentKey.
+ * Output 1: all bad rows, if the job has a file for them.
+ */
+struct ScanTask {
+  1: Layout layout
   5: i64 start = 0
   6: i64 stop = 0
   /** Whether a row is known to start at `start`. If not, the task guesses where one does. */
   7: bool aligned = false
   /** The most to report. */
   8: i32 extents = 128
+  /** A guess, to make room by. */
+  9: i64 expected_rows = 0
 }
 
 struct BadRow {
-  /** Line breaks between the start of the split and the row. */
+  /** Lines, or else rows, between the start of the split and the row. */
   1: i64 line = 0
   /** Empty if the row as a whole is at fault. */
   2: string column
@@ -61,6 +83,12 @@ struct ScanResult {
   7: i64 weight = 0
   8: i64 last_segment = 0
   9: list<Extent> extents
+  10: i64 first_segment = 0
+  /** The sum of a hash of each record, which is the same however they are saved, cut or ordered. */
+  11: i64 digest = 0
+  12: i64 late_rows = 0
+  /** A DistinctCount of the series; empty if they are few. */
+  13: binary series
 }
 
 /**
@@ -75,7 +103,10 @@ struct GatherTask {
   3: i64 total_weight = 0
 }
 
-/** Inputs: output 1 of consecutive Gather tasks. Output 0: a probe grid for each block. */
+/**
+ * Inputs: output 1 of consecutive Gather tasks. Output 0: for each block, a probe grid and any
+ * chain of the dataset that goes on in it.
+ */
 struct PlanTask {}
 
 /**
@@ -87,9 +118,7 @@ struct PlanTask {}
 struct BuildTask {
   1: bool continues = false
   2: bool hands_on = false
-  /** The job's last segment. The block that holds it stays open unless it ends there. */
-  3: i64 last_segment = 0
-}
+  }
 
 /**
  * Sets the size and bias of every cell. Inputs: outputs 1 and 2 of every Gather task, in pairs.
@@ -118,20 +147,43 @@ struct BalanceTask {
   3: bool hands_on = false
 }
 
+/** Some of a job's records, by the sum of their digests. */
+struct Content {
+  1: i64 digest = 0
+  /** What a message calls them. */
+  2: string name
+}
+
 /**
  * Writes the dataset. Inputs: one blob of summaries' pages for each of `partial`, then `indexes`
  * blobs of other pages, then blobs of prefix states.
  */
 struct CommitTask {
-  1: dataset.RowCounts rows
+  1: job.ScanTotals scan
   /** Whether the pages are only a part of a block. */
   2: list<bool> partial
   3: i32 indexes = 0
   /** An earlier attempt may have committed. If the output is just this dataset, that is success. */
   4: bool repeated = false
+  /** All records, then for an append those parts of them that may have been appended before. */
+  5: list<Content> contents
 }
 
-/** Fails if the job may not write its output, so that it does so before its work and not after. */
+/** Where a split starts. */
+struct Origin {
+  1: string path
+  2: i64 line = 0
+}
+
+/** Writes the job's file of bad rows. Inputs: output 1 of Scan tasks. Output 0: nothing. */
+struct BadRowsTask {
+  1: list<Origin> origins
+}
+
+/**
+ * Fails if the job may not write its output, so that it does so before its work and not after. For
+ * a job that has yet to learn its base, it is the only task, and its result is that base.
+ */
 struct CheckTask {}
 
 /** Output number `output` of task `task`, or its bytes in [start, stop) if stop >= 0. */
@@ -152,6 +204,7 @@ union Stage {
   7: CubeBuildTask cube_build
   8: BalanceTask balance
   9: CheckTask check
+  10: BadRowsTask bad_rows
 }
 
 struct Task {
@@ -163,4 +216,5 @@ struct Task {
 struct TaskResult {
   1: optional ScanResult scan
   2: optional job.CommitResult commit
+  3: optional job.Base base
 }

@@ -1,3 +1,4 @@
+#include "common/job/base.h"
 #include "common/job/cube_blobs.h"
 #include "common/job/job.h"
 #include "common/summary/balance/balancer.h"
@@ -36,7 +37,9 @@ std::shared_ptr<const Blob> run_round(const TaskContext& context, int round,
       cell.load(reader);
       balancer.visit(cell, round == 0, errors);
       if (round + 1 == kBalanceRounds) {
-        pages.add(balancer.finish(cell, errors, pages.prepare(kCellsSection, cell.cell)));
+        pages.add(balancer.finish(
+            cell, errors,
+            pages.prepare(kCellsSection, cell.cell, {revision_of(context.job), cell.cell})));
         continue;
       }
       bytes.clear();

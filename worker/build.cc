@@ -1,88 +1,118 @@
-#include <optional>
-
+#include "common/job/base.h"
+#include "common/job/chain.h"
 #include "common/job/job.h"
 #include "common/job/segment_reader.h"
-#include "common/store/compression.h"
-#include "common/summary/coop_freq.h"
-#include "common/summary/coop_quant.h"
 #include "worker/tasks.h"
 
 namespace storyboard {
 namespace {
 
-CoopFreq::Options frequency_options(const Schema& schema) {
-  return {schema.size, schema.max_interval, schema.correction_permille};
-}
-
-std::unique_ptr<PrefixState> load_state(const Schema& schema, std::string_view saved) {
-  if (holds_items(schema)) {
-    return std::make_unique<CoopFreq>(CoopFreq::load(frequency_options(schema), saved));
+/// Summarises a block's segments in order. From the last segment of the dataset's own chain on,
+/// they continue that chain. Earlier ones are late, and make a chain of their own.
+class BlockBuilder {
+ public:
+  /// At the start of the block, which is the next in `plan` if the job has one.
+  BlockBuilder(const idl::Job& job, std::optional<BlobReader>& plan)
+      : schema_(&job.schema), next_{revision_of(job), 0} {
+    if (!plan) return;
+    std::string bytes;
+    plan->array(grid_);
+    plan->string(bytes);
+    waiting_ = chain_from_bytes(bytes);
   }
-  return std::make_unique<CoopQuant>(CoopQuant::load(chunking_of(schema), saved));
-}
 
-/// The state at the start of a block. For quantiles, its grid is the next in `grids`.
-std::unique_ptr<PrefixState> new_state(const Schema& schema, std::optional<BlobReader>& grids) {
-  if (!grids) return std::make_unique<CoopFreq>(frequency_options(schema));
-  ProbeGrid grid;
-  grids->array(grid);
-  return std::make_unique<CoopQuant>(chunking_of(schema), grid);
-}
-
-/// Keeps the state of a chain that ended at `last`, if data after the job's could continue it.
-void save_if_open(const Schema& schema, const idl::BuildTask& task, const SegmentKey& last,
-                  PrefixState& state, BlobWriter& out) {
-  if (state.is_blank() ||
-      block_of(schema, last.segment) != block_of(schema, task.last_segment + 1)) {
-    return;
+  /// Where another left off.
+  BlockBuilder(const Schema& schema, std::string_view handed_on) : schema_(&schema) {
+    ByteReader in(handed_on);
+    resume(chain_from_bytes(in.string()).value());
+    waiting_ = chain_from_bytes(in.string());
   }
-  state.shrink();
-  EncodedPage page;
-  page.series = last.series;
-  page.info.first_segment = page.info.last_segment = last.segment;
-  put_packed(page.bytes, state.save());
-  put_page(out, page);
-}
+
+  void add(const SegmentReader& segment, PageWriter& out) {
+    const SegmentKey& key = segment.key();
+    if (waiting_ && key.segment >= waiting_->last_segment)
+      resume(std::exchange(waiting_, std::nullopt).value());
+    if (!state_) state_ = new_state(*schema_, std::exchange(grid_, {}));
+    Summary summary = state_->summarize(segment, out.prepare(key.series, key.segment, next_));
+    summary.segment = last_segment_ = key.segment;
+    out.add(std::move(summary));
+    ++next_.position;
+  }
+
+  void hand_on(BlobWriter& out) const {
+    out.string(to_bytes(SavedChain{next_, last_segment_, state_->save()}));
+    out.string(to_bytes(waiting_));
+  }
+
+  /// Whether later data would do better with its chain than with none, or with the dataset's.
+  bool is_worth_saving() const { return !state_->is_blank() && !waiting_; }
+
+  /// Has no state if the chain ends with its block, which only tells Commit how far data goes.
+  SavedChain save(bool shrink) {
+    if (block_of(*schema_, last_segment_ + 1) != block_of(*schema_, last_segment_))
+      return {next_, last_segment_, ""};
+    if (shrink) state_->shrink();
+    return {next_, last_segment_, state_->save()};
+  }
+
+ private:
+  void resume(const SavedChain& chain) {
+    state_ = load_state(*schema_, chain.state);
+    next_ = chain.next;
+  }
+
+  const Schema* schema_;
+  ProbeGrid grid_;
+  std::optional<SavedChain> waiting_;
+  std::unique_ptr<PrefixState> state_;
+  Link next_;
+  int64_t last_segment_ = 0;
+};
 
 }  // namespace
 
 TaskOutput run_build(const idl::BuildTask& task, const TaskContext& context) {
-  const Schema& schema = context.job.schema;
+  const idl::Job& job = context.job;
   BlobWriter pages(context.pool);
   BlobWriter handed_on(context.pool);
   BlobWriter saved(context.pool);
-  PageWriter writer(schema, [&](const EncodedPage& page) { put_page(pages, page); });
+  PageWriter writer(job.schema, [&](const EncodedPage& page) { put_page(pages, page); });
 
-  std::unique_ptr<PrefixState> state;
-  std::optional<BlobReader> grids;
+  std::optional<BlockBuilder> block;
+  std::optional<BlobReader> plan;
   if (task.continues) {
-    state = load_state(schema, context.inputs.at(1).read_all());
-  } else if (!holds_items(schema)) {
-    grids.emplace(context.inputs.at(1));
+    block.emplace(job.schema, context.inputs.at(1).read_all());
+  } else if (needs_plan(job)) {
+    plan.emplace(context.inputs.at(1));
   }
 
   std::optional<SegmentKey> last;
-  SegmentReader segment(context.inputs.at(0), context.job.tuning.task_memory / 6);
+  std::optional<BlockBuilder> latest;  // of the series' blocks that are worth saving
+  const auto end_block = [&](bool ends_series) {
+    if (block->is_worth_saving()) latest = std::move(block);
+    block.reset();
+    if (!ends_series || !latest) return;
+    // What is forgotten at every append would add up in the bounds.
+    put_page(saved, to_page(last->series, latest->save(!has_dataset(job))));
+    latest.reset();
+  };
+
+  SegmentReader segment(context.inputs.at(0), job.tuning.task_memory / 6);
   while (segment.next()) {
     context.check_cancelled();
     const SegmentKey& key = segment.key();
-    if (last && !same_block(schema, *last, key)) {
-      save_if_open(schema, task, *last, *state, saved);
-      state = nullptr;
-    }
-    if (!state) state = new_state(schema, grids);
-    Summary summary = state->summarize(segment, writer.prepare(key.series, key.segment));
-    summary.segment = key.segment;
-    writer.add(std::move(summary));
+    if (last && !same_block(job.schema, *last, key)) end_block(key.series != last->series);
+    if (!block) block.emplace(job, plan);
+    block->add(segment, writer);
     last = key;
   }
   writer.flush();
 
   if (task.hands_on) {
-    if (!state) throw std::logic_error("a shard inside a block has no segments");
-    handed_on.append(state->save());
+    if (!last) throw std::logic_error("a shard inside a block has no segments");
+    block->hand_on(handed_on);
   } else if (last) {
-    save_if_open(schema, task, *last, *state, saved);
+    end_block(true);
   }
   return {{},
           {std::move(pages).finish(), std::move(handed_on).finish(), std::move(saved).finish()}};

@@ -1,3 +1,4 @@
+#include "common/job/base.h"
 #include "common/job/cube_blobs.h"
 #include "common/job/job.h"
 #include "common/job/segment_reader.h"
@@ -25,7 +26,8 @@ void write_samples(const TaskContext& context, BlobWriter& out) {
   const Schema& schema = context.job.schema;
   PageWriter writer(schema, [&](const EncodedPage& page) { put_page(out, page); });
   for_each_cell(context, [&](const Records& records, const CellPlan& plan, uint64_t seed) {
-    ItemTable& items = writer.prepare(kCellsSection, plan.cell);
+    ItemTable& items =
+        writer.prepare(kCellsSection, plan.cell, {revision_of(context.job), plan.cell});
     Summary summary = holds_items(schema)
                           ? sample_counts(records, plan.size, plan.bias, seed, items)
                           : sample_ranks(records, plan.size, seed);

@@ -2,6 +2,7 @@
 #include <map>
 #include <optional>
 
+#include "common/job/base.h"
 #include "common/job/cube_blobs.h"
 #include "common/job/job.h"
 #include "common/summary/balance/cube_sampler.h"
@@ -85,12 +86,12 @@ TaskOutput run_gather(const idl::GatherTask& task, const TaskContext& context) {
   for_each_segment(task, context, [&](const SegmentKey& key, const Records& records) {
     segments.begin(key.series, key.segment);
     records.for_each([&](const Batch& batch) { segments.write(batch); });
-    if (holds_items(schema)) return;
+    if (!needs_plan(context.job)) return;
     if (!block || !same_block(schema, *block, key)) {
       if (block) put_samples(samples, *block, sampler);
       block = block_start(schema, key);
     }
-    sampler.add(key.segment, records);
+    if (!holds_items(schema)) sampler.add(key.segment, records);
   });
   if (block) put_samples(samples, *block, sampler);
   return {{}, {std::move(segments).finish(), std::move(samples).finish()}};

@@ -4,21 +4,17 @@
 #include <numeric>
 
 #include "common/base/integers.h"
-#include "common/job/job.h"
+
 #include "common/summary/sort.h"
 
 namespace storyboard {
-namespace {
-
-constexpr size_t kMinExtentRecords = 16;
-
-}  // namespace
 
 void Partitioner::reserve(size_t records) { keys_.reserve(records); }
 
 uint32_t Partitioner::add_series(std::string_view key) {
   series_.emplace_back(key);
-  cursors_.emplace_back();
+  series_bytes_ += key.size();
+  cursors_.push_back({.hash = checksum(key)});
   return static_cast<uint32_t>(cursors_.size() - 1);
 }
 
@@ -42,10 +38,25 @@ void Partitioner::move_to(uint32_t series, int64_t time) {
   const int64_t segment = floor_div(time, segment_seconds_);
   const auto [group, is_new] = group_index_.try_emplace({series, segment}, groups_.size());
   if (is_new) groups_.push_back({series, 0, segment});
-  cursors_[series] = {segment * segment_seconds_, (segment + 1) * segment_seconds_, group->second};
+  cursors_[series] = {segment * segment_seconds_, (segment + 1) * segment_seconds_,
+                      cursors_[series].hash, group->second};
+}
+
+std::span<const Key> Partitioner::stable_keys(std::span<const Key> keys) {
+  if (!items_->has_long_items()) return keys;
+  stable_keys_.assign(keys.begin(), keys.end());
+  for (Key& key : stable_keys_) {
+    if (key < kFirstLongItem) continue;
+    while (item_hashes_.size() <= key - kFirstLongItem)
+      item_hashes_.push_back(item_hash(items_->item(kFirstLongItem + item_hashes_.size())));
+    key = item_hashes_[key - kFirstLongItem];
+  }
+  return stable_keys_;
 }
 
 void Partitioner::add(const ParsedRows& rows) {
+  const std::span<const Key> stable = stable_keys(rows.keys);
+  uint64_t digest = digest_;
   keys_.insert(keys_.end(), rows.keys.begin(), rows.keys.end());
   weights_.insert(weights_.end(), rows.weights.begin(), rows.weights.end());
   const size_t count = rows.keys.size();
@@ -64,7 +75,38 @@ void Partitioner::add(const ParsedRows& rows) {
     const auto size = static_cast<uint32_t>(row - first);
     groups_[cursor.group].size += size;
     stretches_.push_back({cursor.group, size});
+    for (size_t at = first; at < row; ++at) {
+      const uint64_t hash =
+          Random(stable[at] ^
+                 (cursor.hash + static_cast<uint64_t>(rows.times[at]) * Random::kGoldenStep))
+              .next();
+      digest += rows.weights.empty() ? hash : hash * rows.weights[at];
+    }
   }
+  digest_ = digest;
+}
+
+int64_t Partitioner::bytes() const {
+  // Vectors may have twice the room that they need, and the records are copied to be ordered.
+  return static_cast<int64_t>(3 * sizeof(Key) * (keys_.size() + weights_.size()) +
+                              2 * sizeof(Stretch) * stretches_.size() + 96 * groups_.size() +
+                              128 * series_.size() + series_bytes_ + 2 * items_->bytes());
+}
+
+void Partitioner::describe(int64_t last_segment, idl::ScanResult& result,
+                           DistinctCount& series) const {
+  if (result.weight == 0 && !groups_.empty())
+    result.first_segment = result.last_segment = groups_[0].segment;
+  if (weights_.empty()) result.weight += std::ssize(keys_);
+  for (const Weight weight : weights_)
+    result.weight = std::min(result.weight + weight, kMaxWeight + 1);
+  result.digest = wrapping_add(result.digest, digest_);
+  for (const Group& group : groups_) {
+    result.first_segment = std::min(result.first_segment, group.segment);
+    result.last_segment = std::max(result.last_segment, group.segment);
+    if (group.segment < last_segment) result.late_rows += group.size;
+  }
+  for (const Cursor& cursor : cursors_) series.add(cursor.hash);
 }
 
 /// Each series' position in the order of their keys.
@@ -127,8 +169,8 @@ std::vector<Partitioner::Group> Partitioner::sort_groups() {
   return sorted;
 }
 
-void Partitioner::write_records(size_t begin, size_t size, const ItemTable& items,
-                                FrameWriter& out) {
+void Partitioner::write_records(size_t begin, size_t size, FrameWriter& out) {
+  const ItemTable& items = *items_;
   const std::span<Key> keys = std::span(keys_).subspan(begin, size);
   if (weights_.empty() && !items.has_long_items()) return out.write(keys);
 
@@ -148,33 +190,11 @@ void Partitioner::write_records(size_t begin, size_t size, const ItemTable& item
   out.write(batch_);
 }
 
-void Partitioner::write(const ItemTable& items, size_t extents, FrameWriter& out,
-                        idl::ScanResult& result) {
-  result.weight = weights_.empty() ? std::ssize(keys_) : 0;
-  for (const Weight weight : weights_)
-    result.weight = std::min(result.weight + weight, kMaxWeight + 1);
-  if (result.weight > kMaxWeight) return;  // the job fails, and sums might overflow before it does
-
-  const size_t extent_records = std::max((keys_.size() + extents - 1) / extents, kMinExtentRecords);
+void Partitioner::write(ExtentWriter& out) {
   size_t begin = 0;
-  size_t extent_end = 0;
-  result.last_segment = kEarliestTime;
   for (const Group& group : sort_groups()) {
-    const std::string& series = series_[group.series];
-    if (begin >= extent_end) {
-      idl::Extent& extent = result.extents.emplace_back();
-      extent.first = to_idl({series, group.segment});
-      extent.start = out.restart();
-      extent_end = begin + extent_records;
-    }
-    out.begin(series, group.segment);
-    write_records(begin, group.size, items, out);
+    write_records(begin, group.size, out.begin(series_[group.series], group.segment, group.size));
     begin += group.size;
-    result.last_segment = std::max(result.last_segment, group.segment);
-    if (begin >= extent_end || begin == keys_.size()) {
-      result.extents.back().last = to_idl({series, group.segment});
-      result.extents.back().stop = out.size();
-    }
   }
 }
 

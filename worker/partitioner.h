@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "common/input/row_parser.h"
-#include "common/job/frames.h"
-#include "idl/task_types.h"
+#include "common/job/distinct_count.h"
+#include "worker/extent_writer.h"
 
 namespace storyboard {
 
@@ -16,14 +16,22 @@ namespace storyboard {
 /// Time and memory depend on the records, never on the span of their times.
 class Partitioner {
  public:
-  explicit Partitioner(int64_t segment_seconds) : segment_seconds_(segment_seconds) {}
+  /// Long items are in `items`, which outlives the partitioner.
+  Partitioner(int64_t segment_seconds, const ItemTable& items)
+      : segment_seconds_(segment_seconds), items_(&items) {}
 
   void reserve(size_t records);
   void add(const ParsedRows& rows);
 
-  /// Writes the frames, and fills in the weight, the last segment and at most so many extents of
-  /// `result`.
-  void write(const ItemTable& items, size_t extents, FrameWriter& out, idl::ScanResult& result);
+  /// About the most memory that it takes from now until it has written.
+  int64_t bytes() const;
+
+  /// Adds to the weight, digest, late rows, and first and last segment of `result`. A row is late
+  /// if it is before `last_segment`.
+  void describe(int64_t last_segment, idl::ScanResult& result, DistinctCount& series) const;
+
+  /// Requires weights that add up to no more than kMaxWeight.
+  void write(ExtentWriter& out);
 
  private:
   /// The records of one segment.
@@ -43,6 +51,7 @@ class Partitioner {
   struct Cursor {
     int64_t from = 0;
     int64_t to = 0;
+    uint64_t hash = 0;  // of the series
     uint32_t group = 0;
   };
 
@@ -52,9 +61,13 @@ class Partitioner {
   std::vector<uint32_t> rank_series() const;
   /// Orders the records by group, and returns the groups in that order.
   std::vector<Group> sort_groups();
-  void write_records(size_t begin, size_t size, const ItemTable& items, FrameWriter& out);
+  void write_records(size_t begin, size_t size, FrameWriter& out);
+  /// The keys, with a hash for each long item, whose own key depends on the order of the rows.
+  std::span<const Key> stable_keys(std::span<const Key> keys);
 
   int64_t segment_seconds_;
+  const ItemTable* items_;
+  size_t series_bytes_ = 0;
   std::deque<std::string> series_;  // never moves its elements, which long_series_ points into
   std::vector<Cursor> cursors_;
   /// Keys of up to 16 bytes, as two words. All have as many zero bytes, so padding tells none
@@ -67,6 +80,10 @@ class Partitioner {
   std::vector<Key> keys_;
   std::vector<Weight> weights_;
   Batch batch_;
+
+  uint64_t digest_ = 0;
+  std::vector<Key> item_hashes_;
+  std::vector<Key> stable_keys_;
 };
 
 }  // namespace storyboard

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 namespace storyboard {
 
@@ -22,6 +24,19 @@ class Source {
   std::string read_string(int64_t offset, int64_t length) const;
 };
 
+/// Files that can be found and read. Failures are IoErrors that name the path.
+class FileTree {
+ public:
+  enum class Kind : uint8_t { kMissing, kFile, kDirectory };
+
+  virtual ~FileTree() = default;
+  virtual Kind kind(const std::string& path) = 0;
+  /// The names in a directory, sorted.
+  virtual std::vector<std::string> list(const std::string& directory) = 0;
+  /// The file stays readable even if it is then removed.
+  virtual std::unique_ptr<Source> open(const std::string& path) = 0;
+};
+
 /// An open file descriptor. Failures are IoErrors that name the path.
 class File final : public Source {
  public:
@@ -37,6 +52,7 @@ class File final : public Source {
   File& operator=(File&&) = delete;
   ~File() override;
 
+  int descriptor() const { return descriptor_; }
   int64_t size() const override;
   void read(int64_t offset, std::span<char> out) const override;
   void write(int64_t offset, std::string_view bytes) const;

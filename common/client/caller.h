@@ -16,10 +16,19 @@ class Caller {
 
   std::string local_host() { return rpc_.local_host(); }
 
-  /// Throws only idl::ServiceError.
+  /// Both throw only idl::ServiceError.
   template <typename Result, typename... Parameters, typename... Arguments>
   Result call(void (Stub::*method)(Result&, const idl::Call&, Parameters...), Deadline deadline,
               bool allow_partial, const Arguments&... arguments) {
+    Result result;
+    with_stub(deadline, allow_partial, [&](Stub& stub, const idl::Call& call) {
+      (stub.*method)(result, call, arguments...);
+    });
+    return result;
+  }
+
+  template <typename Use>
+  void with_stub(Deadline deadline, bool allow_partial, Use use) {
     idl::Call call;
     if (!token_.empty()) call.__set_token(token_);
     if (allow_partial) call.__set_allow_partial(true);
@@ -27,11 +36,9 @@ class Caller {
     const auto left =
         std::chrono::duration_cast<std::chrono::milliseconds>(deadline - Clock::now());
     call.__set_timeout_ms(std::max<int64_t>(1, left.count() * 9 / 10));
-    return with_service_errors([&] {
-      Result result;
+    with_service_errors([&] {
       Stub stub(rpc_.protocol(deadline));
-      (stub.*method)(result, call, arguments...);
-      return result;
+      use(stub, call);
     });
   }
 

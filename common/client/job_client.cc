@@ -19,6 +19,13 @@ idl::JobStatus JobClient::submit(const idl::Job& job, const std::string& request
   return caller_->call(&Stub::submit, Clock::now() + timeout_, false, job, request_id);
 }
 
+void JobClient::upload(const std::string& request_id, int64_t offset,
+                       const std::string& bytes) const {
+  caller_->with_stub(Clock::now() + timeout_, false, [&](Stub& stub, const idl::Call& call) {
+    stub.upload(call, request_id, offset, bytes);
+  });
+}
+
 idl::JobStatus JobClient::status(int64_t id, std::chrono::milliseconds wait) const {
   return caller_->call(&Stub::status, Clock::now() + timeout_ + wait, false, id, wait.count());
 }

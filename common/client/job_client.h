@@ -17,6 +17,8 @@ class JobClient {
 
   /// Submitting again with the same `request_id` gives the same job.
   idl::JobStatus submit(const idl::Job& job, const std::string& request_id) const;
+  /// Stores bytes of the input "-" of the job that will be submitted with `request_id`.
+  void upload(const std::string& request_id, int64_t offset, const std::string& bytes) const;
   /// Waits up to `wait` for the job to end.
   idl::JobStatus status(int64_t id, std::chrono::milliseconds wait) const;
   idl::JobStatus cancel(int64_t id) const;

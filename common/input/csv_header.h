@@ -1,10 +1,11 @@
 #pragma once
 
-#include <optional>
+#include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
-#include "common/base/file.h"
+#include "common/input/text_window.h"
 
 namespace storyboard {
 
@@ -18,16 +19,11 @@ struct CsvHeader {
   int64_t lines = 0;
 };
 
-/// Reads the first row that has the `expected` names, after any UTF-8 byte-order mark and title.
-/// Without a `delimiter`, takes the one of comma, tab, semicolon and pipe that reveals most of the
-/// `expected` names, and then most columns. Throws an InputError for a file that is not CSV text in
-/// UTF-8.
-CsvHeader read_csv_header(const Source& source, const std::string& path,
-                          std::optional<char> delimiter, std::span<const std::string> expected);
-
-/// The index of the one column called `name`, if need be ignoring case, spaces, hyphens and
-/// underscores. Otherwise throws an InputError that lists the real names and suggests one.
-int find_column(std::span<const std::string> names, const std::string& name,
-                const std::string& path);
+/// Reads the first row that has the `expected` names, after any title; or makes up the names, if
+/// `reading` says that there is no header. Without a delimiter, takes the one of comma, tab,
+/// semicolon and pipe that reveals most of the names, and then most columns. Throws an InputError
+/// that names `path`.
+CsvHeader read_csv_header(TextWindow& text, const std::string& path, const idl::Reading& reading,
+                          std::span<const std::string> expected);
 
 }  // namespace storyboard

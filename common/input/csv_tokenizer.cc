@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cstring>
 
 #include "common/base/units.h"
@@ -29,6 +30,7 @@ size_t CsvTokenizer::tokenize(std::span<char> text, size_t stop) {
   has_spaces_ = std::memchr(text.data(), ' ', text.size()) != nullptr;
   rows_ = 0;
   faults_.clear();
+  tall_rows_.clear();
   if (const size_t most = marks_.all_count / columns_ + 1; row_lines_.size() < most) {
     row_lines_.resize(most);
     for (auto& column : fields_) column.resize(most);
@@ -39,12 +41,14 @@ size_t CsvTokenizer::tokenize(std::span<char> text, size_t stop) {
     take_plain_rows(text.data(), stop, cursor);
     if (cursor.offset >= stop || !split_row(text.data(), cursor)) return cursor.offset;
     keep_row(text.data());
+    if (row_breaks_ > 1) tall_rows_.emplace_back(lines_, row_breaks_);
     lines_ += row_breaks_;
   }
 }
 
 // A row has no quote and the right number of fields just if the mark that should end it is the
-// next break and a line feed. A stretch of such rows has its marks in a grid.
+// next break and a line feed. A stretch of such rows has its marks in a grid. One that is so short
+// that it may be only delimiters is left to split_row().
 void CsvTokenizer::take_plain_rows(const char* text, size_t stop, Cursor& cursor) {
   if (columns_ == 1) return;  // an empty line would pass for a row
   const size_t columns = columns_;
@@ -55,7 +59,8 @@ void CsvTokenizer::take_plain_rows(const char* text, size_t stop, Cursor& cursor
   size_t count = 0;
   uint32_t offset = cursor.offset;
   while (count < breaks_left && (count + 1) * columns <= marks_left && offset < stop &&
-         marks[(count + 1) * columns - 1] == breaks[count] && text[breaks[count]] == '\n') {
+         marks[(count + 1) * columns - 1] == breaks[count] && text[breaks[count]] == '\n' &&
+         breaks[count] - offset > columns) {
     offset = breaks[count++] + 1;
   }
   if (count == 0) return;
@@ -90,6 +95,7 @@ bool CsvTokenizer::split_row(const char* text, Cursor& cursor) {
   enum class In : uint8_t { kPlain, kQuotes, kAfterQuotes } state = In::kPlain;
   Field field{.begin = cursor.offset};
   size_t breaks = 0;
+  bool blank = true;
   const auto between = [&](uint32_t begin, uint32_t end) {
     return without_spaces({text + begin, text + end});
   };
@@ -121,9 +127,10 @@ bool CsvTokenizer::split_row(const char* text, Cursor& cursor) {
     } else if (!between(field.end + 1, end).empty() && stray_text_column_ < 0) {
       stray_text_column_ = static_cast<int>(row_.size());
     }
-    const bool empty_line = byte == '\n' && row_.empty() && between(cursor.offset, end).empty();
-    if (!empty_line) row_.push_back(field);
+    blank = blank && state == In::kPlain && field.begin == field.end;
+    if (row_.size() <= kMostColumns) row_.push_back(field);
     if (byte == '\n') {
+      if (blank) row_.clear();
       cursor = {at + 1, mark + 1, cursor.line_break + breaks};
       return true;
     }
@@ -150,11 +157,19 @@ void CsvTokenizer::keep_row(char* text) {
   RowFault fault{lines_, stray_text_column_, "text follows the closing quote"};
   if (stray_text_column_ < 0 || static_cast<size_t>(stray_text_column_) >= columns_) {
     fault.column = row_.size() < columns_ ? static_cast<int>(row_.size()) : -1;
-    fault.reason = fmt::format("the row has {} but the header has {}",
-                               format_count(std::ssize(row_), "field"), columns_);
+    fault.reason = row_.size() > kMostColumns
+                       ? fmt::format("the row has more than the limit of {} fields",
+                                     format_count(kMostColumns))
+                       : fmt::format("the row has {} but the header has {}",
+                                     format_count(std::ssize(row_), "field"), columns_);
   }
   if (row_breaks_ > 1) fault.reason += fmt::format(" (quotes make it span {} lines)", row_breaks_);
   faults_.push_back(std::move(fault));
+}
+
+int64_t CsvTokenizer::lines_in_row(int64_t line) const {
+  const auto found = std::ranges::lower_bound(tall_rows_, std::pair<int64_t, int64_t>(line, 0));
+  return found != tall_rows_.end() && found->first == line ? found->second : 1;
 }
 
 std::string_view CsvTokenizer::unescape(char* text, Field field) {

@@ -10,18 +10,9 @@
 
 namespace storyboard {
 
-/// A row that cannot be used.
-struct RowFault {
-  /// Line breaks before the row, counted from where reading began.
-  int64_t line = 0;
-  /// The index of the column at fault, or -1 for the row as a whole.
-  int column = -1;
-  std::string reason;
-};
-
 /// Cuts CSV text into rows and fields, by RFC 4180 with the usual leniency: a line may end in LF
-/// or CRLF, blank lines are passed over, spaces around a field are not part of it unless they are
-/// inside its quotes, and a quote inside an unquoted field is just a character.
+/// or CRLF, rows with nothing in them are passed over, spaces around a field are not part of it
+/// unless they are inside its quotes, and a quote inside an unquoted field is just a character.
 class CsvTokenizer {
  public:
   /// Keeps the `wanted` columns, in that order, of rows that have `columns` fields.
@@ -36,7 +27,9 @@ class CsvTokenizer {
   std::span<const std::string_view> column(size_t wanted) const {
     return {fields_[wanted].data(), rows_};
   }
-  int64_t line_of(size_t row) const { return row_lines_[row]; }
+  std::span<const int64_t> row_lines() const { return {row_lines_.data(), rows_}; }
+  /// Of the row, good or bad, that starts on `line`.
+  int64_t lines_in_row(int64_t line) const;
   std::span<const RowFault> faults() const { return faults_; }
 
   /// Line breaks in all the text taken so far.
@@ -80,6 +73,7 @@ class CsvTokenizer {
   std::vector<std::vector<std::string_view>> fields_;
   std::vector<int64_t> row_lines_;
   std::vector<RowFault> faults_;
+  std::vector<std::pair<int64_t, int64_t>> tall_rows_;  // the line and the lines of each
 };
 
 }  // namespace storyboard

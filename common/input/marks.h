@@ -5,10 +5,9 @@
 #include <string_view>
 #include <vector>
 
-namespace storyboard {
+#include "common/input/fields.h"
 
-/// Bytes past the end of a text that may be read, though not used, by code that works in blocks.
-constexpr size_t kTextPadding = 64;
+namespace storyboard {
 
 /// Where the bytes are that give CSV its structure, as ascending offsets.
 struct Marks {

@@ -3,14 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "common/base/text.h"
 #include "common/input/number.h"
 
 namespace storyboard {
 namespace {
-
-constexpr size_t kLongestText = 65'536;
 
 /// Whether the `length` bytes at the top of `key` are ASCII and not zero.
 bool is_plain_text(Key key, size_t length) {
@@ -23,7 +22,9 @@ std::string_view text_fault(std::string_view field) {
   if (field.size() > kLongestText) return "is longer than the limit of 65,536 bytes";
   const auto plain = [](char byte) { return static_cast<signed char>(byte) > 0; };
   if (std::ranges::all_of(field, plain) || is_text(field)) return "";
-  return "is not UTF-8 text; save the file as UTF-8";
+  return field.find('\0') != std::string_view::npos
+             ? "is not UTF-8 text: it has a zero byte"
+             : "is not UTF-8 text; name the file's encoding, as in --encoding windows-1252";
 }
 
 /// Whether two fields of padded text, of which the first has 1 to 16 bytes, are the same.
@@ -36,35 +37,36 @@ bool same_short_field(std::string_view left, std::string_view right) {
 
 }  // namespace
 
-std::vector<int> ColumnRoles::wanted() const {
-  std::vector<int> columns = {measure};
-  if (time) columns.push_back(*time);
-  if (weight) columns.push_back(*weight);
-  columns.insert(columns.end(), dimensions.begin(), dimensions.end());
-  return columns;
-}
+RowParser::RowParser(ColumnRoles roles, NumberStyle numbers, TimeParser time_parser,
+                     TimeRange allowed, ItemTable& items)
+    : roles_(std::move(roles)),
+      numbers_(numbers),
+      time_parser_(std::move(time_parser)),
+      allowed_(allowed),
+      items_(&items) {}
 
-RowParser::RowParser(ColumnRoles roles, TimeParser time_parser, ItemTable& items)
-    : roles_(std::move(roles)), time_parser_(std::move(time_parser)), items_(&items) {}
-
-const ParsedRows& RowParser::parse(const CsvTokenizer& tokenizer) {
-  tokenizer_ = &tokenizer;
-  const size_t count = tokenizer.rows();
+const ParsedRows& RowParser::parse(const Rows& rows) {
+  input_ = &rows;
+  const size_t count = rows.lines.size();
   rows_.keys.resize(count);
   rows_.times.resize(count);
   rows_.missing = 0;
-  rows_.faults.assign(tokenizer.faults().begin(), tokenizer.faults().end());
+  rows_.faults.assign(rows.faults.begin(), rows.faults.end());
   dropped_.assign(count, 0);
   any_dropped_ = false;
 
   size_t slot = 0;
   if (roles_.measure_is_item) {
-    parse_items(tokenizer.column(slot++));
+    parse_items(rows.columns[slot++].texts);
   } else {
-    parse_values(tokenizer.column(slot++));
+    parse_values(rows.columns[slot++]);
   }
-  if (roles_.time) parse_times(tokenizer.column(slot++));
-  if (roles_.weight) parse_weights(tokenizer.column(slot++));
+  if (roles_.time) {
+    const Fields& times = rows.columns[slot++];
+    times.kind == Fields::Kind::kText ? parse_times(times.texts) : convert_times(times);
+    if (allowed_.begin != kEarliestTime || allowed_.end <= kLatestTime) check_times();
+  }
+  if (roles_.weight) parse_weights(rows.columns[slot++]);
   if (!roles_.dimensions.empty()) join_dimensions(slot);
 
   if (any_dropped_) close_gaps();
@@ -72,23 +74,28 @@ const ParsedRows& RowParser::parse(const CsvTokenizer& tokenizer) {
   return rows_;
 }
 
-void RowParser::parse_values(Fields fields) {
+void RowParser::parse_values(const Fields& fields) {
   Key* const keys = rows_.keys.data();
-  for (size_t row = 0; row < fields.size(); ++row) {
+  for (size_t row = 0; row < fields.numbers.size(); ++row) {
+    if (std::isnan(fields.numbers[row])) skip_missing(row);
+    keys[row] = key_of(fields.numbers[row]);
+  }
+  const Texts texts = fields.texts;
+  const int mark = sure_mark(numbers_);
+  for (size_t row = 0; row < texts.size(); ++row) {
     double value = 0;
-    if (!parse_short_number(fields[row], value)) {
-      const ParsedNumber number = parse_number(fields[row]);
+    if (!parse_short_number(texts[row], value, mark)) {
+      const ParsedNumber number = parse_number(texts[row], numbers_);
       if (number.status == ParsedNumber::Status::kMissing) skip_missing(row);
-      if (number.status == ParsedNumber::Status::kBad) {
-        reject(row, roles_.measure, fields[row], number.reason);
-      }
+      if (number.status == ParsedNumber::Status::kBad)
+        reject(row, roles_.measure, texts[row], number.reason);
       value = number.value;
     }
     keys[row] = key_of(value);
   }
 }
 
-void RowParser::parse_items(Fields fields) {
+void RowParser::parse_items(Texts fields) {
   Key* const keys = rows_.keys.data();
   for (size_t row = 0; row < fields.size(); ++row) {
     const std::string_view item = fields[row];
@@ -106,7 +113,7 @@ void RowParser::parse_items(Fields fields) {
   }
 }
 
-void RowParser::parse_times(Fields fields) {
+void RowParser::parse_times(Texts fields) {
   int64_t* const times = rows_.times.data();
   std::string_view last;  // the last field that was read, since neighbours often share their time
   int64_t seconds = 0;
@@ -117,20 +124,58 @@ void RowParser::parse_times(Fields fields) {
         seconds = time->seconds;
         last = field;
       } else {
-        reject(row, roles_.time.value_or(-1), field, time_parser_.refusal(field));
+        reject(row, roles_.time.value_or(-1), field,
+               field.empty() ? "is no time, and every row needs one" : time_parser_.refusal(field));
       }
     }
     times[row] = seconds;
   }
 }
 
-void RowParser::parse_weights(Fields fields) {
-  rows_.weights.resize(fields.size());
-  for (size_t row = 0; row < fields.size(); ++row) {
-    const auto weight = parse_weight(fields[row]);
+void RowParser::convert_times(const Fields& fields) {
+  int64_t* const times = rows_.times.data();
+  const std::span<const int64_t> values = fields.integers;
+  for (size_t row = 0; row < values.size(); ++row) {
+    const int64_t value = values[row];
+    if (row > 0 && value == values[row - 1] && dropped_[row - 1] == 0) {
+      times[row] = times[row - 1];
+    } else if (fields.kind != Fields::Kind::kEpochTimes) {
+      times[row] = fields.kind == Fields::Kind::kInstants ? value : time_parser_.from_local(value);
+      if (times[row] < kEarliestTime || times[row] > kLatestTime)
+        reject(row, roles_.time.value_or(-1), format_time(value), "is not in the years 0 to 9999");
+    } else if (const auto time = time_parser_.parse(value)) {
+      times[row] = time->seconds;
+    } else {
+      const std::string text = std::to_string(value);
+      reject(row, roles_.time.value_or(-1), text, time_parser_.refusal(text));
+    }
+  }
+}
+
+void RowParser::check_times() {
+  for (size_t row = 0; row < rows_.times.size(); ++row) {
+    const int64_t time = rows_.times[row];
+    if (time < allowed_.begin || time >= allowed_.end)
+      reject(row, roles_.time.value_or(-1), format_time(time), "is outside the range of --replace");
+  }
+}
+
+void RowParser::parse_weights(const Fields& fields) {
+  const bool is_text = fields.kind == Fields::Kind::kText;
+  rows_.weights.resize(rows_.keys.size());
+  for (size_t row = 0; row < rows_.weights.size(); ++row) {
+    const auto weight =
+        is_text ? parse_weight(fields.texts[row], numbers_) : weight_of(fields.numbers[row]);
     if (!weight) {
-      reject(row, roles_.weight.value_or(-1), fields[row],
-             "is not a weight, which is a whole number from 0 to 2^53");
+      const std::string text =
+          is_text ? std::string(fields.texts[row]) : fmt::format("{}", fields.numbers[row]);
+      const bool in_doubt =
+          parse_weight(text, NumberStyle::kPoint) || parse_weight(text, NumberStyle::kComma);
+      const ParsedNumber number = parse_number(text, numbers_);
+      reject(row, roles_.weight.value_or(-1), text,
+             in_doubt && number.status == ParsedNumber::Status::kBad
+                 ? number.reason
+                 : "is not a weight, which is a whole number from 0 to 2^53");
     }
     rows_.weights[row] = weight.value_or(0);
     if (weight == 0) drop(row);
@@ -138,11 +183,11 @@ void RowParser::parse_weights(Fields fields) {
 }
 
 void RowParser::join_dimensions(size_t first_slot) {
-  const size_t count = tokenizer_->rows();
+  const size_t count = input_->lines.size();
   std::vector<const std::string_view*> columns;
   size_t bytes = 0;
   for (size_t i = 0; i < roles_.dimensions.size(); ++i) {
-    columns.push_back(tokenizer_->column(first_slot + i).data());
+    columns.push_back(input_->columns[first_slot + i].texts.data());
     for (size_t row = 0; row < count; ++row) bytes += columns[i][row].size() + 1;
   }
   series_text_.resize(std::max(series_text_.size(), bytes + kTextPadding));
@@ -176,7 +221,7 @@ void RowParser::skip_missing(size_t row) {
 void RowParser::reject(size_t row, int column, std::string_view field, std::string_view reason) {
   if (dropped_[row] != 0) return;
   rows_.faults.push_back(
-      {tokenizer_->line_of(row), column, fmt::format("{} {}", in_quotes(field), reason)});
+      {input_->lines[row], column, fmt::format("{} {}", in_quotes(field), reason)});
   drop(row);
 }
 

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/input/csv_tokenizer.h"
+#include "common/input/columns.h"
 #include "common/input/time.h"
 #include "common/summary/item_table.h"
 
@@ -26,35 +26,33 @@ struct ParsedRows {
   std::vector<RowFault> faults;  // in the order of their lines
 };
 
-/// Which of a file's columns plays which part.
-struct ColumnRoles {
-  int measure = 0;
-  bool measure_is_item = false;
-  std::optional<int> time;
-  std::optional<int> weight;
-  std::vector<int> dimensions;
-
-  /// The columns that a tokenizer has to keep, in the order that RowParser expects.
-  std::vector<int> wanted() const;
+/// The times that rows may have, from `begin` up to but not including `end`.
+struct TimeRange {
+  int64_t begin = kEarliestTime;
+  int64_t end = kLatestTime + 1;
 };
 
-/// Turns text fields into records. A row whose measure is missing is only counted, a row of weight
+/// Turns fields into records. A row whose measure is missing is only counted, a row of weight
 /// zero is dropped, and any other row that cannot be used becomes a fault.
 class RowParser {
  public:
   /// Long items are entered in `items`, which outlives the parser.
-  RowParser(ColumnRoles roles, TimeParser time_parser, ItemTable& items);
+  RowParser(ColumnRoles roles, NumberStyle numbers, TimeParser time_parser, TimeRange allowed,
+            ItemTable& items);
 
-  /// The rows that the tokenizer took last; valid until either is used again.
-  const ParsedRows& parse(const CsvTokenizer& tokenizer);
+  /// The rows have the columns of ColumnRoles::wanted(). The result is valid as long as they are,
+  /// or until the next call.
+  const ParsedRows& parse(const Rows& rows);
 
  private:
-  using Fields = std::span<const std::string_view>;
+  using Texts = std::span<const std::string_view>;
 
-  void parse_values(Fields fields);
-  void parse_items(Fields fields);
-  void parse_times(Fields fields);
-  void parse_weights(Fields fields);
+  void parse_values(const Fields& fields);
+  void parse_items(Texts fields);
+  void parse_times(Texts fields);
+  void convert_times(const Fields& fields);
+  void check_times();
+  void parse_weights(const Fields& fields);
   void join_dimensions(size_t first_slot);
   void skip_missing(size_t row);
   void reject(size_t row, int column, std::string_view field, std::string_view reason);
@@ -62,9 +60,11 @@ class RowParser {
   void close_gaps();
 
   ColumnRoles roles_;
+  NumberStyle numbers_;
   TimeParser time_parser_;
+  TimeRange allowed_;
   ItemTable* items_;
-  const CsvTokenizer* tokenizer_ = nullptr;
+  const Rows* input_ = nullptr;
   ParsedRows rows_;
   std::vector<uint8_t> dropped_;
   bool any_dropped_ = false;

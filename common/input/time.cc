@@ -1,78 +1,48 @@
 #include "common/input/time.h"
 
-#include <absl/time/civil_time.h>
+#include <fast_float/fast_float.h>
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
+#include <cmath>
+#include <cstring>
+#include <vector>
 
 #include "common/base/errors.h"
 #include "common/base/integers.h"
 #include "common/base/text.h"
+#include "common/input/written_time.h"
 
 namespace storyboard {
 namespace {
 
 constexpr absl::CivilSecond kEpoch(1970, 1, 1, 0, 0, 0);
+constexpr std::string_view kSpreadsheetDays = "excel";
 
 bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 
-/// Takes pieces off the front of a text. After a miss, ok() is false for good.
-class Scanner {
- public:
-  explicit Scanner(std::string_view text) : rest_(text) {}
+/// Of the two digits at `at`, or 100 if they are not digits.
+int two_digits(std::string_view text, size_t at) {
+  return is_digit(text[at]) && is_digit(text[at + 1]) ? 10 * (text[at] - '0') + text[at + 1] - '0'
+                                                      : 100;
+}
 
-  bool ok() const { return ok_; }
-  bool done() const { return rest_.empty(); }
+std::optional<ParsedTime> if_in_range(std::optional<ParsedTime> time) {
+  return time && time->seconds >= kEarliestTime && time->seconds <= kLatestTime ? time
+                                                                                : std::nullopt;
+}
 
-  bool skip(char byte) {
-    const bool found = rest_.starts_with(byte);
-    if (found) rest_.remove_prefix(1);
-    return found;
+/// The dates that a text can mean under some orders, each once.
+std::vector<absl::CivilDay> readings(const WrittenTime& time, DateOrders orders) {
+  std::vector<absl::CivilDay> dates;
+  for (size_t bit = 0; bit < time.dates.size(); ++bit) {
+    const auto& date = time.dates[bit];
+    if (date && (orders >> bit & 1) != 0 && std::ranges::count(dates, *date) == 0)
+      dates.push_back(*date);
   }
-
-  bool skip(std::string_view word) {
-    const bool found = rest_.starts_with(word);
-    if (found) rest_.remove_prefix(word.size());
-    return found;
-  }
-
-  void expect(char byte) { ok_ = skip(byte) && ok_; }
-
-  int number(size_t digits, int most) {
-    int value = 0;
-    ok_ = ok_ && rest_.size() >= digits;
-    for (size_t i = 0; ok_ && i < digits; ++i) {
-      ok_ = is_digit(rest_[i]);
-      value = value * 10 + (rest_[i] - '0');
-    }
-    if (ok_) rest_.remove_prefix(digits);
-    ok_ = ok_ && value <= most;
-    return value;
-  }
-
-  /// Takes one or more digits, and says whether any is not zero.
-  bool fraction() {
-    bool nonzero = false;
-    ok_ = ok_ && !done() && is_digit(rest_[0]);
-    for (; !done() && is_digit(rest_[0]); rest_.remove_prefix(1)) nonzero |= rest_[0] != '0';
-    return nonzero;
-  }
-
-  /// Z, UTC, +01, +0100 or +01:00, as seconds ahead of UTC.
-  int offset() {
-    skip(' ');
-    if (skip('Z') || skip('z') || skip("UTC")) return 0;
-    const bool behind = skip('-');
-    if (!behind) expect('+');
-    int seconds = 3600 * number(2, 23);
-    if (skip(':') || !done()) seconds += 60 * number(2, 59);
-    return behind ? -seconds : seconds;
-  }
-
- private:
-  std::string_view rest_;
-  bool ok_ = true;
-};
+  return dates;
+}
 
 /// The pattern as Abseil takes it. That passes over directives that it does not know, which would
 /// misread times silently, so only those that it does are let through.
@@ -92,8 +62,8 @@ std::string checked_pattern(std::string pattern) {
   const auto has = [&](std::string_view any) {
     return directives.find_first_of(any) != std::string::npos;
   };
-  if (!has("sF") && !(has("Yy") && has("mbB") && has("de")))
-    throw UsageError("--time-format needs a year, a month and a day");
+  if (!has("sFYy") || (has("de") && !has("FmbB")) || (has("HITR") && !has("Fde")))
+    throw UsageError("--time-format needs a year, and any larger unit than its smallest");
   if (has("I") != has("p")) throw UsageError("in --time-format, %I and %p go together");
   // Abseil lets a year take all the digits that follow it.
   if (const size_t at = pattern.find("%Y%"); at != std::string::npos)
@@ -101,16 +71,17 @@ std::string checked_pattern(std::string pattern) {
   return pattern;
 }
 
-/// 20240301 and 20240301120000 are dates to most people, but epoch times by their size.
-bool looks_like_date(std::string_view text) {
-  if (text.size() != 8 && text.size() != 14) return false;
-  Scanner in(text);
-  return in.number(4, 2100) >= 1900 && in.number(2, 12) >= 1 && in.number(2, 31) >= 1 && in.ok();
-}
-
 }  // namespace
 
-TimeParser::TimeParser(const std::string& zone, std::string format) : utc_(zone == "UTC") {
+bool spells_date(std::string_view text) {
+  if (text.size() != 8 && text.size() != 12 && text.size() != 14) return false;
+  const std::string_view year = text.substr(0, 4);
+  return year >= "1900" && year <= "2100" && std::ranges::all_of(text, is_digit) &&
+         read_written_time(text);
+}
+
+TimeParser::TimeParser(const std::string& zone, std::string format, Conventions conventions)
+    : utc_(zone == "UTC"), conventions_(conventions), format_(std::move(format)) {
   // "localtime" and paths would load, but would mean something else on the next machine.
   if (zone.empty() || zone == "localtime" || zone.find_first_of(".:") != std::string::npos ||
       zone.starts_with('/') || !absl::LoadTimeZone(zone, &zone_)) {
@@ -119,86 +90,133 @@ TimeParser::TimeParser(const std::string& zone, std::string format) : utc_(zone 
   }
   int64_t per_second = 1;
   for (const std::string_view unit : {"epoch-s", "epoch-ms", "epoch-us", "epoch-ns"}) {
-    if (format == unit) per_second_ = per_second;
+    if (format_ == unit) per_second_ = per_second;
     per_second *= 1000;
   }
-  if (per_second_ != 0 || format.empty()) return;
-  if (format.find('%') == std::string::npos) {
-    throw UsageError(
-        fmt::format("{} is not a time format; use epoch-s, epoch-ms, epoch-us, epoch-ns or a "
-                    "strptime pattern such as '%d/%m/%Y %H:%M'",
-                    in_quotes(format)));
+  if (per_second_ != 0 || format_.empty() || format_ == kSpreadsheetDays) return;
+  if (format_.find('%') == std::string::npos) {
+    throw UsageError(fmt::format(
+        "{} is not a time format; use epoch-s, epoch-ms, epoch-us, epoch-ns, excel or a "
+        "strptime pattern such as '%d/%m/%Y %H:%M'",
+        in_quotes(format_)));
   }
-  pattern_ = checked_pattern(format);
-  format_ = std::move(format);
+  pattern_ = checked_pattern(format_);
 }
 
 std::optional<ParsedTime> TimeParser::parse(std::string_view text) {
   if (text.starts_with(' ') || text.ends_with(' ')) text = trimmed(text);
-  std::optional<ParsedTime> time;
-  if (!pattern_.empty()) {
-    time = parse_pattern(text);
-  } else if (per_second_ == 0 && text.size() >= 10 && text[4] == '-') {
-    time = parse_iso(text);
-  } else if (per_second_ != 0 || !looks_like_date(text)) {
-    time = parse_epoch(text);
+  if (format_.empty()) return if_in_range(parse_any(text));
+  if (per_second_ != 0) return if_in_range(parse_epoch(text));
+  return if_in_range(pattern_.empty() ? parse_days(text) : parse_pattern(text));
+}
+
+std::optional<ParsedTime> TimeParser::parse(int64_t number) {
+  if (per_second_ != 0 || (format_.empty() && conventions_.digit_times == DigitTimes::kEpoch)) {
+    return if_in_range(from_units(number, false));
   }
-  if (time && (time->seconds < kEarliestTime || time->seconds > kLatestTime)) return std::nullopt;
-  return time;
+  return parse(std::to_string(number));
+}
+
+std::optional<ParsedTime> TimeParser::parse_any(std::string_view text) {
+  if (text.size() >= 10 && text[4] == '-') {
+    const auto time = parse_usual(text);
+    return time ? time : parse_written(text);
+  }
+  const DigitTimes digits = conventions_.digit_times;
+  if (digits == DigitTimes::kEpoch || (digits == DigitTimes::kEither && !spells_date(text))) {
+    if (const auto time = parse_epoch(text)) return time;
+  }
+  return parse_written(text);
+}
+
+/// The quick way for 2024-03-01T12:00:00, perhaps with a fraction and a Z.
+std::optional<ParsedTime> TimeParser::parse_usual(std::string_view text) {
+  if (text.size() < 19 || (text[10] != 'T' && text[10] != ' ') || text[13] != ':' ||
+      text[16] != ':')
+    return std::nullopt;
+  if (std::memcmp(text.data(), date_.data(), date_.size()) != 0) {
+    const auto date = read_written_time(text.substr(0, date_.size()));
+    if (!date || text[7] != '-' || !is_digit(text[9]) || !is_digit(text[8]) ||
+        date->orders() != kAnyDateOrder)
+      return std::nullopt;
+    text.copy(date_.data(), date_.size());
+    date_seconds_ = absl::CivilSecond(date->dates[0].value()) - kEpoch;
+  }
+  const int hour = two_digits(text, 11);
+  const int minute = two_digits(text, 14);
+  const int second = two_digits(text, 17);
+  if (hour > 23 || minute > 59 || second > 59) return std::nullopt;
+  ParsedTime time{date_seconds_ + 3600 * hour + 60 * minute + second};
+  size_t at = 19;
+  if (at + 1 < text.size() && text[at] == '.' && is_digit(text[at + 1])) {
+    for (++at; at < text.size() && is_digit(text[at]); ++at) time.has_fraction |= text[at] != '0';
+  }
+  if (at == text.size()) return ParsedTime{from_local(time.seconds), time.has_fraction};
+  return text.substr(at) == "Z" ? std::optional(time) : std::nullopt;
+}
+
+std::optional<ParsedTime> TimeParser::parse_written(std::string_view text) const {
+  const auto time = read_written_time(text);
+  if (!time) return std::nullopt;
+  const std::vector<absl::CivilDay> dates = readings(*time, conventions_.date_orders);
+  if (dates.size() != 1) return std::nullopt;
+  const int64_t local = absl::CivilSecond(dates[0]) - kEpoch + time->clock_seconds;
+  return ParsedTime{time->offset ? local - *time->offset : from_local(local), time->has_fraction};
+}
+
+int64_t TimeParser::from_local(int64_t seconds) const {
+  return utc_ ? seconds : absl::ToUnixSeconds(zone_.At(kEpoch + seconds).pre);
+}
+
+ParsedTime TimeParser::from_units(int64_t units, bool has_fraction) const {
+  const auto is_below = [&](int64_t limit) {
+    return per_second_ == 0 && units < limit && units > -limit;
+  };
+  const auto in_units = [&](int64_t per_second) {
+    return ParsedTime{floor_div(units, per_second), has_fraction || units % per_second != 0};
+  };
+  if (per_second_ == 1 || is_below(100'000'000'000)) return {units, has_fraction};
+  if (per_second_ == 1000 || is_below(100'000'000'000'000)) return in_units(1000);
+  if (per_second_ == 1'000'000 || is_below(100'000'000'000'000'000)) return in_units(1'000'000);
+  return in_units(1'000'000'000);
 }
 
 std::optional<ParsedTime> TimeParser::parse_epoch(std::string_view text) const {
   int64_t units = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), units);
   if (error != std::errc()) return std::nullopt;
-  Scanner rest({end, text.end()});
-  const bool fraction = rest.skip('.') && rest.fraction();
-  if (!rest.ok() || !rest.done()) return std::nullopt;
+  if (end == text.end()) return from_units(units, false);
 
-  int64_t per_second = std::max<int64_t>(per_second_, 1);
-  if (per_second_ == 0) {
-    for (const int64_t limit : {100'000'000'000, 100'000'000'000'000, 100'000'000'000'000'000}) {
-      if (units >= limit || units <= -limit) per_second *= 1000;
-    }
+  const std::string_view fraction(end + 1, text.end());
+  if (fraction.empty() || !is_digit(fraction[0])) return std::nullopt;
+  if (std::ranges::all_of(fraction, is_digit)) {
+    if (*end != '.' && !(*end == ',' && text.size() - fraction.size() > 4)) return std::nullopt;
+    const bool nonzero = fraction.find_first_not_of('0') != std::string_view::npos;
+    return from_units(nonzero && text[0] == '-' ? wrapping_add(units, ~uint64_t{0}) : units,
+                      nonzero);
   }
-  if (fraction && text.starts_with('-')) units = wrapping_add(units, ~uint64_t{0});
-  if (per_second == 1) return ParsedTime{units, fraction};
-  return ParsedTime{floor_div(units, per_second), fraction || units % per_second != 0};
+  // Java writes 1.7092512E9. A spreadsheet writes 1.70925E+09, and has then lost hours.
+  double value = 0;
+  const bool rounded = text.find("E+") != std::string_view::npos && text.find('E') <= 7;
+  if (rounded || fast_float::from_chars(text.begin(), text.end(), value).ptr != text.end() ||
+      !(std::abs(value) < 9e18))
+    return std::nullopt;
+  return from_units(static_cast<int64_t>(std::floor(value)), value != std::floor(value));
 }
 
-std::optional<ParsedTime> TimeParser::parse_iso(std::string_view text) {
-  Scanner in(text);
-  const int year = in.number(4, 9999);
-  in.expect('-');
-  const int month = in.number(2, 12);
-  in.expect('-');
-  const int day = in.number(2, 31);
-  if (!in.ok()) return std::nullopt;
-  if (const int date = (year * 100 + month) * 100 + day; date != date_) {
-    const absl::CivilDay civil(year, month, day);
-    if (civil.month() != month || civil.day() != day) return std::nullopt;
-    date_ = date;
-    date_seconds_ = absl::CivilSecond(civil) - kEpoch;
-  }
-
-  ParsedTime time{date_seconds_};
-  if (in.skip('T') || in.skip(' ') || in.skip('t')) {
-    int clock = 3600 * in.number(2, 24);
-    in.expect(':');
-    clock += 60 * in.number(2, 59);
-    if (in.skip(':')) {
-      clock += std::min(in.number(2, 60), 59);  // a leap second stays in its minute
-      time.has_fraction = (in.skip('.') || in.skip(',')) && in.fraction();
-    }
-    if (clock > 86'400) return std::nullopt;
-    time.seconds += clock;
-  }
-  if (!in.done()) {
-    time.seconds -= in.offset();
-  } else if (!utc_) {
-    time.seconds = absl::ToUnixSeconds(zone_.At(kEpoch + time.seconds).pre);
-  }
-  return in.ok() && in.done() ? std::optional(time) : std::nullopt;
+/// Days since the end of 1899, on the zone's clocks.
+std::optional<ParsedTime> TimeParser::parse_days(std::string_view text) const {
+  constexpr double kFirstTrueDay = 61;  // spreadsheets have a February 29 in 1900
+  constexpr double kDayOfEpoch = 25'569;
+  std::string number(text);
+  std::ranges::replace(number, ',', '.');
+  const char* const end = number.data() + number.size();
+  double days = 0;
+  if (fast_float::from_chars(number.data(), end, days).ptr != end ||
+      !(days >= kFirstTrueDay && days < 1e7))
+    return std::nullopt;
+  // To the nearest second, since the digits that are saved seldom reach it exactly.
+  return ParsedTime{from_local(std::llround((days - kDayOfEpoch) * 86'400))};
 }
 
 std::optional<ParsedTime> TimeParser::parse_pattern(std::string_view text) const {
@@ -213,9 +231,18 @@ std::optional<ParsedTime> TimeParser::parse_pattern(std::string_view text) const
 std::string TimeParser::refusal(std::string_view text) const {
   if (!pattern_.empty()) return "is not a time in the format " + in_quotes(format_);
   if (per_second_ != 0) return "is not an epoch time in the years 0 to 9999";
-  if (!looks_like_date(trimmed(text)))
-    return "is not an ISO 8601 or epoch time (see --time-format)";
-  return "could be a date or an epoch time; say which with --time-format, as in %Y%m%d or epoch-s";
+  if (!format_.empty()) return "is not a spreadsheet's number for a day from March 1900 on";
+  if (const auto time = read_written_time(trimmed(text))) {
+    const std::vector<absl::CivilDay> dates = readings(*time, conventions_.date_orders);
+    if (dates.empty())
+      return "has its day and month in another order than --date-order or the file's other dates";
+    if (dates.size() > 1) {
+      return fmt::format("could be {} or {}; say which with --date-order dmy, mdy or ymd",
+                         absl::FormatCivilTime(dates[0]), absl::FormatCivilTime(dates[1]));
+    }
+  }
+  return "is not a time in a known form, such as 2024-03-01T12:00:00Z or 1709294400 (see "
+         "--time-format)";
 }
 
 std::string format_time(int64_t seconds) {

@@ -2,9 +2,13 @@
 
 #include <absl/time/time.h>
 
+#include <array>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
+
+#include "common/input/conventions.h"
 
 namespace storyboard {
 
@@ -25,30 +29,45 @@ class TimeParser {
   /// `zone` is an IANA name, for times without an offset: one that the clocks repeat is the earlier
   /// instant, and one that they skip is read with the offset from before the change.
   ///
-  /// With an empty `format`, takes ISO 8601 and epoch times, whose unit is told by size: seconds
-  /// below 1e11, then ms below 1e14, us below 1e17, and ns. Other formats are epoch-s, epoch-ms,
-  /// epoch-us, epoch-ns and strptime patterns. Throws a UsageError for an unknown zone or format.
-  TimeParser(const std::string& zone, std::string format);
+  /// With an empty `format`, takes what read_written_time() does if the conventions leave it one
+  /// meaning, and epoch times, whose unit is told by size: seconds below 1e11, then ms below 1e14,
+  /// us below 1e17, and ns. Other formats are epoch-s, epoch-ms, epoch-us, epoch-ns, excel and
+  /// strptime patterns. Throws a UsageError for an unknown zone or format.
+  TimeParser(const std::string& zone, std::string format, Conventions conventions = {});
 
   std::optional<ParsedTime> parse(std::string_view text);
+  /// As parse() would read its digits.
+  std::optional<ParsedTime> parse(int64_t number);
+  /// The instant at which the zone's clocks show so many seconds since 1970.
+  int64_t from_local(int64_t seconds) const;
 
   /// Why parse() did not take `text`, as the rest of a sentence that starts with it.
   std::string refusal(std::string_view text) const;
 
  private:
+  std::optional<ParsedTime> parse_any(std::string_view text);
+  std::optional<ParsedTime> parse_usual(std::string_view text);
+  std::optional<ParsedTime> parse_written(std::string_view text) const;
   std::optional<ParsedTime> parse_epoch(std::string_view text) const;
-  std::optional<ParsedTime> parse_iso(std::string_view text);
+  std::optional<ParsedTime> parse_days(std::string_view text) const;
   std::optional<ParsedTime> parse_pattern(std::string_view text) const;
+  ParsedTime from_units(int64_t units, bool has_fraction) const;
 
   absl::TimeZone zone_;
   bool utc_;
+  Conventions conventions_;
   std::string format_;
   std::string pattern_;
   int64_t per_second_ = 0;  // epoch units, if they were stated
+
   // The last date, since rows tend to share it.
-  int date_ = -1;
+  std::array<char, 10> date_{};
   int64_t date_seconds_ = 0;
 };
+
+/// Whether `text` is digits alone that spell a date from 1900 to 2100, as 20240301 and
+/// 20240301120000 do.
+bool spells_date(std::string_view text);
 
 /// "2001-03-01T00:00:00Z".
 std::string format_time(int64_t seconds);

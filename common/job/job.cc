@@ -1,32 +1,49 @@
 #include "common/job/job.h"
 
+#include "common/input/byte_stream.h"
+#include "common/input/fields.h"
 #include "common/input/time.h"
+#include "common/job/base.h"
 #include "common/job/task_context.h"
 
 namespace storyboard {
 
-void validate(const idl::Job& job) {
-  validate(job.schema);
-  const TimeParser parser(job.schema.timezone, job.time_format);
-  if (job.inputs.empty()) throw UsageError("name at least one input file");
-  if (job.output.empty()) throw UsageError("name the dataset to write with -o");
-  if (job.max_bad_rows < 0) throw UsageError("--max-bad-rows cannot be negative");
-  if (job.delimiter.size() > 1 ||
-      job.delimiter.find_first_of(std::string_view("\"\r\n\0", 4)) != std::string::npos) {
+namespace {
+
+void validate(const idl::Reading& reading, const std::string& zone) {
+  const TimeParser parser(zone, reading.time_format);
+  if (!reading.encoding.empty()) transcoded(nullptr, reading.encoding);
+  if (reading.delimiter.size() > 1 ||
+      reading.delimiter.find_first_of(std::string_view("\"\r\n\0", 4)) != std::string::npos) {
     throw UsageError("--delimiter must be 'tab' or one ASCII character other than a quote");
   }
+  if (!reading.columns.empty() && !reading.no_header)
+    throw UsageError("--columns is for files without a header");
+  if (reading.columns.size() > kMostColumns)
+    throw UsageError("--columns names more columns than the limit");
+  if (reading.__isset.date_order && !reading.time_format.empty())
+    throw UsageError("--date-order and --time-format cannot be used together");
+}
+
+}  // namespace
+
+void validate(const idl::Job& job) {
+  if (job.mode < idl::WriteMode::CREATE || job.mode > idl::WriteMode::DROP)
+    throw UsageError("unknown mode");
+  if (!needs_base(job)) validate(job.schema);
+  validate(job.reading, job.schema.timezone);
+  if (job.inputs.empty() != (job.mode == idl::WriteMode::DROP)) {
+    throw UsageError(job.inputs.empty() ? "name at least one input file" : "a drop takes no input");
+  }
+  if (job.output.empty()) throw UsageError("name the dataset to write with -o");
+  if (job.max_bad_rows < 0) throw UsageError("--max-bad-rows cannot be negative");
+  if (job.allow_duplicate && job.mode != idl::WriteMode::APPEND)
+    throw UsageError("--allow-duplicate goes with --append");
   const idl::Tuning& tuning = job.tuning;
   if (tuning.split_bytes < 0 || tuning.shard_bytes < 0 || tuning.task_memory < 1 ||
       tuning.parallelism < 1) {
     throw UsageError("the job's tuning has a size that is not positive");
   }
-}
-
-std::vector<std::string> column_names(const Schema& schema) {
-  std::vector<std::string> names = {schema.column, schema.time_column, schema.weight_column};
-  std::erase(names, "");
-  names.insert(names.end(), schema.dimensions.begin(), schema.dimensions.end());
-  return names;
 }
 
 std::string_view stage_name(const idl::Stage& stage) {
@@ -36,6 +53,7 @@ std::string_view stage_name(const idl::Stage& stage) {
   if (is.plan || is.cube_plan) return "plan";
   if (is.build || is.cube_build) return "build";
   if (is.balance) return "balance";
+  if (is.bad_rows) return "bad_rows";
   return is.check ? "check" : "commit";
 }
 
@@ -75,6 +93,18 @@ SegmentKey read_samples(BlobReader& in, std::string& samples) {
   block.segment = in.signed_varint();
   in.string(samples);
   return block;
+}
+
+void put_rejected(BlobWriter& out, const RejectedRow& row) {
+  put_varint(out.buffer(), row.line);
+  for (const std::string* text : {&row.column, &row.reason, &row.text}) out.string(*text);
+}
+
+RejectedRow read_rejected(BlobReader& in) {
+  RejectedRow row;
+  row.line = static_cast<int64_t>(in.varint());
+  for (std::string* text : {&row.column, &row.reason, &row.text}) in.string(*text);
+  return row;
 }
 
 void put_page(BlobWriter& out, const EncodedPage& page) {

@@ -16,9 +16,6 @@ constexpr size_t kBadRowsShown = 5;
 /// Throws a UsageError that names the option at fault.
 void validate(const idl::Job& job);
 
-/// The columns that a job reads.
-std::vector<std::string> column_names(const Schema& schema);
-
 SegmentKey from_idl(const idl::SegmentKey& key);
 idl::SegmentKey to_idl(const SegmentKey& key);
 
@@ -33,6 +30,16 @@ GridSampler grid_sampler(const Schema& schema);
 /// From Gather to Plan: a block's key, then the drained samples of the part that Gather saw.
 void put_samples(BlobWriter& out, const SegmentKey& block, GridSampler& sampler);
 SegmentKey read_samples(BlobReader& in, std::string& samples);
+
+/// From Scan to the file of bad rows.
+struct RejectedRow {
+  int64_t line = 0;
+  std::string column;
+  std::string reason;
+  std::string text;
+};
+void put_rejected(BlobWriter& out, const RejectedRow& row);
+RejectedRow read_rejected(BlobReader& in);
 
 /// From Build to Commit.
 void put_page(BlobWriter& out, const EncodedPage& page);

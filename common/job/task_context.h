@@ -27,7 +27,7 @@ struct Resources {
 /// Opens one of a job's inputs by the name that the job gives it.
 using InputOpener = std::function<std::unique_ptr<Source>(const std::string& name)>;
 
-/// "scan", "gather", "plan", "build", "balance", "check" or "commit".
+/// "scan", "gather", "plan", "build", "balance", "bad_rows", "check" or "commit".
 std::string_view stage_name(const idl::Stage& stage);
 
 /// What an engine lends a task. Everything outlives the task.
@@ -40,6 +40,8 @@ struct TaskContext {
   FileSystem& files;
   const std::atomic<bool>& cancelled;
   InputOpener open_input = {};
+  /// Of the output, if the engine holds it for the whole job.
+  FileSystem::Lock output_lock = {};
 
   /// Tasks call this often enough to stop within a moment.
   void check_cancelled() const {

@@ -70,17 +70,32 @@ EncodedPage groups_page(DimensionSet dimensions, std::span<const GroupBounds> gr
   return index_page(fmt::format("{}{:08x}", kGroupsSection, dimensions), groups.size(), content);
 }
 
-size_t cell_count(const PageFile& run) {
-  const auto pages = run.pages_of(kCellsSection);
+std::vector<CubePart> CubePart::all_of(const PageFile& run) {
+  std::vector<CubePart> parts;
+  for (const PageFile::PageRef& page : run.pages_of(kCellsSection)) {
+    if (parts.empty() || parts.back().revision_ != page.info.link.chain)
+      parts.push_back({run, page.info.link.chain});
+  }
+  return parts;
+}
+
+std::span<const PageFile::PageRef> CubePart::pages_of(std::string_view section) const {
+  return std::ranges::equal_range(
+      run_->pages_of(section), revision_, std::greater(),
+      [](const PageFile::PageRef& page) { return page.info.link.chain; });
+}
+
+size_t CubePart::cell_count() const {
+  const auto pages = pages_of(kCellsSection);
   const int64_t count = pages.empty() ? 0 : pages.back().info.last_segment + 1;
-  if (count < 0 || count > kMaxCells) run.throw_damaged("its cells are numbered wrongly");
+  if (count < 0 || count > kMaxCells) run_->throw_damaged("its cells are numbered wrongly");
   return count;
 }
 
-DimensionIndex::DimensionIndex(const PageFile& run, size_t dimension)
-    : run_(&run), cell_count_(cell_count(run)) {
-  if (cell_count_ == 0) return;
-  const auto pages = run.pages_of(dimension_section(dimension));
+DimensionIndex::DimensionIndex(const CubePart& part, size_t dimension)
+    : run_(&part.run()), cell_count_(part.cell_count()) {
+  const PageFile& run = part.run();
+  const auto pages = part.pages_of(dimension_section(dimension));
   if (pages.size() != 1) run.throw_damaged("a dimension has no index");
   bytes_ = unpack(run, pages[0]);
   in_file(run, [&] {
@@ -130,17 +145,18 @@ std::vector<uint32_t> DimensionIndex::codes() const {
   return codes;
 }
 
-TrackedGroups tracked_groups(const PageFile& run, DimensionSet dimensions) {
+TrackedGroups tracked_groups(const CubePart& part, DimensionSet dimensions) {
+  const PageFile& run = part.run();
   TrackedGroups tracked;
   const PageFile::PageRef* best = nullptr;
   for (const PageFile::Series& section : run.series()) {
-    if (!section.key.starts_with(kGroupsSection)) continue;
+    if (!section.key.starts_with(kGroupsSection) || part.pages_of(section.key).empty()) continue;
     DimensionSet set = 0;
     std::from_chars(&section.key[kGroupsSection.size()], section.key.data() + section.key.size(),
                     set, 16);
     if ((set & dimensions) != dimensions) continue;
     if (best == nullptr || std::popcount(set) < std::popcount(tracked.dimensions)) {
-      best = section.pages.data();
+      best = part.pages_of(section.key).data();
       tracked.dimensions = set;
     }
   }

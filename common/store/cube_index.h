@@ -20,6 +20,23 @@ inline bool holds_summaries(const Schema& schema, std::string_view series) {
   return !is_cube(schema) || series == kCellsSection;
 }
 
+/// What one ingest or append added to a cube. A run that was packed has several.
+class CubePart {
+ public:
+  /// The run outlives them.
+  static std::vector<CubePart> all_of(const PageFile& run);
+
+  const PageFile& run() const { return *run_; }
+  std::span<const PageFile::PageRef> pages_of(std::string_view section) const;
+  size_t cell_count() const;
+
+ private:
+  CubePart(const PageFile& run, int64_t revision) : run_(&run), revision_(revision) {}
+
+  const PageFile* run_;
+  int64_t revision_;  // which its pages have as their chain
+};
+
 /// A set of dimensions, with bit i for dimension i.
 using DimensionSet = uint32_t;
 
@@ -40,7 +57,7 @@ EncodedPage groups_page(DimensionSet dimensions, std::span<const GroupBounds> gr
 /// One dimension's values, each with the list of its cells. Throws DamagedData that names the file.
 class DimensionIndex {
  public:
-  DimensionIndex(const PageFile& run, size_t dimension);
+  DimensionIndex(const CubePart& part, size_t dimension);
 
   /// Ascending.
   const std::vector<std::string>& values() const { return values_; }
@@ -60,14 +77,12 @@ class DimensionIndex {
   std::vector<std::pair<size_t, size_t>> lists_;  // offsets and lengths in bytes_
 };
 
-size_t cell_count(const PageFile& run);
-
 /// The tracked groups that make up whole groups of `dimensions`: their own if there are any, else
 /// those of the coarsest set that has more dimensions.
 struct TrackedGroups {
   DimensionSet dimensions = 0;
   std::vector<GroupBounds> groups;
 };
-TrackedGroups tracked_groups(const PageFile& run, DimensionSet dimensions);
+TrackedGroups tracked_groups(const CubePart& part, DimensionSet dimensions);
 
 }  // namespace storyboard

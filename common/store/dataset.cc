@@ -4,9 +4,11 @@
 
 #include <algorithm>
 
+#include "common/base/checksum.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/store/cube_index.h"
+#include "common/store/ledger.h"
 #include "common/store/manifest.h"
 
 namespace storyboard {
@@ -62,8 +64,10 @@ std::optional<SegmentRange> range_of(std::span<const PageFile> runs) {
   SegmentRange range{INT64_MAX, INT64_MIN};
   for (const PageFile& run : runs) {
     for (const PageFile::Series& series : run.series()) {
-      range.begin = std::min(range.begin, series.pages.front().info.first_segment);
-      range.end = std::max(range.end, series.pages.back().info.last_segment + 1);
+      for (const PageFile::PageRef& page : series.pages) {
+        range.begin = std::min(range.begin, page.info.first_segment);
+        range.end = std::max(range.end, page.info.last_segment + 1);
+      }
     }
   }
   return range.begin < range.end ? std::optional(range) : std::nullopt;
@@ -90,6 +94,15 @@ Dataset Dataset::open(const std::string& path, FileSystem& files) {
   }
 }
 
+int64_t Dataset::checksum() const {
+  return static_cast<int64_t>(storyboard::checksum(manifest_bytes_));
+}
+
+std::optional<PageFile> Dataset::open_state(const std::string& path, FileSystem& files) const {
+  if (!manifest_.__isset.state) return std::nullopt;
+  return open_page_file(path, schema(), manifest_.state, files);
+}
+
 bool Dataset::is_current(const std::string& path, FileSystem& files) const {
   try {
     return read_manifest_bytes(path, files) == manifest_bytes_;
@@ -105,6 +118,7 @@ std::vector<std::string> verify_dataset(const std::string& path, FileSystem& fil
   for (const idl::StoredFile& stored : stored_files(manifest)) {
     try {
       const PageFile file = open_page_file(path, manifest.schema, stored, files);
+      read_ledger(file);
       for (const PageFile::Series& series : file.series()) {
         for (const PageFile::PageRef& page : series.pages) {
           if (stored == manifest.state || !holds_summaries(manifest.schema, series.key)) {

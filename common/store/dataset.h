@@ -21,6 +21,12 @@ class Dataset {
   const idl::Manifest& manifest() const { return manifest_; }
   const Schema& schema() const { return manifest_.schema; }
   int64_t manifest_bytes() const { return std::ssize(manifest_bytes_); }
+  /// Tells this state from any other.
+  int64_t checksum() const;
+  /// The saved prefix states, if there are any. Unlike the runs, a later commit may have removed
+  /// them.
+  std::optional<PageFile> open_state(const std::string& path, FileSystem& files) const;
+
   /// Whether this is still what is committed at `path`.
   bool is_current(const std::string& path, FileSystem& files = local_file_system()) const;
   /// In the order of the manifest.

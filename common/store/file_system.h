@@ -20,20 +20,11 @@ class Sink {
 
 /// All that the store asks of a file system, so that tests can fill the disk or cut the power.
 /// Failures are IoErrors that name the path.
-class FileSystem {
+class FileSystem : public FileTree {
  public:
-  enum class Kind : uint8_t { kMissing, kFile, kDirectory };
-
   /// Held for as long as the pointer is.
   using Lock = std::shared_ptr<void>;
 
-  virtual ~FileSystem() = default;
-
-  virtual Kind kind(const std::string& path) = 0;
-  /// The names in a directory, sorted.
-  virtual std::vector<std::string> list(const std::string& directory) = 0;
-  /// The file stays readable even if it is then removed.
-  virtual std::unique_ptr<Source> open(const std::string& path) = 0;
   /// Creates the file, or empties it.
   virtual std::unique_ptr<Sink> create(const std::string& path) = 0;
   /// Does nothing if the directory exists.

@@ -30,7 +30,9 @@ class PageEncoder {
     if (items_) dictionary_ = put_dictionary(bytes_, page);
     int64_t next_segment = first.segment;
     for (const Summary& summary : page.summaries) {
-      codes_.gap.put(bits_, summary.segment - next_segment);
+      // The next segment is by far the likeliest, and the same again comes from an append.
+      const int64_t skipped = summary.segment - next_segment;
+      codes_.gap.put(bits_, skipped <= 0 ? -skipped : skipped + 1);
       next_segment = summary.segment + 1;
       codes_.form.put(bits_, static_cast<uint64_t>(summary.form));
       if (summary.form != Form::kExact) put_facts(summary);
@@ -106,7 +108,8 @@ class PageDecoder {
 
   Summary next(int64_t next_segment, ErrorRange prefix) {
     Summary summary;
-    summary.segment = wrapping_add(next_segment, checked(codes_.gap.get(bits_), kMaxInterval));
+    const int64_t gap = checked(codes_.gap.get(bits_), kMaxInterval);
+    summary.segment = wrapping_add(next_segment, gap <= 1 ? -gap : gap - 1);
     summary.form = static_cast<Form>(checked(codes_.form.get(bits_), 3));
     summary.before = summary.after = prefix;
     if (summary.form != Form::kExact) get_facts(summary);

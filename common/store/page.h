@@ -17,6 +17,21 @@ struct Page {
   ItemTable items;
 };
 
+/// A summary's place in its chain. Within a series and a block, errors cancel between summaries
+/// whose links follow one another, in whichever runs they are.
+struct Link {
+  /// The revision of the dataset that began the chain, or kLooseChain.
+  int64_t chain = 0;
+  /// The summaries before it.
+  int64_t position = 0;
+
+  Link after(int64_t summaries) const { return {chain, position + summaries}; }
+  bool operator==(const Link&) const = default;
+};
+
+/// For summaries without any error before or in them, which need no chain.
+constexpr int64_t kLooseChain = -1;
+
 /// What a run's index says about a page, so that it need not be read to be found or described.
 struct PageInfo {
   int64_t first_segment = 0;
@@ -28,12 +43,14 @@ struct PageInfo {
   Weight segment_error = 0;
   /// The hull of its prefix errors.
   ErrorRange prefix;
+  /// Of its first summary.
+  Link link;
 
   bool operator==(const PageInfo&) const = default;
 };
 
 /// `page` is not empty.
-PageInfo describe(const Page& page);
+PageInfo describe(const Page& page, Link link);
 void put_page_info(std::string& out, const PageInfo& info);
 PageInfo read_page_info(ByteReader& in);
 

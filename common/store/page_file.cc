@@ -16,10 +16,15 @@ constexpr std::string_view kMagic = "STORYRUN";
 constexpr int64_t kMagicBytes = kMagic.size();
 constexpr int64_t kFooterBytes = 16;
 
-/// Far beyond the year 9999 in seconds, and far from overflowing when multiplied by a duration.
-constexpr int64_t kFarthestSegment = int64_t{1} << 40;
-
 }  // namespace
+
+bool sorts_before(const Schema& schema, const PageInfo& left, const PageInfo& right) {
+  const auto place = [&](const PageInfo& info) {
+    return std::tuple(is_cube(schema) ? 0 : block_of(schema, info.first_segment), -info.link.chain,
+                      info.link.position);
+  };
+  return place(left) < place(right);
+}
 
 PageFileWriter::PageFileWriter(std::unique_ptr<Sink> sink)
     : sink_(std::move(sink)), written_(kMagicBytes) {
@@ -103,6 +108,10 @@ void PageFile::load_index(const idl::StoredFile& expected) {
     offset += page.bytes;
   }
   if (offset != pages_end || !checksums.done()) throw DamagedData("its index is incomplete");
+  if (!series_.empty() && series_.back().key == kLedgerKey) {
+    ledger_ = series_.back().pages[0];
+    series_.pop_back();
+  }
 }
 
 std::span<const PageFile::PageRef> PageFile::pages_of(std::string_view key) const {
@@ -123,7 +132,8 @@ Page PageFile::decode(const Schema& schema, const PageRef& page) const {
   const std::string bytes = read(page);
   try {
     Page decoded = decode_page(schema, bytes);
-    if (describe(decoded) != page.info) throw DamagedData("it disagrees with the index");
+    if (describe(decoded, page.info.link) != page.info)
+      throw DamagedData("it disagrees with the index");
     return decoded;
   } catch (const DamagedData& error) {
     throw_damaged(fmt::format("in the page at byte {}, {}", page.offset, error.what()));

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include <optional>
+
 #include "common/store/file_system.h"
 #include "common/store/page_writer.h"
 
@@ -13,11 +15,17 @@ namespace storyboard {
 // A page file is checksummed pages and an index of them by series and time. Runs are page files,
 // and so is the file of saved prefix states.
 
+/// Stands for a series, on the page that lists a run's ingests. No text starts with this byte.
+constexpr std::string_view kLedgerKey = "\xff";
+
+/// The order of a series' pages: by block, then from the newest chain to the oldest, then along it.
+bool sorts_before(const Schema& schema, const PageInfo& left, const PageInfo& right);
+
 class PageFileWriter {
  public:
   explicit PageFileWriter(std::unique_ptr<Sink> sink);
 
-  /// Pages come in the order of series, then time.
+  /// Pages come in the order of series, then as sorts_before() has them. Any ledger comes last.
   void add(const EncodedPage& page);
   int64_t series_count() const { return series_count_; }
 
@@ -45,7 +53,7 @@ class PageFile {
 
   struct Series {
     std::string key;
-    /// In the order of time.
+
     std::vector<PageRef> pages;
   };
 
@@ -61,6 +69,8 @@ class PageFile {
   /// The pages of the series with this key; none if there is no such series.
   std::span<const PageRef> pages_of(std::string_view key) const;
 
+  const std::optional<PageRef>& ledger() const { return ledger_; }
+
   /// The bytes of a page, once their checksum has matched.
   std::string read(const PageRef& page) const;
   /// The summaries of a page, once they have matched the index too.
@@ -74,6 +84,7 @@ class PageFile {
   std::unique_ptr<Source> source_;
   std::string path_;
   std::vector<Series> series_;
+  std::optional<PageRef> ledger_;
   uint64_t id_;
 };
 

@@ -2,8 +2,9 @@
 
 namespace storyboard {
 
-PageInfo describe(const Page& page) {
+PageInfo describe(const Page& page, Link link) {
   PageInfo info;
+  info.link = link;
   info.first_segment = page.summaries.front().segment;
   info.last_segment = page.summaries.back().segment;
   info.segments = std::ssize(page.summaries);
@@ -20,7 +21,8 @@ PageInfo describe(const Page& page) {
 void put_page_info(std::string& out, const PageInfo& info) {
   put_signed(out, info.first_segment);
   for (const int64_t count : {info.last_segment - info.first_segment, info.segments, info.entries,
-                              info.total, info.segment_error, -info.prefix.low, info.prefix.high}) {
+                              info.total, info.segment_error, -info.prefix.low, info.prefix.high,
+                              info.link.chain - kLooseChain, info.link.position}) {
     put_varint(out, count);
   }
 }
@@ -40,6 +42,7 @@ PageInfo read_page_info(ByteReader& in) {
   info.segment_error = count();
   info.prefix.low = -count();
   info.prefix.high = count();
+  info.link = {count() + kLooseChain, count()};
   return info;
 }
 

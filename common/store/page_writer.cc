@@ -10,13 +10,25 @@ constexpr size_t kPageEntries = 32'768;
 
 }  // namespace
 
-ItemTable& PageWriter::prepare(std::string_view series, int64_t segment) {
+void move_items(Summary& summary, const ItemTable& from, ItemTable& to) {
+  if (!from.has_long_items()) return;
+  for (Entry& entry : summary.entries) entry.key = to.key(from.item(entry.key));
+}
+
+bool is_full(const PageInfo& info) {
+  return static_cast<size_t>(info.segments) >= kPageSegments ||
+         static_cast<size_t>(info.entries) >= kPageEntries;
+}
+
+ItemTable& PageWriter::prepare(std::string_view series, int64_t segment, Link link) {
   if (page_.summaries.size() >= kPageSegments || entries_ >= kPageEntries ||
-      segment >= block_end_ || series != series_) {
+      segment >= block_end_ || series != series_ ||
+      link != link_.after(std::ssize(page_.summaries))) {
     flush();
   }
   if (page_.summaries.empty()) {
     series_ = series;
+    link_ = link;
     block_end_ = (block_of(*schema_, segment) + 1) * schema_->max_interval;
   }
   return page_.items;
@@ -27,19 +39,17 @@ void PageWriter::add(Summary summary) {
   page_.summaries.push_back(std::move(summary));
 }
 
-void PageWriter::add(std::string_view series, Page page) {
+void PageWriter::add(std::string_view series, Page page, Link link) {
   for (Summary& summary : page.summaries) {
-    ItemTable& items = prepare(series, summary.segment);
-    if (page.items.has_long_items()) {
-      for (Entry& entry : summary.entries) entry.key = items.key(page.items.item(entry.key));
-    }
+    move_items(summary, page.items, prepare(series, summary.segment, link));
+    ++link.position;
     add(std::move(summary));
   }
 }
 
 void PageWriter::flush() {
   if (page_.summaries.empty()) return;
-  sink_({series_, describe(page_), encode_page(*schema_, page_)});
+  sink_({series_, describe(page_, link_), encode_page(*schema_, page_)});
   page_ = {};
   entries_ = 0;
 }

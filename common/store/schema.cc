@@ -6,6 +6,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/text.h"
+#include "common/base/units.h"
 
 namespace storyboard {
 namespace {
@@ -87,6 +88,11 @@ void validate(const Schema& schema) {
           "--correction must be from 1 to 100");
   require(schema.correction_permille == 1000 || holds_items(schema),
           "--correction goes with --frequencies");
+}
+
+std::string too_many_series(bool of_cube) {
+  return fmt::format("there are more {} than the limit of {}; use fewer or coarser dimensions",
+                     of_cube ? "cells" : "series", format_count(kMaxCells));
 }
 
 std::vector<std::string_view> dimension_values(std::string_view series) {

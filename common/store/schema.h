@@ -16,6 +16,7 @@ constexpr int kMaxSize = 65'536;
 constexpr int kMaxInterval = 65'536;
 constexpr size_t kMaxDimensions = 32;
 constexpr int64_t kMaxBudget = 1'000'000'000;
+/// In one ingest; also of series.
 constexpr int64_t kMaxCells = 10'000'000;
 constexpr size_t kMaxWorkloadQueries = 10'000;
 
@@ -23,7 +24,17 @@ constexpr size_t kMaxWorkloadQueries = 10'000;
 struct SegmentRange {
   int64_t begin = 0;
   int64_t end = 0;
+
+  bool contains(int64_t segment) const { return segment >= begin && segment < end; }
+  /// Whether it has any of the segments from `first` to `last`.
+  bool meets(int64_t first, int64_t last) const {
+    return begin < end && first < end && last >= begin;
+  }
 };
+
+/// Far beyond the year 9999 in seconds, and far from overflowing when multiplied by a duration.
+constexpr int64_t kFarthestSegment = int64_t{1} << 40;
+constexpr SegmentRange kAllSegments{-kFarthestSegment, kFarthestSegment};
 
 /// Throws a UsageError that names the option at fault.
 void validate(const Schema& schema);
@@ -49,7 +60,20 @@ inline int64_t block_of(const Schema& schema, int64_t segment) {
   return floor_div(segment, schema.max_interval);
 }
 
+/// The message for an ingest past kMaxCells.
+std::string too_many_series(bool of_cube);
+
 /// The dimension values in a series key, where each is followed by a zero byte.
 std::vector<std::string_view> dimension_values(std::string_view series);
 
+namespace idl {
+
+inline RowCounts& operator+=(RowCounts& sum, const RowCounts& more) {
+  sum.total += more.total;
+  sum.missing += more.missing;
+  sum.bad += more.bad;
+  return sum;
+}
+
+}  // namespace idl
 }  // namespace storyboard

@@ -45,8 +45,16 @@ bool starts_like_manifest(FileSystem& files, const std::string& path) {
 }  // namespace
 
 void Transaction::check(FileSystem& files, const std::string& path, bool overwrite) {
+  if (finds_dataset(files, path) && !overwrite) {
+    throw Error(fmt::format(
+        "{} already holds a dataset; add to it with --append, or start anew with --overwrite",
+        printable(path)));
+  }
+}
+
+bool Transaction::finds_dataset(FileSystem& files, const std::string& path) {
   const Kind kind = files.kind(without_trailing_slashes(path));
-  if (kind == Kind::kMissing) return;
+  if (kind == Kind::kMissing) return false;
   if (kind == Kind::kFile) {
     throw Error(fmt::format("{} is a file, and a dataset is a directory; choose another output",
                             printable(path)));
@@ -56,25 +64,26 @@ void Transaction::check(FileSystem& files, const std::string& path, bool overwri
   const bool is_dataset =
       has_manifest && (std::ranges::any_of(names, is_stored_file_name) ||
                        starts_like_manifest(files, fmt::format("{}/{}", path, kManifestName)));
-  if (is_dataset && !overwrite) {
-    throw Error(
-        fmt::format("{} already holds a dataset; pass --overwrite to replace it", printable(path)));
-  }
   if (!is_dataset && (has_manifest || !std::ranges::all_of(names, is_own_file))) {
     throw Error(
         fmt::format("{} is neither empty nor a dataset; choose another output", printable(path)));
   }
+  return is_dataset;
 }
 
-Transaction::Transaction(FileSystem& files, const std::string& path, bool overwrite)
-    : files_(&files), path_(without_trailing_slashes(path)), directory_(path_) {
+Transaction::Transaction(FileSystem& files, const std::string& path, bool overwrite,
+                         FileSystem::Lock held)
+    : files_(&files),
+      path_(without_trailing_slashes(path)),
+      directory_(path_),
+      lock_(std::move(held)) {
   if (files.kind(path_) == Kind::kMissing) {
     make_directories(files, parent_of(path_));
     directory_ = fmt::format("{}/.{}.partial", parent_of(path_),
                              std::filesystem::path(path_).filename().string());
     files.make_directory(directory_);
   }
-  if (files.kind(directory_) == Kind::kDirectory) lock_ = files.try_lock(directory_);
+  if (!lock_ && files.kind(directory_) == Kind::kDirectory) lock_ = files.try_lock(directory_);
   check(files, path_, overwrite);
   // The hidden directory may have been renamed by its last holder just before it was locked here.
   if (!lock_ || (directory_ != path_ && files.kind(path_) != Kind::kMissing)) {

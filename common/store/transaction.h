@@ -18,8 +18,13 @@ class Transaction {
   /// it holds anything else. Lets a job fail before its work rather than after.
   static void check(FileSystem& files, const std::string& path, bool overwrite);
 
+  /// Whether there is a dataset at `path`. Throws as check() does if there is something else.
+  static bool finds_dataset(FileSystem& files, const std::string& path);
+
   /// Checks as above, and locks out other writers or throws. `files` outlives the transaction.
-  Transaction(FileSystem& files, const std::string& path, bool overwrite);
+  /// `held` is the lock of `path`, if the caller has it already.
+  Transaction(FileSystem& files, const std::string& path, bool overwrite,
+              FileSystem::Lock held = nullptr);
   /// Unless committed, removes what was written.
   ~Transaction();
   Transaction(const Transaction&) = delete;

@@ -20,6 +20,9 @@ class CoopQuant final : public PrefixState {
   CoopQuant(Chunking chunking, const ProbeGrid& grid) : CoopQuant(chunking, RankErrors(grid)) {}
   static CoopQuant load(Chunking chunking, std::string_view saved);
 
+  /// Adds probes for the segments that `sampler` has seen.
+  void refine(GridSampler& sampler) { errors_ = errors_.refined(sampler.choose_more(errors_)); }
+
   Summary summarize(const Records& records, ItemTable& items) override;
   bool is_blank() const override { return prefix_ == ErrorRange(); }
   /// A coarser grid would cost accuracy, so everything is kept.

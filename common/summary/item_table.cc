@@ -17,14 +17,14 @@ Key ItemTable::key(std::string_view item) {
   if (item.size() <= kShortItemBytes) return short_item_key(item);
   if (const auto known = keys_.find(item); known != keys_.end()) return known->second;
   const Key key = kFirstLongItem + long_items_.size();
+  text_bytes_ += item.size();
   keys_.emplace(long_items_.emplace_back(item), key);
   return key;
 }
 
 size_t ItemTable::bytes() const {
-  size_t bytes = keys_.capacity() * sizeof(*keys_.begin());
-  for (const std::string& item : long_items_) bytes += sizeof(std::string) + item.capacity();
-  return bytes;
+  return keys_.capacity() * sizeof(*keys_.begin()) + long_items_.size() * sizeof(std::string) +
+         text_bytes_;
 }
 
 std::string ItemTable::item(Key key) const {

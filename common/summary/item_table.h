@@ -56,6 +56,7 @@ class ItemTable {
  private:
   std::deque<std::string> long_items_;  // never moves its elements, which keys_ points into
   absl::flat_hash_map<std::string_view, Key> keys_;
+  size_t text_bytes_ = 0;
 };
 
 }  // namespace storyboard

@@ -44,6 +44,7 @@ ProbeGrid spaced_probes(const std::vector<Entry>& samples, Weight gap) {
 
 GridSampler::GridSampler(Chunking chunking, int max_interval, uint64_t seed)
     : chunking_(chunking),
+      max_interval_(max_interval),
       phase_(Random(seed).next()),
       max_probes_(std::clamp(static_cast<size_t>(chunking.size()) * max_interval / 2, kMinProbes,
                              kMaxProbes)),

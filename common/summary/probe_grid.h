@@ -14,6 +14,8 @@ namespace storyboard {
 /// The ascending values at which a block's prefix error is tracked.
 using ProbeGrid = std::vector<Key>;
 
+class RankErrors;
+
 /// Collects what it takes to choose a block's probes. The grid depends only on the set of segments
 /// that were added: not on their order, nor on how they were shared out among samplers.
 class GridSampler {
@@ -33,11 +35,15 @@ class GridSampler {
   /// frequent value among them. Forgets the samples.
   ProbeGrid choose();
 
+  /// The probes that a chain with these errors should gain, to go on over the sampled segments.
+  ProbeGrid choose_more(const RankErrors& errors);
+
  private:
   void note_distinct(Key key);
   void reset();
 
   Chunking chunking_;
+  size_t max_interval_;
   uint64_t phase_;
   size_t max_probes_;
   size_t samples_per_segment_;

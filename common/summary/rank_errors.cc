@@ -159,6 +159,20 @@ std::optional<Key> RankErrors::best_probe(Key first, Key last, Weight weight, We
   return starts_[best.cell];
 }
 
+RankErrors RankErrors::refined(const ProbeGrid& more) const {
+  ProbeGrid grid;
+  std::ranges::set_union(probes(), more, std::back_inserter(grid));
+  RankErrors finer(grid);
+  finer.cells_[0] = cells_[0];
+  size_t old = 0;
+  for (size_t cell = 1; cell <= grid.size(); ++cell) {
+    const bool is_old = starts_[old + 1] == finer.starts_[cell];
+    finer.cells_[cell] = is_old ? cells_[++old] : Cell{0, cells_[old].radius};
+  }
+  finer.cells_[grid.size() + 1] = cells_[probe_count_ + 1];
+  return finer;
+}
+
 void RankErrors::save(std::string& out) const {
   BitWriter bits;
   if (probe_count_ > 0) NumberCode().put(bits, std::span(starts_).subspan(1, probe_count_));

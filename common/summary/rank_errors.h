@@ -14,7 +14,7 @@ namespace storyboard {
 ///
 /// A cell runs from one probe up to the next. Weight that lies on a probe moves the error of all
 /// cells from there on. Weight that lies inside a cell does so for later cells, and for that cell
-/// it moves one end of the range. A cell is thus a centre and a radius, and could be split, for a
+/// it moves one end of the range. A cell is thus a centre and a radius, and is split, for a
 /// finer grid, by giving both halves the same ones.
 ///
 /// Cells hold the step from the previous centre, and tiles of 32 cells hold sums and extremes, so
@@ -36,6 +36,12 @@ class RankErrors {
   /// errors over the cells; the lowest of equals. `placed` is the weight of estimates at or below
   /// `first` that have not been subtracted yet. Requires settle() after the last change.
   std::optional<Key> best_probe(Key first, Key last, Weight weight, Weight placed) const;
+
+  std::span<const Key> probes() const { return std::span(starts_).subspan(1, probe_count_); }
+  /// The weight, true or estimated, that has fallen inside the cell after so many probes.
+  Weight doubt(size_t probes) const { return cells_[probes].radius; }
+  /// The same errors on a grid that also has these ascending probes.
+  RankErrors refined(const ProbeGrid& more) const;
 
   void save(std::string& out) const;
   static RankErrors load(ByteReader& in);

@@ -7,6 +7,7 @@
 #include "common/base/wire.h"
 #include "common/client/job_client.h"
 #include "common/client/service_errors.h"
+#include "common/input/paths.h"
 #include "common/job/file_stamp.h"
 #include "common/job/job.h"
 #include "common/net/log.h"
@@ -14,6 +15,7 @@
 #include "coordinator/cluster/input_root.h"
 #include "coordinator/cluster/journal.h"
 #include "coordinator/cluster/scheduler.h"
+#include "coordinator/cluster/uploads.h"
 #include "idl/JobService.h"
 #include "reducer/service/catalog.h"
 #include "worker/node/transfer.h"
@@ -40,6 +42,7 @@ class Coordinator::Shell final : public idl::JobServiceIf {
       : options_(options),
         root_(options.input_root),
         journal_(options.state_directory),
+        uploads_(options.state_directory),
         scheduler_(options.lease.count(), unique_number(), journal_.recover(), now()),
         data_(options.access.data_listen.value_or(Endpoint{options.listen.host, 0})),
         loop_(options.access.key) {
@@ -49,6 +52,7 @@ class Coordinator::Shell final : public idl::JobServiceIf {
     socket_ = loop_.listen(
         data_, [this](const std::string& peer, std::string_view bytes) { receive(peer, bytes); });
     carry_out();
+    uploads_.remove_abandoned(scheduler_.overview().jobs);
     loop_.every(options.lease / kTicksPerLease, [this] { step([&] { scheduler_.tick(now()); }); });
   }
 
@@ -69,10 +73,22 @@ class Coordinator::Shell final : public idl::JobServiceIf {
     serve(call, [&] {
       validate(job);
       check_dataset_name(job.output);
+      if (!job.bad_rows_file.empty()) check_dataset_name(job.bad_rows_file);
+      if (job.__isset.base) throw UsageError("a job's base is for the coordinator to find");
       for (const std::string& input : job.inputs) root_.resolve(input);
+      if (std::ranges::count(job.inputs, kStandardInput) > 0) uploads_.sync(request_id);
       step([&] { result = find(scheduler_.submit(job, request_id, now())); });
       log_info("job_submitted", {{"job", result.id}, {"dataset", job.output}});
     });
+  }
+
+  int64_t upload(const idl::Call& call, const std::string& request_id, int64_t offset,
+                 const std::string& data) override {
+    serve(call, [&] {
+      if (offset == 0) step([&] { uploads_.remove_abandoned(scheduler_.overview().jobs); });
+      uploads_.write(request_id, offset, data);
+    });
+    return offset + std::ssize(data);
   }
 
   void status(idl::JobStatus& result, const idl::Call& call, int64_t id, int64_t wait_ms) override {
@@ -194,6 +210,7 @@ class Coordinator::Shell final : public idl::JobServiceIf {
     for (const idl::JobStatus& job : effects.ended) {
       log_info("job_ended",
                {{"job", job.id}, {"state", idl::to_string(job.state)}, {"error", job.error}});
+      uploads_.remove(job.request_id);
       job_ended_.notify_all();
     }
     if (effects.prepare)
@@ -203,7 +220,9 @@ class Coordinator::Shell final : public idl::JobServiceIf {
 
   void prepare(int64_t id, const idl::Job& job) {
     try {
-      idl::Started started = root_.prepare(job);
+      std::string request_id;
+      step([&] { request_id = find(id).request_id; });
+      idl::Started started = root_.prepare(job, uploads_.path_of(request_id));
       step([&] { scheduler_.prepared(id, std::move(started), now()); });
     } catch (const std::exception& error) {
       step([&] { scheduler_.not_prepared(id, error.what(), now()); });
@@ -216,6 +235,7 @@ class Coordinator::Shell final : public idl::JobServiceIf {
   std::condition_variable job_ended_;
   bool stopping_ = false;
   Journal journal_;
+  Uploads uploads_;
   Scheduler scheduler_;
   std::map<std::string, std::string> peers_;  // ZeroMQ's name for each node
   Endpoint data_;

@@ -8,12 +8,48 @@
 #include "common/base/errors.h"
 #include "common/base/text.h"
 #include "common/base/unique_id.h"
+#include "common/input/paths.h"
+#include "common/job/base.h"
 #include "common/job/file_stamp.h"
 #include "coordinator/splits.h"
 
 namespace storyboard {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+/// The files under a root, by the names that a job gives them. Takes note of those that it opens.
+class RootedFiles final : public FileTree {
+ public:
+  RootedFiles(const InputRoot& root, std::string upload)
+      : root_(&root), upload_(std::move(upload)) {}
+
+  Kind kind(const std::string& name) override { return local_file_system().kind(resolve(name)); }
+  std::vector<std::string> list(const std::string& name) override {
+    return local_file_system().list(resolve(name));
+  }
+
+  std::unique_ptr<Source> open(const std::string& name) override {
+    idl::InputFile& file = opened.emplace_back();
+    file.name = name;
+    file.path = resolve(name);
+    file.stamp = stamp_of(file.path, name);
+    return std::make_unique<File>(file.path, O_RDONLY);
+  }
+
+  std::vector<idl::InputFile> opened;
+
+ private:
+  std::string resolve(const std::string& name) const {
+    return name == kStandardInput ? upload_ : root_->resolve(name);
+  }
+
+  const InputRoot* root_;
+  std::string upload_;
+};
+
+}  // namespace
 
 InputRoot::InputRoot(const std::string& path) {
   std::error_code unknown;
@@ -34,17 +70,14 @@ std::string InputRoot::resolve(const std::string& name) const {
   return path;
 }
 
-idl::Started InputRoot::prepare(const idl::Job& job) const {
+idl::Started InputRoot::prepare(const idl::Job& job, const std::string& upload) const {
   idl::Started started;
   started.token = unique_number();
   started.tuning = job.tuning;
-  started.splits = cut_splits(job, [&](const std::string& name) {
-    idl::InputFile& file = started.files.emplace_back();
-    file.name = name;
-    file.path = resolve(name);
-    file.stamp = stamp_of(file.path, name);
-    return std::make_unique<File>(file.path, O_RDONLY);
-  });
+  if (needs_base(job)) return started;
+  RootedFiles files(*this, upload);
+  started.splits = cut_splits(job, files);
+  started.files = std::move(files.opened);
   return started;
 }
 

@@ -16,8 +16,9 @@ class InputRoot {
   /// UsageError if that, with all links followed, is outside the root.
   std::string resolve(const std::string& name) const;
 
-  /// Looks at a job's files and cuts them into splits. Throws as a local ingest would.
-  idl::Started prepare(const idl::Job& job) const;
+  /// Looks at a job's files and cuts them into splits; `upload` is where its input "-" is. Throws
+  /// as a local ingest would.
+  idl::Started prepare(const idl::Job& job, const std::string& upload) const;
 
  private:
   std::string path_;

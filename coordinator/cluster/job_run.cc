@@ -73,7 +73,7 @@ void JobRun::start_attempt(int32_t task, Hand& hand, Millis now) {
   }
   idl::Stage& stage = assignment.task.stage;
   if (stage.__isset.scan) {
-    assignment.file_index = file_index_.at(stage.scan.path);
+    assignment.file_index = file_index_.at(stage.scan.layout.path);
     assignment.__set_file(files_[assignment.file_index]);
     hand.last_scan = task;
   }

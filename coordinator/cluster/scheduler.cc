@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "common/client/job_client.h"
+#include "common/job/base.h"
 
 namespace storyboard {
 namespace {
@@ -57,6 +58,7 @@ void Scheduler::advance(Millis now, Event event) {
   try {
     event();
     if (run_ && run_->graph().done()) end(current_, idl::JobState::COMMITTED, "", now);
+    if (run_ && run_->graph().base()) adopt_base();
     if (run_) {
       const bool pinned = !run_->commit_home().empty();
       run_->assign(now);
@@ -86,6 +88,15 @@ void Scheduler::start_next() {
   }
   job.tuning.parallelism = slots > 0 ? slots : kAssumedSlots;
   effects_.prepare.emplace(current_, std::move(job));
+}
+
+// Nothing of the search for a base is in the journal, so a restart just searches again.
+void Scheduler::adopt_base() {
+  idl::Submitted& submitted = jobs_.at(current_);
+  submitted.job = with_base(submitted.job, run_->graph().base().value());
+  record(entry_of(&idl::JournalEntry::__set_submitted, submitted), true);
+  run_ = nullptr;
+  current_ = 0;
 }
 
 void Scheduler::start_run(idl::Started started) {
@@ -159,7 +170,8 @@ void Scheduler::cancel(int64_t id, Millis now) {
 void Scheduler::prepared(int64_t id, idl::Started started, Millis now) {
   if (id != current_ || run_) return;
   started.job = id;
-  record(entry_of(&idl::JournalEntry::__set_started, started), true);
+  if (!needs_base(jobs_.at(id).job))
+    record(entry_of(&idl::JournalEntry::__set_started, started), true);
   advance(now, [&] { start_run(std::move(started)); });
 }
 
@@ -181,7 +193,7 @@ void Scheduler::receive(const idl::Report& report, Millis now) {
     run_->add_node(report.node, true);
     for (const idl::Finished& finished : report.finished) {
       const auto task = run_->finish(report.node.id, finished, now);
-      if (!task) continue;
+      if (!task || needs_base(run_->job())) continue;
       idl::Completed completed;
       completed.task = *task;
       completed.node = report.node;

@@ -71,6 +71,7 @@ class Scheduler {
   void advance(Millis now, Event event);
   void end(int64_t id, idl::JobState::type state, std::string error, Millis now);
   void start_next();
+  void adopt_base();
   void record(idl::JournalEntry entry, bool durable);
 
   Millis lease_;

@@ -12,7 +12,8 @@ from storyboard.errors import (
     Unauthenticated,
     Unavailable,
 )
-from storyboard.jobs import Ingest, JobClient, JobFailed, JobStatus
+from storyboard.ingest import Drop, Ingest
+from storyboard.jobs import JobClient, JobFailed, JobStatus
 from storyboard.query import Query
 from storyboard.results import Answer, DatasetInfo, Estimate, Listing, Missing, Row
 
@@ -22,6 +23,7 @@ __all__ = [
     "Damaged",
     "DatasetInfo",
     "DeadlineExceeded",
+    "Drop",
     "Estimate",
     "Ingest",
     "InvalidRequest",

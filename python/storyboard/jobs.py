@@ -2,54 +2,15 @@
 
 import time
 import uuid
-from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from datetime import UTC, datetime, timedelta
-from os import PathLike, fspath
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any, Literal
 
 from storyboard import errors
-from storyboard._idl.dataset import ttypes as dataset
 from storyboard._idl.job import ttypes as job
 from storyboard._idl.job_service import JobService
 from storyboard.connection import Connection
-from storyboard.query import Query, listed, to_filters
-
-
-@dataclass(frozen=True)
-class Ingest:
-    """A job, with the options of `storyboard ingest`. The inputs are paths from the coordinator's
-    input root, and the dataset is a name under the reducer's root."""
-
-    inputs: str | PathLike[str] | Iterable[str | PathLike[str]]
-    dataset: str
-    _: KW_ONLY
-    quantiles: str | None = None
-    frequencies: str | None = None
-    weight: str = ""
-    seed: int = 0
-    overwrite: bool = False
-
-    time: str = ""
-    segment: timedelta = timedelta()
-    by: str | Sequence[str] = ()
-    size: int = 128
-    max_interval: int = 1024
-    focus: Literal["even", "tails"] = "even"
-    correction: float = 1
-
-    cube: str | Sequence[str] = ()
-    budget: int = 0
-    min_size: int = 1
-    method: Literal["balanced", "pps"] = "balanced"
-    filter_probability: float | Sequence[float] = 0.2
-    #: Queries, of which only `where` and `group_by` matter, each with its weight.
-    workload: Sequence[tuple[Query, float]] = ()
-
-    delimiter: str = ""
-    timezone: str = "UTC"
-    time_format: str = ""
-    max_bad_rows: int = 0
+from storyboard.ingest import Drop, Ingest, to_job
 
 
 @dataclass(frozen=True)
@@ -82,61 +43,6 @@ class JobFailed(errors.StoryboardError):
         self.status = status
 
 
-def _choice(kind: Any, name: str) -> Any:
-    if name.upper() not in kind._NAMES_TO_VALUES:
-        raise errors.InvalidRequest(f"{name!r} is not a {kind.__name__.lower()}")
-    return kind._NAMES_TO_VALUES[name.upper()]
-
-
-def _cube(ingest: Ingest) -> Any:
-    probabilities = listed(ingest.filter_probability)
-    if len(probabilities) == 1:
-        probabilities *= len(listed(ingest.cube))
-    return dataset.Cube(
-        budget=ingest.budget,
-        min_size=ingest.min_size,
-        method=_choice(dataset.Method, ingest.method),
-        filter_probabilities=[] if ingest.workload else probabilities,
-        workload=[
-            dataset.WorkloadQuery(weight, to_filters(query), listed(query.group_by))
-            for query, weight in ingest.workload
-        ],
-    )
-
-
-def _job(ingest: Ingest) -> Any:
-    if (ingest.quantiles is None) == (ingest.frequencies is None):
-        raise errors.InvalidRequest("give exactly one of quantiles and frequencies")
-    if ingest.cube and ingest.by:
-        raise errors.InvalidRequest("by is for interval datasets, and does not go with cube")
-    if ingest.segment.microseconds:
-        raise errors.InvalidRequest("segment must be a whole number of seconds")
-    schema = dataset.Schema(
-        measure=_choice(dataset.Measure, "quantiles" if ingest.quantiles else "frequencies"),
-        column=ingest.quantiles or ingest.frequencies,
-        weight_column=ingest.weight,
-        dimensions=listed(ingest.cube or ingest.by),
-        seed=ingest.seed,
-        cube=_cube(ingest) if ingest.cube else None,
-        time_column=ingest.time,
-        timezone=ingest.timezone,
-        segment_seconds=int(ingest.segment.total_seconds()),
-        size=ingest.size,
-        max_interval=ingest.max_interval,
-        focus=_choice(dataset.Focus, ingest.focus),
-        correction_permille=round(1000 * ingest.correction),
-    )
-    return job.Job(
-        schema=schema,
-        inputs=[fspath(path) for path in listed(ingest.inputs)],
-        output=ingest.dataset,
-        mode=job.WriteMode.OVERWRITE if ingest.overwrite else job.WriteMode.CREATE,
-        delimiter=ingest.delimiter,
-        time_format=ingest.time_format,
-        max_bad_rows=ingest.max_bad_rows,
-    )
-
-
 def _status(reply: Any) -> JobStatus:
     progress, rows = reply.progress, reply.report.scan.rows if reply.report else None
     return JobStatus(
@@ -157,10 +63,10 @@ def _status(reply: Any) -> JobStatus:
 class JobClient(Connection):
     """A client of `storyboard coordinator`. Every failure is a StoryboardError."""
 
-    def submit(self, ingest: Ingest, request_id: str | None = None) -> JobStatus:
+    def submit(self, ingest: Ingest | Drop, request_id: str | None = None) -> JobStatus:
         """Queues a job. Submitting again with the same `request_id` returns the first job."""
         return _status(
-            self._call(JobService, "submit", _job(ingest), request_id or uuid.uuid4().hex)
+            self._call(JobService, "submit", to_job(ingest), request_id or uuid.uuid4().hex)
         )
 
     def status(self, job_id: int) -> JobStatus:

@@ -49,6 +49,8 @@ class Query:
     stats: bool = False
     start: Time | None = None
     end: Time | None = None
+    #: In place of `start`: this long before `end`, or before the end of the dataset.
+    last: timedelta | None = None
     step: timedelta | None = None
     where: Mapping[str, Text | Iterable[Text]] | None = None
     group_by: str | Iterable[str] = ()
@@ -85,4 +87,5 @@ def to_thrift(query: Query, zone_name: str = "UTC") -> Any:
         filters=[ttypes.Filter(name, values) for name, values in to_filters(query).items()],
         group_by=listed(query.group_by),
         accumulator_size=query.accumulator_size,
+        last_seconds=None if query.last is None else math.ceil(query.last.total_seconds()),
     )

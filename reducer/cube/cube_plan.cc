@@ -38,11 +38,7 @@ void check_cells(const TaskContext& context) {
     ++cells;
     needed += std::min<int64_t>(cube.min_size, cell.distinct);
   });
-  if (cells > kMaxCells) {
-    throw Error(
-        fmt::format("the cube has {} cells, and the limit is {}; use fewer or coarser dimensions",
-                    format_count(cells), format_count(kMaxCells)));
-  }
+  if (cells > kMaxCells) throw InputError(too_many_series(true));
   if (needed > cube.budget) {
     throw Error(
         fmt::format("--budget {} is too small: the cube's {} need at least {} entries at "

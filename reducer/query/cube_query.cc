@@ -10,12 +10,12 @@ namespace {
 
 using Tallies = std::map<Group, Tally>;
 
-/// The cells of one run that pass a query's filters. Reads the index of a dimension when needed.
+/// The cells of one part that pass a query's filters. Reads the index of a dimension when needed.
 class SelectedCells {
  public:
-  SelectedCells(const PageFile& run, const Selection& selection) : run_(&run) {
+  SelectedCells(const CubePart& part, const Selection& selection) : part_(part) {
     if (selection.allowed().empty()) {
-      cells_.resize(cell_count(run));
+      cells_.resize(part.cell_count());
       std::iota(cells_.begin(), cells_.end(), 0);
     }
     bool first = true;
@@ -50,7 +50,7 @@ class SelectedCells {
 
  private:
   const DimensionIndex& index(size_t dimension) {
-    return indexes_.try_emplace(dimension, *run_, dimension).first->second;
+    return indexes_.try_emplace(dimension, part_, dimension).first->second;
   }
 
   const std::vector<uint32_t>& codes(size_t dimension) {
@@ -62,7 +62,7 @@ class SelectedCells {
     return entry->second;
   }
 
-  const PageFile* run_;
+  CubePart part_;
   std::vector<uint32_t> cells_;
   std::map<size_t, DimensionIndex> indexes_;
   std::map<size_t, std::vector<uint32_t>> codes_;
@@ -89,66 +89,70 @@ std::vector<Tally*> assign_tallies(SelectedCells& selected, const Evaluation& ev
 }
 
 /// Selected cells whose summed error ingest may have measured. All go into one tally.
-struct Part {
+struct Bundle {
   Tally* tally = nullptr;
   ErrorRange measured{-kMaxWeight, kMaxWeight};
   ErrorRange local;
 };
 
-/// Returns each selected cell's part.
-std::vector<uint32_t> find_parts(const PageFile& run, SelectedCells& selected,
-                                 const Selection& selection, std::span<Tally* const> tallies,
-                                 std::vector<Part>& parts) {
+/// Returns each selected cell's bundle.
+std::vector<uint32_t> find_bundles(const CubePart& part, SelectedCells& selected,
+                                   const Selection& selection, std::span<Tally* const> tallies,
+                                   std::vector<Bundle>& bundles) {
   // A query selects whole groups of any set that includes the dimensions which it names.
-  const TrackedGroups tracked = tracked_groups(run, selection.named_set());
-  std::vector<uint32_t> part_of_cell =
+  const TrackedGroups tracked = tracked_groups(part, selection.named_set());
+  std::vector<uint32_t> bundle_of_cell =
       selected.groups(tracked.groups.empty() ? selection.grouped_set() : tracked.dimensions);
-  for (size_t position = 0; position < part_of_cell.size(); ++position) {
-    if (part_of_cell[position] < parts.size()) continue;
-    Part& part = parts.emplace_back();
-    part.tally = tallies[position];
+  for (size_t position = 0; position < bundle_of_cell.size(); ++position) {
+    if (bundle_of_cell[position] < bundles.size()) continue;
+    Bundle& bundle = bundles.emplace_back();
+    bundle.tally = tallies[position];
     const uint32_t first = selected.cells()[position];
     const auto found =
         std::ranges::lower_bound(tracked.groups, first, {}, &GroupBounds::first_cell);
-    if (found != tracked.groups.end() && found->first_cell == first) part.measured = found->error;
+    if (found != tracked.groups.end() && found->first_cell == first) bundle.measured = found->error;
   }
-  return part_of_cell;
+  return bundle_of_cell;
 }
 
-void tally_run(const Schema& schema, const PageFile& run, const Evaluation& evaluation,
-               Tallies& tallies) {
+void tally_part(const Schema& schema, const CubePart& part, const Evaluation& evaluation,
+                Tallies& tallies) {
   const Selection& selection = evaluation.selection();
-  SelectedCells selected(run, selection);
+  SelectedCells selected(part, selection);
   const std::vector<uint32_t>& cells = selected.cells();
-  std::vector<Part> parts;
-  const std::vector<uint32_t> part_of_cell =
-      find_parts(run, selected, selection, assign_tallies(selected, evaluation, tallies), parts);
+  std::vector<Bundle> bundles;
+  const std::vector<uint32_t> bundle_of_cell = find_bundles(
+      part, selected, selection, assign_tallies(selected, evaluation, tallies), bundles);
 
   size_t position = 0;
-  for (const PageFile::PageRef& ref : run.pages_of(kCellsSection)) {
+  for (const PageFile::PageRef& ref : part.pages_of(kCellsSection)) {
     if (position == cells.size() || cells[position] > ref.info.last_segment) continue;
-    const auto ready = evaluation.read(schema, run, ref);
+    const auto ready = evaluation.read(schema, part.run(), ref);
     const Page& page = ready->page;
     for (const Summary& summary : page.summaries) {
       if (position == cells.size() || summary.segment != cells[position]) continue;
-      Part& part = parts[part_of_cell[position++]];
-      part.tally->add(summary, page.items);
+      Bundle& bundle = bundles[bundle_of_cell[position++]];
+      bundle.tally->add(summary, page.items);
       if (summary.form == Summary::Form::kSampled) {
-        part.tally->add_sampling_error(summary);
+        bundle.tally->add_sampling_error(summary);
       } else {
-        part.local += summary.local;
+        bundle.local += summary.local;
       }
     }
   }
-  if (position != cells.size()) run.throw_damaged("a cell has no summary");
-  for (const Part& part : parts) part.tally->add_error(intersection(part.measured, part.local));
+  if (position != cells.size()) part.run().throw_damaged("a cell has no summary");
+  for (const Bundle& bundle : bundles)
+    bundle.tally->add_error(intersection(bundle.measured, bundle.local));
 }
 
 }  // namespace
 
 void tally_cube(const Dataset& dataset, const Evaluation& evaluation, Evaluation::Sink sink) {
   Tallies tallies;
-  for (const PageFile& run : dataset.runs()) tally_run(dataset.schema(), run, evaluation, tallies);
+  for (const PageFile& run : dataset.runs()) {
+    for (const CubePart& part : CubePart::all_of(run))
+      tally_part(dataset.schema(), part, evaluation, tallies);
+  }
   for (auto& [group, tally] : tallies) sink(group, 0, tally);
 }
 

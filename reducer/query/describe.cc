@@ -1,30 +1,37 @@
 #include "reducer/query/describe.h"
 
-#include <absl/container/flat_hash_set.h>
 #include <fmt/format.h>
 
 #include "common/base/text.h"
 #include "common/input/time.h"
 #include "common/store/cube_index.h"
 #include "common/store/manifest.h"
+#include "common/store/runs.h"
 #include "reducer/query/answer_text.h"
 
 namespace storyboard {
 namespace {
 
-void add_series(const PageFile::Series& series, idl::DatasetInfo& info) {
-  ErrorRange prefix;
-  int64_t block = 0;
-  for (const PageFile::PageRef& page : series.pages) {
-    info.records += page.info.total;
-    info.segments += page.info.segments;
-    info.entries += page.info.entries;
-    info.segment_error = std::max(info.segment_error, page.info.segment_error);
-
-    const int64_t page_block = block_of(info.schema, page.info.first_segment);
-    if (std::exchange(block, page_block) != page_block) prefix = {};
-    prefix = hull(prefix, page.info.prefix);
-    info.block_error = std::max(info.block_error, prefix.high - prefix.low);
+void add_series(std::span<const PageAt> pages, idl::DatasetInfo& info) {
+  // A block's error is at most the sum over its unbroken stretches.
+  ErrorRange stretch;
+  Weight earlier = 0;
+  const PageInfo* last = nullptr;
+  for (const PageAt& at : pages) {
+    const PageInfo& page = at.ref->info;
+    info.records += page.total;
+    info.segments += page.segments;
+    info.entries += page.entries;
+    info.segment_error = std::max(info.segment_error, page.segment_error);
+    const bool same_block = last != nullptr && block_of(info.schema, last->first_segment) ==
+                                                   block_of(info.schema, page.first_segment);
+    if (!same_block || page.link != last->link.after(last->segments)) {
+      earlier = same_block ? std::min(earlier + stretch.high - stretch.low, kMaxWeight) : 0;
+      stretch = {};
+    }
+    stretch = hull(stretch, page.prefix);
+    info.block_error = std::max(info.block_error, earlier + stretch.high - stretch.low);
+    last = &page;
   }
 }
 
@@ -38,28 +45,21 @@ idl::DatasetInfo describe(const Dataset& dataset) {
   info.runs = static_cast<int32_t>(dataset.runs().size());
   info.bytes = dataset.manifest_bytes();
   info.state_bytes = dataset.manifest().state.bytes;
-  for (const idl::Run& run : dataset.manifest().runs) {
-    info.bytes += run.file.bytes;
-    info.rows.total += run.rows.total;
-    info.rows.missing += run.rows.missing;
-    info.rows.bad += run.rows.bad;
-  }
+  info.rows = dataset.manifest().rows;
+  for (const idl::Run& run : dataset.manifest().runs) info.bytes += run.file.bytes;
   if (const auto& range = dataset.range()) {
     info.__set_from_time(range->begin * schema.segment_seconds);
     info.__set_to_time(range->end * schema.segment_seconds);
   }
-  absl::flat_hash_set<std::string_view> keys;
-  for (const PageFile& run : dataset.runs()) {
-    for (const PageFile::Series& series : run.series()) {
-      if (holds_summaries(schema, series.key)) {
-        keys.insert(series.key);
-        add_series(series, info);
-      } else if (series.key.starts_with(kGroupsSection)) {
-        info.tracked_groups += series.pages[0].info.segments;
-      }
+  for_each_series(dataset.runs(), [&](const std::string& key, std::span<const SeriesPart> parts) {
+    const std::vector<PageAt> pages = pages_in(schema, parts, kAllSegments);
+    if (holds_summaries(schema, key)) {
+      if (!is_cube(schema)) ++info.series;
+      add_series(pages, info);
+    } else if (key.starts_with(kGroupsSection)) {
+      for (const PageAt& page : pages) info.tracked_groups += page.ref->info.segments;
     }
-  }
-  if (!is_cube(schema)) info.series = std::ssize(keys);
+  });
   return info;
 }
 

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "common/store/runs.h"
 #include "reducer/query/evaluation.h"
 
 namespace storyboard {
@@ -9,35 +10,18 @@ namespace {
 /// open at once while few pages are decoded twice.
 constexpr int64_t kStripeSegments = 2048;
 
-using PageRefs = std::span<const PageFile::PageRef>;
-
-/// One series in one run.
-struct Member {
-  const PageFile* run;
-  PageRefs pages;
-};
-
+/// The pages of one series that a query needs, from all runs.
+using Member = std::vector<PageAt>;
 using Groups = std::map<Group, std::vector<Member>>;
-
-PageRefs overlapping(PageRefs pages, SegmentRange range) {
-  const auto first = std::ranges::partition_point(
-      pages, [&](const auto& page) { return page.info.last_segment < range.begin; });
-  const auto end = std::partition_point(
-      first, pages.end(), [&](const auto& page) { return page.info.first_segment < range.end; });
-  return {first, end};
-}
 
 Groups find_groups(const Dataset& dataset, const Selection& selection, SegmentRange range) {
   Groups groups;
-  for (const PageFile& run : dataset.runs()) {
-    for (const PageFile::Series& series : run.series()) {
-      const PageRefs pages = overlapping(series.pages, range);
-      if (pages.empty()) continue;
-      if (auto group = selection.group_of(dimension_values(series.key))) {
-        groups[std::move(*group)].push_back({&run, pages});
-      }
-    }
-  }
+  for_each_series(dataset.runs(), [&](const std::string& key, std::span<const SeriesPart> parts) {
+    auto group = selection.group_of(dimension_values(key));
+    if (!group) return;
+    Member pages = pages_in(dataset.schema(), parts, range);
+    if (!pages.empty()) groups[std::move(*group)].push_back(std::move(pages));
+  });
   return groups;
 }
 
@@ -45,13 +29,14 @@ Groups find_groups(const Dataset& dataset, const Selection& selection, SegmentRa
 /// of two prefix errors and the sum of their local errors.
 class Stretch {
  public:
-  void extend(Tally& tally, int64_t block, const Summary& summary) {
-    if (&tally != tally_ || block != block_) {
+  void extend(Tally& tally, int64_t block, Link link, const Summary& summary) {
+    if (&tally != tally_ || block != block_ || link != next_) {
       close();
       tally_ = &tally;
       block_ = block;
       before_ = summary.before;
     }
+    next_ = link.after(1);
     after_ = summary.after;
     local_ += summary.local;
   }
@@ -64,6 +49,7 @@ class Stretch {
  private:
   Tally* tally_ = nullptr;
   int64_t block_ = 0;
+  Link next_;
   ErrorRange before_;
   ErrorRange after_;
   ErrorRange local_;
@@ -75,8 +61,10 @@ void tally_member(const Schema& schema, const Member& member, const Evaluation& 
   const Windows& windows = evaluation.windows();
   const SegmentRange range = windows.span(first, first + std::ssize(tallies));
   Stretch stretch;
-  for (const PageFile::PageRef& ref : overlapping(member.pages, range)) {
-    const auto ready = evaluation.read(schema, *member.run, ref);
+  for (const PageAt& page : member) {
+    const PageFile::PageRef& ref = *page.ref;
+    if (!range.meets(ref.info.first_segment, ref.info.last_segment)) continue;
+    const auto ready = evaluation.read(schema, *page.run, ref);
     const std::span<const Summary> summaries = ready->page.summaries;
     const int64_t block = block_of(schema, ref.info.first_segment);
     size_t next =
@@ -94,8 +82,8 @@ void tally_member(const Schema& schema, const Member& member, const Evaluation& 
       } else {
         tally.add(added[0], ready->page.items);
       }
-      for (const Summary& summary : added) stretch.extend(tally, block, summary);
-      next += added.size();
+      for (const Summary& summary : added)
+        stretch.extend(tally, block, ref.info.link.after(static_cast<int64_t>(next++)), summary);
     }
   }
   stretch.close();

@@ -49,11 +49,15 @@ void validate_question(const idl::Question& question, const Schema& schema) {
 
 void validate_times(const idl::Query& query, const Schema& schema) {
   const auto& has = query.__isset;
-  if (is_cube(schema) && (has.from_time || has.to_time || has.step_seconds)) {
+  if (is_cube(schema) && (has.from_time || has.to_time || has.step_seconds || has.last_seconds)) {
     throw UsageError(
-        "the dataset is a cube, which has no times for --from, --to or --step; use "
+        "the dataset is a cube, which has no times for --from, --to, --last or --step; use "
         "--where and --group-by");
   }
+  if (has.last_seconds && has.from_time)
+    throw UsageError("--last and --from cannot be used together");
+  if (has.last_seconds && (query.last_seconds < 1 || query.last_seconds > kLatestTime))
+    throw UsageError("--last must be from 1s to 8,000 years");
   for (const int64_t time : {query.from_time, query.to_time}) {
     if (time < kEarliestTime || time > kLatestTime + 1) {
       throw UsageError("--from and --to must lie in the years 0 to 9999");

@@ -1,9 +1,18 @@
 #include "reducer/query/windows.h"
 
+#include "common/input/time.h"
+
 namespace storyboard {
 
 Windows windows_of(const idl::Query& query, const Schema& schema,
                    std::optional<SegmentRange> stored) {
+  if (query.__isset.last_seconds && (stored || query.__isset.to_time)) {
+    idl::Query fixed = query;
+    fixed.__isset.last_seconds = false;
+    if (!query.__isset.to_time) fixed.__set_to_time(stored->end * schema.segment_seconds);
+    fixed.__set_from_time(std::max(fixed.to_time - query.last_seconds, kEarliestTime));
+    return windows_of(fixed, schema, stored);
+  }
   const auto& has = query.__isset;
   Windows windows;
   if (is_cube(schema)) return {{}, 1, false};

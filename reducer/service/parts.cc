@@ -56,9 +56,7 @@ void add_part(idl::DatasetInfo& whole, const idl::DatasetInfo& part) {
   for (const auto most : {&Info::segment_error, &Info::block_error})
     whole.*most = std::max(whole.*most, part.*most);
   whole.runs += part.runs;
-  whole.rows.total += part.rows.total;
-  whole.rows.missing += part.rows.missing;
-  whole.rows.bad += part.rows.bad;
+  whole.rows += part.rows;
 }
 
 }  // namespace storyboard

@@ -1,4 +1,5 @@
 import csv
+import gzip
 import io
 import json
 import os
@@ -74,7 +75,7 @@ def test_table_and_info_and_verify(storyboard, latency):
         "total  segments  min  max  mean",
         "    3         2   10   30    20",
     ]
-    assert "3 from 4 rows (1 missing, 0 bad)" in storyboard("info data").stdout
+    assert "3; read 4 rows (1 missing, 0 bad)" in storyboard("info data").stdout
     facts = json.loads(storyboard("info data --format json").stdout)
     assert facts["bytes"] == sum(file.stat().st_size for file in Path("data").iterdir())
     assert "intact" in storyboard("verify data").stdout
@@ -158,8 +159,11 @@ def test_the_examples_in_the_help_run(storyboard):
     Path("requests.csv").write_text(ROWS)
     Path("logs/1.tsv").write_text("ts\turl\tregion\n1709251200\t/a\teu\n")
     Path("counts.csv").write_text("day,sku,units\n2024-03-01,A7,12\n")
+    Path("today.jsonl.gz").write_bytes(
+        gzip.compress(b'{"time": "2024-03-02", "ms": 5, "region": "eu"}\n')
+    )
     ran = 0
-    for command in ("ingest", "query", "info", "verify"):
+    for command in ("ingest", "drop", "query", "info", "verify"):
         for line in storyboard(f"{command} --help").stdout.split("Examples:\n")[1].splitlines():
             storyboard(*shlex.split(line.replace("*", "1"))[1:])
             ran += 1

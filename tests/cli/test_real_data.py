@@ -8,6 +8,7 @@ from pathlib import Path
 
 import duckdb
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 
 from bench import product, real_data
@@ -33,6 +34,53 @@ def test_the_cluster_demo_runs():
     )
     assert "committed" in out
     assert "LGA p99" in out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("--quantiles=delay", "--time=date", "--segment=1h"),
+        ("--frequencies=destination", "--cube=origin,distance", "--budget=20000"),
+    ],
+)
+def test_flights_give_the_same_dataset_from_every_format(tmp_path, options):
+    original = real_data.vega_file("flights-3m.parquet")
+    pq.write_table(pq.read_table(original), tmp_path / "pyarrow.parquet")
+    names = ("duckdb.parquet", "flights.csv", "flights.csv.gz", "flights.jsonl")
+    for name in names:
+        duckdb.execute(f"copy (from '{original}') to '{tmp_path / name}'")
+    expected = product.files_of(product.ingest(original, tmp_path / "data", *options))
+    assert product.info(tmp_path / "data")["records"] == 3_000_000
+    for name in ("pyarrow.parquet", *names):
+        dataset = product.ingest(tmp_path / name, tmp_path / "data", *options)
+        assert product.files_of(dataset) == expected, name
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "time", "value"),
+    [
+        ("birdstrikes.csv", "Flight Date", "Speed IAS in knots"),
+        ("flights-20k.json", "date", "delay"),
+        ("seattle-weather-hourly-normals.csv", "date", "temperature"),
+    ],
+)
+def test_public_files_are_read_as_they_are(tmp_path, name, time, value):
+    source = real_data.vega_file(name)
+    options = (f"--quantiles={value}", f"--time={time}", "--segment=1d", "--size=1000")
+    rows = product.query(
+        product.ingest(source, tmp_path / "data", *options), "--quantile=0.5", "--step=1d"
+    )
+    exact = duckdb.sql(
+        f"""select "{time}"::timestamp::date::text, count(*), quantile_disc("{value}", 0.5)
+        from '{source}' where "{value}" is not null group by 1 order by 1"""
+    )
+    assert exact.fetchall() == [
+        (row["from"][:10], row["total"], row["results"][0]["estimate"])
+        for row in rows
+        if row["total"]
+    ]
 
 
 @pytest.fixture(scope="module")

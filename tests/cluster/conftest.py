@@ -16,10 +16,6 @@ KINDS = {
 }
 
 
-def files_of(dataset):
-    return {file.name: file.read_bytes() for file in dataset.iterdir()}
-
-
 class Jobs:
     """An input, and the dataset of each kind that one process makes of it."""
 
@@ -30,7 +26,7 @@ class Jobs:
         )
         self.kinds = list(KINDS)
         self._expected = {
-            kind: files_of(product.ingest(source, directory / kind, *options))
+            kind: product.files_of(product.ingest(source, directory / kind, *options))
             for kind, options in KINDS.items()
         }
 
@@ -38,7 +34,7 @@ class Jobs:
         return ("ingest", "in.csv", "-o", kind, *KINDS[kind], *PIECES)
 
     def check(self, root, kind):
-        assert files_of(Path(root, kind)) == self._expected[kind]
+        assert product.files_of(Path(root, kind)) == self._expected[kind]
 
 
 @pytest.fixture(scope="session")

@@ -40,7 +40,7 @@ idl::Started pretend_start(const idl::Job& job, const Simulation::JobSpec& spec,
   started.files.emplace_back().name = "in.csv";
   for (int index = 0; index < spec.splits; ++index) {
     idl::Split& split = started.splits.emplace_back();
-    split.task.path = "in.csv";
+    split.task.layout.path = "in.csv";
     split.task.start = index * kSplitBytes;
     split.task.stop = split.task.start + kSplitBytes;
     split.task.aligned = index == 0;

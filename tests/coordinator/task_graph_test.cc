@@ -1,4 +1,5 @@
 #include "common/base/wire.h"
+#include "common/job/base.h"
 #include "coordinator/run_task.h"
 #include "support/expect.h"
 #include "support/records.h"
@@ -36,14 +37,14 @@ class RemoteEngine {
       }
       const TaskOutput output = execute(task);
       if (!task.stage.__isset.commit) expect_same(output, execute(task));
+      if (task.stage.__isset.commit) commit = task;
       blobs_[task.id] = output.blobs;
       graph.complete(task.id, through_the_wire(output.result));
     }
   }
 
   int hand_offs = 0;
-
- private:
+  idl::Task commit;
   TaskOutput execute(const idl::Task& task) {
     const idl::Job job = through_the_wire(job_);
     TaskContext context{job, {}, pool_, *files_, cancelled_};
@@ -53,6 +54,7 @@ class RemoteEngine {
     return run_task(task, context);
   }
 
+ private:
   static void expect_same(const TaskOutput& first, const TaskOutput& second) {
     EXPECT_EQ(first.result, second.result);
     for (size_t i = 0; i < first.blobs.size(); ++i) {
@@ -67,6 +69,25 @@ class RemoteEngine {
   std::map<int32_t, std::vector<std::shared_ptr<const Blob>>> blobs_;
   idl::BlobRange first_state_;
 };
+
+TEST(TaskGraph, AnAppendCommitsOnceAndOnlyOnItsBase) {
+  idl::Job job = job_for(idl::Measure::QUANTILES, 8);
+  Ingested data(job, to_csv(mixed_records(1, 1000, 5)));
+  job.mode = idl::WriteMode::APPEND;
+  job = with_base(job, find_base("data", data.files));
+  data.files.write("in.csv", to_csv(mixed_records(2, 500, 9)));
+  RemoteEngine engine(job, data.files);
+  engine.run(false);
+  const auto committed = data.files.snapshot("data");
+
+  engine.commit.stage.commit.repeated = true;
+  EXPECT_EQ(engine.execute(engine.commit).result.commit.removed_weight, 0);
+  data.files.write("in.csv", to_csv(mixed_records(3, 500, 9)));
+  EXPECT_TRUE(has(message_of<Error>([&] { RemoteEngine(job, data.files).run(false); }),
+                  "another writer changed data"));
+  EXPECT_TRUE(data.files.snapshot("data") == committed);
+  EXPECT_EQ(data.ask(quantiles({0.5})).rows[0].total, 1500);
+}
 
 TEST(TaskGraph, TasksArePureAndTheHandedOffStateMatters) {
   for (const auto measure : {idl::Measure::QUANTILES, idl::Measure::FREQUENCIES}) {

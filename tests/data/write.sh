@@ -19,3 +19,22 @@ for method in balanced pps; do
   write "$method-quantiles" --quantiles value "${cube[@]}"
   write "$method-frequencies" --frequencies item "${cube[@]}"
 done
+
+# rows FROM TO: the records in that range of time.
+rows() {
+  awk -F, -v from="$1" -v to="$2" 'NR == 1 || ($1 >= from && $1 < to)' records.csv
+}
+
+# grow NAME OPTIONS...: by appends that overlap in their segments, one of them late.
+grow() {
+  local step from
+  for step in 0 1 2 3 5 4 6 7 8 9 10 11; do
+    from=$((1699999980 + 100 * step))
+    rows "$from" $((from + 100)) | $storyboard ingest - -q -o "format-$version/$1" --append "${@:2}"
+  done
+}
+
+grow appended-cube --frequencies item --cube 'host,zone' --budget 40
+grow appended --quantiles value "${intervals[@]}"
+rows 1700000100 1700000220 |
+  $storyboard ingest - -q -o "format-$version/appended" --replace 1700000100/1700000220

@@ -86,7 +86,7 @@ TEST(Csv, ABadRowIsNamedByFileLineAndColumnHoweverTheFileIsSplit) {
       {"1,abc,", ", column 'value': 'abc' is not a number"},
       {"1,inf,", ", column 'value': 'inf' is not a finite number"},
       {"1,9007199254740993,", ", column 'value': '9007199254740993' is a whole number that"},
-      {"noon,1,", ", column 'time': 'noon' is not an ISO 8601 or epoch time"},
+      {"noon,1,", ", column 'time': 'noon' is not a time in a known form"},
       {"1,2", ", column 'note': the row has 2 fields but the header has 3"},
       {"1,2,3,4", ": the row has 4 fields but the header has 3"},
       {"1,\"2\"x,", ", column 'value': text follows the closing quote"},

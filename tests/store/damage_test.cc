@@ -17,14 +17,14 @@ class Damage : public testing::TestWithParam<idl::Measure::type> {
     return job;
   }
 
-  void expect_noticed(const std::string& name, const idl::Answer& truth) {
+  void expect_noticed(const std::string& name, const idl::Answer& truth, bool is_queried = true) {
     const std::string path = "data/" + name;
     const std::string report = message_of<DamagedData>([&] {
       for (const std::string& problem : verify_dataset("data", data_.files))
         throw DamagedData(problem);
     });
     ASSERT_TRUE(has(report, path + " is damaged"));
-    if (name.starts_with("state")) {
+    if (name.starts_with("state") || !is_queried) {
       ASSERT_EQ(data_.ask(query_), truth);
     } else {
       ASSERT_TRUE(has(message_of<DamagedData>([&] { data_.ask(query_); }), path + " is damaged"));
@@ -39,12 +39,15 @@ TEST_P(Damage, EveryFlippedBitAndEveryTruncationNamesItsFile) {
   const idl::Answer truth = data_.ask(query_);
   const auto files = data_.files.snapshot("data");
   ASSERT_EQ(files.size(), 3);
+  const PageFile::PageRef ledger = Dataset::open("data", data_.files).runs()[0].ledger().value();
   for (const auto& [name, intact] : files) {
     for (size_t bit = 0; bit < 8 * intact.size() && !HasFailure(); ++bit) {
       std::string bytes = intact;
       bytes[bit / 8] = static_cast<char>(bytes[bit / 8] ^ (1 << bit % 8));
       data_.files.write("data/" + name, bytes);
-      expect_noticed(name, truth);
+      const int64_t into_ledger = static_cast<int64_t>(bit / 8) - ledger.offset;
+      expect_noticed(name, truth,
+                     name == "manifest" || into_ledger < 0 || into_ledger >= ledger.bytes);
     }
     for (size_t length = 0; length < intact.size() && !HasFailure(); ++length) {
       data_.files.write("data/" + name, intact.substr(0, length));

@@ -5,13 +5,20 @@
 namespace storyboard {
 namespace {
 
+/// The byte up to which it pays to read ahead. The columns of Parquet are read in turns.
+int64_t end_of(const idl::ScanTask& split) {
+  return split.layout.format == idl::Format::PARQUET
+             ? 0
+             : std::min(split.stop, split.layout.file_bytes);
+}
+
 /// An input file that the coordinator streams. Reads come mostly in order, so it keeps a window.
 class StreamedFile final : public Source {
  public:
   StreamedFile(int64_t token, const idl::Assignment& assignment, const Surroundings& around,
                const std::atomic<bool>& cancelled)
       : size_(assignment.file.stamp.bytes),
-        split_end_(assignment.task.stage.scan.stop),
+        split_end_(end_of(assignment.task.stage.scan)),
         around_(&around),
         cancelled_(&cancelled) {
     read_.token = token;

@@ -741,19 +741,16 @@ class Run(object):
     """
     Attributes:
      - file
-     - rows
 
     """
 
     __slots__ = (
         'file',
-        'rows',
     )
 
 
-    def __init__(self, file=None, rows=None,):
+    def __init__(self, file=None,):
         self.file = file
-        self.rows = rows
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -770,12 +767,6 @@ class Run(object):
                     self.file.read(iprot)
                 else:
                     iprot.skip(ftype)
-            elif fid == 2:
-                if ftype == TType.STRUCT:
-                    self.rows = RowCounts()
-                    self.rows.read(iprot)
-                else:
-                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -789,10 +780,6 @@ class Run(object):
         if self.file is not None:
             oprot.writeFieldBegin('file', TType.STRUCT, 1)
             self.file.write(oprot)
-            oprot.writeFieldEnd()
-        if self.rows is not None:
-            oprot.writeFieldBegin('rows', TType.STRUCT, 2)
-            self.rows.write(oprot)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -825,6 +812,9 @@ class Manifest(object):
      - schema
      - runs
      - state: The prefix states of blocks that later data can continue. Queries do not read it.
+     - rows: Of all the input that was ever read into it, whether or not its records are still there.
+     - revision: Appends, replacements and drops so far.
+     - last_change: Tells the last of them from any other, so that a commit that is repeated knows itself.
 
     """
 
@@ -832,13 +822,19 @@ class Manifest(object):
         'schema',
         'runs',
         'state',
+        'rows',
+        'revision',
+        'last_change',
     )
 
 
-    def __init__(self, schema=None, runs=None, state=None,):
+    def __init__(self, schema=None, runs=None, state=None, rows=None, revision=0, last_change=0,):
         self.schema = schema
         self.runs = runs
         self.state = state
+        self.rows = rows
+        self.revision = revision
+        self.last_change = last_change
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -872,6 +868,22 @@ class Manifest(object):
                     self.state.read(iprot)
                 else:
                     iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.STRUCT:
+                    self.rows = RowCounts()
+                    self.rows.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 5:
+                if ftype == TType.I64:
+                    self.revision = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 6:
+                if ftype == TType.I64:
+                    self.last_change = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -896,6 +908,18 @@ class Manifest(object):
         if self.state is not None:
             oprot.writeFieldBegin('state', TType.STRUCT, 3)
             self.state.write(oprot)
+            oprot.writeFieldEnd()
+        if self.rows is not None:
+            oprot.writeFieldBegin('rows', TType.STRUCT, 4)
+            self.rows.write(oprot)
+            oprot.writeFieldEnd()
+        if self.revision is not None:
+            oprot.writeFieldBegin('revision', TType.I64, 5)
+            oprot.writeI64(self.revision)
+            oprot.writeFieldEnd()
+        if self.last_change is not None:
+            oprot.writeFieldBegin('last_change', TType.I64, 6)
+            oprot.writeI64(self.last_change)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -971,7 +995,6 @@ all_structs.append(Run)
 Run.thrift_spec = (
     None,  # 0
     (1, TType.STRUCT, 'file', [StoredFile, None], None, ),  # 1
-    (2, TType.STRUCT, 'rows', [RowCounts, None], None, ),  # 2
 )
 all_structs.append(Manifest)
 Manifest.thrift_spec = (
@@ -979,6 +1002,9 @@ Manifest.thrift_spec = (
     (1, TType.STRUCT, 'schema', [Schema, None], None, ),  # 1
     (2, TType.LIST, 'runs', (TType.STRUCT, [Run, None], False), None, ),  # 2
     (3, TType.STRUCT, 'state', [StoredFile, None], None, ),  # 3
+    (4, TType.STRUCT, 'rows', [RowCounts, None], None, ),  # 4
+    (5, TType.I64, 'revision', None, 0, ),  # 5
+    (6, TType.I64, 'last_change', None, 0, ),  # 6
 )
 fix_spec(all_structs)
 del all_structs

@@ -12,6 +12,7 @@ from thrift.TRecursive import fix_spec
 
 import sys
 import storyboard._idl.dataset.ttypes
+import storyboard._idl.input.ttypes
 
 from thrift.transport import TTransport
 all_structs = []
@@ -24,15 +25,24 @@ class WriteMode(object):
     """
     CREATE = 1
     OVERWRITE = 2
+    APPEND = 3
+    REPLACE = 4
+    DROP = 5
 
     _VALUES_TO_NAMES = {
         1: "CREATE",
         2: "OVERWRITE",
+        3: "APPEND",
+        4: "REPLACE",
+        5: "DROP",
     }
 
     _NAMES_TO_VALUES = {
         "CREATE": 1,
         "OVERWRITE": 2,
+        "APPEND": 3,
+        "REPLACE": 4,
+        "DROP": 5,
     }
 
 
@@ -181,17 +191,164 @@ class Tuning(object):
         return not (self == other)
 
 
+class Base(object):
+    """
+    The dataset that a job appends to, or removes from, as the job found it.
+
+    Attributes:
+     - schema: Unset if there is none.
+     - checksum: Of its manifest.
+     - revision
+     - weight
+     - last_segment
+     - removed_begin: The segments that the job removes: from the first up to but not including the second.
+     - removed_end
+
+    """
+
+    __slots__ = (
+        'schema',
+        'checksum',
+        'revision',
+        'weight',
+        'last_segment',
+        'removed_begin',
+        'removed_end',
+    )
+
+
+    def __init__(self, schema=None, checksum=0, revision=0, weight=0, last_segment=None, removed_begin=0, removed_end=0,):
+        self.schema = schema
+        self.checksum = checksum
+        self.revision = revision
+        self.weight = weight
+        self.last_segment = last_segment
+        self.removed_begin = removed_begin
+        self.removed_end = removed_end
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.STRUCT:
+                    self.schema = storyboard._idl.dataset.ttypes.Schema()
+                    self.schema.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.I64:
+                    self.checksum = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.I64:
+                    self.revision = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.I64:
+                    self.weight = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 5:
+                if ftype == TType.I64:
+                    self.last_segment = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 6:
+                if ftype == TType.I64:
+                    self.removed_begin = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 7:
+                if ftype == TType.I64:
+                    self.removed_end = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('Base')
+        if self.schema is not None:
+            oprot.writeFieldBegin('schema', TType.STRUCT, 1)
+            self.schema.write(oprot)
+            oprot.writeFieldEnd()
+        if self.checksum is not None:
+            oprot.writeFieldBegin('checksum', TType.I64, 2)
+            oprot.writeI64(self.checksum)
+            oprot.writeFieldEnd()
+        if self.revision is not None:
+            oprot.writeFieldBegin('revision', TType.I64, 3)
+            oprot.writeI64(self.revision)
+            oprot.writeFieldEnd()
+        if self.weight is not None:
+            oprot.writeFieldBegin('weight', TType.I64, 4)
+            oprot.writeI64(self.weight)
+            oprot.writeFieldEnd()
+        if self.last_segment is not None:
+            oprot.writeFieldBegin('last_segment', TType.I64, 5)
+            oprot.writeI64(self.last_segment)
+            oprot.writeFieldEnd()
+        if self.removed_begin is not None:
+            oprot.writeFieldBegin('removed_begin', TType.I64, 6)
+            oprot.writeI64(self.removed_begin)
+            oprot.writeFieldEnd()
+        if self.removed_end is not None:
+            oprot.writeFieldBegin('removed_end', TType.I64, 7)
+            oprot.writeI64(self.removed_end)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
 class Job(object):
     """
     Attributes:
-     - schema
-     - inputs
+     - schema: To change a dataset, only the options in `stated` have to be set.
+     - inputs: Files, directories and patterns. "-" is standard input or, on a cluster, the upload.
      - output
      - mode
-     - delimiter: One character; empty to detect it from each file's header.
-     - time_format: A strptime pattern, or epoch-s, -ms, -us or -ns; empty for ISO 8601 or an epoch time.
+     - reading
+     - bad_rows_file: A CSV file to write the bad rows to; on a cluster, a name under the reducer's root.
      - max_bad_rows
      - tuning
+     - stated: Options that have to agree with the dataset's, as the command line names them: "size".
+     - times: For REPLACE, FROM/TO; for DROP, a time. They are read in the dataset's time zone.
+     - allow_duplicate: Append even what the dataset has been given before.
+     - base: Set by the engine.
 
     """
 
@@ -200,22 +357,30 @@ class Job(object):
         'inputs',
         'output',
         'mode',
-        'delimiter',
-        'time_format',
+        'reading',
+        'bad_rows_file',
         'max_bad_rows',
         'tuning',
+        'stated',
+        'times',
+        'allow_duplicate',
+        'base',
     )
 
 
-    def __init__(self, schema=None, inputs=None, output=None, mode=    1, delimiter=None, time_format=None, max_bad_rows=0, tuning=None,):
+    def __init__(self, schema=None, inputs=None, output=None, mode=    1, reading=None, bad_rows_file=None, max_bad_rows=0, tuning=None, stated=None, times=None, allow_duplicate=False, base=None,):
         self.schema = schema
         self.inputs = inputs
         self.output = output
         self.mode = mode
-        self.delimiter = delimiter
-        self.time_format = time_format
+        self.reading = reading
+        self.bad_rows_file = bad_rows_file
         self.max_bad_rows = max_bad_rows
         self.tuning = tuning
+        self.stated = stated
+        self.times = times
+        self.allow_duplicate = allow_duplicate
+        self.base = base
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -253,13 +418,14 @@ class Job(object):
                 else:
                     iprot.skip(ftype)
             elif fid == 5:
-                if ftype == TType.STRING:
-                    self.delimiter = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                if ftype == TType.STRUCT:
+                    self.reading = storyboard._idl.input.ttypes.Reading()
+                    self.reading.read(iprot)
                 else:
                     iprot.skip(ftype)
             elif fid == 6:
                 if ftype == TType.STRING:
-                    self.time_format = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                    self.bad_rows_file = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
                 else:
                     iprot.skip(ftype)
             elif fid == 7:
@@ -271,6 +437,32 @@ class Job(object):
                 if ftype == TType.STRUCT:
                     self.tuning = Tuning()
                     self.tuning.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 9:
+                if ftype == TType.LIST:
+                    self.stated = []
+                    (_etype9, _size6) = iprot.readListBegin()
+                    for _i10 in range(_size6):
+                        _elem11 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.stated.append(_elem11)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 10:
+                if ftype == TType.STRING:
+                    self.times = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 11:
+                if ftype == TType.BOOL:
+                    self.allow_duplicate = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 12:
+                if ftype == TType.STRUCT:
+                    self.base = Base()
+                    self.base.read(iprot)
                 else:
                     iprot.skip(ftype)
             else:
@@ -290,8 +482,8 @@ class Job(object):
         if self.inputs is not None:
             oprot.writeFieldBegin('inputs', TType.LIST, 2)
             oprot.writeListBegin(TType.STRING, len(self.inputs))
-            for iter6 in self.inputs:
-                oprot.writeString(iter6.encode('utf-8') if sys.version_info[0] == 2 else iter6)
+            for iter12 in self.inputs:
+                oprot.writeString(iter12.encode('utf-8') if sys.version_info[0] == 2 else iter12)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.output is not None:
@@ -302,13 +494,13 @@ class Job(object):
             oprot.writeFieldBegin('mode', TType.I32, 4)
             oprot.writeI32(self.mode)
             oprot.writeFieldEnd()
-        if self.delimiter is not None:
-            oprot.writeFieldBegin('delimiter', TType.STRING, 5)
-            oprot.writeString(self.delimiter.encode('utf-8') if sys.version_info[0] == 2 else self.delimiter)
+        if self.reading is not None:
+            oprot.writeFieldBegin('reading', TType.STRUCT, 5)
+            self.reading.write(oprot)
             oprot.writeFieldEnd()
-        if self.time_format is not None:
-            oprot.writeFieldBegin('time_format', TType.STRING, 6)
-            oprot.writeString(self.time_format.encode('utf-8') if sys.version_info[0] == 2 else self.time_format)
+        if self.bad_rows_file is not None:
+            oprot.writeFieldBegin('bad_rows_file', TType.STRING, 6)
+            oprot.writeString(self.bad_rows_file.encode('utf-8') if sys.version_info[0] == 2 else self.bad_rows_file)
             oprot.writeFieldEnd()
         if self.max_bad_rows is not None:
             oprot.writeFieldBegin('max_bad_rows', TType.I64, 7)
@@ -317,6 +509,25 @@ class Job(object):
         if self.tuning is not None:
             oprot.writeFieldBegin('tuning', TType.STRUCT, 8)
             self.tuning.write(oprot)
+            oprot.writeFieldEnd()
+        if self.stated is not None:
+            oprot.writeFieldBegin('stated', TType.LIST, 9)
+            oprot.writeListBegin(TType.STRING, len(self.stated))
+            for iter13 in self.stated:
+                oprot.writeString(iter13.encode('utf-8') if sys.version_info[0] == 2 else iter13)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.times is not None:
+            oprot.writeFieldBegin('times', TType.STRING, 10)
+            oprot.writeString(self.times.encode('utf-8') if sys.version_info[0] == 2 else self.times)
+            oprot.writeFieldEnd()
+        if self.allow_duplicate is not None:
+            oprot.writeFieldBegin('allow_duplicate', TType.BOOL, 11)
+            oprot.writeBool(self.allow_duplicate)
+            oprot.writeFieldEnd()
+        if self.base is not None:
+            oprot.writeFieldBegin('base', TType.STRUCT, 12)
+            self.base.write(oprot)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -353,6 +564,10 @@ class ScanTotals(object):
      - bad_rows: The first few, each as "file, line, column: reason".
      - weight
      - last_segment
+     - first_segment
+     - files
+     - repeated_file: One that was read more than once, if any was.
+     - late_rows: Appended to segments before the dataset's last.
 
     """
 
@@ -362,15 +577,23 @@ class ScanTotals(object):
         'bad_rows',
         'weight',
         'last_segment',
+        'first_segment',
+        'files',
+        'repeated_file',
+        'late_rows',
     )
 
 
-    def __init__(self, input_bytes=0, rows=None, bad_rows=None, weight=0, last_segment=0,):
+    def __init__(self, input_bytes=0, rows=None, bad_rows=None, weight=0, last_segment=0, first_segment=0, files=0, repeated_file=None, late_rows=0,):
         self.input_bytes = input_bytes
         self.rows = rows
         self.bad_rows = bad_rows
         self.weight = weight
         self.last_segment = last_segment
+        self.first_segment = first_segment
+        self.files = files
+        self.repeated_file = repeated_file
+        self.late_rows = late_rows
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -395,10 +618,10 @@ class ScanTotals(object):
             elif fid == 3:
                 if ftype == TType.LIST:
                     self.bad_rows = []
-                    (_etype10, _size7) = iprot.readListBegin()
-                    for _i11 in range(_size7):
-                        _elem12 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.bad_rows.append(_elem12)
+                    (_etype17, _size14) = iprot.readListBegin()
+                    for _i18 in range(_size14):
+                        _elem19 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.bad_rows.append(_elem19)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -410,6 +633,26 @@ class ScanTotals(object):
             elif fid == 5:
                 if ftype == TType.I64:
                     self.last_segment = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 6:
+                if ftype == TType.I64:
+                    self.first_segment = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 7:
+                if ftype == TType.I64:
+                    self.files = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 8:
+                if ftype == TType.STRING:
+                    self.repeated_file = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 9:
+                if ftype == TType.I64:
+                    self.late_rows = iprot.readI64()
                 else:
                     iprot.skip(ftype)
             else:
@@ -433,8 +676,8 @@ class ScanTotals(object):
         if self.bad_rows is not None:
             oprot.writeFieldBegin('bad_rows', TType.LIST, 3)
             oprot.writeListBegin(TType.STRING, len(self.bad_rows))
-            for iter13 in self.bad_rows:
-                oprot.writeString(iter13.encode('utf-8') if sys.version_info[0] == 2 else iter13)
+            for iter20 in self.bad_rows:
+                oprot.writeString(iter20.encode('utf-8') if sys.version_info[0] == 2 else iter20)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.weight is not None:
@@ -444,6 +687,22 @@ class ScanTotals(object):
         if self.last_segment is not None:
             oprot.writeFieldBegin('last_segment', TType.I64, 5)
             oprot.writeI64(self.last_segment)
+            oprot.writeFieldEnd()
+        if self.first_segment is not None:
+            oprot.writeFieldBegin('first_segment', TType.I64, 6)
+            oprot.writeI64(self.first_segment)
+            oprot.writeFieldEnd()
+        if self.files is not None:
+            oprot.writeFieldBegin('files', TType.I64, 7)
+            oprot.writeI64(self.files)
+            oprot.writeFieldEnd()
+        if self.repeated_file is not None:
+            oprot.writeFieldBegin('repeated_file', TType.STRING, 8)
+            oprot.writeString(self.repeated_file.encode('utf-8') if sys.version_info[0] == 2 else self.repeated_file)
+            oprot.writeFieldEnd()
+        if self.late_rows is not None:
+            oprot.writeFieldBegin('late_rows', TType.I64, 9)
+            oprot.writeI64(self.late_rows)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -472,12 +731,16 @@ class ScanTotals(object):
 
 class CommitResult(object):
     """
+    Of what the job added, unless it says otherwise.
+
     Attributes:
      - segments: Or cells.
      - series
      - entries
-     - bytes: Of the manifest and the runs.
+     - bytes: Of the manifest and all the runs.
      - state_bytes
+     - removed_weight
+     - all_entries: Of the whole dataset.
 
     """
 
@@ -487,15 +750,19 @@ class CommitResult(object):
         'entries',
         'bytes',
         'state_bytes',
+        'removed_weight',
+        'all_entries',
     )
 
 
-    def __init__(self, segments=0, series=0, entries=0, bytes=0, state_bytes=0,):
+    def __init__(self, segments=0, series=0, entries=0, bytes=0, state_bytes=0, removed_weight=0, all_entries=0,):
         self.segments = segments
         self.series = series
         self.entries = entries
         self.bytes = bytes
         self.state_bytes = state_bytes
+        self.removed_weight = removed_weight
+        self.all_entries = all_entries
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -531,6 +798,16 @@ class CommitResult(object):
                     self.state_bytes = iprot.readI64()
                 else:
                     iprot.skip(ftype)
+            elif fid == 6:
+                if ftype == TType.I64:
+                    self.removed_weight = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 7:
+                if ftype == TType.I64:
+                    self.all_entries = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -560,6 +837,14 @@ class CommitResult(object):
         if self.state_bytes is not None:
             oprot.writeFieldBegin('state_bytes', TType.I64, 5)
             oprot.writeI64(self.state_bytes)
+            oprot.writeFieldEnd()
+        if self.removed_weight is not None:
+            oprot.writeFieldBegin('removed_weight', TType.I64, 6)
+            oprot.writeI64(self.removed_weight)
+            oprot.writeFieldEnd()
+        if self.all_entries is not None:
+            oprot.writeFieldBegin('all_entries', TType.I64, 7)
+            oprot.writeI64(self.all_entries)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -591,18 +876,24 @@ class IngestReport(object):
     Attributes:
      - scan
      - commit
+     - schema
+     - base
 
     """
 
     __slots__ = (
         'scan',
         'commit',
+        'schema',
+        'base',
     )
 
 
-    def __init__(self, scan=None, commit=None,):
+    def __init__(self, scan=None, commit=None, schema=None, base=None,):
         self.scan = scan
         self.commit = commit
+        self.schema = schema
+        self.base = base
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -625,6 +916,18 @@ class IngestReport(object):
                     self.commit.read(iprot)
                 else:
                     iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.STRUCT:
+                    self.schema = storyboard._idl.dataset.ttypes.Schema()
+                    self.schema.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.STRUCT:
+                    self.base = Base()
+                    self.base.read(iprot)
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -642,6 +945,14 @@ class IngestReport(object):
         if self.commit is not None:
             oprot.writeFieldBegin('commit', TType.STRUCT, 2)
             self.commit.write(oprot)
+            oprot.writeFieldEnd()
+        if self.schema is not None:
+            oprot.writeFieldBegin('schema', TType.STRUCT, 3)
+            self.schema.write(oprot)
+            oprot.writeFieldEnd()
+        if self.base is not None:
+            oprot.writeFieldBegin('base', TType.STRUCT, 4)
+            self.base.write(oprot)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1191,6 +1502,17 @@ Tuning.thrift_spec = (
     (3, TType.I64, 'task_memory', None, 67108864, ),  # 3
     (4, TType.I32, 'parallelism', None, 1, ),  # 4
 )
+all_structs.append(Base)
+Base.thrift_spec = (
+    None,  # 0
+    (1, TType.STRUCT, 'schema', [storyboard._idl.dataset.ttypes.Schema, None], None, ),  # 1
+    (2, TType.I64, 'checksum', None, 0, ),  # 2
+    (3, TType.I64, 'revision', None, 0, ),  # 3
+    (4, TType.I64, 'weight', None, 0, ),  # 4
+    (5, TType.I64, 'last_segment', None, None, ),  # 5
+    (6, TType.I64, 'removed_begin', None, 0, ),  # 6
+    (7, TType.I64, 'removed_end', None, 0, ),  # 7
+)
 all_structs.append(Job)
 Job.thrift_spec = (
     None,  # 0
@@ -1198,10 +1520,14 @@ Job.thrift_spec = (
     (2, TType.LIST, 'inputs', (TType.STRING, 'UTF8', False), None, ),  # 2
     (3, TType.STRING, 'output', 'UTF8', None, ),  # 3
     (4, TType.I32, 'mode', None,     1, ),  # 4
-    (5, TType.STRING, 'delimiter', 'UTF8', None, ),  # 5
-    (6, TType.STRING, 'time_format', 'UTF8', None, ),  # 6
+    (5, TType.STRUCT, 'reading', [storyboard._idl.input.ttypes.Reading, None], None, ),  # 5
+    (6, TType.STRING, 'bad_rows_file', 'UTF8', None, ),  # 6
     (7, TType.I64, 'max_bad_rows', None, 0, ),  # 7
     (8, TType.STRUCT, 'tuning', [Tuning, None], None, ),  # 8
+    (9, TType.LIST, 'stated', (TType.STRING, 'UTF8', False), None, ),  # 9
+    (10, TType.STRING, 'times', 'UTF8', None, ),  # 10
+    (11, TType.BOOL, 'allow_duplicate', None, False, ),  # 11
+    (12, TType.STRUCT, 'base', [Base, None], None, ),  # 12
 )
 all_structs.append(ScanTotals)
 ScanTotals.thrift_spec = (
@@ -1211,6 +1537,10 @@ ScanTotals.thrift_spec = (
     (3, TType.LIST, 'bad_rows', (TType.STRING, 'UTF8', False), None, ),  # 3
     (4, TType.I64, 'weight', None, 0, ),  # 4
     (5, TType.I64, 'last_segment', None, 0, ),  # 5
+    (6, TType.I64, 'first_segment', None, 0, ),  # 6
+    (7, TType.I64, 'files', None, 0, ),  # 7
+    (8, TType.STRING, 'repeated_file', 'UTF8', None, ),  # 8
+    (9, TType.I64, 'late_rows', None, 0, ),  # 9
 )
 all_structs.append(CommitResult)
 CommitResult.thrift_spec = (
@@ -1220,12 +1550,16 @@ CommitResult.thrift_spec = (
     (3, TType.I64, 'entries', None, 0, ),  # 3
     (4, TType.I64, 'bytes', None, 0, ),  # 4
     (5, TType.I64, 'state_bytes', None, 0, ),  # 5
+    (6, TType.I64, 'removed_weight', None, 0, ),  # 6
+    (7, TType.I64, 'all_entries', None, 0, ),  # 7
 )
 all_structs.append(IngestReport)
 IngestReport.thrift_spec = (
     None,  # 0
     (1, TType.STRUCT, 'scan', [ScanTotals, None], None, ),  # 1
     (2, TType.STRUCT, 'commit', [CommitResult, None], None, ),  # 2
+    (3, TType.STRUCT, 'schema', [storyboard._idl.dataset.ttypes.Schema, None], None, ),  # 3
+    (4, TType.STRUCT, 'base', [Base, None], None, ),  # 4
 )
 all_structs.append(Progress)
 Progress.thrift_spec = (

@@ -260,6 +260,7 @@ class Query(object):
      - filters: Filters on one dimension mean any of their values; on different ones, all.
      - group_by
      - accumulator_size: The most values or items that one row keeps exactly. Past it, bounds widen.
+     - last_seconds: In place of from_time: this long before to_time, or before the dataset's end.
 
     """
 
@@ -271,10 +272,11 @@ class Query(object):
         'filters',
         'group_by',
         'accumulator_size',
+        'last_seconds',
     )
 
 
-    def __init__(self, question=None, from_time=None, to_time=None, step_seconds=None, filters=None, group_by=None, accumulator_size=None,):
+    def __init__(self, question=None, from_time=None, to_time=None, step_seconds=None, filters=None, group_by=None, accumulator_size=None, last_seconds=None,):
         self.question = question
         self.from_time = from_time
         self.to_time = to_time
@@ -282,6 +284,7 @@ class Query(object):
         self.filters = filters
         self.group_by = group_by
         self.accumulator_size = accumulator_size
+        self.last_seconds = last_seconds
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -339,6 +342,11 @@ class Query(object):
                     self.accumulator_size = iprot.readI64()
                 else:
                     iprot.skip(ftype)
+            elif fid == 8:
+                if ftype == TType.I64:
+                    self.last_seconds = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -382,6 +390,10 @@ class Query(object):
         if self.accumulator_size is not None:
             oprot.writeFieldBegin('accumulator_size', TType.I64, 7)
             oprot.writeI64(self.accumulator_size)
+            oprot.writeFieldEnd()
+        if self.last_seconds is not None:
+            oprot.writeFieldBegin('last_seconds', TType.I64, 8)
+            oprot.writeI64(self.last_seconds)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1191,8 +1203,8 @@ class DatasetInfo(object):
      - runs
      - bytes: Of the manifest and the runs, which are all that queries need.
      - state_bytes
-     - segment_error: The most that a rank or count can be off in one segment of a run,
-     - block_error: and in any range of one series within one block of a run.
+     - segment_error: The most that a rank or count can be off in one summary,
+     - block_error: and in any range of one series within one block.
      - tracked_groups: The groups of a cube whose errors ingest measured.
      - missing: As in Answer.
 
@@ -1469,6 +1481,7 @@ Query.thrift_spec = (
     (5, TType.LIST, 'filters', (TType.STRUCT, [Filter, None], False), None, ),  # 5
     (6, TType.LIST, 'group_by', (TType.STRING, 'UTF8', False), None, ),  # 6
     (7, TType.I64, 'accumulator_size', None, None, ),  # 7
+    (8, TType.I64, 'last_seconds', None, None, ),  # 8
 )
 all_structs.append(QuantileResult)
 QuantileResult.thrift_spec = (

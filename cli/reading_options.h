@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "cli/command_line.h"
+#include "idl/input_types.h"
+
+namespace storyboard {
+
+/// For any command that takes times.
+std::vector<Option> time_options();
+/// For files.
+std::vector<Option> file_options();
+
+idl::Reading read_reading(const CommandLine& line);
+/// Leaves out the options for files.
+idl::Reading read_time_options(const CommandLine& line);
+
+}  // namespace storyboard

@@ -1,0 +1,59 @@
+#include "cli/run_job.h"
+
+#include <fmt/core.h>
+
+#include <chrono>
+
+#include "cli/cluster_options.h"
+#include "cli/follow.h"
+#include "cli/job_text.h"
+#include "cli/streams.h"
+#include "cli/terminal.h"
+#include "cli/watcher.h"
+#include "common/job/job.h"
+#include "coordinator/local_engine.h"
+
+namespace storyboard {
+namespace {
+
+idl::IngestReport run_here(const CommandLine& line, const idl::Job& job) {
+  line.refuse({"detach", "tls", "tls-ca", "token-file", "insecure"}, "goes with --coordinator");
+  const Resources resources = read_resources(line);
+  SpooledStreams inputs(resources.scratch);
+  LocalEngine engine(job, resources, local_file_system(), &inputs);
+  const auto cancel = [&] {
+    inputs.cancel();
+    engine.cancel();
+  };
+  Watcher watcher([&] { return engine.progress(); }, cancel, line.has("quiet"));
+  try {
+    return engine.run();
+  } catch (const Cancelled&) {
+    watcher.exit_interrupted("storyboard: interrupted; nothing was written\n");
+  }
+}
+
+/// Nothing if the job is left to itself.
+std::optional<idl::IngestReport> run_on_cluster(const CommandLine& line, const idl::Job& job) {
+  line.refuse({"threads", "memory", "scratch"},
+              "is set on each worker, and does not go with --coordinator");
+  validate(job);
+  const JobClient client = read_job_client(line);
+  const idl::JobStatus status = submit_job(client, job);
+  if (!line.has("detach")) return follow_job(client, status, line.has("quiet"));
+  print_result(fmt::format("{}\n", status.id));
+  return std::nullopt;
+}
+
+}  // namespace
+
+void run_job(const CommandLine& line, const idl::Job& job) {
+  const auto start = std::chrono::steady_clock::now();
+  const auto report = line.has("coordinator") ? run_on_cluster(line, job) : run_here(line, job);
+  if (!report) return;
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  print_note(warnings(job, *report));
+  if (!line.has("quiet")) print_note(closing_summary(job, *report, elapsed.count()));
+}
+
+}  // namespace storyboard

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "common/base/file.h"
+#include "idl/input_types.h"
+
+namespace storyboard {
+
+/// Bytes that can be read only from start to end.
+class ByteStream {
+ public:
+  virtual ~ByteStream() = default;
+  /// Fills `out` and returns its size, or less at the end of the stream.
+  virtual size_t read(std::span<char> out) = 0;
+};
+
+using Stream = std::unique_ptr<ByteStream>;
+
+/// `source` outlives the stream.
+Stream stream_of(const Source& source, int64_t offset);
+
+/// Reads any number of gzip members or zstd frames. If they are damaged or cut short, reading
+/// throws an InputError that names `path`.
+Stream decompressed(Stream packed, idl::Compression::type compression, std::string path);
+
+/// Text in `encoding`, as UTF-8. What is not text in that encoding becomes a byte that is not
+/// UTF-8 either. Throws a UsageError for an encoding that iconv does not know.
+Stream transcoded(Stream text, const std::string& encoding);
+
+/// With a line feed for each carriage return.
+Stream with_line_feeds(Stream text);
+
+}  // namespace storyboard

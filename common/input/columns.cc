@@ -1,0 +1,100 @@
+#include "common/input/columns.h"
+
+#include <absl/strings/ascii.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "common/base/errors.h"
+#include "common/base/text.h"
+#include "common/input/number.h"
+
+namespace storyboard {
+namespace {
+
+/// A name as it is compared if no column has it exactly: "Dep Delay" is "dep_delay".
+std::string loosened(std::string_view name) {
+  std::string loose;
+  for (const char byte : name) {
+    if (byte != ' ' && byte != '_' && byte != '-') loose += absl::ascii_tolower(byte);
+  }
+  return loose;
+}
+
+/// What may be wrong with a CSV file whose header lacks a column.
+std::string_view advice(std::span<const std::string> names) {
+  const auto is_number = [](const std::string& name) {
+    return parse_number(name, NumberStyle::kOpen).status == ParsedNumber::Status::kNumber;
+  };
+  if (!std::ranges::all_of(names, is_text))
+    return "\nIt is not UTF-8; name its encoding, as in --encoding windows-1252.";
+  if (std::ranges::any_of(names, is_number))
+    return "\nIf the file has no header, name its columns with --columns, or number them with "
+           "--no-header.";
+  return names.size() == 1
+             ? "\nIf those are several names, say what sets them apart with --delimiter."
+             : "";
+}
+
+}  // namespace
+
+std::vector<std::string> column_names(const idl::Schema& schema) {
+  std::vector<std::string> names = {schema.column, schema.time_column, schema.weight_column};
+  std::erase(names, "");
+  names.insert(names.end(), schema.dimensions.begin(), schema.dimensions.end());
+  return names;
+}
+
+std::vector<int> columns_called(std::span<const std::string> names, const std::string& name) {
+  std::vector<int> exact;
+  std::vector<int> alike;
+  const std::string loose = loosened(name);
+  for (int column = 0; column < std::ssize(names); ++column) {
+    if (names[column] == name) exact.push_back(column);
+    if (!loose.empty() && loosened(names[column]) == loose) alike.push_back(column);
+  }
+  return exact.empty() ? alike : exact;
+}
+
+int find_column(const idl::Layout& layout, const std::string& name) {
+  const std::vector<std::string>& names = layout.columns;
+  const std::vector<int> columns = columns_called(names, name);
+  if (columns.size() == 1) return columns[0];
+  if (columns.size() > 1) {
+    throw InputError(fmt::format("{} has {} columns called {}; rename all but one",
+                                 printable(layout.path), columns.size(), in_quotes(name)));
+  }
+  const bool has_header = layout.format == idl::Format::CSV && layout.has_header;
+  throw InputError(
+      fmt::format("{} has no column {}.{}\n{} {}.{}", printable(layout.path), in_quotes(name),
+                  suggestion(name, names), has_header ? "Its header names" : "It has",
+                  names.empty() ? "none" : name_list(names), has_header ? advice(names) : ""));
+}
+
+ColumnRoles::ColumnRoles(const idl::Schema& schema, const idl::Layout& layout)
+    : measure(find_column(layout, schema.column)),
+      measure_is_item(schema.measure == idl::Measure::FREQUENCIES) {
+  if (!schema.time_column.empty()) time = find_column(layout, schema.time_column);
+  if (!schema.weight_column.empty()) weight = find_column(layout, schema.weight_column);
+  for (const std::string& name : schema.dimensions) dimensions.push_back(find_column(layout, name));
+}
+
+std::vector<Wanted> ColumnRoles::wanted() const {
+  std::vector<Wanted> columns = {{measure, measure_is_item ? Use::kText : Use::kNumber}};
+  if (time) columns.push_back({*time, Use::kTime});
+  if (weight) columns.push_back({*weight, Use::kNumber});
+  for (const int dimension : dimensions) columns.push_back({dimension, Use::kText});
+  return columns;
+}
+
+Conventions conventions_of(const idl::Reading& reading) {
+  return {.date_orders = reading.__isset.date_order ? static_cast<DateOrders>(reading.date_order)
+                                                    : kAnyDateOrder};
+}
+
+Conventions conventions_of(const idl::Layout& layout) {
+  return {static_cast<NumberStyle>(layout.number_style),
+          static_cast<DateOrders>(layout.date_orders), static_cast<DigitTimes>(layout.digit_times)};
+}
+
+}  // namespace storyboard

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/input/conventions.h"
+#include "common/input/row_reader.h"
+
+namespace storyboard {
+
+/// The columns that a schema reads.
+std::vector<std::string> column_names(const idl::Schema& schema);
+
+/// The positions of the columns that have the name or, if none has, one that differs only in case,
+/// spaces, hyphens and underscores.
+std::vector<int> columns_called(std::span<const std::string> names, const std::string& name);
+
+/// The index of the one column called `name`. Otherwise throws an InputError that lists the real
+/// names and suggests one.
+int find_column(const idl::Layout& layout, const std::string& name);
+
+/// Which of a file's columns plays which part.
+struct ColumnRoles {
+  /// Throws as find_column() does.
+  ColumnRoles(const idl::Schema& schema, const idl::Layout& layout);
+
+  /// The columns to read, in the order of the members below.
+  std::vector<Wanted> wanted() const;
+
+  int measure;
+  bool measure_is_item;
+  std::optional<int> time;
+  std::optional<int> weight;
+  std::vector<int> dimensions;
+};
+
+Conventions conventions_of(const idl::Layout& layout);
+/// For times that are typed, and have no file to go by.
+Conventions conventions_of(const idl::Reading& reading);
+
+}  // namespace storyboard

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/base/file.h"
+#include "idl/task_types.h"
+
+namespace storyboard {
+
+/// What has to be known of a file before its rows can be read in splits.
+struct InspectedFile {
+  /// All of its rows as one split.
+  idl::ScanTask whole;
+  /// Of the first row.
+  int64_t first_line = 1;
+  /// Whether it has not even a header.
+  bool is_empty = false;
+  /// Whether its text can be cut at any byte.
+  bool is_splittable = false;
+  /// About the bytes of text in a row.
+  int64_t row_bytes = 64;
+  /// For Parquet, the rows in each.
+  std::vector<int64_t> row_groups;
+  /// Unset if its first rows have no times: whether those all look like a spreadsheet's days.
+  std::optional<bool> has_spreadsheet_days;
+};
+
+/// Finds out how a file is written, and checks that it has the schema's columns, in itself or in
+/// key=value folders of its `path`. Throws an InputError that names it.
+InspectedFile inspect(const Source& source, const std::string& path, const idl::Reading& reading,
+                      const idl::Schema& schema);
+
+}  // namespace storyboard

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <parquet/column_reader.h>
+
+#include <memory>
+
+#include "common/input/parquet_file.h"
+
+namespace storyboard {
+
+std::unique_ptr<ParquetColumn> read_column(std::shared_ptr<parquet::ColumnReader> reader, Use use);
+
+}  // namespace storyboard

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/base/file.h"
+
+namespace storyboard {
+
+/// The name of standard input among a job's inputs.
+constexpr std::string_view kStandardInput = "-";
+constexpr size_t kMostFiles = 1'000'000;
+
+/// The files that `inputs` stand for, in order. A directory stands for the files under it, without
+/// those whose names start with a dot or an underscore and without datasets. A path that does not
+/// exist may be a pattern with *, ?, [...] and **. Throws an InputError if one stands for no file.
+std::vector<std::string> find_files(std::span<const std::string> inputs, FileTree& files);
+
+/// The key=value folders of a path, as Hive and Spark write them. Of equal keys, the innermost.
+struct FolderValues {
+  std::vector<std::string> keys;
+  std::vector<std::string> values;
+};
+FolderValues folder_values(std::string_view path);
+
+}  // namespace storyboard

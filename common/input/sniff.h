@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstdint>
+
+#include "common/base/file.h"
+#include "idl/task_types.h"
+
+namespace storyboard {
+
+/// Sets a layout's compression, encoding, line ends and format: as `reading` says, or else from the
+/// first bytes of the file. Returns the length of the byte-order mark in its text. Throws an
+/// InputError for a kind of file that is known and cannot be read.
+int64_t sniff(const Source& source, const idl::Reading& reading, idl::Layout& layout);
+
+}  // namespace storyboard

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "common/store/dataset.h"
+#include "idl/job_types.h"
+
+namespace storyboard {
+
+// A job that changes a dataset takes its options from there, and commits only on top of the state
+// that it began with: its base.
+
+/// Whether the job has to find out its base before it can be cut into tasks.
+inline bool needs_base(const idl::Job& job) {
+  return job.mode != idl::WriteMode::CREATE && job.mode != idl::WriteMode::OVERWRITE &&
+         !job.__isset.base;
+}
+
+/// Whether it changes a dataset that exists.
+inline bool has_dataset(const idl::Job& job) { return job.__isset.base && job.base.__isset.schema; }
+
+/// Of the dataset that it will commit, and so the number of the chains that it begins.
+inline int64_t revision_of(const idl::Job& job) {
+  return has_dataset(job) ? job.base.revision + 1 : 0;
+}
+
+inline SegmentRange removed_by(const idl::Job& job) {
+  return {job.base.removed_begin, job.base.removed_end};
+}
+
+/// Whether an interval job has Plan tasks: for probe grids, or for saved prefix states.
+inline bool needs_plan(const idl::Job& job) { return !holds_items(job.schema) || has_dataset(job); }
+
+idl::Base find_base(const std::string& path, FileSystem& files);
+
+/// The job with its base, the dataset's schema and the range that it removes. Throws a UsageError
+/// if an option that it states is not the dataset's, or its times are wrong.
+idl::Job with_base(idl::Job job, const idl::Base& base);
+
+/// Throws the Error for a dataset that is no longer the job's base.
+[[noreturn]] void throw_base_changed(const idl::Job& job);
+
+}  // namespace storyboard

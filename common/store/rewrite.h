@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "common/store/dataset.h"
+#include "common/store/transaction.h"
+
+namespace storyboard {
+
+/// Writes again, without the `removed` segments, the runs that have any. If there are many small
+/// runs, packs the latest into one. All other summaries and their bounds stay as they are. Returns
+/// what takes the place of the dataset's runs.
+std::vector<idl::Run> rewrite_runs(const Dataset& dataset, SegmentRange removed,
+                                   Transaction& transaction);
+
+}  // namespace storyboard

@@ -1,0 +1,59 @@
+#include "common/store/runs.h"
+
+#include <algorithm>
+
+namespace storyboard {
+
+void for_each_series(
+    std::span<const PageFile> runs,
+    absl::FunctionRef<void(const std::string& key, std::span<const SeriesPart>)> visit) {
+  std::vector<std::span<const PageFile::Series>> rests(runs.size());
+  std::ranges::transform(runs, rests.begin(), &PageFile::series);
+  std::vector<SeriesPart> parts;
+  while (true) {
+    const std::string* least = nullptr;
+    for (const auto& rest : rests) {
+      if (!rest.empty() && (least == nullptr || rest[0].key < *least)) least = &rest[0].key;
+    }
+    if (least == nullptr) return;
+    parts.clear();
+    for (size_t i = 0; i < rests.size(); ++i) {
+      if (rests[i].empty() || rests[i][0].key != *least) continue;
+      parts.push_back({&runs[i], rests[i][0].pages});
+      rests[i] = rests[i].subspan(1);
+    }
+    visit(*least, parts);
+  }
+}
+
+PageInfo totals_of(std::span<const PageFile> runs) {
+  PageInfo sum;
+  for (const PageFile& run : runs) {
+    for (const PageFile::Series& series : run.series()) {
+      for (const PageFile::PageRef& page : series.pages) {
+        sum.entries += page.info.entries;
+        sum.total += page.info.total;
+      }
+    }
+  }
+  return sum;
+}
+
+std::vector<PageAt> pages_in(const Schema& schema, std::span<const SeriesPart> parts,
+                             SegmentRange range) {
+  std::vector<PageAt> pages;
+  for (const SeriesPart& part : parts) {
+    for (const PageFile::PageRef& page : part.pages) {
+      if (range.meets(page.info.first_segment, page.info.last_segment))
+        pages.push_back({part.run, &page});
+    }
+  }
+  if (parts.size() > 1) {
+    std::ranges::stable_sort(pages, [&](const PageAt& left, const PageAt& right) {
+      return sorts_before(schema, left.ref->info, right.ref->info);
+    });
+  }
+  return pages;
+}
+
+}  // namespace storyboard

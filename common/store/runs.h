@@ -1,0 +1,38 @@
+#pragma once
+
+#include <absl/functional/function_ref.h>
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "common/store/page_file.h"
+
+namespace storyboard {
+
+// Several runs, seen as one.
+
+/// The pages that one run has of a series.
+struct SeriesPart {
+  const PageFile* run;
+  std::span<const PageFile::PageRef> pages;
+};
+
+struct PageAt {
+  const PageFile* run;
+  const PageFile::PageRef* ref;
+};
+
+/// Shows `visit` each series once, in the order of their keys.
+void for_each_series(
+    std::span<const PageFile> runs,
+    absl::FunctionRef<void(const std::string& key, std::span<const SeriesPart>)> visit);
+
+/// The entries and the total of all pages.
+PageInfo totals_of(std::span<const PageFile> runs);
+
+/// The pages that meet `range`, as sorts_before() orders them.
+std::vector<PageAt> pages_in(const Schema& schema, std::span<const SeriesPart> parts,
+                             SegmentRange range);
+
+}  // namespace storyboard

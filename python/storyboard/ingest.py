@@ -1,0 +1,188 @@
+"""Jobs, as Python spells them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from datetime import date, timedelta
+from os import PathLike, fspath
+from typing import Any, Literal
+
+from storyboard import errors
+from storyboard._idl.dataset import ttypes as dataset
+from storyboard._idl.input import ttypes as inputs
+from storyboard._idl.job import ttypes as job
+from storyboard.query import Query, Time, listed, to_filters
+
+
+@dataclass(frozen=True)
+class Ingest:
+    """A job, with the options of `storyboard ingest` and their defaults. To append or replace,
+    leave out those that the dataset has.
+
+    On a cluster, the inputs are paths from the coordinator's input root, and the dataset is a name
+    under the reducer's root.
+    """
+
+    inputs: str | PathLike[str] | Iterable[str | PathLike[str]]
+    dataset: str | PathLike[str]
+    _: KW_ONLY
+    quantiles: str | None = None
+    frequencies: str | None = None
+    weight: str | None = None
+    seed: int | None = None
+
+    overwrite: bool = False
+    append: bool = False
+    allow_duplicate: bool = False
+    replace: tuple[Time | str, Time | str] | None = None
+
+    time: str | None = None
+    timezone: str | None = None
+    segment: timedelta | None = None
+    by: str | Sequence[str] | None = None
+    size: int | None = None
+    max_interval: int | None = None
+    focus: Literal["even", "tails"] | None = None
+    correction: float | None = None
+
+    cube: str | Sequence[str] | None = None
+    budget: int | None = None
+    min_size: int | None = None
+    method: Literal["balanced", "pps"] | None = None
+    filter_probability: float | Sequence[float] | None = None
+    #: Queries, of which only `where` and `group_by` matter, each with its weight.
+    workload: Sequence[tuple[Query, float]] | None = None
+
+    format: Literal["csv", "jsonl", "json", "parquet"] | None = None
+    compression: Literal["none", "gzip", "zstd"] | None = None
+    encoding: str = ""
+    delimiter: str = ""
+    decimal: Literal["point", "comma"] | None = None
+    columns: Sequence[str] = ()
+    no_header: bool = False
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    time_format: str = ""
+    max_bad_rows: int | None = None
+    bad_rows: str | PathLike[str] = ""
+
+
+@dataclass(frozen=True)
+class Drop:
+    """The job of `storyboard drop`."""
+
+    dataset: str | PathLike[str]
+    before: Time | str
+
+
+_CUBE_OPTIONS = ("cube", "budget", "min_size", "method", "filter_probability", "workload")
+_INTERVAL_OPTIONS = (
+    "time",
+    "timezone",
+    "segment",
+    "by",
+    "size",
+    "max_interval",
+    "focus",
+    "correction",
+)
+_SCHEMA_OPTIONS = ("quantiles", "frequencies", "weight", "seed", *_INTERVAL_OPTIONS, *_CUBE_OPTIONS)
+
+
+def _given(ingest: Ingest, options: Iterable[str]) -> list[str]:
+    return [name for name in options if getattr(ingest, name) not in (None, "", (), [])]
+
+
+def _choice(kind: Any, name: str | None) -> Any:
+    if name is not None and name.upper() not in kind._NAMES_TO_VALUES:
+        raise errors.InvalidRequest(f"{name!r} is not a {kind.__name__}")
+    return None if name is None else kind._NAMES_TO_VALUES[name.upper()]
+
+
+def _made(kind: Any, **fields: object) -> Any:
+    """With Thrift's defaults in place of None."""
+    return kind(**{name: value for name, value in fields.items() if value is not None})
+
+
+def _time_text(moment: Time | str) -> str:
+    return moment.isoformat() if isinstance(moment, date) else str(moment)
+
+
+def _cube(ingest: Ingest) -> Any:
+    probabilities = listed(0.2 if ingest.filter_probability is None else ingest.filter_probability)
+    if len(probabilities) == 1:
+        probabilities *= len(listed(ingest.cube or ()))
+    return _made(
+        dataset.Cube,
+        budget=ingest.budget,
+        min_size=ingest.min_size,
+        method=_choice(dataset.Method, ingest.method),
+        filter_probabilities=[] if ingest.workload else probabilities,
+        workload=[
+            dataset.WorkloadQuery(weight, to_filters(query), listed(query.group_by))
+            for query, weight in ingest.workload or ()
+        ],
+    )
+
+
+def _schema(ingest: Ingest) -> Any:
+    measures = _given(ingest, ("quantiles", "frequencies"))
+    if len(measures) > 1 or not (measures or ingest.append or ingest.replace):
+        raise errors.InvalidRequest("give exactly one of quantiles and frequencies")
+    of_cube, of_intervals = _given(ingest, _CUBE_OPTIONS), _given(ingest, _INTERVAL_OPTIONS)
+    if of_cube and of_intervals:
+        raise errors.InvalidRequest(
+            f"{of_intervals[0]} is for interval datasets, and does not go with {of_cube[0]}"
+        )
+    if ingest.segment and ingest.segment.microseconds:
+        raise errors.InvalidRequest("segment must be a whole number of seconds")
+    return _made(
+        dataset.Schema,
+        measure=_choice(dataset.Measure, measures[0] if measures else None),
+        column=ingest.quantiles or ingest.frequencies,
+        weight_column=ingest.weight,
+        dimensions=listed(ingest.cube or ingest.by or ()),
+        seed=ingest.seed,
+        cube=_cube(ingest) if of_cube else None,
+        time_column=ingest.time,
+        timezone=ingest.timezone,
+        segment_seconds=int(ingest.segment.total_seconds()) if ingest.segment else None,
+        size=ingest.size,
+        max_interval=ingest.max_interval,
+        focus=_choice(dataset.Focus, ingest.focus),
+        correction_permille=None if ingest.correction is None else round(1000 * ingest.correction),
+    )
+
+
+def _reading(ingest: Ingest) -> Any:
+    return inputs.Reading(
+        format=_choice(inputs.Format, ingest.format),
+        compression=_choice(inputs.Compression, ingest.compression),
+        encoding=ingest.encoding,
+        delimiter=ingest.delimiter,
+        no_header=ingest.no_header or bool(ingest.columns),
+        columns=listed(ingest.columns),
+        decimal=_choice(inputs.DecimalMark, ingest.decimal),
+        time_format=ingest.time_format,
+        date_order=_choice(inputs.DateOrder, ingest.date_order),
+    )
+
+
+def to_job(ingest: Ingest | Drop) -> Any:
+    output = fspath(ingest.dataset)
+    if isinstance(ingest, Drop):
+        return job.Job(output=output, mode=job.WriteMode.DROP, times=_time_text(ingest.before))
+    modes = [name for name in ("overwrite", "append", "replace") if getattr(ingest, name)]
+    if len(modes) > 1:
+        raise errors.InvalidRequest(f"{modes[0]} and {modes[1]} cannot be used together")
+    unlimited = ingest.max_bad_rows is None and ingest.bad_rows
+    return job.Job(
+        schema=_schema(ingest),
+        inputs=[fspath(path) for path in listed(ingest.inputs)],
+        output=output,
+        mode=_choice(job.WriteMode, modes[0] if modes else "create"),
+        reading=_reading(ingest),
+        bad_rows_file=fspath(ingest.bad_rows),
+        max_bad_rows=2**63 - 1 if unlimited else ingest.max_bad_rows or 0,
+        stated=[name.replace("_", "-") for name in _given(ingest, _SCHEMA_OPTIONS)],
+        times="/".join(map(_time_text, ingest.replace or ())),
+        allow_duplicate=ingest.allow_duplicate,
+    )

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <set>
+#include <span>
+
+#include "common/job/frames.h"
+#include "common/job/task_context.h"
+#include "common/store/transaction.h"
+
+namespace storyboard {
+
+/// Decides which prefix states a commit saves: those in the block where the dataset's data ends,
+/// and in the one where the job's does, so that a backfill can go on too. Segments that are stored
+/// exactly have no state, so a stray row far in the future does not move that end.
+class OpenChains {
+ public:
+  /// `context` outlives it.
+  explicit OpenChains(const TaskContext& context) : context_(&context) {}
+
+  /// Takes note of a page that the job adds. A saved state is out of date once its chain has one.
+  void note(const EncodedPage& page);
+
+  /// Writes what stays of the `old` states and of those in Build's `outputs`, if anything does.
+  std::optional<idl::StoredFile> write(const std::optional<PageFile>& old,
+                                       std::span<const BlobView> outputs,
+                                       Transaction& transaction) const;
+
+ private:
+  const TaskContext* context_;
+  std::set<SegmentKey> continued_;  // by the start of their blocks
+};
+
+}  // namespace storyboard

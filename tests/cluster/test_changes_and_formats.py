@@ -1,0 +1,77 @@
+import gzip
+from datetime import timedelta
+from pathlib import Path
+
+import duckdb
+import pytest
+from storyboard import Drop, Ingest, JobClient, JobFailed
+
+from bench import product, servers
+
+START = 1_700_002_800
+
+
+def write_inputs():
+    """Ten hours in each of four forms, one after another."""
+    Path("in/parts").mkdir(parents=True)
+    targets = (
+        "parts' (format parquet, partition_by host)",
+        "1.json.zst' (format json)",
+        "2.csv'",
+        "3.csv'",
+    )
+    for index, target in enumerate(targets):
+        select = f"select {START} + range as time, hash(range) % 9999 / 8 as ms, range % 3 as host"
+        duckdb.execute(
+            f"copy ({select} from range({index * 36000}, {index * 36000 + 36000})) to 'in/{target}"
+        )
+    Path("in/3.gz").write_bytes(gzip.compress(Path("in/3.csv").read_bytes() + b"x,1,1\n"))
+
+
+def test_a_cluster_makes_the_same_changes_as_one_process(storyboard, nodes, tmp_path):
+    write_inputs()
+    cluster = servers.Cluster(nodes, tmp_path, tmp_path / "in")
+    cluster.start(2)
+    for step in (
+        "ingest {0}parts -o {1} --quantiles ms --time time --segment 1h --by host --size 8",
+        "ingest {0}*.zst -o {1} --append --shard-bytes 20KiB",
+        "ingest - -o {1} --append --bad-rows {1}.csv",
+        f"ingest {{0}}2.csv -o {{1}} --replace {START + 68400}/{START + 108000}",
+        f"drop {{1}} --before {START + 7200}",
+    ):
+        for command in (step.format("in/", "data"), step.format("", "data") + " " + cluster.option):
+            with Path("in/3.gz").open("rb") as stream:
+                storyboard(command, stdin=stream)
+        assert product.files_of(cluster.root / "data") == product.files_of(Path("data")), step
+    assert product.info(Path("data"))["records"] == 37 * 3600
+    assert (cluster.root / "data.csv").read_text() == Path("data.csv").read_text()
+    assert "-,36002,time," in Path("data.csv").read_text()
+    assert list((tmp_path / "state/uploads").iterdir()) == []
+
+
+def test_changes_from_python_and_their_refusals(storyboard, nodes, tmp_path):
+    write_inputs()
+    Path("secret.csv").write_text("time,ms\n1,1\n")
+    Path("in/linked").mkdir()
+    Path("in/linked/out").symlink_to(tmp_path)
+    cluster = servers.Cluster(nodes, tmp_path, tmp_path / "in")
+    cluster.start(1)
+    with JobClient(cluster.address) as client:
+
+        def run(job):
+            return client.wait(client.submit(job).id)
+
+        hourly = {"quantiles": "ms", "time": "time", "segment": timedelta(hours=1)}
+        run(Ingest("2.csv", "data", append=True, **hourly))
+        run(Ingest("3.csv", "data", append=True))
+        run(Drop("data", START + 75600))
+        for job, message in [
+            (Ingest("3.gz", "data", append=True, max_bad_rows=1), "already has the records"),
+            (Ingest("parts", "data", append=True, size=9), "made with --size 128"),
+            (Ingest("linked", "data", append=True), "outside the coordinator's --input-root"),
+            (Ingest("*/*/secret.csv", "data", append=True), "outside the coordinator's"),
+            (Ingest("3.gz", "data", append=True, bad_rows="data/manifest"), "not a file of bad"),
+        ]:
+            with pytest.raises(JobFailed, match=message):
+                run(job)
+    assert product.info(cluster.root / "data")["records"] == 19 * 3600

@@ -1,0 +1,13 @@
+# Without libFuzzer they are only compiled, which keeps them in step with the code.
+add_custom_target(fuzzers)
+foreach(name csv json manifest messages runs times)
+  if(STORYBOARD_SANITIZE MATCHES fuzzer)
+    add_executable(fuzz_${name} ${name}.cc ../support/memory_file_system.cc)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${name} OBJECT EXCLUDE_FROM_ALL ${name}.cc)
+  endif()
+  target_include_directories(fuzz_${name} PRIVATE ..)
+  target_link_libraries(fuzz_${name} PRIVATE storyboard::coordinator)
+  add_dependencies(fuzzers fuzz_${name})
+endforeach()

@@ -1,0 +1,91 @@
+#include "common/base/checksum.h"
+#include "common/job/chain.h"
+#include "common/store/cube_index.h"
+#include "common/store/rewrite.h"
+#include "fuzz/fuzz.h"
+#include "reducer/query/describe.h"
+#include "reducer/query/query.h"
+#include "support/memory_file_system.h"
+
+namespace storyboard {
+namespace {
+
+/// One of those of the stored datasets, which are the seeds.
+Schema schema_for(uint8_t choice) {
+  Schema schema;
+  schema.column = "value";
+  schema.dimensions = {"host"};
+  if (choice % 2 == 1) schema.measure = idl::Measure::FREQUENCIES;
+  if (choice % 4 >= 2) {
+    schema.dimensions.emplace_back("zone");
+    schema.__isset.cube = true;
+    schema.cube.budget = 40;
+    schema.cube.filter_probabilities = {0.2, 0.2};
+    return schema;
+  }
+  if (choice % 8 == 4) schema.focus = idl::Focus::TAILS;
+  schema.time_column = "time";
+  schema.segment_seconds = 60;
+  schema.size = 6;
+  schema.max_interval = 16;
+  return schema;
+}
+
+/// The input as a run, with the checksum of its index put right.
+PageFile open_run(std::string bytes, test::MemoryFileSystem& files) {
+  const uint64_t length = ByteReader(std::string_view(bytes).substr(bytes.size() - 16)).fixed64();
+  bytes.resize(bytes.size() - 8);
+  idl::StoredFile stored;
+  if (length <= bytes.size() - 8)
+    stored.checksum = static_cast<int64_t>(checksum(bytes.substr(bytes.size() - 8 - length)));
+  put_fixed64(bytes, stored.checksum);
+  stored.bytes = std::ssize(bytes);
+  files.write("input", bytes);
+  return {files.open("input"), "input", stored};
+}
+
+/// Commits the run's pages with their checksums and index entries put right too.
+void commit_repaired(const Schema& schema, const PageFile& run, std::string_view input,
+                     FileSystem& files) {
+  Transaction transaction(files, "data", false);
+  PageFileWriter out = transaction.begin_file();
+  for (const PageFile::Series& series : run.series()) {
+    for (const PageFile::PageRef& ref : series.pages) {
+      EncodedPage page{series.key, ref.info, std::string(input.substr(ref.offset, ref.bytes))};
+      if (holds_summaries(schema, series.key))
+        page.info = describe(decode_page(schema, page.bytes), ref.info.link);
+      out.add(page);
+    }
+  }
+  idl::Manifest manifest;
+  manifest.schema = schema;
+  manifest.runs.emplace_back().file = transaction.end_file(out, "run");
+  transaction.commit(manifest);
+}
+
+}  // namespace
+
+void fuzz(std::string_view input) {
+  if (input.size() < 24) return;
+  const Schema schema = schema_for(input.back());
+  if (!input.starts_with("STORYRUN")) return require(!load_state(schema, input)->save().empty());
+  test::MemoryFileSystem files;
+  commit_repaired(schema, open_run(std::string(input), files), input, files);
+  const Dataset dataset = Dataset::open("data", files);
+  const int64_t records = describe(dataset).records;
+
+  idl::Query query;
+  if (holds_items(schema)) {
+    query.question.__set_top(3);
+  } else {
+    query.question.__set_quantiles({0.1, 0.99});
+  }
+  require(answer(dataset, query).rows.at(0).total <= records);
+  query.group_by = {"host"};
+  answer(dataset, query);
+  if (!dataset.range()) return;
+  Transaction transaction(files, "data", true);
+  rewrite_runs(dataset, {dataset.range()->begin + 1, dataset.range()->begin + 3}, transaction);
+}
+
+}  // namespace storyboard

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "common/base/wire.h"
+#include "common/job/base.h"
+#include "coordinator/run_task.h"
+#include "coordinator/task_graph.h"
+#include "fuzz/fuzz.h"
+#include "support/memory_file_system.h"
+
+namespace storyboard {
+
+/// What Scan makes of a file: its counts and digest, or the message of its failure.
+inline std::string scan_outcome(std::string_view text, idl::Job job, int64_t split_bytes) {
+  static BlobPool pool(64 * kMiB, "/tmp");
+  const std::atomic<bool> cancelled = false;
+  test::MemoryFileSystem files;
+  files.write(job.inputs[0], text);
+  job.tuning.split_bytes = split_bytes;
+  try {
+    TaskGraph graph(job, cut_splits(job, files));
+    while (!graph.ready().empty() && graph.progress().phase == "scanning") {
+      const idl::Task& task = *graph.take_ready();
+      graph.complete(task.id, run_task(task, {job, {}, pool, files, cancelled}).result);
+    }
+    const idl::CommitTask& commit = graph.task(static_cast<int32_t>(graph.size() - 1)).stage.commit;
+    return to_wire(commit.scan) + to_wire(commit.contents.at(0));
+  } catch (const InputError& error) {
+    return error.what();
+  }
+}
+
+/// A file reads the same in one split as in many.
+inline void fuzz_scan(std::string_view text, const std::string& name, idl::Reading reading) {
+  idl::Job job;
+  job.inputs = {name};
+  job.output = "data";
+  job.reading = std::move(reading);
+  job.bad_rows_file = "bad.csv";
+  job.max_bad_rows = INT64_MAX;
+  job.schema.time_column = "time";
+  job.schema.segment_seconds = 60;
+  job.schema.column = text.size() % 2 == 0 ? "value" : "item";
+  if (text.size() % 2 == 1) job.schema.measure = idl::Measure::FREQUENCIES;
+  if (text.size() % 3 == 0) job.schema.dimensions = {"item"};
+  if (text.size() % 5 == 0) job.schema.weight_column = "value";
+  require(scan_outcome(text, job, kMiB) == scan_outcome(text, job, 5 + std::ssize(text) / 4));
+}
+
+}  // namespace storyboard

@@ -1,0 +1,30 @@
+#include "common/input/evidence.h"
+#include "common/input/time.h"
+#include "common/input/written_time.h"
+#include "fuzz/fuzz.h"
+
+namespace storyboard {
+
+void fuzz(std::string_view input) {
+  Evidence evidence;
+  evidence.add_time(input);
+  evidence.add_number(input);
+  for (const char* format : {"", "epoch-ms", "excel", "%d/%m/%Y %H:%M:%S.%f %z"}) {
+    TimeParser parser(input.size() % 2 == 0 ? "UTC" : "America/Chicago", format,
+                      evidence.conclude(NumberStyle::kOpen));
+    const auto time = parser.parse(input);
+    require(time ? TimeParser("UTC", "").parse(format_time(time->seconds)).value().seconds ==
+                       time->seconds
+                 : !parser.refusal(input).empty());
+  }
+  // The quick way for usual times agrees with the general one.
+  const auto written = read_written_time(input);
+  const auto time = TimeParser("UTC", "").parse(input);
+  if (!time || input.size() < 19 || input[4] != '-' || input[13] != ':' || input.ends_with(' ') ||
+      input.starts_with(' '))
+    return;
+  require(written &&
+          (time->seconds + written->offset.value_or(0) - written->clock_seconds) % 86'400 == 0);
+}
+
+}  // namespace storyboard

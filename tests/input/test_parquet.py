@@ -1,0 +1,112 @@
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
+from pathlib import Path
+from uuid import UUID
+from zoneinfo import ZoneInfo
+
+import duckdb
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from bench import product
+
+COUNT = 5000
+TIMES = [datetime(1969, 12, 31, tzinfo=UTC) + timedelta(seconds=41 * i) for i in range(COUNT)]
+VALUES = [None if i % 13 == 0 else Decimal(i * 7919 % 20001 - 5000) / 100 for i in range(COUNT)]
+CITIES = [["Zürich", "a rather long name", None][i % 3] for i in range(COUNT)]
+FLOATS = [None if value is None else float(value) for value in VALUES]
+USUAL = {"time": pa.array(TIMES), "ms": pa.array(FLOATS), "city": pa.array(CITIES)}
+
+
+def as_csv(columns):
+    cells = (
+        ("" if cell is None else str(cell) for cell in row) for row in zip(*columns, strict=True)
+    )
+    Path("in.csv").write_text("time,ms,city\n" + "".join(",".join(row) + "\n" for row in cells))
+    return "in.csv"
+
+
+def as_parquet(columns, **options):
+    pq.write_table(pa.table(USUAL | columns), "in.parquet", **{"row_group_size": 2100} | options)
+    return "in.parquet"
+
+
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        *(({"time": pa.array(TIMES, pa.timestamp(u, "Asia/Tokyo"))}, {}) for u in ("ms", "ns")),
+        ({"time": pa.array([str(time) for time in TIMES])}, {"compression": "gzip"}),
+        ({"time": pa.array([time.timestamp() for time in TIMES])}, {"compression": "zstd"}),
+        ({"time": pa.array([int(time.timestamp()) for time in TIMES], pa.int32())}, {}),
+        ({}, {"use_deprecated_int96_timestamps": True}),
+        ({}, {"data_page_version": "2.0", "data_page_size": 500, "write_batch_size": 70}),
+        ({"ms": pa.array(FLOATS, pa.float32())}, {"use_dictionary": False}),
+        ({"ms": pa.array(VALUES, pa.decimal128(9, 2))}, {"store_decimal_as_integer": True}),
+        ({"ms": pa.array(VALUES, pa.decimal256(60, 30))}, {}),
+        ({"city": pa.array(CITIES).dictionary_encode(), "more": pa.array([[1]] * COUNT)}, {}),
+    ],
+)
+def test_types_and_encodings_read_as_their_csv_does(read, columns, options):
+    expected = read(as_csv([TIMES, VALUES, CITIES]))
+    assert read(as_parquet(columns, **options), "--split-bytes=1KiB") == expected
+
+
+def test_a_file_of_duckdb_and_its_partition_folders(read):
+    expected = read(as_csv([TIMES, VALUES, CITIES]))
+    select = "select time, ms::decimal(18, 3) as ms, city from 'in.csv'"
+    duckdb.execute(f"copy ({select}) to 'in.parquet'")
+    duckdb.execute(f"copy ({select}) to 'parts' (format parquet, partition_by city)")
+    assert read("in.parquet") == expected
+    assert read("parts") == expected
+
+
+def test_only_times_without_a_zone_are_in_the_datasets(read):
+    paris = ZoneInfo("Europe/Paris")
+    expected = read(as_csv([TIMES, VALUES, CITIES]), "--timezone=Europe/Paris")
+    local = [time.astimezone(paris).replace(tzinfo=None) for time in TIMES]
+    for times in (TIMES, local):
+        assert read(as_parquet({"time": pa.array(times)}), "--timezone=Europe/Paris") == expected
+    read(as_parquet({"time": pa.array([date(2024, 7, 1)] * COUNT)}), "--timezone=Europe/Paris")
+    assert product.info(Path("data"))["from"] == "2024-06-30T22:00:00Z"
+
+
+@pytest.mark.parametrize(
+    ("value", "kind", "text"),
+    [
+        (2**64 - 1, pa.uint64(), "18446744073709551615"),
+        (2**32 - 1, pa.uint32(), "4294967295"),
+        (True, None, "true"),
+        (100000.0, None, "100000"),
+        (Decimal("-0.05"), pa.decimal128(20, 2), "-0.05"),
+        (date(1969, 7, 20), None, "1969-07-20"),
+        (datetime(1969, 7, 20, 20, 17, 40, 500000), None, "1969-07-20 20:17:40.5"),
+        (UUID(int=2**127 + 10).bytes, pa.uuid(), str(UUID(int=2**127 + 10))),
+    ],
+)
+def test_any_value_can_be_an_item_also_inside_a_struct(read, value, kind, text):
+    inner = pa.StructArray.from_arrays([pa.array([value] * COUNT, kind)], ["b"])
+    read(as_parquet({"a": inner}), measure="--frequencies=a.b")
+    (row,) = product.query(Path("data"), "--top=2")
+    assert [(result["item"], result["estimate"]) for result in row["results"]] == [(text, COUNT)]
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"ms": pa.array([1] * 4999 + [2**53 + 1])}, "row 5000, column 'ms': '9007199254740993'"),
+        ({"time": pa.array([*TIMES[1:], None])}, "row 5000, column 'time': '' is no time"),
+        ({"time": pa.array([2**62] * COUNT, pa.timestamp("us"))}, "not in the years 0 to 9999"),
+        ({"ms": pa.array([[1.0]] * COUNT)}, "the column 'ms' is a list or a map"),
+    ],
+)
+def test_what_cannot_be_read_is_named(read, columns, message):
+    assert message in read(as_parquet(columns), status=1)
+
+
+def test_a_damaged_page_is_not_read(read):
+    path = Path(as_parquet({}, write_page_checksum=True, compression="none"))
+    data = bytearray(path.read_bytes())
+    data[500] ^= 1
+    path.write_bytes(data)
+    assert "in.parquet cannot be read as Parquet" in read(path, status=1)
