@@ -137,7 +137,7 @@ TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
     const ParsedRows& rows = parser.parse(*fields);
 
     sorter.add(rows);
-    result.rows.total += std::ssize(fields->lines) + std::ssize(fields->faults);
+    result.rows.total += std::ssize(fields->lines) + std::ssize(fields->faults) - rows.headers;
     result.rows.missing += rows.missing;
     result.rows.bad += std::ssize(rows.faults);
     for (const RowFault& fault : rows.faults) {

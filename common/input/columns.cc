@@ -77,6 +77,13 @@ ColumnRoles::ColumnRoles(const idl::Schema& schema, const idl::Layout& layout)
   if (!schema.time_column.empty()) time = find_column(layout, schema.time_column);
   if (!schema.weight_column.empty()) weight = find_column(layout, schema.weight_column);
   for (const std::string& name : schema.dimensions) dimensions.push_back(find_column(layout, name));
+  if (layout.format != idl::Format::CSV || !layout.has_header) return;
+  const std::vector<Wanted> columns = wanted();
+  for (size_t slot = 0; slot < columns.size(); ++slot) {
+    if (columns[slot].column < columns_in_file(layout))
+      header.emplace_back(slot, layout.columns[columns[slot].column]);
+  }
+  if (header.size() < 2 || header[0].first != 0) header.clear();
 }
 
 std::vector<Wanted> ColumnRoles::wanted() const {

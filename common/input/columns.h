@@ -34,6 +34,9 @@ struct ColumnRoles {
   std::optional<int> time;
   std::optional<int> weight;
   std::vector<int> dimensions;
+  /// The names in a CSV header, by their positions in wanted(); none if they are too few to tell a
+  /// header by.
+  std::vector<std::pair<size_t, std::string>> header;
 };
 
 Conventions conventions_of(const idl::Layout& layout);

@@ -64,6 +64,7 @@ void inspect_json(const Source& source, std::vector<std::string> expected, Inspe
     for (const JsonRecords::Record& record : records) fields.list(record.text, note);
     expected = lacking(std::move(expected), columns);
   } while (!expected.empty() && text.place().position < kFarthestLook);
+  file.is_empty = text.place().position == file.whole.start && !text.place().fatal;
   // Without an object, or after a fault, Scan has the better message.
   if (columns.empty() || text.place().fatal)
     columns.insert(columns.end(), expected.begin(), expected.end());
@@ -141,10 +142,10 @@ InspectedFile inspect(const Source& source, const std::string& path, const idl::
     file.whole.stop = std::ssize(file.row_groups);
   } else if (layout.format == idl::Format::CSV) {
     inspect_csv(source, reading, expected, file);
-    if (file.is_empty) return file;
   } else {
     inspect_json(source, expected, file);
   }
+  if (file.is_empty) return file;
 
   // The file's own column wins over a folder's.
   for (size_t i = 0; i < folders.keys.size(); ++i) {

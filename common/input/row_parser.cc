@@ -50,7 +50,7 @@ const ParsedRows& RowParser::parse(const Rows& rows) {
   const size_t count = rows.lines.size();
   rows_.keys.resize(count);
   rows_.times.resize(count);
-  rows_.missing = 0;
+  rows_.missing = rows_.headers = 0;
   rows_.faults.assign(rows.faults.begin(), rows.faults.end());
   dropped_.assign(count, 0);
   any_dropped_ = false;
@@ -69,6 +69,8 @@ const ParsedRows& RowParser::parse(const Rows& rows) {
   if (roles_.weight) parse_weights(rows.columns[slot++]);
   if (!roles_.dimensions.empty()) join_dimensions(slot);
 
+  const bool is_all_text = roles_.measure_is_item && !roles_.time && !roles_.weight;
+  if (!roles_.header.empty() && (is_all_text || !rows_.faults.empty())) skip_headers();
   if (any_dropped_) close_gaps();
   std::ranges::sort(rows_.faults, {}, &RowFault::line);
   return rows_;
@@ -210,6 +212,21 @@ void RowParser::join_dimensions(size_t first_slot) {
       *out++ = '\0';
     }
     rows_.series[row] = {begin, out};
+  }
+}
+
+void RowParser::skip_headers() {
+  for (size_t row = 0; row < dropped_.size(); ++row) {
+    const auto repeats = [&](const std::pair<size_t, std::string>& name) {
+      std::string_view field = input_->columns[name.first].texts[row];
+      if (field.starts_with("\xef\xbb\xbf")) field.remove_prefix(3);
+      return field == name.second;
+    };
+    if (!std::ranges::all_of(roles_.header, repeats)) continue;
+    std::erase_if(rows_.faults,
+                  [&](const RowFault& fault) { return fault.line == input_->lines[row]; });
+    ++rows_.headers;
+    drop(row);
   }
 }
 

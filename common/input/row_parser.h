@@ -23,6 +23,8 @@ struct ParsedRows {
 
   /// Of the rows that were left out.
   int64_t missing = 0;
+  /// Those that only repeat the header, as after `cat`, and are no rows at all.
+  int64_t headers = 0;
   std::vector<RowFault> faults;  // in the order of their lines
 };
 
@@ -54,6 +56,7 @@ class RowParser {
   void check_times();
   void parse_weights(const Fields& fields);
   void join_dimensions(size_t first_slot);
+  void skip_headers();
   void skip_missing(size_t row);
   void reject(size_t row, int column, std::string_view field, std::string_view reason);
   void drop(size_t row);

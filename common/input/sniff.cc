@@ -98,8 +98,7 @@ idl::Format::type format_of(std::string_view text, std::string_view path) {
                                                                     : idl::Format::JSON;
   }
   if (named_lines) return idl::Format::JSONL;
-  return first == '[' && path.find(".json") != std::string_view::npos ? idl::Format::JSON
-                                                                      : idl::Format::CSV;
+  return path.find(".json") != std::string_view::npos ? idl::Format::JSON : idl::Format::CSV;
 }
 
 }  // namespace

@@ -85,7 +85,11 @@ ProbeGrid GridSampler::choose_more(const RankErrors& errors) {
   std::ranges::sort(candidates, {},
                     [](const Candidate& each) { return std::pair(-each.doubt, each.key); });
   for (size_t i = 0; i < std::min(quota, candidates.size()); ++i) more.push_back(candidates[i].key);
+  // Doubt beyond the ends of the grid would be passed on to every probe that drift brings.
+  if (probes.empty() || lowest_ < probes.front()) more.push_back(lowest_);
+  if (probes.empty() || highest_ > probes.back()) more.push_back(highest_);
   sort_keys(more);
+  more.erase(std::unique(more.begin(), more.end()), more.end());
   return more;
 }
 

@@ -69,6 +69,8 @@ void GridSampler::add(int64_t segment, const Records& records) {
   RankPicker picker(std::move(ranks));
   records.for_each([&](const Batch& batch) {
     picker.add(batch);
+    lowest_ = std::min(lowest_, batch.entries.front().key);
+    highest_ = std::max(highest_, batch.entries.back().key);
     if (distinct_.size() > max_probes_) return;
     for (const Entry& entry : batch.entries) note_distinct(entry.key);
   });
@@ -82,6 +84,8 @@ void GridSampler::drain(std::string& out) {
   std::vector<Key> distinct(distinct_.begin(), distinct_.end());
   sort_keys(distinct);
   put_array(out, distinct);
+  put_fixed64(out, lowest_);
+  put_fixed64(out, highest_);
   reset();
 }
 
@@ -89,6 +93,8 @@ void GridSampler::absorb(ByteReader& in) {
   const std::vector<Entry> samples = in.array<Entry>();
   samples_.insert(samples_.end(), samples.begin(), samples.end());
   for (const Key key : in.array<Key>()) note_distinct(key);
+  lowest_ = std::min(lowest_, in.fixed64());
+  highest_ = std::max(highest_, in.fixed64());
 }
 
 ProbeGrid GridSampler::choose() {
@@ -110,6 +116,8 @@ ProbeGrid GridSampler::choose() {
 void GridSampler::reset() {
   samples_.clear();
   distinct_.clear();
+  lowest_ = ~Key{0};
+  highest_ = 0;
 }
 
 }  // namespace storyboard

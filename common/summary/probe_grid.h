@@ -48,6 +48,8 @@ class GridSampler {
   size_t max_probes_;
   size_t samples_per_segment_;
   std::vector<Entry> samples_;
+  Key lowest_ = ~Key{0};
+  Key highest_ = 0;
   absl::flat_hash_set<Key> distinct_;  // stops growing at max_probes_ + 1
 };
 

@@ -65,6 +65,7 @@ FORMS = {
     "padded": text(row=" {} ,  {} , {}  \n"),
     "header": text(header=" Time , MS ,CITY\n"),
     "blank rows": text(row="{},{},{}\n\n,,\n"),
+    "files joined by cat": text(row="{},{},{}\n\ufefftime,ms,city\n"),
     "title": text(header="Latency report\nMarch 2024,,\n,,\ntime,ms,city\n"),
     "American": text("%-m/%-d/%Y %-I:%M %p"),
     "slashes": text("%Y/%m/%d %H:%M"),
