@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 
-from bench import accuracy, appends, cluster, cubes, serving, speed
+from bench import accuracy, appends, cluster, cubes, multi_node, serving, speed
 
 PARTS: dict[str, Callable[[], None]] = {
     "accuracy": accuracy.main,
@@ -17,6 +17,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "queries": serving.main,
     "server-memory": serving.memory,
     "cluster": cluster.against_one_process,
+    "nodes": multi_node.main,
     "coordinator-memory": cluster.coordinator_memory,
 }
 DEFAULT = ("accuracy", "ingest")

@@ -1,6 +1,23 @@
 """Plain tables for a terminal, which are also Markdown."""
 
+import json
+import os
 from collections.abc import Sequence
+from pathlib import Path
+
+from bench import product
+
+
+def result_path(name: str) -> Path:
+    """Where a plot or a file of figures goes."""
+    directory = Path(os.environ.get("STORYBOARD_RESULTS", product.ROOT / "build" / "results"))
+    directory.mkdir(parents=True, exist_ok=True)
+    print(f"\nWriting {os.path.relpath(directory / name)}")
+    return directory / name
+
+
+def save_json(name: str, figures: object) -> None:
+    result_path(f"{name}.json").write_text(json.dumps(figures, indent=1) + "\n")
 
 
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

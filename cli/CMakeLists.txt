@@ -3,6 +3,7 @@ storyboard_library(cli DIRECTORY cli
           ingest_options.cc job_text.cc jobs.cc keygen.cc list.cc network_options.cc query.cc
           reading_options.cc run_job.cc serve.cc streams.cc table.cc terminal.cc verify.cc
           watcher.cc worker.cc workload_file.cc
+          engine/drive.cc engine/engine.cc engine/lead.cc engine/parcels.cc engine/run.cc
   PUBLIC storyboard::coordinator
   PRIVATE absl::strings Boost::program_options Boost::headers simdjson::simdjson)
 
@@ -14,3 +15,11 @@ if(STORYBOARD_PARQUET)
 endif()
 set_source_files_properties(cluster_options.cc main.cc PROPERTIES
                             COMPILE_DEFINITIONS STORYBOARD_VERSION="${PROJECT_VERSION}")
+
+# The man page and the shell's completions are made from the program's own help.
+add_custom_command(
+  OUTPUT storyboard.1 storyboard.bash
+  COMMAND ${PYTHON} ${PROJECT_SOURCE_DIR}/scripts/manual.py $<TARGET_FILE:storyboard> .
+  DEPENDS storyboard ${PROJECT_SOURCE_DIR}/scripts/manual.py
+  COMMENT "Writing the man page and completions")
+add_custom_target(manual ALL DEPENDS storyboard.1 storyboard.bash)

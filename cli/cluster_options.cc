@@ -29,18 +29,27 @@ std::string home_of(const std::string& root) {
   return fmt::format("{}:{}", host.data(), std::filesystem::canonical(root).string());
 }
 
-/// Runs a reducer's tasks with the job's output under `root`.
-TaskRunner under_root(const std::string& root) {
-  return [root, commits = std::make_shared<std::mutex>()](const idl::Task& task,
-                                                          const TaskContext& context) {
+/// Runs a reducer's tasks with the job's output in its real place.
+TaskRunner placed_by(ClusterMember::PlaceOutput place) {
+  return [place = std::move(place), commits = std::make_shared<std::mutex>()](
+             const idl::Task& task, const TaskContext& context) {
     idl::Job job = context.job;
-    job.output = path_under(root, job.output);
-    if (!job.bad_rows_file.empty()) job.bad_rows_file = path_under(root, job.bad_rows_file);
+    place(job);
     // An attempt that was given up may still be at work.
     std::unique_lock lock(*commits, std::defer_lock);
     if (task.stage.__isset.commit || task.stage.__isset.bad_rows) lock.lock();
     return run_task(task, {job, context.inputs, context.pool, context.files, context.cancelled});
   };
+}
+
+NodeOptions node_options(const CommandLine& line, const std::string& root) {
+  NodeOptions options{
+      read_coordinator(line), read_access(line), read_resources(line), "", run_task, {}};
+  if (root.empty()) return options;
+  return ClusterMember::as_reducer(std::move(options), root, [root](idl::Job& job) {
+    job.output = path_under(root, job.output);
+    if (!job.bad_rows_file.empty()) job.bad_rows_file = path_under(root, job.bad_rows_file);
+  });
 }
 
 }  // namespace
@@ -56,13 +65,17 @@ std::vector<Option> memory_options() {
           {"scratch", "DIR", "where to spill (default: $TMPDIR or /tmp)"}};
 }
 
+std::string engine_version() {
+  return fmt::format("{} (format {}, protocol {})", STORYBOARD_VERSION, kFormatVersion,
+                     kClusterProtocol);
+}
+
 ClusterAccess read_access(const CommandLine& line) {
   ClusterAccess access;
   access.credentials = read_credentials(line);
   if (const auto path = line.text("cluster-key")) access.key = ClusterKey::read(*path);
   if (const auto address = line.text("data-listen")) access.data_listen = Endpoint::parse(*address);
-  access.version = fmt::format("{} (format {}, protocol {})", STORYBOARD_VERSION, kFormatVersion,
-                               kClusterProtocol);
+  access.version = engine_version();
   return access;
 }
 
@@ -87,20 +100,21 @@ JobClient read_job_client(const CommandLine& line) {
   return {read_coordinator(line), read_credentials(line), std::chrono::seconds(10)};
 }
 
-ClusterMember::ClusterMember(const CommandLine& line, const std::string& root) {
-  NodeOptions options{read_coordinator(line),
-                      read_access(line),
-                      read_resources(line),
-                      "",
-                      run_task,
-                      [this](const std::string& reason) {
-                        refusal_ = reason;
-                        ::kill(::getpid(), SIGTERM);
-                      }};
-  if (!root.empty()) {
-    options.home = home_of(root);
-    options.run = under_root(root);
-  }
+NodeOptions ClusterMember::as_reducer(NodeOptions options, const std::string& root,
+                                      PlaceOutput place) {
+  options.home = home_of(root);
+  options.run = placed_by(std::move(place));
+  return options;
+}
+
+ClusterMember::ClusterMember(const CommandLine& line, const std::string& root)
+    : ClusterMember(node_options(line, root)) {}
+
+ClusterMember::ClusterMember(NodeOptions options) {
+  options.refused = [this](const std::string& reason) {
+    refusal_ = reason;
+    ::kill(::getpid(), SIGTERM);
+  };
   node_ = std::make_unique<Node>(std::move(options));
 }
 

@@ -10,10 +10,14 @@
 namespace storyboard {
 
 class Node;
+struct NodeOptions;
 
 /// --cluster-key and --data-listen, and --memory and --scratch.
 std::vector<Option> cluster_options();
 std::vector<Option> memory_options();
+
+/// Processes that work on one job have to agree on it.
+std::string engine_version();
 
 ClusterAccess read_access(const CommandLine& line);
 Resources read_resources(const CommandLine& line);
@@ -26,6 +30,11 @@ JobClient read_job_client(const CommandLine& line);
 /// it, the process is told to stop, and check() then throws the reason.
 class ClusterMember {
  public:
+  /// Turns the names of a job's outputs into paths.
+  using PlaceOutput = std::function<void(idl::Job&)>;
+  static NodeOptions as_reducer(NodeOptions options, const std::string& root, PlaceOutput place);
+
+  explicit ClusterMember(NodeOptions options);
   /// With a `root`, as the reducer that commits there; else as a worker.
   ClusterMember(const CommandLine& line, const std::string& root);
   ~ClusterMember();

@@ -19,6 +19,7 @@ int serve_command(Arguments arguments);
 int coordinator_command(Arguments arguments);
 int worker_command(Arguments arguments);
 int jobs_command(Arguments arguments);
+int engine_command(Arguments arguments);
 int keygen_command(Arguments arguments);
 
 }  // namespace storyboard

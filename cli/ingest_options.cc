@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <filesystem>
 
 #include "cli/cluster_options.h"
 #include "cli/reading_options.h"
+#include "common/input/paths.h"
 
 namespace storyboard {
 
@@ -169,6 +171,18 @@ Schema read_schema(const CommandLine& line) {
 }
 
 }  // namespace
+
+idl::Job with_absolute_paths(idl::Job job) {
+  const auto settle = [](std::string& path) {
+    if (!path.empty()) path = std::filesystem::absolute(path);
+  };
+  for (std::string& input : job.inputs) {
+    if (input != kStandardInput) settle(input);
+  }
+  settle(job.output);
+  settle(job.bad_rows_file);
+  return job;
+}
 
 idl::Job read_job(const CommandLine& line) {
   idl::Job job;

@@ -21,6 +21,8 @@ std::string progress_text(const idl::Progress& progress) {
                                       : text + ", waiting for " + printable(progress.waiting_for);
 }
 
+namespace {
+
 std::string warnings(const idl::Job& job, const idl::IngestReport& report) {
   const Schema& schema = report.schema;
   const idl::ScanTotals& scan = report.scan;
@@ -93,6 +95,14 @@ std::string closing_summary(const idl::Job& job, const idl::IngestReport& report
                         format_count(commit.all_entries), format_count(schema.cube.budget));
   }
   return text;
+}
+
+}  // namespace
+
+std::string report_text(const idl::Job& job, const idl::IngestReport& report,
+                        std::chrono::steady_clock::time_point start, bool quiet) {
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  return warnings(job, report) + (quiet ? "" : closing_summary(job, report, elapsed.count()));
 }
 
 }  // namespace storyboard

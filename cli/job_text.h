@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <string>
 
 #include "idl/job_types.h"
@@ -9,11 +10,9 @@ namespace storyboard {
 /// "scanning 40%, 1,200,000 rows", and what the job waits for.
 std::string progress_text(const idl::Progress& progress);
 
-/// A line for each kind of row that was skipped, with the first bad ones, and for each thing about
-/// a job that is allowed but likely not meant.
-std::string warnings(const idl::Job& job, const idl::IngestReport& report);
-
-/// What was read and what was written.
-std::string closing_summary(const idl::Job& job, const idl::IngestReport& report, double seconds);
+/// The rows that were skipped, and what is allowed but likely not meant. Unless `quiet`, also what
+/// was read and written since `start`.
+std::string report_text(const idl::Job& job, const idl::IngestReport& report,
+                        std::chrono::steady_clock::time_point start, bool quiet);
 
 }  // namespace storyboard

@@ -37,6 +37,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {"worker", worker_command, "run a coordinator's tasks"},
     {"jobs", jobs_command, "list, show or cancel a coordinator's jobs"},
     {"keygen", keygen_command, "make a cluster key"},
+    {"engine", engine_command, "what the Slurm and Spark launchers call"},
 });
 
 std::string overview() {

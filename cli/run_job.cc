@@ -50,10 +50,7 @@ std::optional<idl::IngestReport> run_on_cluster(const CommandLine& line, const i
 void run_job(const CommandLine& line, const idl::Job& job) {
   const auto start = std::chrono::steady_clock::now();
   const auto report = line.has("coordinator") ? run_on_cluster(line, job) : run_here(line, job);
-  if (!report) return;
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  print_note(warnings(job, *report));
-  if (!line.has("quiet")) print_note(closing_summary(job, *report, elapsed.count()));
+  if (report) print_note(report_text(job, *report, start, line.has("quiet")));
 }
 
 }  // namespace storyboard

@@ -13,7 +13,6 @@ endif()
 file(STRINGS ${PROJECT_SOURCE_DIR}/scripts/requirements.txt requirement REGEX "^pyarrow==")
 string(REPLACE "==" "-" release ${requirement})
 if(NOT EXISTS ${STORYBOARD_ARROW_DIR}/${release}.dist-info)
-  find_program(PYTHON python3 REQUIRED)
   message(NOTICE "Fetching ${release} for its Parquet library")
   execute_process(COMMAND ${PYTHON} -m pip install --quiet --upgrade --no-deps --no-compile
                           --only-binary :all: --disable-pip-version-check --root-user-action ignore
@@ -23,5 +22,6 @@ endif()
 
 set(wheel ${STORYBOARD_ARROW_DIR}/pyarrow)
 file(GLOB ARROW_BUNDLED ${wheel}/libparquet.so.* ${wheel}/libarrow.so.*)
+file(GLOB ARROW_NOTICES ${STORYBOARD_ARROW_DIR}/${release}.dist-info/licenses/*)
 target_include_directories(storyboard::arrow INTERFACE ${wheel}/include)
 target_link_libraries(storyboard::arrow INTERFACE ${ARROW_BUNDLED})

@@ -2,13 +2,22 @@ include(CMakePackageConfigHelpers)
 
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/Storyboard)
 set(headers ${CMAKE_INSTALL_INCLUDEDIR}/storyboard)
+set(documents ${CMAKE_INSTALL_DATADIR}/doc/storyboard)
 set(generated ${PROJECT_BINARY_DIR}/generated/idl)
 
 install(TARGETS storyboard)
 if(STORYBOARD_PARQUET)
   install(TARGETS storyboard_parquet DESTINATION ${STORYBOARD_MODULE_DIR})
   install(FILES ${ARROW_BUNDLED} DESTINATION ${STORYBOARD_MODULE_DIR})
+  install(FILES ${ARROW_NOTICES} DESTINATION ${documents}/arrow)
 endif()
+install(PROGRAMS deploy/slurm/storyboard-slurm TYPE BIN)
+install(FILES deploy/spark/ingest.py DESTINATION ${CMAKE_INSTALL_DATADIR}/storyboard/spark)
+install(FILES ${PROJECT_BINARY_DIR}/cli/storyboard.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ${PROJECT_BINARY_DIR}/cli/storyboard.bash RENAME storyboard
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+install(FILES README.md LICENSE DESTINATION ${documents})
+install(DIRECTORY docs DESTINATION ${documents})
 install(TARGETS storyboard_shared_client EXPORT StoryboardTargets)
 install(FILES common/client/client.h DESTINATION ${headers})
 install(FILES ${generated}/dataset_types.h ${generated}/query_types.h ${generated}/service_types.h

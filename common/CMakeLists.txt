@@ -50,7 +50,7 @@ storyboard_library(store DIRECTORY common/store
 
 storyboard_library(job DIRECTORY common/job
   SOURCES base.cc blob.cc blob_pool.cc chain.cc cube_blobs.cc file_stamp.cc frames.cc job.cc
-          segment_reader.cc
+          segment_reader.cc usage.cc
   PUBLIC storyboard::input storyboard::store Threads::Threads)
 
 storyboard_library(net DIRECTORY common/net

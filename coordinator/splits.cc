@@ -103,12 +103,9 @@ class Cutter {
 std::vector<idl::Split> cut_splits(const idl::Job& job, FileTree& files) {
   const std::vector<std::string> paths = find_files(job.inputs, files);
   std::vector<InspectedFile> inspected;
-  int64_t input_bytes = 0;
   for (const std::string& path : paths) {
     InspectedFile file = inspect(*files.open(path), path, job.reading, job.schema);
-    if (file.is_empty) continue;
-    input_bytes += text_bytes(file);
-    inspected.push_back(std::move(file));
+    if (!file.is_empty) inspected.push_back(std::move(file));
   }
   if (inspected.empty() && !paths.empty()) {
     throw InputError(paths.size() == 1 ? fmt::format("{} is empty", paths[0] == kStandardInput
@@ -118,13 +115,20 @@ std::vector<idl::Split> cut_splits(const idl::Job& job, FileTree& files) {
   }
   refuse_spreadsheet_days(job, inspected);
 
-  const int64_t size = split_bytes(job.tuning, input_bytes);
-  if (input_bytes / size > kMostSplits && job.tuning.split_bytes > 0) {
+  return cut_splits(job.tuning, inspected);
+}
+
+std::vector<idl::Split> cut_splits(const idl::Tuning& tuning,
+                                   std::span<const InspectedFile> files) {
+  int64_t input_bytes = 0;
+  for (const InspectedFile& file : files) input_bytes += text_bytes(file);
+  const int64_t size = split_bytes(tuning, input_bytes);
+  if (input_bytes / size > kMostSplits && tuning.split_bytes > 0) {
     throw UsageError(fmt::format("--split-bytes {} would cut the input into more than {} splits",
                                  size, format_count(kMostSplits)));
   }
   Cutter cutter(size, input_bytes);
-  for (const InspectedFile& file : inspected) cutter.cut(file);
+  for (const InspectedFile& file : files) cutter.cut(file);
   return std::move(cutter.splits);
 }
 

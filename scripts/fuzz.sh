@@ -15,7 +15,7 @@ for target in "$@"; do
   esac
   if ! "build-asan/bin/fuzz_$target" -max_total_time="$seconds" -max_len=8192 -timeout=20 \
     -artifact_prefix="$work/" "$work/corpus" 2>"$work/log"; then
-    tail -n 60 "$work/log" >&2
+    grep -v '^#[0-9]\|NEW_FUNC' "$work/log" | tail -n 60 >&2
     exit 1
   fi
   echo "$target: $(tail -n 1 "$work/log")"

@@ -13,6 +13,10 @@ packages_for() {
       ;;
     python) echo python3 python3-venv ca-certificates git openssl time ;;
     node) command -v npm >/dev/null || echo npm ;;
+    slurm) echo slurmctld slurmd slurm-client munge ;;
+    spark) command -v java >/dev/null || echo openjdk-17-jre-headless procps ;;
+    package) echo dpkg-dev file patchelf python3-pip ;;
+    debootstrap) echo debootstrap ;;
     sanitizers) echo clang-16 libclang-rt-16-dev llvm-16 ;;
     namespaces) echo iproute2 mount util-linux ;;
     lint) echo git clang-format-16 clang-tidy-16 shellcheck ;;
@@ -20,12 +24,14 @@ packages_for() {
 }
 
 install_packages() {
+  local purpose wanted=()
+  for purpose in "$@"; do read -ra wanted -d '' < <(echo "${wanted[@]}" && packages_for "$purpose") || true; done
   if ! command -v dpkg-query >/dev/null; then
-    echo "This is not Debian; make sure of the equivalents of: $(packages_for "$1")" >&2
+    echo "This is not Debian; make sure of the equivalents of: ${wanted[*]}" >&2
     return
   fi
   local package missing=() as_root=()
-  for package in $(packages_for "$1"); do
+  for package in "${wanted[@]}"; do
     [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
       missing+=("$package")
   done
@@ -37,14 +43,17 @@ install_packages() {
     apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# The pinned Python packages, in .venv.
+# The pinned Python packages, in .venv. With 'all', also the large ones.
 install_python() {
-  cmp -s scripts/requirements.txt .venv/requirements.txt && return
-  install_packages python
-  echo "Installing Python packages into .venv" >&2
-  python3 -m venv .venv
-  .venv/bin/pip install --quiet --requirement scripts/requirements.txt
-  cp scripts/requirements.txt .venv/requirements.txt
+  local list
+  for list in requirements.txt ${1:+requirements-all.txt}; do
+    cmp -s "scripts/$list" ".venv/$list" && continue
+    install_packages python
+    echo "Installing scripts/$list into .venv" >&2
+    python3 -m venv .venv
+    .venv/bin/pip install --quiet --requirement "scripts/$list"
+    cp "scripts/$list" ".venv/$list"
+  done
 }
 
 # The pinned Node.js packages, in node_modules.

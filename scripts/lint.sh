@@ -14,7 +14,7 @@ if [[ $1 == format ]]; then
 fi
 
 files '*.cc' '*.cpp' '*.h' | xargs -0 clang-format-16 --dry-run --Werror
-files run .ci/run '*.sh' | xargs -0 shellcheck --external-sources
+files run .ci/run '*.sh' deploy/slurm/storyboard-slurm 'deploy/debian/p*' | xargs -0 shellcheck --external-sources
 .venv/bin/ruff format --check --quiet
 .venv/bin/ruff check --quiet
 .venv/bin/mypy

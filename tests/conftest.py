@@ -76,3 +76,10 @@ def secured(secrets):
         ]
 
     return options
+
+
+@pytest.fixture(scope="session")
+def packages(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("packages")
+    subprocess.run(["scripts/package.sh", directory], cwd=product.ROOT, check=True)
+    return directory

@@ -57,6 +57,7 @@ struct Finished {
   2: optional Failure failure
   3: task.TaskResult result
   4: list<i64> blob_bytes
+  5: i64 cpu_us = 0
 }
 
 /** From a node to the coordinator, as a heartbeat and whenever an attempt ends. */
@@ -68,6 +69,7 @@ struct Report {
   4: list<i64> running
   /** Until orders no longer list them. */
   5: list<Finished> finished
+  6: job.Usage usage
 }
 
 /** From the coordinator to a node, in reply to each report and whenever they change. */
@@ -140,4 +142,22 @@ union JournalEntry {
   3: Completed completed
   /** A Commit task is about to be sent to the reducer with this home. */
   4: string committing
+}
+
+/**
+ * Tasks that one process runs in turn, for an engine that schedules and moves blobs by itself, as
+ * Spark does. An input is an output of an earlier task in the group, or is handed to the process.
+ */
+struct TaskGroup {
+  /** The process has to have the same. */
+  1: string version
+  /** Without its inputs. */
+  2: job.Job job
+  3: list<task.Task> tasks
+  4: i64 memory = 0
+}
+
+struct GroupResult {
+  /** One for each task, with its id for the attempt. The last may have a failure that is final. */
+  1: list<Finished> finished
 }

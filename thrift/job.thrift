@@ -123,6 +123,26 @@ enum JobState {
   CANCELLED = 5,
 }
 
+/** What the tasks of one stage took. Attempts that failed or came second are left out. */
+struct StageCost {
+  1: i64 tasks = 0
+  2: i64 cpu_us = 0
+  /** Of their inputs, and of those that came from another node. */
+  3: i64 input_bytes = 0
+  4: i64 shuffled_bytes = 0
+  5: i64 output_bytes = 0
+  /** Of the states that one task handed on to the next. */
+  6: i64 hand_off_bytes = 0
+  /** How long tasks had all their inputs but such a state, summed over the tasks. */
+  7: i64 hand_off_wait_ms = 0
+}
+
+/** What a process has taken since it started. */
+struct Usage {
+  1: i64 cpu_ms = 0
+  2: i64 peak_bytes = 0
+}
+
 struct JobStatus {
   1: i64 id = 0
   2: string dataset
@@ -141,6 +161,8 @@ struct JobStatus {
   10: i64 backups = 0
   /** What the submitter called the job. */
   11: string request_id
+  /** By stage, since the coordinator last started. */
+  12: map<string, StageCost> costs
 }
 
 enum Role {
@@ -165,4 +187,5 @@ struct NodeCard {
 struct NodeStatus {
   1: NodeCard card
   2: i32 running = 0
+  3: Usage usage
 }

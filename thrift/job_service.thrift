@@ -19,6 +19,8 @@ struct ClusterStatus {
   /** From the oldest on. Of those that have ended, the latest 1,000. */
   1: list<job.JobStatus> jobs
   2: list<job.NodeStatus> nodes
+  /** The coordinator's own. */
+  3: job.Usage usage
 }
 
 service JobService {

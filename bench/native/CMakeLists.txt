@@ -1,3 +1,9 @@
 add_executable(storyboard_load load.cc)
 target_link_libraries(storyboard_load PRIVATE storyboard::client)
 storyboard_warnings(storyboard_load)
+
+add_executable(storyboard_projection projection.cc)
+target_link_libraries(storyboard_projection PRIVATE storyboard::coordinator)
+storyboard_warnings(storyboard_projection)
+
+add_custom_target(bench_tools DEPENDS storyboard_load storyboard_projection)

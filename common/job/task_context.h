@@ -30,6 +30,12 @@ using InputOpener = std::function<std::unique_ptr<Source>(const std::string& nam
 /// "scan", "gather", "plan", "build", "balance", "bad_rows", "check" or "commit".
 std::string_view stage_name(const idl::Stage& stage);
 
+/// Whether the task takes a state from the one before it, as this input.
+inline bool continues(const idl::Task& task) {
+  return task.stage.build.continues || task.stage.balance.continues;
+}
+constexpr size_t kHandedOnInput = 1;
+
 /// What an engine lends a task. Everything outlives the task.
 struct TaskContext {
   const idl::Job& job;

@@ -56,6 +56,13 @@ PageFile open_page_file(const std::string& path, const Schema& schema,
     if (!is_cube(schema) && std::ranges::count(series.key, '\0') != std::ssize(schema.dimensions)) {
       file.throw_damaged("a series does not fit the dataset's dimensions");
     }
+    for (const PageFile::PageRef& page : series.pages) {
+      const PageInfo& info = page.info;
+      const int64_t farthest = kFarthestSegment / std::max<int64_t>(schema.segment_seconds, 1);
+      if (std::abs(info.first_segment) > farthest ||
+          block_of(schema, info.first_segment) != block_of(schema, info.last_segment))
+        file.throw_damaged("a page lies outside its block");
+    }
   }
   return file;
 }

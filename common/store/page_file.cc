@@ -95,13 +95,18 @@ void PageFile::load_index(const idl::StoredFile& expected) {
   ByteReader checksums(std::string_view(tail).substr(0, index_bytes));
   const std::string index = read_packed(checksums);
   int64_t offset = kMagicBytes;
+  Weight weight = 0;
+  int64_t pieces = 0;
   for (ByteReader in(index); !in.done();) {
     const uint64_t head = in.varint();
     if (head % 2 == 1) series_.push_back({std::string(in.string()), {}});
     const PageRef page{read_page_info(in), offset, static_cast<int64_t>(head / 2),
                        checksums.fixed64()};
     if (series_.empty() || page.bytes > pages_end - offset ||
-        page.info.first_segment < -kFarthestSegment || page.info.first_segment > kFarthestSegment) {
+        !kAllSegments.contains(page.info.first_segment) ||
+        !kAllSegments.contains(page.info.last_segment) ||
+        (weight += page.info.total) > kMaxWeight ||
+        (pieces += page.info.segments + page.info.entries) > kMaxWeight) {
       throw DamagedData("its index is inconsistent");
     }
     series_.back().pages.push_back(page);

@@ -10,6 +10,7 @@
 #include "common/input/paths.h"
 #include "common/job/file_stamp.h"
 #include "common/job/job.h"
+#include "common/job/usage.h"
 #include "common/net/log.h"
 #include "common/net/rpc.h"
 #include "coordinator/cluster/input_root.h"
@@ -110,6 +111,7 @@ class Coordinator::Shell final : public idl::JobServiceIf {
 
   void overview(idl::ClusterStatus& result, const idl::Call& call) override {
     serve(call, [&] { step([&] { result = scheduler_.overview(); }); });
+    result.usage = process_usage();
   }
 
   void join(idl::Welcome& result, const idl::Call& call, const std::string& version,

@@ -116,6 +116,8 @@ std::optional<int32_t> JobRun::finish(const std::string& node, const idl::Finish
   if (!finished.__isset.failure) {
     Pace& pace = paces_[stage_name(task.stage)];
     pace = {pace.total + now - attempt.started, pace.count + 1};
+    add_cost(attempt, finished);
+    tasks_[task.id].completed = now;
     complete(task.id, node, finished);
     return task.id;
   }
@@ -137,6 +139,31 @@ std::optional<int32_t> JobRun::finish(const std::string& node, const idl::Finish
     lose_outputs(producer, failure.message);
   }
   return std::nullopt;
+}
+
+void JobRun::add_cost(const Attempt& attempt, const idl::Finished& finished) {
+  const idl::Task& task = attempt.assignment.task;
+  idl::StageCost& cost = costs_[std::string(stage_name(task.stage))];
+  ++cost.tasks;
+  cost.cpu_us = wrapping_add(cost.cpu_us, finished.cpu_us);
+  for (const int64_t bytes : finished.blob_bytes)
+    cost.output_bytes = wrapping_add(cost.output_bytes, bytes);
+  Millis others_ready = 0;
+  for (size_t i = 0; i < task.inputs.size(); ++i) {
+    const idl::BlobRange& input = task.inputs[i];
+    const idl::Holder& holder = attempt.assignment.holders[i];
+    const int64_t bytes = input.stop < 0 ? holder.bytes : input.stop - input.start;
+    cost.input_bytes = wrapping_add(cost.input_bytes, bytes);
+    if (holder.node != attempt.node) cost.shuffled_bytes = wrapping_add(cost.shuffled_bytes, bytes);
+    if (i != kHandedOnInput) others_ready = std::max(others_ready, tasks_[input.task].completed);
+  }
+  if (!continues(task)) return;
+  cost.hand_off_bytes =
+      wrapping_add(cost.hand_off_bytes, attempt.assignment.holders[kHandedOnInput].bytes);
+  // A task that was completed before a restart has no time.
+  if (others_ready > 0)
+    cost.hand_off_wait_ms +=
+        std::max<Millis>(0, tasks_[task.inputs[kHandedOnInput].task].completed - others_ready);
 }
 
 void JobRun::replay(const idl::Completed& completed) {
@@ -204,6 +231,7 @@ void JobRun::write_status(idl::JobStatus& status) const {
   status.progress = graph_.progress();
   status.retries = retries_;
   status.backups = backups_;
+  status.costs = costs_;
   const TaskGraph::Ready& ready = graph_.ready();
   std::string& waiting = status.progress.waiting_for;
   if (workers_ == 0 && !ready.empty() && ready.rbegin()->first != TaskGraph::Kind::kReducer)

@@ -78,6 +78,7 @@ class JobRun {
     std::set<int64_t> attempts;
     std::string holder;
     std::vector<int64_t> blob_bytes;
+    Millis completed = 0;
     int setbacks = 0;
     int failed_fetches = 0;
     /// Where it failed last, and where most of its input is if that has been worked out.
@@ -93,6 +94,7 @@ class JobRun {
   // In job_run.cc.
   void start_attempt(int32_t task, Hand& hand, Millis now);
   void end_attempt(int64_t id);
+  void add_cost(const Attempt& attempt, const idl::Finished& finished);
   void complete(int32_t task, const std::string& node, const idl::Finished& finished);
   void lose_outputs(int32_t task, const std::string& reason);
   void count_setback(int32_t task, const std::string& reason);
@@ -120,6 +122,7 @@ class JobRun {
   std::map<int64_t, Attempt> attempts_;
   std::map<int32_t, TaskState> tasks_;
   std::map<std::string_view, Pace> paces_;  // by stage
+  std::map<std::string, idl::StageCost> costs_;
   std::set<std::string> changed_;
   std::string commit_home_;
   int commits_in_doubt_ = 0;

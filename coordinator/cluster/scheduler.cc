@@ -43,7 +43,7 @@ void Scheduler::replay(const idl::JournalEntry& entry, Millis now) {
   if (!run_) return;
   if (entry.__isset.committing) run_->note_commit(entry.committing);
   if (entry.__isset.completed) {
-    members_[entry.completed.node.id] = {entry.completed.node, now, 0, 0, {}};
+    members_[entry.completed.node.id] = {entry.completed.node, now, 0, 0, {}, {}};
     run_->replay(entry.completed);
   }
 }
@@ -186,7 +186,8 @@ void Scheduler::receive(const idl::Report& report, Millis now) {
             now,
             report.sequence,
             report.token,
-            {report.running.begin(), report.running.end()}};
+            {report.running.begin(), report.running.end()},
+            report.usage};
   owed_orders_.insert(report.node.id);
   if (!run_) return;
   advance(now, [&] {
@@ -251,6 +252,7 @@ idl::ClusterStatus Scheduler::overview() const {
     if (member.sequence == 0) continue;
     idl::NodeStatus& node = cluster.nodes.emplace_back();
     node.card = member.card;
+    node.usage = member.usage;
     node.running = run_ ? run_->running_on(id) : 0;
   }
   return cluster;

@@ -62,6 +62,7 @@ class Scheduler {
     int64_t sequence = 0;
     int64_t token = 0;
     std::set<int64_t> known;
+    idl::Usage usage;
   };
 
   void replay(const idl::JournalEntry& entry, Millis now);

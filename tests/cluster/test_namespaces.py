@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from bench import product, servers
+from bench import namespaces, product, servers
 
 pytestmark = pytest.mark.slow
 
@@ -14,53 +14,12 @@ HOSTS = ("head", "reducer", "worker1", "worker2")
 HEAD = "10.77.0.1:9091"
 
 
-def ip(words):
-    subprocess.run(["ip", *words.split()], check=True)
-
-
-class Network:
-    def __init__(self):
-        self.prefix = f"storyboard{os.getpid()}"
-        self.made = []
-
-    def add(self, name):
-        ip(f"netns add {self.prefix}-{name}")
-        self.made.append(f"{self.prefix}-{name}")
-        ip(f"-n {self.made[-1]} link set lo up")
-        return self.made[-1]
-
-    def build(self):
-        switch = self.add("switch")
-        ip(f"-n {switch} link add bridge0 up type bridge")
-        for number, host in enumerate(HOSTS, start=1):
-            space = self.add(host)
-            ip(f"-n {switch} link add {host} type veth peer name eth0 netns {space}")
-            ip(f"-n {space} address add 10.77.0.{number}/24 dev eth0")
-            ip(f"-n {space} link set eth0 up")
-            ip(f"-n {switch} link set {host} up")
-            self.plug(host, True)
-
-    def plug(self, host, plugged):
-        """Unplugged, its packets vanish, though its own link stays up."""
-        ip(f"-n {self.prefix}-switch link set {host} {'master bridge0' if plugged else 'nomaster'}")
-
-    def on(self, host, *hidden):
-        """A launcher. `ip netns exec` gives each command mounts of its own."""
-        hide = "".join(f"mount -t tmpfs none '{path}' && " for path in hidden)
-        return ["ip", "netns", "exec", f"{self.prefix}-{host}", "sh", "-c", hide + 'exec "$@"', "-"]
-
-
 @pytest.fixture
 def network():
     if os.geteuid() != 0:
         pytest.skip("network namespaces need root")
-    made = Network()
-    try:
-        made.build()
+    with namespaces.network(HOSTS) as made:
         yield made
-    finally:
-        for space in made.made:
-            ip(f"netns delete {space}")
 
 
 @pytest.mark.parametrize(

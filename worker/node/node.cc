@@ -5,6 +5,7 @@
 #include "common/base/unique_id.h"
 #include "common/base/wire.h"
 #include "common/client/service_errors.h"
+#include "common/job/usage.h"
 #include "common/net/log.h"
 
 namespace storyboard {
@@ -112,6 +113,7 @@ void Node::send_report() {
   if (control_ == 0) return;
   idl::Message message;
   message.report = agenda_.report();
+  message.report.usage = process_usage();
   message.__isset.report = true;
   loop_.send_latest(control_, "", to_wire(message));
 }
@@ -175,7 +177,7 @@ void Node::work() {
     log_info("task_ended",
              {{"task", task.id},
               {"stage", stage_name(task.stage)},
-              {"continues", task.stage.build.continues || task.stage.balance.continues ? 1 : 0},
+              {"continues", continues(task) ? 1 : 0},
               {"ms", std::chrono::duration<double, std::milli>(Clock::now() - start).count()},
               {"error", outcome.finished.failure.message}});
 

@@ -1,6 +1,7 @@
 #include "worker/node/workspace.h"
 
 #include "common/job/file_stamp.h"
+#include "common/job/usage.h"
 
 namespace storyboard {
 namespace {
@@ -54,6 +55,8 @@ class StreamedFile final : public Source {
   mutable int64_t window_start_ = 0;
 };
 
+}  // namespace
+
 idl::Failure current_failure() {
   idl::Failure failure;
   try {
@@ -70,8 +73,6 @@ idl::Failure current_failure() {
   return failure;
 }
 
-}  // namespace
-
 Workspace::Workspace(int64_t token, idl::Job job, const Resources& resources)
     : token_(token), job_(std::move(job)), pool_(resources.blob_memory(), resources.scratch) {
   job_.tuning.task_memory = resources.task_memory();
@@ -82,6 +83,7 @@ Workspace::Outcome Workspace::attempt(const idl::Assignment& assignment, const S
   Outcome outcome;
   outcome.finished.attempt = assignment.attempt;
   int32_t fetching = -1;
+  const int64_t cpu_before = thread_cpu_us();
   try {
     TaskContext context{job_, {}, pool_, local_file_system(), cancelled};
     context.open_input = [&](const std::string& /*name*/) -> std::unique_ptr<Source> {
@@ -104,6 +106,7 @@ Workspace::Outcome Workspace::attempt(const idl::Assignment& assignment, const S
   } catch (const std::exception&) {
     outcome.finished.__set_failure(current_failure());
   }
+  outcome.finished.cpu_us = thread_cpu_us() - cpu_before;
   return outcome;
 }
 

@@ -11,6 +11,9 @@ namespace storyboard {
 
 using TaskRunner = std::function<TaskOutput(const idl::Task&, const TaskContext&)>;
 
+/// For the exception that is being handled.
+idl::Failure current_failure();
+
 /// What an attempt needs to know of the cluster.
 struct Surroundings {
   std::string node;

@@ -1095,6 +1095,230 @@ class Progress(object):
         return not (self == other)
 
 
+class StageCost(object):
+    """
+    What the tasks of one stage took. Attempts that failed or came second are left out.
+
+    Attributes:
+     - tasks
+     - cpu_us
+     - input_bytes: Of their inputs, and of those that came from another node.
+     - shuffled_bytes
+     - output_bytes
+     - hand_off_bytes: Of the states that one task handed on to the next.
+     - hand_off_wait_ms: How long tasks had all their inputs but such a state, summed over the tasks.
+
+    """
+
+    __slots__ = (
+        'tasks',
+        'cpu_us',
+        'input_bytes',
+        'shuffled_bytes',
+        'output_bytes',
+        'hand_off_bytes',
+        'hand_off_wait_ms',
+    )
+
+
+    def __init__(self, tasks=0, cpu_us=0, input_bytes=0, shuffled_bytes=0, output_bytes=0, hand_off_bytes=0, hand_off_wait_ms=0,):
+        self.tasks = tasks
+        self.cpu_us = cpu_us
+        self.input_bytes = input_bytes
+        self.shuffled_bytes = shuffled_bytes
+        self.output_bytes = output_bytes
+        self.hand_off_bytes = hand_off_bytes
+        self.hand_off_wait_ms = hand_off_wait_ms
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.tasks = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.I64:
+                    self.cpu_us = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.I64:
+                    self.input_bytes = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.I64:
+                    self.shuffled_bytes = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 5:
+                if ftype == TType.I64:
+                    self.output_bytes = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 6:
+                if ftype == TType.I64:
+                    self.hand_off_bytes = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 7:
+                if ftype == TType.I64:
+                    self.hand_off_wait_ms = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('StageCost')
+        if self.tasks is not None:
+            oprot.writeFieldBegin('tasks', TType.I64, 1)
+            oprot.writeI64(self.tasks)
+            oprot.writeFieldEnd()
+        if self.cpu_us is not None:
+            oprot.writeFieldBegin('cpu_us', TType.I64, 2)
+            oprot.writeI64(self.cpu_us)
+            oprot.writeFieldEnd()
+        if self.input_bytes is not None:
+            oprot.writeFieldBegin('input_bytes', TType.I64, 3)
+            oprot.writeI64(self.input_bytes)
+            oprot.writeFieldEnd()
+        if self.shuffled_bytes is not None:
+            oprot.writeFieldBegin('shuffled_bytes', TType.I64, 4)
+            oprot.writeI64(self.shuffled_bytes)
+            oprot.writeFieldEnd()
+        if self.output_bytes is not None:
+            oprot.writeFieldBegin('output_bytes', TType.I64, 5)
+            oprot.writeI64(self.output_bytes)
+            oprot.writeFieldEnd()
+        if self.hand_off_bytes is not None:
+            oprot.writeFieldBegin('hand_off_bytes', TType.I64, 6)
+            oprot.writeI64(self.hand_off_bytes)
+            oprot.writeFieldEnd()
+        if self.hand_off_wait_ms is not None:
+            oprot.writeFieldBegin('hand_off_wait_ms', TType.I64, 7)
+            oprot.writeI64(self.hand_off_wait_ms)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
+class Usage(object):
+    """
+    What a process has taken since it started.
+
+    Attributes:
+     - cpu_ms
+     - peak_bytes
+
+    """
+
+    __slots__ = (
+        'cpu_ms',
+        'peak_bytes',
+    )
+
+
+    def __init__(self, cpu_ms=0, peak_bytes=0,):
+        self.cpu_ms = cpu_ms
+        self.peak_bytes = peak_bytes
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.cpu_ms = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.I64:
+                    self.peak_bytes = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('Usage')
+        if self.cpu_ms is not None:
+            oprot.writeFieldBegin('cpu_ms', TType.I64, 1)
+            oprot.writeI64(self.cpu_ms)
+            oprot.writeFieldEnd()
+        if self.peak_bytes is not None:
+            oprot.writeFieldBegin('peak_bytes', TType.I64, 2)
+            oprot.writeI64(self.peak_bytes)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
 class JobStatus(object):
     """
     Attributes:
@@ -1109,6 +1333,7 @@ class JobStatus(object):
      - retries: Tasks that had to be run again, and those of which a backup copy was started.
      - backups
      - request_id: What the submitter called the job.
+     - costs: By stage, since the coordinator last started.
 
     """
 
@@ -1124,10 +1349,11 @@ class JobStatus(object):
         'retries',
         'backups',
         'request_id',
+        'costs',
     )
 
 
-    def __init__(self, id=0, dataset=None, state=    1, progress=None, report=None, error=None, submitted_ms=0, ended_ms=0, retries=0, backups=0, request_id=None,):
+    def __init__(self, id=0, dataset=None, state=    1, progress=None, report=None, error=None, submitted_ms=0, ended_ms=0, retries=0, backups=0, request_id=None, costs=None,):
         self.id = id
         self.dataset = dataset
         self.state = state
@@ -1139,6 +1365,7 @@ class JobStatus(object):
         self.retries = retries
         self.backups = backups
         self.request_id = request_id
+        self.costs = costs
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1206,6 +1433,18 @@ class JobStatus(object):
                     self.request_id = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
                 else:
                     iprot.skip(ftype)
+            elif fid == 12:
+                if ftype == TType.MAP:
+                    self.costs = {}
+                    (_ktype22, _vtype23, _size21) = iprot.readMapBegin()
+                    for _i25 in range(_size21):
+                        _key26 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        _val27 = StageCost()
+                        _val27.read(iprot)
+                        self.costs[_key26] = _val27
+                    iprot.readMapEnd()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -1259,6 +1498,14 @@ class JobStatus(object):
         if self.request_id is not None:
             oprot.writeFieldBegin('request_id', TType.STRING, 11)
             oprot.writeString(self.request_id.encode('utf-8') if sys.version_info[0] == 2 else self.request_id)
+            oprot.writeFieldEnd()
+        if self.costs is not None:
+            oprot.writeFieldBegin('costs', TType.MAP, 12)
+            oprot.writeMapBegin(TType.STRING, TType.STRUCT, len(self.costs))
+            for kiter28, viter29 in self.costs.items():
+                oprot.writeString(kiter28.encode('utf-8') if sys.version_info[0] == 2 else kiter28)
+                viter29.write(oprot)
+            oprot.writeMapEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1420,18 +1667,21 @@ class NodeStatus(object):
     Attributes:
      - card
      - running
+     - usage
 
     """
 
     __slots__ = (
         'card',
         'running',
+        'usage',
     )
 
 
-    def __init__(self, card=None, running=0,):
+    def __init__(self, card=None, running=0, usage=None,):
         self.card = card
         self.running = running
+        self.usage = usage
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1453,6 +1703,12 @@ class NodeStatus(object):
                     self.running = iprot.readI32()
                 else:
                     iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.STRUCT:
+                    self.usage = Usage()
+                    self.usage.read(iprot)
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -1470,6 +1726,10 @@ class NodeStatus(object):
         if self.running is not None:
             oprot.writeFieldBegin('running', TType.I32, 2)
             oprot.writeI32(self.running)
+            oprot.writeFieldEnd()
+        if self.usage is not None:
+            oprot.writeFieldBegin('usage', TType.STRUCT, 3)
+            self.usage.write(oprot)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1570,6 +1830,23 @@ Progress.thrift_spec = (
     (4, TType.I64, 'rows', None, 0, ),  # 4
     (5, TType.STRING, 'waiting_for', 'UTF8', None, ),  # 5
 )
+all_structs.append(StageCost)
+StageCost.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'tasks', None, 0, ),  # 1
+    (2, TType.I64, 'cpu_us', None, 0, ),  # 2
+    (3, TType.I64, 'input_bytes', None, 0, ),  # 3
+    (4, TType.I64, 'shuffled_bytes', None, 0, ),  # 4
+    (5, TType.I64, 'output_bytes', None, 0, ),  # 5
+    (6, TType.I64, 'hand_off_bytes', None, 0, ),  # 6
+    (7, TType.I64, 'hand_off_wait_ms', None, 0, ),  # 7
+)
+all_structs.append(Usage)
+Usage.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'cpu_ms', None, 0, ),  # 1
+    (2, TType.I64, 'peak_bytes', None, 0, ),  # 2
+)
 all_structs.append(JobStatus)
 JobStatus.thrift_spec = (
     None,  # 0
@@ -1584,6 +1861,7 @@ JobStatus.thrift_spec = (
     (9, TType.I64, 'retries', None, 0, ),  # 9
     (10, TType.I64, 'backups', None, 0, ),  # 10
     (11, TType.STRING, 'request_id', 'UTF8', None, ),  # 11
+    (12, TType.MAP, 'costs', (TType.STRING, 'UTF8', TType.STRUCT, [StageCost, None], False), None, ),  # 12
 )
 all_structs.append(NodeCard)
 NodeCard.thrift_spec = (
@@ -1600,6 +1878,7 @@ NodeStatus.thrift_spec = (
     None,  # 0
     (1, TType.STRUCT, 'card', [NodeCard, None], None, ),  # 1
     (2, TType.I32, 'running', None, 0, ),  # 2
+    (3, TType.STRUCT, 'usage', [Usage, None], None, ),  # 3
 )
 fix_spec(all_structs)
 del all_structs

@@ -117,18 +117,21 @@ class ClusterStatus(object):
     Attributes:
      - jobs: From the oldest on. Of those that have ended, the latest 1,000.
      - nodes
+     - usage: The coordinator's own.
 
     """
 
     __slots__ = (
         'jobs',
         'nodes',
+        'usage',
     )
 
 
-    def __init__(self, jobs=None, nodes=None,):
+    def __init__(self, jobs=None, nodes=None, usage=None,):
         self.jobs = jobs
         self.nodes = nodes
+        self.usage = usage
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -161,6 +164,12 @@ class ClusterStatus(object):
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.STRUCT:
+                    self.usage = storyboard._idl.job.ttypes.Usage()
+                    self.usage.read(iprot)
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -184,6 +193,10 @@ class ClusterStatus(object):
             for iter13 in self.nodes:
                 iter13.write(oprot)
             oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.usage is not None:
+            oprot.writeFieldBegin('usage', TType.STRUCT, 3)
+            self.usage.write(oprot)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -220,6 +233,7 @@ ClusterStatus.thrift_spec = (
     None,  # 0
     (1, TType.LIST, 'jobs', (TType.STRUCT, [storyboard._idl.job.ttypes.JobStatus, None], False), None, ),  # 1
     (2, TType.LIST, 'nodes', (TType.STRUCT, [storyboard._idl.job.ttypes.NodeStatus, None], False), None, ),  # 2
+    (3, TType.STRUCT, 'usage', [storyboard._idl.job.ttypes.Usage, None], None, ),  # 3
 )
 fix_spec(all_structs)
 del all_structs

@@ -1,0 +1,120 @@
+// The driver's side. Each step is a message, in JSON where the launcher has to understand it:
+//
+//   in:  the number of slots; then the job, unless the arguments describe it
+//   out: {"columns", "output", "inputs"}
+//   in:  the inputs to use instead, each followed by a zero byte
+//   out: {"stage", "groups", "routes", "released"}, and each group    (for each wave)
+//   in:  the result of each group                                     (for each wave)
+//   out: {"text", "rows", "skipped_rows", "bytes"}
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "cli/cluster_options.h"
+#include "cli/engine/engine.h"
+#include "cli/engine/parcels.h"
+#include "cli/ingest_options.h"
+#include "cli/job_text.h"
+#include "common/base/text.h"
+#include "common/base/wire.h"
+#include "common/input/columns.h"
+#include "common/job/base.h"
+#include "common/job/job.h"
+#include "common/store/transaction.h"
+#include "coordinator/waves.h"
+
+namespace storyboard {
+namespace {
+
+/// An executor's memory is mostly the JVM's, and what a task does not fit in this spills.
+constexpr int64_t kDefaultMemory = 256 * kMiB;
+
+std::string wave_json(const Waves::Wave& wave, std::span<const int32_t> released) {
+  std::vector<std::string> routes;
+  routes.reserve(wave.routes.size());
+  for (const auto& [range, group] : wave.routes)
+    routes.push_back(
+        fmt::format("[{},{},{},{},{}]", range.task, range.output, range.start, range.stop, group));
+  std::vector<std::string> groups;
+  for (const std::vector<idl::Task>& group : wave.groups) {
+    std::vector<int32_t> ids(group.size());
+    std::ranges::transform(group, ids.begin(), &idl::Task::id);
+    groups.push_back(fmt::format("[{}]", fmt::join(ids, ",")));
+  }
+  return fmt::format(R"({{"stage": "{}", "groups": [{}], "routes": [{}], "released": [{}]}})",
+                     stage_name(wave.groups.back().back().stage), fmt::join(groups, ","),
+                     fmt::join(routes, ","), fmt::join(released, ","));
+}
+
+idl::IngestReport drive(const idl::Job& job, int64_t memory) {
+  Waves waves(job, cut_splits(job, local_file_system()));
+  idl::TaskGroup group;
+  group.version = engine_version();
+  group.job = job;
+  group.job.inputs.clear();
+  group.memory = memory;
+  std::vector<int32_t> held;
+  while (!waves.graph().done()) {
+    Waves::Wave wave = waves.next();
+    const auto released =
+        std::ranges::partition(held, [&](int32_t task) { return waves.is_needed(task); });
+    write_message(wave_json(wave, released));
+    held.erase(released.begin(), released.end());
+    for (std::vector<idl::Task>& tasks : wave.groups) {
+      group.tasks = std::move(tasks);
+      for (const idl::Task& task : group.tasks) held.push_back(task.id);
+      write_message(to_wire(group));
+    }
+    for (size_t left = wave.groups.size(); left > 0; --left) {
+      idl::GroupResult result;
+      from_wire(read_message(), result);
+      waves.complete(result);
+    }
+  }
+  return waves.graph().report();
+}
+
+}  // namespace
+
+int drive_command(Arguments arguments) {
+  const auto start = Clock::now();
+  const auto line = parse_ingest(arguments);
+  if (!line) return 0;
+  line->refuse({"threads", "scratch"}, "is for Spark to set");
+  const int slots = std::stoi(read_message());
+  idl::Job given;
+  if (arguments.empty()) {
+    from_wire(read_message(), given);
+  } else {
+    given = read_job(*line);
+  }
+  const Resources resources{.memory = line->bytes("memory").value_or(kDefaultMemory)};
+  idl::Job job = with_absolute_paths(given);
+  job.tuning.parallelism = slots;
+  job.tuning.task_memory = resources.task_memory();
+  validate(job);
+  FileSystem& files = local_file_system();
+  if (needs_base(job)) job = with_base(job, find_base(job.output, files));
+  Transaction::check(files, job.output, job.mode == idl::WriteMode::OVERWRITE || has_dataset(job));
+
+  write_message(fmt::format(R"({{"columns": {}, "output": {}, "inputs": {}}})",
+                            json_strings(column_names(job.schema)), json_string(job.output),
+                            json_strings(job.inputs)));
+  const std::string inputs = read_message();
+  if (!inputs.empty()) {
+    const std::vector<std::string_view> paths = dimension_values(inputs);
+    job.inputs.assign(paths.begin(), paths.end());
+  }
+
+  const idl::IngestReport report = drive(job, resources.memory);
+  const idl::RowCounts& rows = report.scan.rows;
+  write_message(fmt::format(R"({{"text": {}, "rows": {}, "skipped_rows": {}, "bytes": {}}})",
+                            json_string(report_text(given, report, start, line->has("quiet"))),
+                            rows.total, rows.missing + rows.bad, report.commit.bytes));
+  return 0;
+}
+
+}  // namespace storyboard

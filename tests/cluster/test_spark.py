@@ -1,0 +1,124 @@
+import os
+import subprocess
+import sys
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+from storyboard import StoryboardError
+
+from bench import product
+
+pytestmark = pytest.mark.slow
+
+SETTINGS = {
+    "spark.master": "local-cluster[2,1,1024]",
+    "spark.driver.host": "127.0.0.1",
+    "spark.ui.enabled": "false",
+    "spark.log.level": "ERROR",
+    "spark.scheduler.minRegisteredResourcesRatio": "1",
+    "spark.cores.max": "2",
+    # Far less than the records take, so they cannot pass through the driver.
+    "spark.driver.maxResultSize": "1m",
+}
+ENVIRONMENT = {
+    "STORYBOARD": str(product.BINARY),
+    "SPARK_LOCAL_IP": "127.0.0.1",
+    "SPARK_SCALA_VERSION": "2.13",
+    "PYSPARK_PYTHON": sys.executable,
+}
+#: Of the runs that it stands in for, the first and every fifth do their work and then die.
+FLAKY = """#!/bin/sh
+count=0
+until mkdir "{marks}/$count" 2>/dev/null; do count=$((count + 1)); done
+echo "$SPARK_LOCAL_DIRS" >"{marks}/$count/executor"
+"{binary}" "$@" || exit
+[ $((count % 5)) != 0 ] || kill -9 $$
+"""
+HOURLY = {"quantiles": "value", "time": "time", "segment": timedelta(hours=1), "size": 32}
+
+
+@pytest.fixture(scope="module")
+def spark():
+    from pyspark.sql import SparkSession
+
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in ENVIRONMENT.items():
+            patch.setenv(name, value)
+        with SparkSession.builder.config(map=SETTINGS).getOrCreate() as session:
+            yield session
+
+
+@pytest.fixture
+def ingest(spark):
+    from storyboard.spark import ingest
+
+    yield ingest
+    spark.conf.unset("spark.storyboard.executorBinary")
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        ("quantiles", HOURLY),
+        ("balanced", {"quantiles": "value", "cube": ["a", "b", "c"], "budget": 6000}),
+    ],
+)
+def test_two_executors_give_the_bytes_of_one_process_though_tasks_fail(
+    spark, ingest, jobs, tmp_path, kind, options
+):
+    flaky, marks = tmp_path / "flaky", tmp_path / "marks"
+    marks.mkdir()
+    flaky.write_text(FLAKY.format(marks=marks, binary=product.BINARY))
+    flaky.chmod(0o755)
+    spark.conf.set("spark.storyboard.executorBinary", str(flaky))
+    assert ingest(jobs.root / "in.csv", tmp_path / kind, **options).rows == 600_000
+    jobs.check(tmp_path, kind)
+    assert len({file.read_text() for file in marks.glob("*/executor")}) == 2
+
+
+def test_a_data_frame_and_an_append_that_is_repeated(spark, ingest, jobs, tmp_path):
+    frame = spark.read.csv(str(jobs.root / "in.csv"), header=True).selectExpr(
+        "timestamp_seconds(bigint(time)) as Time", "double(value) as value", "array(a) as other"
+    )
+    dataset = tmp_path / "quantiles"
+    ingest(frame, dataset, **HOURLY)
+    jobs.check(tmp_path, "quantiles")
+
+    late = tmp_path / "late.csv"
+    late.write_text("time,value\n1700000000,1\n")
+    expected = product.ingest(
+        jobs.root / "in.csv", tmp_path / "local", *jobs.arguments("quantiles")[4:]
+    )
+    product.run("ingest", late, "-o", expected, "--append")
+    assert "Appended 1 segment" in ingest(late, dataset, append=True).text
+    assert product.files_of(dataset) == product.files_of(expected)
+    with pytest.raises(StoryboardError, match="already has the records"):
+        ingest(late, dataset, append=True)
+    with pytest.raises(StoryboardError, match="has no column 'value'"):
+        ingest(frame.drop("value"), dataset, append=True)
+    assert list(tmp_path.glob(".*")) == []
+
+
+def test_spark_submit_with_the_binary_in_an_archive(jobs, packages, tmp_path):
+    (archive,) = packages.glob("*.tar.gz")
+    settings = SETTINGS | {"spark.storyboard.executorBinary": "sb/bin/storyboard"}
+    command = [
+        Path(sys.executable).with_name("spark-submit"),
+        *(f"--conf={name}={value}" for name, value in settings.items()),
+        f"--archives={archive}#sb",
+        product.ROOT / "deploy/spark/ingest.py",
+    ]
+    environment = os.environ | ENVIRONMENT | {"PYTHONPATH": str(product.ROOT / "python")}
+    (tmp_path / "in.csv").symlink_to(jobs.root / "in.csv")
+    for status, message in ((0, "Read 600,000 rows"), (1, "already holds a dataset")):
+        done = subprocess.run(
+            [*command, *jobs.arguments("frequencies")[1:]],
+            cwd=tmp_path,
+            env=environment,
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+        assert (done.returncode, message in done.stdout) == (status, True), done.stdout
+    jobs.check(tmp_path, "frequencies")

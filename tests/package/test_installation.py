@@ -1,0 +1,128 @@
+"""The program as other people get it, without the checkout."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from bench.product import BINARY, ROOT
+
+pytestmark = pytest.mark.slow
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), text=True, capture_output=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def check_main_job(program, directory, seen_as):
+    """`program` sees `directory` under the name `seen_as`."""
+    for name in ("in.csv", "in.parquet"):
+        rows = (
+            "select timestamp '2024-03-01' + to_minutes(range) as time, range as ms from range(99)"
+        )
+        duckdb.execute(f"copy ({rows}) to '{directory / name}'")
+        options = ("--quantiles=ms", "--time=time", "--segment=1h", "--timezone=Europe/Paris")
+        run(
+            *program,
+            "ingest",
+            f"{seen_as}/{name}",
+            "-o",
+            f"{seen_as}/data",
+            "--overwrite",
+            *options,
+        )
+        (row,) = json.loads(
+            run(*program, "query", f"{seen_as}/data", "--quantile=0.5", "--format=json")
+        )["rows"]
+        assert (row["from"], row["results"][0]["estimate"]) == ("2024-02-29T23:00:00Z", 49)
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="debootstrap needs root")
+def test_the_archive_and_the_deb_in_a_clean_debian(packages, tmp_path):
+    root = tmp_path / "root"
+    sources = run(
+        "apt-get", "indextargets", "--format=$(REPO_URI)", "Release: bookworm", "Origin: Debian"
+    )
+    run("debootstrap", "--variant=minbase", "bookworm", root, sources.split()[0])
+    inside = (
+        "chroot",
+        root,
+        "env",
+        "-i",
+        "PATH=/usr/sbin:/usr/bin",
+        "DEBIAN_FRONTEND=noninteractive",
+    )
+    with_proc = ("unshare", "--mount", f"--mount-proc={root}/proc", *inside)
+
+    run("tar", "-xf", *packages.glob("*.tar.gz"), "-C", root / "opt")
+    check_main_job([*with_proc, "/opt/bin/storyboard"], root / "srv", "/srv")
+
+    (deb,) = packages.glob("*.deb")
+    shutil.copy(deb, root / "tmp")
+    run(*inside, "apt-get", "install", "-y", "--no-install-recommends", f"/tmp/{deb.name}")
+    check_main_job([*inside, "storyboard"], root / "srv", "/srv")
+    assert (root / "usr/share/man/man1/storyboard.1.gz").exists()
+    assert "--nodes" in run(*inside, "storyboard-slurm", "--help")
+
+    # Each unit's command starts as its user, with the options that it comes with.
+    private = ("unshare", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "-")
+    for unit in (root / "lib/systemd/system").glob("storyboard-*.service"):
+        command = re.search("ExecStart=(.*)", unit.read_text())[1].split()
+        as_user = ("chroot", "--userspec=storyboard:storyboard", root)
+        run(*private, "timeout", "--preserve-status", "--foreground", "1", *as_user, *command)
+    assert (root / "var/lib/storyboard/coordinator/journal").exists()
+
+    run(*inside, "cp", "-r", "/srv/data", "/var/lib/storyboard/datasets")
+    run(*inside, "dpkg", "--purge", "storyboard")
+    assert (root / "var/lib/storyboard/datasets/data/manifest").exists()
+    shutil.rmtree(root)
+
+
+def test_an_installation_from_a_clone_outlives_it(tmp_path):
+    clone = tmp_path / "clone"
+    run("git", "clone", "--quiet", f"file://{ROOT}", clone)
+    run("./run", "build", cwd=clone)
+    run("cmake", "--install", clone / "build", "--prefix", tmp_path / "prefix")
+    shutil.rmtree(clone)
+    moved = (tmp_path / "prefix").rename(tmp_path / "moved")
+    check_main_job([moved / "bin/storyboard"], tmp_path, tmp_path)
+
+
+def test_the_wheel_installs_and_queries(packages, nodes, root, tmp_path):
+    run(sys.executable, "-m", "pip", "install", "-q", "--target", tmp_path, *packages.glob("*.whl"))
+    client = f"storyboard.Client('{nodes.serve(root).address}')"
+    script = f"import storyboard; print({client}.describe('latency').records)"
+    assert run(sys.executable, "-S", "-c", script, cwd=tmp_path) == "7200\n"
+    assert (tmp_path / "storyboard/spark/driver.py").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "offered"),
+    [
+        ("qu", "query"),
+        ("ingest a.csv --seg", "--segment"),
+        ("query a --format j", "json"),
+        ("query a", ""),
+    ],
+)
+def test_completions(words, offered):
+    script = (
+        f"source {BINARY.parent.parent}/cli/storyboard.bash; COMP_WORDS=(storyboard {words}); "
+        f'COMP_CWORD={len(words.split())}; _storyboard; echo "${{COMPREPLY[@]}}"'
+    )
+    assert run("bash", "-c", script) == offered + "\n"
+
+
+def test_the_man_page_has_every_option():
+    page = Path(BINARY.parent.parent, "cli/storyboard.1").read_text().replace("\\-", "-")
+    for command in ("ingest", "query", "serve"):
+        for option in re.findall(r"^  (?:-\w, )?(--[\w-]+)", run(BINARY, command, "--help"), re.M):
+            assert re.search(rf"^\\fB(-\w, )?{option}\b", page, re.M), option
