@@ -1,26 +1,33 @@
 """Measures accuracy and speed. docs/benchmarks.md has the method and the current figures."""
 
 import argparse
-from collections.abc import Callable
 
 from bench import accuracy, appends, cluster, cubes, multi_node, serving, speed
+from bench.paper import cubes as paper_cubes
+from bench.paper import intervals as paper_intervals
+from bench.peers import ranks, times, values
 
-PARTS: dict[str, Callable[[], None]] = {
+PARTS = {
+    "paper-intervals": paper_intervals.main,
+    "paper-cubes": paper_cubes.main,
+    "peers-ranks": ranks.main,
+    "peers-values": values.main,
+    "peers-ingest": times.ingest,
+    "peers-queries": times.queries,
     "accuracy": accuracy.main,
     "cubes": cubes.main,
-    "ingest": speed.against_duckdb,
-    "formats": speed.formats,
     "appends": appends.main,
+    "formats": speed.formats,
     "cube-ingest": speed.cubes,
     "scaling": speed.scaling,
     "large-cube": speed.large_cube,
-    "queries": serving.main,
+    "server-load": serving.main,
     "server-memory": serving.memory,
     "cluster": cluster.against_one_process,
     "nodes": multi_node.main,
     "coordinator-memory": cluster.coordinator_memory,
 }
-DEFAULT = ("accuracy", "ingest")
+DEFAULT = ("accuracy", "peers-ingest")
 
 
 def main() -> None:
@@ -29,14 +36,17 @@ def main() -> None:
         "parts",
         nargs="*",
         metavar="PART",
-        help=f"any of {', '.join(PARTS)} (default: {' '.join(DEFAULT)})",
+        help=f"paper, peers, or any of {', '.join(PARTS)} (default: {' '.join(DEFAULT)})",
     )
-    names = parser.parse_args().parts or DEFAULT
-    if unknown := [name for name in names if name not in PARTS]:
-        parser.error(f"there is no part {unknown[0]!r}; there are {', '.join(PARTS)}")
+    chosen = []
+    for name in parser.parse_args().parts or DEFAULT:
+        parts = [part for part in PARTS if name in (part, part.split("-")[0])]
+        if not parts:
+            parser.error(f"there is no part {name!r}; there are {', '.join(PARTS)}")
+        chosen += parts
     print(f"On {speed.machine()}")
-    for name in names:
-        PARTS[name]()
+    for part in chosen:
+        PARTS[part]()
 
 
 if __name__ == "__main__":

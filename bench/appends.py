@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from bench import accuracy, product, speed, workloads
+from bench import accuracy, product, series, speed, workloads
 from bench.report import print_table
 from bench.workloads import SEGMENT_SECONDS, SEGMENTS, START
 
@@ -26,8 +26,8 @@ class Built:
 
 def build(name: str, directory: Path) -> dict[str, Built]:
     """The workload in each number of steps. Raises if any bound fails."""
-    columns = workloads.generate(name)
-    exact = accuracy.truth_of(columns)
+    data = series.load(name)
+    columns = data.columns
     results = {}
     for label, step in STEPS.items():
         dataset = directory / str(step)
@@ -37,9 +37,11 @@ def build(name: str, directory: Path) -> dict[str, Built]:
             part = {column: values[first:end] for column, values in columns.items()}
             source = workloads.write_csv(directory / "part.csv", [part])
             began = time.perf_counter()
-            product.run("ingest", source, "-o", dataset, "--append", *accuracy.options_for(exact))
+            product.run(
+                "ingest", source, "-o", dataset, "--append", *data.options, *accuracy.OPTIONS
+            )
             seconds.append(time.perf_counter() - began)
-        means = {k: accuracy.mean_of(accuracy.scores(dataset, exact, k, seed=1)) for k in LENGTHS}
+        means = {k: accuracy.mean_of(data.scores(dataset, k)) for k in LENGTHS}
         results[label] = Built(dataset, means, float(np.mean(seconds)))
     return results
 

@@ -36,15 +36,18 @@ class Cube:
     #: A row for each cell, with its position among each dimension's values.
     cells: Ints
     exact: truth.Truth
+    #: The values or items, and the cell of each.
+    records: workloads.Values
+    cell_of: Ints
 
-    def ingest(self, dataset: Path, method: str) -> Path:
+    def ingest(self, dataset: Path, method: str, probability: float = FILTER_PROBABILITY) -> Path:
         return product.ingest(
             self.source,
             dataset,
             self.measure,
             f"--cube={','.join(self.dimensions)}",
             f"--budget={BUDGET}",
-            f"--filter-probability={FILTER_PROBABILITY}",
+            f"--filter-probability={probability}",
             f"--method={method}",
         )
 
@@ -70,6 +73,8 @@ def cube_of(
         [[str(value) for value in each] for each in values],
         cells,
         exact,
+        columns[column],
+        cell_of,
     )
 
 

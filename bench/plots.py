@@ -36,3 +36,31 @@ def figure(name: str, title: str, columns: int = 1, rows: int = 1) -> Iterator[l
         yield list(axes.flat)
         whole.savefig(result_path(f"{name}.png"), dpi=110)
         pyplot.close(whole)
+
+
+def error_curves(
+    axes: Any,
+    title: str,
+    curves: dict[str, dict[int, float]],
+    by: str = "segments in the range",
+    log_x: bool = True,
+) -> None:
+    """Methods that differ only in how their sketches are combined share a colour."""
+    colours: dict[str, str] = {}
+    for name, errors in curves.items():
+        family = name.removesuffix(", merged").removesuffix(", summed")
+        ours = name == "Storyboard" or name.endswith("balanced")
+        axes.plot(
+            list(errors),
+            [error or float("nan") for error in errors.values()],
+            "o--" if name.endswith("merged") else "o-",
+            label=name if any(errors.values()) else f"{name} (exact)",
+            color="black" if ours else colours.setdefault(family, f"C{len(colours)}"),
+            linewidth=2.2 if ours else 1.1,
+        )
+    axes.set(title=title, xlabel=by, ylabel="mean largest error", yscale="log")
+    if log_x:
+        axes.set_xscale("log")
+    axes.set_xticks(ticks := list(errors)[:: 1 + len(errors) // 7], map(str, ticks))
+    axes.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
+    axes.legend(fontsize=7, labelspacing=0.2)

@@ -72,42 +72,6 @@ def in_turns(*contenders: Callable[[], Cost]) -> Sequence[Cost]:
     ]
 
 
-def against_duckdb() -> None:
-    events = workload_file("events")
-
-    def row(name: str, options: Sequence[str], keys: str, aggregate: str) -> list[str]:
-        ours, theirs = in_turns(
-            lambda: ingest_cost(events, *options), lambda: duckdb_cost(events, keys, aggregate)
-        )
-        ratio = theirs.seconds / ours.seconds
-        return [
-            name,
-            aggregate,
-            f"{ours.seconds:.2f} s",
-            f"{theirs.seconds:.2f} s",
-            f"{ratio:.1f}x",
-        ]
-
-    print_table(
-        f"Ingest of events.csv on {THREADS} threads, against DuckDB {duckdb.__version__}",
-        ["dataset", "DuckDB's aggregate", "Storyboard", "DuckDB", "speed-up"],
-        [
-            row(
-                "quantiles",
-                ("--quantiles=value", *INTERVALS),
-                BY_SEGMENT,
-                "approx_quantile(value, 0.99)",
-            ),
-            row(
-                "frequencies",
-                ("--frequencies=item", *INTERVALS),
-                BY_SEGMENT,
-                "approx_top_k(item, 64)",
-            ),
-        ],
-    )
-
-
 def formats() -> None:
     events = workload_file("events")
 

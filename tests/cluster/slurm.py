@@ -43,6 +43,8 @@ class Slurm:
             "SLURM_CONF": str(settings),
             "STORYBOARD": str(product.BINARY),
         }
+        # Nothing here uses cgroups, but slurmd would look for them if their version were not named.
+        (directory / "cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
         key = directory / "munge.key"
         key.touch(0o600)
         key.write_bytes(os.urandom(64))
@@ -55,6 +57,7 @@ class Slurm:
         servers.wait_until((directory / "munge.socket").exists)
         self._daemon("slurmctld", "-D")
         for node in ("one", "two"):
+            (directory / f"spool-{node}").mkdir()
             self._daemon("slurmd", "-D", "-N", node)
         servers.wait_until(lambda: self.run("sinfo", "-h", "-o", "%D %t").stdout == "2 idle\n", 0.2)
 

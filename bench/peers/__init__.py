@@ -1,0 +1,1 @@
+"""Storyboard beside the real libraries that people use today."""

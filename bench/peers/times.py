@@ -1,0 +1,133 @@
+"""Ingest and query time, with all contenders taking turns."""
+
+import subprocess
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+import numpy as np
+
+from bench import product, series, servers, serving, speed
+from bench.peers import engines, sketches
+from bench.peers.ranks import BYTES
+from bench.report import print_table
+from bench.workloads import SEGMENT_SECONDS, SEGMENTS
+
+CUBE = ("--cube=a,b,c,d", "--budget=50000")
+#: DuckDB's aggregate, then those of ClickHouse, of which the fastest counts.
+FOR_NUMBERS = (
+    "approx_quantile(value, 0.99)",
+    "quantileTDigestState(value)",
+    "quantileDDState(0.01, 0.99)(value)",
+    "quantileState(value)",
+)
+FOR_ITEMS = ("approx_top_k(item, 64)", "topKState(64)(item)")
+
+
+def _timed(action: Callable[[], object]) -> speed.Cost:
+    start = time.perf_counter()
+    action()
+    return speed.Cost(time.perf_counter() - start)
+
+
+def ingest() -> None:
+    events = speed.workload_file("events")
+    parse = [product.BINARY.with_name("storyboard_parse"), events, str(speed.THREADS)]
+    rows = []
+    with engines.clickhouse() as clickhouse:
+        for measure, aggregates in (
+            ("--quantiles=value", FOR_NUMBERS),
+            ("--frequencies=item", FOR_ITEMS),
+        ):
+            for name, options, keys, columns in (
+                ("by segment", speed.INTERVALS, ("time // 300", "intDiv(time, 300) as s"), "time"),
+                ("pps cube", (*CUBE, "--method=pps"), ("a, b, c, d",) * 2, "a,b,c,d"),
+            ):
+                ours, bare, duck, *clicks = speed.in_turns(
+                    partial(speed.ingest_cost, events, measure, *options),
+                    partial(_timed, partial(subprocess.check_output, [*parse, measure, columns])),
+                    partial(speed.duckdb_cost, events, keys[0], aggregates[0]),
+                    *(
+                        partial(clickhouse.build, events, engines.EVENTS, keys[1], state)
+                        for state in aggregates[1:]
+                    ),
+                )
+                click, state = min(
+                    zip((cost.seconds for cost in clicks), aggregates[1:], strict=True)
+                )
+                rows.append(
+                    [
+                        f"{measure[2:].split('=')[0]}, {name}",
+                        f"{ours.seconds:.2f} s",
+                        f"{duck.seconds:.2f} s",
+                        f"{click:.2f} s, {state.split('State')[0]}",
+                        f"{min(duck.seconds, click) / ours.seconds:.1f}x",
+                        f"{bare.seconds:.2f} s, {ours.seconds / bare.seconds:.1f}x",
+                    ]
+                )
+    header = ["job", "Storyboard", "DuckDB", "ClickHouse", "faster peer / Storyboard", "bare parse"]
+    print_table(f"Ingest of events.csv on {speed.THREADS} threads", header, rows)
+
+
+def _merge_seconds(sketched: sketches.Sketched, week: slice) -> float:
+    """Less the time of the same Python loop over empty sketches."""
+    kind, parts = sketched.kind, sketched.sketches[week]
+    loop = serving.median_seconds(lambda: kind.merged([kind.empty()] * len(parts)))
+    return serving.median_seconds(lambda: kind.quantile(kind.merged(parts), 0.99)) - loop
+
+
+def _build_seconds(kind: sketches.Kind, data: series.Series) -> float:
+    """With one call for each segment, whose values are in memory already."""
+    parts = [data.part(index).astype(np.float32) for index in range(SEGMENTS)]
+    return serving.median_seconds(lambda: [kind.empty().update(part) for part in parts], 3)
+
+
+def queries() -> None:
+    data, (start, end) = series.load("latency"), serving.WEEK
+    week = slice(17, 17 + (end - start) // SEGMENT_SECONDS)
+    with TemporaryDirectory() as name, servers.nodes() as nodes, engines.clickhouse() as clickhouse:
+        root = Path(name)
+        data.ingest(root, f"--bytes-per-segment={BYTES}").rename(root / "latency")
+        server = nodes.serve(root)
+        cold = serving.load(server, 1, 1)["p50"]
+        times = {
+            "Storyboard, over Thrift": serving.load(server, 1, 2000)["p50"],
+            "the same, with an empty cache": cold,
+        }
+        builds = {}
+        for kind in (sketches.Kll, sketches.Req, sketches.TDigest):
+            sketched = sketches.Sketched(kind, data, BYTES)
+            times[f"{kind.name}, merged"] = _merge_seconds(sketched, week)
+            builds[kind.name] = _build_seconds(sketched.kind, data)
+
+        source, within = root / "latency.csv", f"where time >= {start} and time < {end}"
+        keys = "intDiv(time, 300) * 300 as start"
+        clickhouse.build(source, "time UInt32, value Float64", keys, "quantileTDigestState(value)")
+        merge = f"select quantileTDigestMerge(0.99)(state) from states {within.replace('time', 'start')}"
+        times["ClickHouse t-digests, merged"] = serving.median_seconds(
+            lambda: clickhouse.run(merge)
+        )
+        with duckdb.connect(config={"threads": speed.THREADS}) as connection:
+            connection.execute(f"create table t as from '{source}'")
+            for function in ("approx_quantile", "quantile_disc"):
+                select = f"select {function}(value, 0.99) from t {within}"
+                times[f"DuckDB {function}, from the records"] = serving.median_seconds(
+                    partial(connection.execute, select), 5
+                )
+    ours = next(iter(times.values()))
+    print_table(
+        f"p99 over a week of latency at {BYTES} bytes a segment, with the peers' data in memory",
+        ["answered by", "time", "ratio"],
+        [
+            [who, f"{1000 * seconds:.2f} ms", f"{seconds / ours:.0f}x"]
+            for who, seconds in times.items()
+        ],
+    )
+    print_table(
+        "DataSketches on one thread, from 10 million floats in memory: no file is read or written",
+        ["sketch", "time"],
+        [[sketch, f"{seconds:.2f} s"] for sketch, seconds in builds.items()],
+    )
