@@ -42,6 +42,9 @@ a pattern such as 'logs/**/*.gz'; or - for standard input.
           "--where and --group-by",
           true},
          {"size", "N", "entries in each summary; the error falls as 1/N (default 128)"},
+         {"bytes-per-segment", "SIZE",
+          "instead, find the --size with which the dataset takes just under this; the summaries "
+          "are built a few times"},
          {"max-interval", "N",
           "segments over which errors cancel; longer queries work too "
           "(default 1024)"},
@@ -88,31 +91,23 @@ a pattern such as 'logs/**/*.gz'; or - for standard input.
 namespace {
 
 constexpr double kDefaultFilterProbability = 0.2;
-constexpr std::array kSchemaOptions = {"quantiles",
-                                       "frequencies",
-                                       "weight",
-                                       "seed",
-                                       "time",
-                                       "timezone",
-                                       "segment",
-                                       "by",
-                                       "size",
-                                       "max-interval",
-                                       "focus",
-                                       "correction",
-                                       "cube",
-                                       "budget",
-                                       "min-size",
-                                       "method",
-                                       "filter-probability",
+constexpr std::array kSchemaOptions = {"quantiles",    "frequencies",
+                                       "weight",       "seed",
+                                       "time",         "timezone",
+                                       "segment",      "by",
+                                       "size",         "bytes-per-segment",
+                                       "max-interval", "focus",
+                                       "correction",   "cube",
+                                       "budget",       "min-size",
+                                       "method",       "filter-probability",
                                        "workload"};
 
 /// Whether the options may leave out what the dataset knows.
 bool has_base(const CommandLine& line) { return line.has("append") || line.has("replace"); }
 
 void read_cube(const CommandLine& line, Schema& schema) {
-  line.refuse({"time", "segment", "by", "size", "max-interval", "focus", "correction", "timezone",
-               "time-format", "date-order"},
+  line.refuse({"time", "segment", "by", "size", "bytes-per-segment", "max-interval", "focus",
+               "correction", "timezone", "time-format", "date-order"},
               "is for interval datasets, and does not go with --cube");
   if (!line.has("cube")) line.refuse({"filter-probability", "workload"}, "goes with --cube");
   if (!line.has("budget") && !has_base(line))
@@ -146,6 +141,11 @@ void read_intervals(const CommandLine& line, Schema& schema) {
   schema.timezone = line.text("timezone").value_or(schema.timezone);
   schema.segment_seconds = line.seconds("segment").value_or(0);
   schema.size = static_cast<int>(line.integer("size", 1, kMaxSize).value_or(schema.size));
+  if (line.one_of({"size", "bytes-per-segment"}) == "bytes-per-segment") {
+    const int64_t bytes = line.bytes("bytes-per-segment").value_or(0);
+    if (bytes > kMaxBytesPerSegment) throw UsageError("--bytes-per-segment can be at most 1MiB");
+    schema.__set_bytes_per_segment(static_cast<int>(bytes));
+  }
   schema.max_interval =
       static_cast<int>(line.integer("max-interval", 1, kMaxInterval).value_or(schema.max_interval));
   if (line.choice("focus", {"even", "tails"}) == "tails") schema.focus = idl::Focus::TAILS;

@@ -78,6 +78,10 @@ std::string closing_summary(const idl::Job& job, const idl::IngestReport& report
                                     format_count(commit.series));
   if (!report.__isset.base) {
     text += fmt::format("Wrote {}: {}, {}.\n", name, contents, size);
+    if (schema.__isset.bytes_per_segment && commit.segments > 0) {
+      text += fmt::format("Chose --size {}, which takes {} a segment.\n", schema.size,
+                          format_count(ceil_div(commit.bytes, commit.segments), "byte"));
+    }
     if (schema.timezone == "UTC" || schema.segment_seconds <= 3600) return text;
     return text +
            "Note: segments start at multiples of their length in UTC. For local days, use "

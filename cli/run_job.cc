@@ -1,6 +1,7 @@
 #include "cli/run_job.h"
 
 #include <fmt/core.h>
+#include <malloc.h>
 
 #include <chrono>
 
@@ -16,9 +17,19 @@
 namespace storyboard {
 namespace {
 
+/// Each task would otherwise get its buffers from the kernel anew, which takes a tenth of the time.
+void keep_freed_memory(const Resources& resources) {
+  const auto largest = static_cast<int>(std::min(resources.task_memory() / 4, 16 * kMiB));
+  // NOLINTBEGIN(concurrency-mt-unsafe): there is no other thread yet.
+  ::mallopt(M_MMAP_THRESHOLD, largest);
+  ::mallopt(M_TRIM_THRESHOLD, 2 * largest);
+  // NOLINTEND(concurrency-mt-unsafe)
+}
+
 idl::IngestReport run_here(const CommandLine& line, const idl::Job& job) {
   line.refuse({"detach", "tls", "tls-ca", "token-file", "insecure"}, "goes with --coordinator");
   const Resources resources = read_resources(line);
+  keep_freed_memory(resources);
   SpooledStreams inputs(resources.scratch);
   LocalEngine engine(job, resources, local_file_system(), &inputs);
   const auto cancel = [&] {

@@ -1,12 +1,14 @@
 #include "coordinator/run_task.h"
 
+#include "common/store/schema.h"
 #include "reducer/tasks.h"
 #include "worker/tasks.h"
 
 namespace storyboard {
 
-TaskOutput run_task(const idl::Task& task, const TaskContext& context) {
-  const idl::Stage& stage = task.stage;
+namespace {
+
+TaskOutput run_stage(const idl::Stage& stage, const TaskContext& context) {
   if (stage.__isset.check) return run_check(context);
   if (stage.__isset.scan) return run_scan(stage.scan, context);
   if (stage.__isset.gather) return run_gather(stage.gather, context);
@@ -17,7 +19,19 @@ TaskOutput run_task(const idl::Task& task, const TaskContext& context) {
   if (stage.__isset.balance) return run_balance(stage.balance, context);
   if (stage.__isset.bad_rows) return run_bad_rows(stage.bad_rows, context);
   if (stage.__isset.commit) return run_commit(stage.commit, context);
+  if (stage.__isset.measure) return run_measure(stage.measure, context);
   throw DamagedData("a task has no stage that this build knows");
+}
+
+}  // namespace
+
+TaskOutput run_task(const idl::Task& task, const TaskContext& context) {
+  if (!task.__isset.size) return run_stage(task.stage, context);
+  idl::Job job = context.job;
+  job.schema.size = task.size;
+  validate(job.schema);
+  return run_stage(task.stage, {job, context.inputs, context.pool, context.files, context.cancelled,
+                                context.open_input, context.output_lock});
 }
 
 }  // namespace storyboard

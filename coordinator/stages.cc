@@ -158,7 +158,7 @@ std::vector<idl::Content> contents_of(const idl::Job& job, const ScanTracker& sc
 
 }  // namespace
 
-void add_later_stages(const idl::Job& job, const ScanTracker& scans, AddTask add) {
+PendingCommit add_summaries(const idl::Job& job, const ScanTracker& scans, AddTask add) {
   const idl::ScanTotals& totals = scans.totals();
   std::vector<Shard> shards = cut_shards(job, scans.confirmed());
   std::vector<int32_t> gathers;
@@ -172,9 +172,18 @@ void add_later_stages(const idl::Job& job, const ScanTracker& scans, AddTask add
   commit.contents = contents_of(job, scans);
   Inputs inputs = is_cube(job.schema) ? add_cube_stages(job, totals, gathers, commit, add)
                                       : add_interval_stages(job, shards, gathers, commit, add);
+  return {std::move(commit), std::move(inputs)};
+}
+
+void add_measure(const PendingCommit& commit, AddTask add) {
+  const auto pages = std::span(commit.inputs).first(commit.task.partial.size());
+  add(stage_of(&idl::Stage::__set_measure, commit.task), {pages.begin(), pages.end()});
+}
+
+void add_commit(const idl::Job& job, const ScanTracker& scans, PendingCommit commit, AddTask add) {
   // The rows that a commit leaves out are safe before it is made.
-  if (!job.bad_rows_file.empty()) inputs.push_back(add_bad_rows(scans, add));
-  add(stage_of(&idl::Stage::__set_commit, commit), std::move(inputs));
+  if (!job.bad_rows_file.empty()) commit.inputs.push_back(add_bad_rows(scans, add));
+  add(stage_of(&idl::Stage::__set_commit, commit.task), std::move(commit.inputs));
 }
 
 }  // namespace storyboard

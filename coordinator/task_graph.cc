@@ -11,7 +11,6 @@
 #include "common/base/wire.h"
 #include "common/job/base.h"
 #include "common/job/file_stamp.h"
-#include "coordinator/stages.h"
 
 namespace storyboard {
 namespace {
@@ -22,6 +21,8 @@ constexpr int32_t kCheckTask = 0;
 
 TaskGraph::TaskGraph(idl::Job job, std::vector<idl::Split> splits)
     : job_(std::move(job)), scans_(std::move(splits), job_) {
+  if (job_.schema.__isset.bytes_per_segment && !has_dataset(job_))
+    search_.emplace(job_.schema.bytes_per_segment);
   idl::Stage check;
   check.__set_check({});
   add(std::move(check), {});
@@ -40,6 +41,7 @@ int32_t TaskGraph::add(idl::Stage stage, std::vector<idl::BlobRange> inputs) {
   node.task.id = static_cast<int32_t>(nodes_.size() - 1);
   node.task.stage = std::move(stage);
   node.task.inputs = std::move(inputs);
+  if (grown_ && search_) node.task.__set_size(job_.schema.size);
   for (const idl::BlobRange& input : node.task.inputs) {
     ++readers_[{input.task, input.output}];
     nodes_[input.task].dependents.push_back(node.task.id);
@@ -107,25 +109,41 @@ void TaskGraph::complete(int32_t id, const idl::TaskResult& result) {
     if (const auto again = scans_.report(split_of_task_.at(id), {id, result.scan}))
       add_scan(*again);
   }
-  if (!grown_ && scans_.done() && nodes_[kCheckTask].complete) {
-    grown_ = true;
-    add_later_stages(job_, scans_, [this](idl::Stage stage, std::vector<idl::BlobRange> inputs) {
-      return add(std::move(stage), std::move(inputs));
-    });
+  if (node.task.stage.__isset.measure) grow(search_.value().accepts(result.measurement));
+  if (!grown_ && scans_.done() && nodes_[kCheckTask].complete) grow(false);
+}
+
+void TaskGraph::grow(bool keep_summaries) {
+  grown_ = true;
+  const auto adder = [this](idl::Stage stage, std::vector<idl::BlobRange> inputs) {
+    return add(std::move(stage), std::move(inputs));
+  };
+  if (search_) job_.schema.size = search_->size();
+  if (!keep_summaries) pending_ = add_summaries(job_, scans_, adder);
+  pending_tasks_.clear();
+  if (search_ && !keep_summaries) {
+    for (const idl::BlobRange& input : pending_.value().inputs) pending_tasks_.insert(input.task);
+    add_measure(pending_.value(), adder);
+  } else {
+    add_commit(job_, scans_, std::exchange(pending_, std::nullopt).value(), adder);
   }
 }
 
+bool TaskGraph::is_held(int32_t id) const {
+  if (!grown_) return id != kCheckTask;
+  return pending_ && (split_of_task_.contains(id) || pending_tasks_.contains(id));
+}
+
 bool TaskGraph::is_needed(BlobId blob) const {
-  if (!grown_) return blob.first != kCheckTask;
   const auto readers = readers_.find(blob);
-  return readers != readers_.end() && readers->second > 0;
+  return is_held(blob.first) || (readers != readers_.end() && readers->second > 0);
 }
 
 bool TaskGraph::lose(int32_t id) {
   const Node& node = nodes_.at(id);
   const auto is_open = [&](int32_t dependent) { return !nodes_[dependent].complete; };
-  const bool needed = grown_ ? std::ranges::any_of(node.dependents, is_open) : id != kCheckTask;
-  if (!node.complete || !needed) return false;
+  if (!node.complete || !(is_held(id) || std::ranges::any_of(node.dependents, is_open)))
+    return false;
   reopen(id);
   return true;
 }
@@ -141,7 +159,8 @@ void TaskGraph::reopen(int32_t id) {
       update_ready(dependent);
     }
     for (const idl::BlobRange& input : node.task.inputs) {
-      if (readers_[{input.task, input.output}]++ == 0) pending.push_back(input.task);
+      if (!is_needed({input.task, input.output})) pending.push_back(input.task);
+      ++readers_[{input.task, input.output}];
     }
     update_ready(node.task.id);
   }
@@ -158,7 +177,7 @@ idl::Progress TaskGraph::progress() const {
   const int64_t earlier = 1 + std::ssize(split_of_task_);
   progress.total = std::ssize(nodes_) - earlier;
   progress.done = results_ - earlier;
-  progress.phase = progress.done + 1 < progress.total ? "building" : "committing";
+  progress.phase = pending_ || progress.done + 1 < progress.total ? "building" : "committing";
   return progress;
 }
 

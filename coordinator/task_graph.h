@@ -6,7 +6,8 @@
 #include <set>
 #include <vector>
 
-#include "coordinator/scan_tracker.h"
+#include "coordinator/size_search.h"
+#include "coordinator/stages.h"
 
 namespace storyboard {
 
@@ -69,12 +70,21 @@ class TaskGraph {
 
   int32_t add(idl::Stage stage, std::vector<idl::BlobRange> inputs);
   void add_scan(size_t split);
+  /// Adds the tasks that follow Scan, or a measurement.
+  void grow(bool keep_summaries);
+  /// Whether tasks that are not known yet may read the task's outputs.
+  bool is_held(int32_t id) const;
   void reopen(int32_t id);
   void update_ready(int32_t id);
 
   idl::Job job_;
   ScanTracker scans_;
   bool grown_ = false;
+  /// For a job that has to find its size. Each round of that starts from Scan's outputs.
+  std::optional<SizeSearch> search_;
+  /// While its inputs are being made and measured, and the tasks that make them.
+  std::optional<PendingCommit> pending_;
+  std::set<int32_t> pending_tasks_;
   std::deque<Node> nodes_;
   Ready ready_;
   std::map<int32_t, size_t> split_of_task_;

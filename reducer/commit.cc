@@ -1,3 +1,4 @@
+#include <absl/functional/function_ref.h>
 #include <fmt/core.h>
 
 #include <set>
@@ -16,10 +17,18 @@
 namespace storyboard {
 namespace {
 
-idl::Run write_run(const idl::CommitTask& task, const TaskContext& context,
-                   Transaction& transaction, OpenChains& chains, idl::CommitResult& result) {
+class NoSink : public Sink {
+ public:
+  void append(std::string_view /*bytes*/) override {}
+  void sync() override {}
+};
+
+/// Shows `note` each page of summaries.
+idl::CommitResult write_run(const idl::CommitTask& task, const TaskContext& context,
+                            PageFileWriter& file,
+                            absl::FunctionRef<void(const EncodedPage&)> note) {
   const Schema& schema = context.job.schema;
-  PageFileWriter file = transaction.begin_file();
+  idl::CommitResult result;
   // A block that was built in parts is cut into pages again, as it would have been in one piece.
   PageWriter joiner(schema, [&](const EncodedPage& page) { file.add(page); });
   for (size_t shard = 0; shard < task.partial.size(); ++shard) {
@@ -27,7 +36,7 @@ idl::Run write_run(const idl::CommitTask& task, const TaskContext& context,
     for (BlobReader in(context.inputs.at(shard)); !in.done();) {
       context.check_cancelled();
       const EncodedPage page = read_page(in);
-      chains.note(page);
+      note(page);
       result.segments += page.info.segments;
       result.entries += page.info.entries;
       if (task.partial[shard]) {
@@ -51,9 +60,7 @@ idl::Run write_run(const idl::CommitTask& task, const TaskContext& context,
   const LedgerEntry entry{static_cast<uint64_t>(task.contents.at(0).digest),
                           task.scan.first_segment, task.scan.last_segment};
   write_ledger({&entry, 1}, file);
-  idl::Run run;
-  run.file = transaction.end_file(file, "run");
-  return run;
+  return result;
 }
 
 void refuse_duplicates(const idl::CommitTask& task, const idl::Job& job, const Dataset& dataset) {
@@ -114,6 +121,29 @@ TaskOutput run_check(const TaskContext& context) {
   return output;
 }
 
+TaskOutput run_measure(const idl::CommitTask& task, const TaskContext& context) {
+  idl::Measurement measurement;
+  PageFileWriter file(std::make_unique<NoSink>());
+  const idl::CommitResult result = write_run(task, context, file, [&](const EncodedPage& page) {
+    measurement.exact &= page.info.segment_error == 0;
+  });
+  measurement.segments = result.segments;
+  measurement.entries = result.entries;
+
+  // Each file is listed with the longest entry that it can have.
+  idl::Manifest manifest;
+  manifest.schema = context.job.schema;
+  manifest.rows = task.scan.rows;
+  manifest.__isset.state = true;
+  manifest.state.name = stored_file_name("state", 0);
+  manifest.state.bytes = manifest.state.checksum = INT64_MAX;
+  manifest.runs.emplace_back().file = manifest.state;
+  measurement.bytes = file.finish().bytes + std::ssize(encode_manifest(manifest));
+  TaskOutput output;
+  output.result.__set_measurement(measurement);
+  return output;
+}
+
 TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
   const idl::Job& job = context.job;
   const bool may_exist = job.mode == idl::WriteMode::OVERWRITE || has_dataset(job);
@@ -142,7 +172,11 @@ TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
 
   OpenChains chains(context);
   std::optional<idl::Run> run;
-  if (task.scan.weight > 0) run = write_run(task, context, transaction, chains, result);
+  if (task.scan.weight > 0) {
+    PageFileWriter file = transaction.begin_file();
+    result = write_run(task, context, file, [&](const EncodedPage& page) { chains.note(page); });
+    run.emplace().file = transaction.end_file(file, "run");
+  }
   if (!is_done) {
     if (run) manifest.runs.push_back(*run);
     manifest.rows += task.scan.rows;

@@ -17,6 +17,7 @@ TaskOutput run_bad_rows(const idl::BadRowsTask& task, const TaskContext& context
 void check_bad_rows_file(const TaskContext& context);
 
 /// The one task that changes a dataset: it leaves the job's dataset in place, or nothing changed.
+TaskOutput run_measure(const idl::CommitTask& task, const TaskContext& context);
 TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context);
 
 }  // namespace storyboard

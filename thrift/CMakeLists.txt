@@ -14,6 +14,9 @@ macro(compile_thrift name)
     OUTPUT ${bodies} ${headers}
     COMMAND ${THRIFT_COMPILER} --gen cpp:moveable_types,no_skeleton -out ${generated}
             ${CMAKE_CURRENT_SOURCE_DIR}/${name}.thrift
+    # A message may hold any number, which is defined behaviour only for an enum of a fixed type.
+    COMMAND sed -i "s/enum type {/enum type : int32_t {/" ${generated}/${name}_types.h
+    VERBATIM
     DEPENDS ${name}.thrift ${ARG_INCLUDES}
     COMMENT "Compiling ${name}.thrift")
   list(APPEND sources ${bodies})

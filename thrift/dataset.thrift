@@ -67,6 +67,8 @@ struct Schema {
   9: i32 size = 128
   /** Segments in a block. */
   10: i32 max_interval = 1024
+  /** If set, the first ingest chooses a `size` with which the dataset takes no more than this. */
+  14: optional i32 bytes_per_segment
   11: Focus focus = Focus.EVEN
   /** Largest count that corrects earlier errors, in thousandths of a segment's threshold. */
   12: i32 correction_permille = 1000

@@ -118,7 +118,7 @@ struct PlanTask {}
 struct BuildTask {
   1: bool continues = false
   2: bool hands_on = false
-  }
+}
 
 /**
  * Sets the size and bias of every cell. Inputs: outputs 1 and 2 of every Gather task, in pairs.
@@ -169,6 +169,15 @@ struct CommitTask {
   5: list<Content> contents
 }
 
+/** What a dataset would take. */
+struct Measurement {
+  1: i64 bytes = 0
+  2: i64 segments = 0
+  3: i64 entries = 0
+  /** Whether no segment has an error. */
+  4: bool exact = true
+}
+
 /** Where a split starts. */
 struct Origin {
   1: string path
@@ -205,16 +214,21 @@ union Stage {
   8: BalanceTask balance
   9: CheckTask check
   10: BadRowsTask bad_rows
+  /** Finds the Measurement of what such a Commit would write. */
+  11: CommitTask measure
 }
 
 struct Task {
   1: i32 id = 0
   2: Stage stage
   3: list<BlobRange> inputs
+  /** Stands for the size in the job's schema, if that has `bytes_per_segment`. */
+  4: optional i32 size
 }
 
 struct TaskResult {
   1: optional ScanResult scan
   2: optional job.CommitResult commit
   3: optional job.Base base
+  4: optional Measurement measurement
 }

@@ -9,6 +9,17 @@
 
 namespace storyboard {
 
+namespace {
+
+uint64_t digest_of(const ParsedRows& rows, size_t row, Key key, uint64_t series_hash) {
+  const uint64_t hash =
+      Random(key ^ (series_hash + static_cast<uint64_t>(rows.times[row]) * Random::kGoldenStep))
+          .next();
+  return rows.weights.empty() ? hash : hash * rows.weights[row];
+}
+
+}  // namespace
+
 void Partitioner::reserve(size_t records) { keys_.reserve(records); }
 
 uint32_t Partitioner::add_series(std::string_view key) {
@@ -55,41 +66,52 @@ std::span<const Key> Partitioner::stable_keys(std::span<const Key> keys) {
 }
 
 void Partitioner::add(const ParsedRows& rows) {
+  if (rows.keys.empty()) return;
   const std::span<const Key> stable = stable_keys(rows.keys);
-  uint64_t digest = digest_;
   keys_.insert(keys_.end(), rows.keys.begin(), rows.keys.end());
   weights_.insert(weights_.end(), rows.weights.begin(), rows.weights.end());
-  const size_t count = rows.keys.size();
-  const bool one_series = rows.series.empty();
-  if (one_series && count > 0 && series_.empty()) add_series("");
-  for (size_t row = 0; row < count;) {
-    const uint32_t series = one_series ? 0 : find_series(rows.series[row]);
-    const Cursor& cursor = cursors_[series];
-    const auto outside = [&](size_t at) {
-      return rows.times[at] < cursor.from || rows.times[at] >= cursor.to;
-    };
-    if (outside(row)) move_to(series, rows.times[row]);
-    const size_t first = row++;
-    while (one_series && row < count && !outside(row)) ++row;
+  digest_ +=
+      rows.series.empty() ? add_to_one_series(rows, stable) : add_to_many_series(rows, stable);
+}
 
+uint64_t Partitioner::add_to_one_series(const ParsedRows& rows, std::span<const Key> stable) {
+  if (series_.empty()) add_series("");
+  const Cursor& cursor = cursors_[0];
+  uint64_t digest = 0;
+  for (size_t row = 0; row < stable.size();) {
+    if (!cursor.covers(rows.times[row])) move_to(0, rows.times[row]);
+    const size_t first = row;
+    for (; row < stable.size() && cursor.covers(rows.times[row]); ++row)
+      digest += digest_of(rows, row, stable[row], cursor.hash);
     const auto size = static_cast<uint32_t>(row - first);
     groups_[cursor.group].size += size;
     stretches_.push_back({cursor.group, size});
-    for (size_t at = first; at < row; ++at) {
-      const uint64_t hash =
-          Random(stable[at] ^
-                 (cursor.hash + static_cast<uint64_t>(rows.times[at]) * Random::kGoldenStep))
-              .next();
-      digest += rows.weights.empty() ? hash : hash * rows.weights[at];
-    }
   }
-  digest_ = digest;
+  return digest;
+}
+
+// In two short loops, so that the processor can wait for the memory of several rows at once.
+uint64_t Partitioner::add_to_many_series(const ParsedRows& rows, std::span<const Key> stable) {
+  row_groups_.reserve(keys_.capacity());
+  row_groups_.resize(keys_.size());
+  const std::span<uint32_t> found = std::span(row_groups_).last(stable.size());
+  for (size_t row = 0; row < found.size(); ++row) found[row] = find_series(rows.series[row]);
+  uint64_t digest = 0;
+  for (size_t row = 0; row < found.size(); ++row) {
+    const Cursor& cursor = cursors_[found[row]];
+    if (!cursor.covers(rows.times[row])) move_to(found[row], rows.times[row]);
+    found[row] = cursor.group;
+    ++groups_[cursor.group].size;
+    digest += digest_of(rows, row, stable[row], cursor.hash);
+  }
+  return digest;
 }
 
 int64_t Partitioner::bytes() const {
   // Vectors may have twice the room that they need, and the records are copied to be ordered.
   return static_cast<int64_t>(3 * sizeof(Key) * (keys_.size() + weights_.size()) +
-                              2 * sizeof(Stretch) * stretches_.size() + 96 * groups_.size() +
+                              2 * sizeof(Stretch) * stretches_.size() +
+                              2 * sizeof(uint32_t) * row_groups_.size() + 96 * groups_.size() +
                               128 * series_.size() + series_bytes_ + 2 * items_->bytes());
 }
 
@@ -151,13 +173,16 @@ std::vector<Partitioner::Group> Partitioner::sort_groups() {
     sorted.push_back(groups_[index]);
     offsets[index] = std::exchange(offset, offset + groups_[index].size);
   }
-  const bool in_order = std::ranges::is_sorted(
-      stretches_, {}, [&](const Stretch& stretch) { return offsets[stretch.group]; });
+  const bool in_order =
+      row_groups_.empty() && std::ranges::is_sorted(stretches_, {}, [&](const Stretch& stretch) {
+        return offsets[stretch.group];
+      });
   const auto scatter = [&](auto& column) {
     if (in_order || column.empty()) return;
     std::decay_t<decltype(column)> moved(column.size());
     std::vector<uint32_t> next = offsets;
     const auto* from = column.data();
+    for (const uint32_t group : row_groups_) moved[next[group]++] = *from++;
     for (const Stretch& stretch : stretches_) {
       uint32_t& to = next[stretch.group];
       for (uint32_t left = stretch.size; left > 0; --left) moved[to++] = *from++;

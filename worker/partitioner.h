@@ -53,8 +53,13 @@ class Partitioner {
     int64_t to = 0;
     uint64_t hash = 0;  // of the series
     uint32_t group = 0;
+
+    bool covers(int64_t time) const { return time >= from && time < to; }
   };
 
+  /// Each returns the sum of the rows' digests.
+  uint64_t add_to_one_series(const ParsedRows& rows, std::span<const Key> stable);
+  uint64_t add_to_many_series(const ParsedRows& rows, std::span<const Key> stable);
   uint32_t find_series(std::string_view key);
   uint32_t add_series(std::string_view key);
   void move_to(uint32_t series, int64_t time);
@@ -76,7 +81,9 @@ class Partitioner {
   absl::flat_hash_map<std::string_view, uint32_t> long_series_;
   std::vector<Group> groups_;
   absl::flat_hash_map<std::pair<uint32_t, int64_t>, uint32_t> group_index_;
+  /// The groups of the records: one series comes in stretches, and many tend to take turns.
   std::vector<Stretch> stretches_;
+  std::vector<uint32_t> row_groups_;
   std::vector<Key> keys_;
   std::vector<Weight> weights_;
   Batch batch_;

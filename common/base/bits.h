@@ -11,6 +11,8 @@
 
 namespace storyboard {
 
+constexpr int kRiceSteps = 3;
+
 /// Packs bit fields, least significant bit first.
 class BitWriter {
  public:
@@ -24,17 +26,21 @@ class BitWriter {
     pending_ = used_ == 0 ? 0 : value >> (width - used_);
   }
 
-  /// The Exp-Golomb code of `order`, which is below 64. `value` is below 2^64 - 1.
+  /// A Rice code of `order` for up to kRiceSteps + 1 times 2^order, which goes on as an Exp-Golomb
+  /// code. `order` is below 64, and `value` below 2^64 - 1.
   void put_golomb(uint64_t value, int order) {
-    const uint64_t high = (value >> order) + 1;
-    const int zeros = 63 - std::countl_zero(high);
-    const uint64_t top = uint64_t{1} << zeros;
-    const uint64_t rest = ((high ^ top) << order) | (value & ((uint64_t{1} << order) - 1));
-    if (2 * zeros + order < 63) {
-      put(top | (rest << (zeros + 1)), 2 * zeros + 1 + order);
+    const uint64_t steps = std::min<uint64_t>(value >> order, kRiceSteps);
+    const uint64_t high = (value >> order) - steps + 1;
+    const int more = 63 - std::countl_zero(high);
+    const int zeros = static_cast<int>(steps) + more;
+    const uint64_t rest =
+        ((high ^ (uint64_t{1} << more)) << order) | (value & ((uint64_t{1} << order) - 1));
+    if (zeros + more + order < 63) {
+      put((2 * rest + 1) << zeros, zeros + 1 + more + order);
     } else {
-      put(top, zeros + 1);
-      put(rest, zeros + order);
+      put(0, zeros - more);
+      put(uint64_t{1} << more, more + 1);
+      put(rest, more + order);
     }
   }
 
@@ -66,16 +72,16 @@ class BitReader {
   uint64_t get_golomb(int order) {
     int zeros = 0;
     uint64_t window = peek();
-    if (static_cast<uint32_t>(window) == 0) {
+    for (; static_cast<uint32_t>(window) == 0 && zeros < 64; window = peek()) {
       skip(32);
-      zeros = 32;
-      window = peek();
+      zeros += 32;
     }
-    const int more = std::countr_zero(window);
-    zeros += more;
-    if (zeros > 63 || zeros + order > 64) throw DamagedData("a number is too long");
-    skip(more + 1);
-    return get(zeros + order) + (((uint64_t{1} << zeros) - 1) << order);
+    const int last = std::countr_zero(window);
+    const int steps = std::min(zeros + last, kRiceSteps);
+    const int more = zeros + last - steps;
+    if (more > 63 || more + order > 64) throw DamagedData("a number is too long");
+    skip(last + 1);
+    return get(more + order) + (((uint64_t{1} << more) - 1 + steps) << order);
   }
 
  private:
@@ -108,7 +114,7 @@ class BitReader {
   uint64_t position_ = 0;
 };
 
-/// An Exp-Golomb code whose order follows the size of the recent values. A writer and its reader
+/// A Golomb code whose order follows the size of the recent values. A writer and its reader
 /// each keep one for every kind of number.
 class AdaptiveCode {
  public:

@@ -17,11 +17,24 @@ bool is_plain_text(Key key, size_t length) {
   return (((filled - kEveryByte) | filled) & (0x80 * kEveryByte)) == 0;
 }
 
+/// The bytes that are zero or not ASCII.
+size_t count_unusual(std::string_view text) {
+  size_t count = 0;
+  // Counters of one byte let the compiler use whole vectors.
+  for (constexpr size_t kStride = 240; !text.empty();
+       text.remove_prefix(std::min(kStride, text.size()))) {
+    uint8_t some = 0;
+    for (const char byte : text.substr(0, kStride))
+      some = static_cast<uint8_t>(some + (static_cast<signed char>(byte) <= 0 ? 1 : 0));
+    count += some;
+  }
+  return count;
+}
+
 /// Why `field` cannot be an item or a dimension value, or "".
 std::string_view text_fault(std::string_view field) {
   if (field.size() > kLongestText) return "is longer than the limit of 65,536 bytes";
-  const auto plain = [](char byte) { return static_cast<signed char>(byte) > 0; };
-  if (std::ranges::all_of(field, plain) || is_text(field)) return "";
+  if (count_unusual(field) == 0 || is_text(field)) return "";
   return field.find('\0') != std::string_view::npos
              ? "is not UTF-8 text: it has a zero byte"
              : "is not UTF-8 text; name the file's encoding, as in --encoding windows-1252";
@@ -196,22 +209,30 @@ void RowParser::join_dimensions(size_t first_slot) {
   rows_.series.resize(count);
 
   char* out = series_text_.data();
+  bool has_long_field = false;
   for (size_t row = 0; row < count; ++row) {
     const char* const begin = out;
-    for (size_t i = 0; i < columns.size(); ++i) {
-      const std::string_view field = columns[i][row];
-      if (field.size() - 1 < kShortItemBytes &&
-          is_plain_text(padded_item_key(field), field.size())) {
+    for (const std::string_view* const column : columns) {
+      const std::string_view field = column[row];
+      if (field.size() - 1 < kShortItemBytes) {
         std::memcpy(out, field.data(), kShortItemBytes);
       } else {
-        const std::string_view fault = text_fault(field);
-        if (!fault.empty()) reject(row, roles_.dimensions[i], field, fault);
+        has_long_field |= field.size() > kLongestText;
         std::ranges::copy(field, out);
       }
       out += field.size();
       *out++ = '\0';
     }
     rows_.series[row] = {begin, out};
+  }
+  // If all but the zero bytes that were put in is plain ASCII, no field needs a closer look.
+  if (!has_long_field && count_unusual({series_text_.data(), out}) == count * columns.size())
+    return;
+  for (size_t i = 0; i < columns.size(); ++i) {
+    for (size_t row = 0; row < count; ++row) {
+      const std::string_view fault = text_fault(columns[i][row]);
+      if (!fault.empty()) reject(row, roles_.dimensions[i], columns[i][row], fault);
+    }
   }
 }
 

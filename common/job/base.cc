@@ -49,6 +49,8 @@ std::map<std::string, std::string> options_of(const Schema& schema) {
        {"max-interval", std::to_string(schema.max_interval)},
        {"focus", schema.focus == idl::Focus::TAILS ? "tails" : "even"},
        {"correction", fmt::to_string(schema.correction_permille / 1000.0)}});
+  if (schema.__isset.bytes_per_segment)
+    options["bytes-per-segment"] = std::to_string(schema.bytes_per_segment);
   return options;
 }
 

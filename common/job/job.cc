@@ -54,6 +54,7 @@ std::string_view stage_name(const idl::Stage& stage) {
   if (is.build || is.cube_build) return "build";
   if (is.balance) return "balance";
   if (is.bad_rows) return "bad_rows";
+  if (is.measure) return "measure";
   return is.check ? "check" : "commit";
 }
 

@@ -6,7 +6,7 @@ namespace {
 // Larger pages share their dictionary and index entry further; smaller ones make a short query
 // decode less.
 constexpr size_t kPageSegments = 1024;
-constexpr size_t kPageEntries = 32'768;
+size_t page_entries(const Schema& schema) { return holds_items(schema) ? 131'072 : 32'768; }
 
 }  // namespace
 
@@ -15,13 +15,13 @@ void move_items(Summary& summary, const ItemTable& from, ItemTable& to) {
   for (Entry& entry : summary.entries) entry.key = to.key(from.item(entry.key));
 }
 
-bool is_full(const PageInfo& info) {
+bool is_full(const Schema& schema, const PageInfo& info) {
   return static_cast<size_t>(info.segments) >= kPageSegments ||
-         static_cast<size_t>(info.entries) >= kPageEntries;
+         static_cast<size_t>(info.entries) >= page_entries(schema);
 }
 
 ItemTable& PageWriter::prepare(std::string_view series, int64_t segment, Link link) {
-  if (page_.summaries.size() >= kPageSegments || entries_ >= kPageEntries ||
+  if (page_.summaries.size() >= kPageSegments || entries_ >= page_entries(*schema_) ||
       segment >= block_end_ || series != series_ ||
       link != link_.after(std::ssize(page_.summaries))) {
     flush();

@@ -18,7 +18,7 @@ struct EncodedPage {
 void move_items(Summary& summary, const ItemTable& from, ItemTable& to);
 
 /// Whether a page has as much as one takes.
-bool is_full(const PageInfo& info);
+bool is_full(const Schema& schema, const PageInfo& info);
 
 /// Cuts summaries into pages. Where a block's pages end depends on that block alone.
 class PageWriter {

@@ -73,7 +73,7 @@ class RunCopier {
       const PageInfo& info = page.ref->info;
       if (removed_.contains(info.first_segment) && removed_.contains(info.last_segment)) continue;
       const bool is_cut = removed_.meets(info.first_segment, info.last_segment);
-      if (is_cube(*schema_) || (!is_cut && (pages.size() == 1 || is_full(info)))) {
+      if (is_cube(*schema_) || (!is_cut && (pages.size() == 1 || is_full(*schema_, info)))) {
         joiner_.flush();
         out_->add({key, info, page.run->read(*page.ref)});
         continue;

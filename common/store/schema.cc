@@ -80,6 +80,10 @@ void validate(const Schema& schema) {
             "--segment must be from 1s to 36500d");
   }
   require_within("--size", schema.size, kMaxSize);
+  if (schema.__isset.bytes_per_segment) {
+    require(!is_cube(schema), "--bytes-per-segment is for interval datasets");
+    require_within("--bytes-per-segment", schema.bytes_per_segment, kMaxBytesPerSegment);
+  }
   require_within("--max-interval", schema.max_interval, kMaxInterval);
   require(schema.focus == idl::Focus::EVEN ||
               (schema.focus == idl::Focus::TAILS && !holds_items(schema)),

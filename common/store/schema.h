@@ -14,6 +14,7 @@ using idl::Schema;
 
 constexpr int kMaxSize = 65'536;
 constexpr int kMaxInterval = 65'536;
+constexpr int kMaxBytesPerSegment = 1 << 20;
 constexpr size_t kMaxDimensions = 32;
 constexpr int64_t kMaxBudget = 1'000'000'000;
 /// In one ingest; also of series.

@@ -40,6 +40,7 @@ class Ingest:
     segment: timedelta | None = None
     by: str | Sequence[str] | None = None
     size: int | None = None
+    bytes_per_segment: int | None = None
     max_interval: int | None = None
     focus: Literal["even", "tails"] | None = None
     correction: float | None = None
@@ -80,6 +81,7 @@ _INTERVAL_OPTIONS = (
     "segment",
     "by",
     "size",
+    "bytes_per_segment",
     "max_interval",
     "focus",
     "correction",
@@ -146,6 +148,7 @@ def _schema(ingest: Ingest) -> Any:
         timezone=ingest.timezone,
         segment_seconds=int(ingest.segment.total_seconds()) if ingest.segment else None,
         size=ingest.size,
+        bytes_per_segment=ingest.bytes_per_segment,
         max_interval=ingest.max_interval,
         focus=_choice(dataset.Focus, ingest.focus),
         correction_permille=None if ingest.correction is None else round(1000 * ingest.correction),
@@ -173,6 +176,8 @@ def to_job(ingest: Ingest | Drop) -> Any:
     modes = [name for name in ("overwrite", "append", "replace") if getattr(ingest, name)]
     if len(modes) > 1:
         raise errors.InvalidRequest(f"{modes[0]} and {modes[1]} cannot be used together")
+    if len(_given(ingest, ("size", "bytes_per_segment"))) > 1:
+        raise errors.InvalidRequest("size and bytes_per_segment cannot be used together")
     unlimited = ingest.max_bad_rows is None and ingest.bad_rows
     return job.Job(
         schema=_schema(ingest),

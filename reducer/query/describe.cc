@@ -101,6 +101,8 @@ std::string info_json(const idl::DatasetInfo& info) {
     member("timezone", json_string(schema.timezone));
     member("segment_seconds", schema.segment_seconds);
     member("size", schema.size);
+    member("bytes_per_segment",
+           schema.__isset.bytes_per_segment ? std::to_string(schema.bytes_per_segment) : "null");
     member("max_interval", schema.max_interval);
     member("focus", json_string(focus_name(schema)));
     member("correction", schema.correction_permille / 1000.0);

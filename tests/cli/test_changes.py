@@ -79,3 +79,15 @@ def test_writers_at_once_take_turns_and_readers_see_whole_days(storyboard, data)
     assert sorted(writer.returncode for writer in writers) == [0] * 20 + [1]
     assert daily_totals() == [960] * 23
     storyboard("verify data")
+
+
+def test_the_first_ingest_fits_its_size_to_the_bytes_and_appends_keep_it(storyboard):
+    create = "--quantiles ms --time time --segment 1h --bytes-per-segment"
+    first = storyboard(f"ingest {write_day(1)} -o data --append {create} 40")
+    info = product.info(Path("data"))
+    assert f"Chose --size {info['size']}, which takes" in first.stderr
+    assert 0.9 * 40 < info["bytes"] / info["segments"] <= info["bytes_per_segment"] == 40
+    storyboard(f"ingest {write_day(2)} -o data --append {create} 40")
+    assert product.info(Path("data"))["size"] == info["size"]
+    refused = storyboard(f"ingest {write_day(3)} -o data --append {create} 50", status=2)
+    assert "was made with --bytes-per-segment 40" in refused.stderr

@@ -35,6 +35,7 @@ TEST_P(Reproducibility, NothingButRecordsAndOptionsDecidesTheBytes) {
            : job_for(measure, 12);
   if (variant) job.schema.dimensions = {"host", "zone"};
   if (GetParam() / 4 % 2 == 0) job.schema.weight_column = "weight";
+  if (GetParam() == 5 || GetParam() == 6) job.schema.__set_bytes_per_segment(100);
   if (GetParam() == 3) job.schema.focus = idl::Focus::TAILS;
   std::vector<Record> records =
       cube ? cube_records(GetParam(), 40'000) : mixed_records(GetParam(), 40'000, 45);

@@ -70,7 +70,7 @@ int simulate(uint64_t seed, int workers) {
   std::map<int64_t, Simulation::JobSpec> jobs;
   for (int64_t left = workers > 100 ? 1 : 1 + cluster.below(2); left > 0; --left) {
     const Simulation::JobSpec spec{static_cast<int>(cluster.below(12) + 2 * workers),
-                                   cluster.chance(0.4), cluster.chance(0.1)};
+                                   cluster.chance(0.4), cluster.chance(0.1), seed % 5 == 0};
     jobs[cluster.submit(spec)] = spec;
   }
   for (int64_t left = cluster.below(6 + workers / 20); left > 0; --left)

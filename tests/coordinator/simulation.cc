@@ -106,6 +106,7 @@ void Simulation::restart_coordinator(Millis downtime) {
 int64_t Simulation::submit(JobSpec spec) {
   idl::Job job = spec.cube ? cube_job_for(idl::Measure::QUANTILES, idl::Method::BALANCED, 1)
                            : job_for(idl::Measure::QUANTILES, 8);
+  if (spec.fitted && !spec.cube) job.schema.__set_bytes_per_segment(512);
   job.tuning.shard_bytes = spec.splits > 100 && spec.cube ? 20 * kSplitBytes : kSplitBytes;
   const int64_t id = scheduler_.value().submit(job, "", now_);
   specs_[id] = spec;
@@ -211,8 +212,8 @@ void Simulation::finish(const std::string& id, int64_t token, const idl::Assignm
   Node& here = node(id);
   if (!here.alive) return;
   const idl::Stage& stage = assignment.task.stage;
-  const bool for_reducer =
-      stage.__isset.check || stage.__isset.plan || stage.__isset.cube_plan || stage.__isset.commit;
+  const bool for_reducer = stage.__isset.check || stage.__isset.plan || stage.__isset.cube_plan ||
+                           stage.__isset.commit || stage.__isset.measure;
   EXPECT_EQ(for_reducer, here.agenda.card().role == idl::Role::REDUCER);
 
   idl::Finished finished;
@@ -227,6 +228,13 @@ void Simulation::finish(const std::string& id, int64_t token, const idl::Assignm
       finished.failure.message = "it already holds a dataset";
       finished.failure.is_final = true;
     }
+  } else if (stage.__isset.measure) {
+    finished.result.__set_measurement({});
+    idl::Measurement& measurement = finished.result.measurement;
+    measurement.segments = 1;
+    measurement.entries = assignment.task.size;
+    measurement.bytes = 100 + measurement.entries;
+    measurement.exact = false;
   } else if (!stage.__isset.check) {
     if (stage.__isset.scan) finished.result.__set_scan(pretend_scan(stage.scan, specs_.at(job)));
     finished.blob_bytes.assign(

@@ -30,6 +30,8 @@ class Simulation {
     int splits = 4;
     bool cube = false;
     bool bad_input = false;
+    /// Whether an interval job has to find its size, which takes it several rounds.
+    bool fitted = false;
   };
 
   struct Node {

@@ -342,6 +342,7 @@ class Schema(object):
      - segment_seconds
      - size: Most entries in one summary.
      - max_interval: Segments in a block.
+     - bytes_per_segment: If set, the first ingest chooses a `size` with which the dataset takes no more than this.
      - focus
      - correction_permille: Largest count that corrects earlier errors, in thousandths of a segment's threshold.
 
@@ -361,10 +362,11 @@ class Schema(object):
         'focus',
         'correction_permille',
         'cube',
+        'bytes_per_segment',
     )
 
 
-    def __init__(self, measure=    1, column=None, weight_column=None, dimensions=None, seed=0, cube=None, time_column=None, timezone="UTC", segment_seconds=None, size=128, max_interval=1024, focus=    1, correction_permille=1000,):
+    def __init__(self, measure=    1, column=None, weight_column=None, dimensions=None, seed=0, cube=None, time_column=None, timezone="UTC", segment_seconds=None, size=128, max_interval=1024, bytes_per_segment=None, focus=    1, correction_permille=1000,):
         self.measure = measure
         self.column = column
         self.weight_column = weight_column
@@ -376,6 +378,7 @@ class Schema(object):
         self.segment_seconds = segment_seconds
         self.size = size
         self.max_interval = max_interval
+        self.bytes_per_segment = bytes_per_segment
         self.focus = focus
         self.correction_permille = correction_permille
 
@@ -447,6 +450,11 @@ class Schema(object):
             elif fid == 10:
                 if ftype == TType.I32:
                     self.max_interval = iprot.readI32()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 14:
+                if ftype == TType.I32:
+                    self.bytes_per_segment = iprot.readI32()
                 else:
                     iprot.skip(ftype)
             elif fid == 11:
@@ -523,6 +531,10 @@ class Schema(object):
         if self.cube is not None:
             oprot.writeFieldBegin('cube', TType.STRUCT, 13)
             self.cube.write(oprot)
+            oprot.writeFieldEnd()
+        if self.bytes_per_segment is not None:
+            oprot.writeFieldBegin('bytes_per_segment', TType.I32, 14)
+            oprot.writeI32(self.bytes_per_segment)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -976,6 +988,7 @@ Schema.thrift_spec = (
     (11, TType.I32, 'focus', None,     1, ),  # 11
     (12, TType.I32, 'correction_permille', None, 1000, ),  # 12
     (13, TType.STRUCT, 'cube', [Cube, None], None, ),  # 13
+    (14, TType.I32, 'bytes_per_segment', None, None, ),  # 14
 )
 all_structs.append(RowCounts)
 RowCounts.thrift_spec = (
