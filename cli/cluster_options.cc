@@ -24,9 +24,7 @@ Endpoint read_coordinator(const CommandLine& line) {
 }
 
 std::string home_of(const std::string& root) {
-  std::array<char, 256> host{};
-  ::gethostname(host.data(), host.size() - 1);
-  return fmt::format("{}:{}", host.data(), std::filesystem::canonical(root).string());
+  return fmt::format("{}:{}", host_name(), std::filesystem::canonical(root).string());
 }
 
 /// Runs a reducer's tasks with the job's output in its real place.

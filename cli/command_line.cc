@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <boost/program_options.hpp>
-#include <charconv>
+
 #include <fstream>
 #include <sstream>
 
@@ -11,15 +11,13 @@
 #include "common/base/errors.h"
 #include "common/base/file.h"
 #include "common/base/text.h"
-#include "common/base/units.h"
-#include "common/input/number.h"
 
 namespace storyboard {
 namespace {
 
 namespace po = boost::program_options;
 
-using Values = std::map<std::string, std::vector<std::string>>;
+using Values = Options::Values;
 
 constexpr size_t kHelpIndent = 28;
 constexpr size_t kHelpWidth = 100;
@@ -131,20 +129,13 @@ class Grammar {
 
 std::optional<CommandLine> CommandLine::parse(Arguments arguments, const CommandHelp& help) {
   const Grammar grammar(help);
-  CommandLine line;
-  line.values_ = grammar.read_arguments(arguments);
-  if (line.has("help")) {
+  Values values = grammar.read_arguments(arguments);
+  if (values.contains("help")) {
     print_result(help_text(help));
     return std::nullopt;
   }
-  line.operands_ = line.all("");
-  if (const auto path = line.text("config")) line.values_.merge(grammar.read_file(*path));
-  return line;
-}
-
-void CommandLine::reject(const std::string& option, std::string_view value,
-                         std::string_view expected) {
-  throw UsageError(fmt::format("--{}: {} is not {}", option, in_quotes(value), expected));
+  if (values.contains("config")) values.merge(grammar.read_file(values.at("config")[0]));
+  return CommandLine(std::move(values));
 }
 
 std::string CommandLine::operand(std::string_view name) const {
@@ -159,92 +150,6 @@ std::string CommandLine::operand(std::string_view name) const {
 void CommandLine::expect_no_operands() const {
   if (!operands_.empty())
     throw UsageError(fmt::format("{} is not an option", in_quotes(operands_[0])));
-}
-
-void CommandLine::refuse(const std::vector<std::string>& options, std::string_view why) const {
-  for (const std::string& option : options) {
-    if (has(option)) throw UsageError(fmt::format("--{} {}", option, why));
-  }
-}
-
-std::optional<std::string> CommandLine::one_of(std::initializer_list<std::string> options) const {
-  std::optional<std::string> given;
-  for (const std::string& option : options) {
-    if (!has(option)) continue;
-    if (given)
-      throw UsageError(fmt::format("--{} and --{} cannot be used together", *given, option));
-    given = option;
-  }
-  return given;
-}
-
-std::optional<std::string> CommandLine::text(const std::string& option) const {
-  return has(option) ? std::optional(values_.at(option)[0]) : std::nullopt;
-}
-
-std::vector<std::string> CommandLine::all(const std::string& option) const {
-  return has(option) ? values_.at(option) : std::vector<std::string>();
-}
-
-std::vector<std::string> CommandLine::list(const std::string& option) const {
-  std::vector<std::string> parts;
-  for (const std::string& value : all(option)) {
-    std::istringstream in(value + ',');
-    for (std::string part; std::getline(in, part, ',');) parts.emplace_back(trimmed(part));
-  }
-  return parts;
-}
-
-std::vector<double> CommandLine::numbers(const std::string& option) const {
-  std::vector<double> values;
-  for (const std::string& part : list(option)) {
-    const ParsedNumber number = parse_number(part);
-    if (number.status == ParsedNumber::Status::kMissing) reject(option, part, "a number");
-    if (number.status == ParsedNumber::Status::kBad) {
-      throw UsageError(fmt::format("--{}: {} {}", option, in_quotes(part), number.reason));
-    }
-    values.push_back(number.value);
-  }
-  return values;
-}
-
-std::optional<int64_t> CommandLine::integer(const std::string& option, int64_t least,
-                                            int64_t most) const {
-  const auto value = text(option);
-  if (!value) return std::nullopt;
-  int64_t number = 0;
-  const auto [end, error] = std::from_chars(value->data(), value->data() + value->size(), number);
-  if (error != std::errc() || *end != '\0' || number < least || number > most) {
-    reject(option, *value,
-           most == INT64_MAX ? fmt::format("a whole number from {} up", least)
-                             : fmt::format("a whole number from {} to {}", least, most));
-  }
-  return number;
-}
-
-std::optional<int64_t> CommandLine::seconds(const std::string& option) const {
-  const auto value = text(option);
-  const auto seconds = value ? parse_duration(*value) : std::nullopt;
-  if (value && !seconds)
-    reject(option, *value,
-           "a duration: whole seconds, in one unit of s, m, h, d or w, as in 30s or 1.5h");
-  return seconds;
-}
-
-std::optional<int64_t> CommandLine::bytes(const std::string& option) const {
-  const auto value = text(option);
-  const auto bytes = value ? parse_bytes(*value) : std::nullopt;
-  if (value && !bytes) reject(option, *value, "a size such as 512MiB or 2GiB");
-  return bytes;
-}
-
-std::string CommandLine::choice(const std::string& option,
-                                const std::vector<std::string>& choices) const {
-  std::string value = text(option).value_or(choices[0]);
-  if (std::ranges::count(choices, value) == 0) {
-    reject(option, value, fmt::format("one of {}", fmt::join(choices, ", ")));
-  }
-  return value;
 }
 
 }  // namespace storyboard

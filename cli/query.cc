@@ -4,10 +4,8 @@
 #include "cli/reading_options.h"
 #include "cli/table.h"
 #include "cli/terminal.h"
-#include "common/base/text.h"
-#include "common/input/columns.h"
-#include "common/input/time.h"
 #include "reducer/query/answer_text.h"
+#include "reducer/query/query_options.h"
 
 namespace storyboard {
 namespace {
@@ -47,55 +45,6 @@ Adds up a dataset's summaries. The true answer lies between each estimate's lowe
   storyboard query latency --rank 250 --last 24h --step 1h --where region=eu --where region=us
   storyboard query pages --top 10 --group-by region --format json
 )"};
-}
-
-idl::Question read_question(const CommandLine& line) {
-  const auto asked = line.one_of({"quantile", "rank", "top", "count", "stats"});
-  if (!asked) throw UsageError("ask for one of --quantile, --rank, --top, --count and --stats");
-  idl::Question question;
-  if (asked == "quantile") question.__set_quantiles(line.numbers("quantile"));
-  if (asked == "rank") question.__set_ranks(line.numbers("rank"));
-  if (asked == "count") question.__set_counts(line.all("count"));
-  if (asked == "stats") question.__set_stats(true);
-  if (const auto top = line.integer("top", 1, kMaxRows)) question.__set_top(static_cast<int>(*top));
-  return question;
-}
-
-/// All but the range, which is read in the dataset's time zone.
-idl::Query read_query(const CommandLine& line) {
-  idl::Query query;
-  query.question = read_question(line);
-  line.one_of({"from", "last"});
-  if (const auto last = line.seconds("last")) query.__set_last_seconds(*last);
-  if (const auto step = line.seconds("step")) query.__set_step_seconds(*step);
-  for (const std::string& condition : line.all("where")) {
-    const size_t equals = condition.find('=');
-    if (equals == std::string::npos)
-      CommandLine::reject("where", condition, "of the form DIM=VALUE");
-    idl::Filter& filter = query.filters.emplace_back();
-    filter.dimension = condition.substr(0, equals);
-    filter.values = {condition.substr(equals + 1)};
-  }
-  query.group_by = line.list("group-by");
-  if (const auto size = line.integer("accumulator-size", 1, INT64_MAX)) {
-    query.__set_accumulator_size(*size);
-  }
-  return query;
-}
-
-void read_range(const CommandLine& line, const Schema& schema, idl::Query& query) {
-  const idl::Reading reading = read_time_options(line);
-  TimeParser parser(schema.timezone, reading.time_format, conventions_of(reading));
-  const auto read = [&](const std::string& option) -> std::optional<ParsedTime> {
-    const auto text = line.text(option);
-    if (!text) return std::nullopt;
-    const auto time = parser.parse(*text);
-    if (!time)
-      throw UsageError(fmt::format("--{}: {} {}", option, in_quotes(*text), parser.refusal(*text)));
-    return time;
-  };
-  if (const auto from = read("from")) query.__set_from_time(from->seconds);
-  if (const auto to = read("to")) query.__set_to_time(to->seconds + (to->has_fraction ? 1 : 0));
 }
 
 }  // namespace

@@ -1,23 +1,6 @@
 #include "cli/reading_options.h"
 
-#include <map>
-
 namespace storyboard {
-namespace {
-
-/// The value that goes with the option's text, if it is given.
-template <typename Value>
-std::optional<Value> chosen(const CommandLine& line, const std::string& option,
-                            const std::map<std::string, Value>& values) {
-  if (!line.has(option)) return std::nullopt;
-  std::vector<std::string> names;
-  names.reserve(values.size());
-  for (const auto& [name, value] : values) names.push_back(name);
-  return values.at(line.choice(option, names));
-}
-
-}  // namespace
-
 std::vector<Option> time_options() {
   return {{"date-order", "dmy|mdy|ymd", "for dates such as 01/02/2024"},
           {"time-format", "FORMAT",
@@ -34,32 +17,20 @@ std::vector<Option> file_options() {
           {"no-header", "", "the same, with columns called 1, 2, 3 and so on"}};
 }
 
-idl::Reading read_time_options(const CommandLine& line) {
-  using Order = idl::DateOrder;
-  idl::Reading reading;
-  line.one_of({"date-order", "time-format"});
-  reading.time_format = line.text("time-format").value_or("");
-  if (const auto order = chosen<Order::type>(
-          line, "date-order", {{"dmy", Order::DMY}, {"mdy", Order::MDY}, {"ymd", Order::YMD}}))
-    reading.__set_date_order(*order);
-  return reading;
-}
-
 idl::Reading read_reading(const CommandLine& line) {
   using idl::Compression, idl::DecimalMark, idl::Format;
   idl::Reading reading = read_time_options(line);
-  if (const auto format = chosen<Format::type>(line, "format",
-                                               {{"csv", Format::CSV},
-                                                {"jsonl", Format::JSONL},
-                                                {"json", Format::JSON},
-                                                {"parquet", Format::PARQUET}}))
+  if (const auto format = line.chosen<Format::type>("format", {{"csv", Format::CSV},
+                                                               {"jsonl", Format::JSONL},
+                                                               {"json", Format::JSON},
+                                                               {"parquet", Format::PARQUET}}))
     reading.__set_format(*format);
-  if (const auto method = chosen<Compression::type>(
-          line, "compression",
+  if (const auto method = line.chosen<Compression::type>(
+          "compression",
           {{"none", Compression::NONE}, {"gzip", Compression::GZIP}, {"zstd", Compression::ZSTD}}))
     reading.__set_compression(*method);
-  if (const auto mark = chosen<DecimalMark::type>(
-          line, "decimal", {{"point", DecimalMark::POINT}, {"comma", DecimalMark::COMMA}}))
+  if (const auto mark = line.chosen<DecimalMark::type>(
+          "decimal", {{"point", DecimalMark::POINT}, {"comma", DecimalMark::COMMA}}))
     reading.__set_decimal(*mark);
   reading.encoding = line.text("encoding").value_or("");
   reading.delimiter = line.text("delimiter").value_or("");

@@ -13,7 +13,5 @@ std::vector<Option> time_options();
 std::vector<Option> file_options();
 
 idl::Reading read_reading(const CommandLine& line);
-/// Leaves out the options for files.
-idl::Reading read_time_options(const CommandLine& line);
 
 }  // namespace storyboard

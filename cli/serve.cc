@@ -14,7 +14,10 @@ Logs JSON lines to standard error. At Ctrl-C or SIGTERM it answers the requests 
 )",
       {{"Where",
         {{"listen", "HOST:PORT", "for Thrift (default 127.0.0.1:9090)"},
-         {"http", "HOST:PORT", "also serve /healthz and /metrics, as on 127.0.0.1:8080"},
+         {"http", "HOST:PORT",
+          "also serve a web page, a JSON API and metrics, as on 127.0.0.1:8080"},
+         {"http-host", "NAME,...", "names by which browsers reach it, besides this machine's own",
+          true},
          {"peer", "HOST:PORT",
           "a server with other parts of the same datasets, which queries add up; repeat it for "
           "more",
@@ -39,6 +42,18 @@ Logs JSON lines to standard error. At Ctrl-C or SIGTERM it answers the requests 
 )"};
 }
 
+std::optional<SiteOptions> read_site(const CommandLine& line) {
+  const auto address = line.text("http");
+  if (!address) {
+    line.refuse({"http-host"}, "goes with --http");
+    return std::nullopt;
+  }
+  SiteOptions site{Endpoint::parse(*address), line.list("http-host"), {}};
+  site.hosts.push_back(host_name());
+  if (line.has("coordinator")) site.coordinator = read_job_client(line);
+  return site;
+}
+
 }  // namespace
 
 int serve_command(Arguments arguments) {
@@ -57,18 +72,16 @@ int serve_command(Arguments arguments) {
   limits.connections = line->integer("max-connections", 1, 100'000).value_or(limits.connections);
   limits.request_bytes = std::min(line->bytes("max-request").value_or(limits.request_bytes), kGiB);
   const Endpoint listen = Endpoint::parse(line->text("listen").value_or("127.0.0.1:9090"));
-  std::optional<Endpoint> http;
-  if (const auto address = line->text("http")) http = Endpoint::parse(*address);
-
+  const std::optional<SiteOptions> site = read_site(*line);
   if (!line->has("coordinator"))
     line->refuse({"cluster-key", "data-listen", "memory", "scratch"}, "goes with --coordinator");
 
   prepare_daemon(*line);
-  const QueryServer server(options, listen, http, limits);
+  const QueryServer server(options, listen, site, limits);
   std::optional<ClusterMember> reducer;
   if (line->has("coordinator")) reducer.emplace(*line, options.root);
   log_info("listening", {{"thrift", server.endpoint().text()},
-                         {"http", http ? server.http_endpoint()->text() : ""},
+                         {"http", site ? server.http_endpoint()->text() : ""},
                          {"root", options.root}});
   wait_for_stop_signal();
   if (reducer) reducer->check();

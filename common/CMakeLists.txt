@@ -17,8 +17,8 @@ storyboard_library(summary DIRECTORY common/summary
 storyboard_library(input DIRECTORY common/input
   SOURCES byte_stream.cc columns.cc csv_header.cc csv_reader.cc csv_tokenizer.cc decompress.cc
           evidence.cc inspect.cc json_fields.cc json_reader.cc json_records.cc marks.cc number.cc
-          parquet_reader.cc paths.cc row_parser.cc row_reader.cc sniff.cc text_window.cc time.cc
-          written_time.cc
+          options.cc parquet_reader.cc paths.cc row_parser.cc row_reader.cc sniff.cc text_window.cc
+          time.cc written_time.cc
   PUBLIC storyboard::summary storyboard::idl absl::time
   PRIVATE absl::strings fast_float hwy::hwy simdjson::simdjson PkgConfig::zstd ZLIB::ZLIB
           ${CMAKE_DL_LIBS})
@@ -56,7 +56,7 @@ storyboard_library(job DIRECTORY common/job
 storyboard_library(net DIRECTORY common/net
   SOURCES channel.cc cluster_key.cc endpoint.cc http.cc log.cc message_loop.cc rpc.cc server.cc
   PUBLIC storyboard::base Threads::Threads
-  PRIVATE Boost::headers OpenSSL::SSL PkgConfig::thrift PkgConfig::zmq spdlog::spdlog)
+  PRIVATE Boost::headers Boost::url OpenSSL::SSL PkgConfig::thrift PkgConfig::zmq spdlog::spdlog)
 
 storyboard_library(client DIRECTORY common/client
   SOURCES client.cc job_client.cc service_errors.cc

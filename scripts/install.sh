@@ -6,13 +6,15 @@ packages_for() {
   case $1 in
     build)
       echo g++ cmake ninja-build pkg-config ccache tzdata thrift-compiler libthrift-dev \
-        libboost1.81-dev libboost-program-options1.81-dev libabsl-dev libfast-float-dev libfmt-dev \
+        libboost1.81-dev libboost-program-options1.81-dev libboost-url1.81-dev \
+        libabsl-dev libfast-float-dev libfmt-dev \
         libhwy-dev libsimdjson-dev libxxhash-dev libzstd-dev libgtest-dev librapidcheck-dev \
         liblbfgsb-dev libssl-dev libspdlog-dev prometheus-cpp-dev libzmq3-dev cppzmq-dev zlib1g-dev \
         python3-pip ca-certificates
       ;;
     python) echo python3 python3-venv ca-certificates git openssl time ;;
     node) command -v npm >/dev/null || echo npm ;;
+    browser) command -v chromium >/dev/null || echo chromium ;;
     slurm) echo slurmctld slurmd slurm-client munge ;;
     spark) command -v java >/dev/null || echo openjdk-17-jre-headless procps ;;
     package) echo dpkg-dev file patchelf python3-pip ;;

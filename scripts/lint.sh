@@ -6,8 +6,13 @@ files() {
   git ls-files -z --cached --others --exclude-standard -- "$@"
 }
 
+page_files() {
+  files reducer/web/page | grep -zv -e /uplot/ -e '\.svg$'
+}
+
 if [[ $1 == format ]]; then
   files '*.cc' '*.cpp' '*.h' | xargs -0 clang-format-16 -i
+  page_files | xargs -0 node_modules/.bin/prettier --print-width 100 --log-level warn --write
   .venv/bin/ruff format --quiet
   .venv/bin/ruff check --quiet --select I --fix
   exit
@@ -18,6 +23,8 @@ files run .ci/run '*.sh' deploy/slurm/storyboard-slurm 'deploy/debian/p*' | xarg
 .venv/bin/ruff format --check --quiet
 .venv/bin/ruff check --quiet
 .venv/bin/mypy
-files '*.js' '*.cjs' '*.mjs' | xargs -0 node_modules/.bin/eslint
+page_files | xargs -0 node_modules/.bin/prettier --print-width 100 --log-level warn --check
+files '*.js' '*.cjs' '*.mjs' ':!reducer/web/page/uplot' | xargs -0 node_modules/.bin/eslint
+node_modules/.bin/tsc --project reducer/web/page
 files '*.cc' | xargs -0 .venv/bin/python scripts/tidy.py
 echo "Lint passed."

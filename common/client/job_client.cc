@@ -13,7 +13,9 @@ class JobClient::JobCaller : public Caller<Stub> {
 
 JobClient::JobClient(const Endpoint& endpoint, const Credentials& credentials,
                      std::chrono::milliseconds timeout)
-    : caller_(std::make_shared<JobCaller>(endpoint, credentials)), timeout_(timeout) {}
+    : endpoint_(endpoint),
+      caller_(std::make_shared<JobCaller>(endpoint, credentials)),
+      timeout_(timeout) {}
 
 idl::JobStatus JobClient::submit(const idl::Job& job, const std::string& request_id) const {
   return caller_->call(&Stub::submit, Clock::now() + timeout_, false, job, request_id);

@@ -25,11 +25,13 @@ class JobClient {
   idl::ClusterStatus overview() const;
   idl::Welcome join(const std::string& version, const std::string& key_fingerprint) const;
 
+  const Endpoint& endpoint() const { return endpoint_; }
   /// This machine's address on its last connection to the coordinator.
   std::string local_host() const;
 
  private:
   class JobCaller;
+  Endpoint endpoint_;
   std::shared_ptr<JobCaller> caller_;
   std::chrono::milliseconds timeout_;
 };

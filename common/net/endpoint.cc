@@ -4,11 +4,20 @@
 #include <fmt/core.h>
 #include <openssl/crypto.h>
 
+#include <unistd.h>
+
+#include <array>
 #include <charconv>
 
 #include "common/base/text.h"
 
 namespace storyboard {
+
+std::string host_name() {
+  std::array<char, 256> name{};
+  ::gethostname(name.data(), name.size() - 1);
+  return name.data();
+}
 
 Endpoint Endpoint::parse(std::string_view text) {
   const size_t colon = text.rfind(':');
@@ -29,6 +38,12 @@ Endpoint Endpoint::parse(std::string_view text) {
 std::string Endpoint::text() const {
   return host.find(':') == std::string::npos ? fmt::format("{}:{}", host, port)
                                              : fmt::format("[{}]:{}", host, port);
+}
+
+bool Endpoint::is_numeric() const {
+  in6_addr address{};
+  return ::inet_pton(AF_INET, host.c_str(), &address) == 1 ||
+         ::inet_pton(AF_INET6, host.c_str(), &address) == 1;
 }
 
 bool Endpoint::is_loopback() const {

@@ -24,7 +24,12 @@ struct Endpoint {
 
   /// Whether the host is "localhost" or a loopback address. Names are not looked up.
   bool is_loopback() const;
+  /// Whether the host is an IP address, and not a name.
+  bool is_numeric() const;
 };
+
+/// What this machine calls itself.
+std::string host_name();
 
 /// What proves a server to its clients, and them to it. Paths are of PEM files.
 struct Credentials {

@@ -1,25 +1,29 @@
 #include "common/net/http.h"
 
+#include <boost/algorithm/string/case_conv.hpp>
 #include <boost/beast/http/empty_body.hpp>
 #include <boost/beast/http/parser.hpp>
 #include <boost/beast/http/string_body.hpp>
 #include <boost/beast/http/write.hpp>
+#include <boost/url.hpp>
 #include <sstream>
 
 namespace storyboard {
 namespace {
 
 namespace http = boost::beast::http;
+namespace urls = boost::urls;
 
 using Parser = http::request_parser<http::empty_body>;
 using Handler = std::function<HttpResponse(const HttpRequest&)>;
 
-constexpr uint32_t kLongestHeader = 32'768;
+constexpr size_t kLongestHeader = 32'768;
 
 /// False if the client closes first. A request that cannot be parsed leaves `error` set.
 bool read_request(Server::Session& session, std::string& bytes, Parser& parser,
                   boost::beast::error_code& error) {
-  parser.header_limit(kLongestHeader);
+  parser.header_limit(
+      static_cast<uint32_t>(std::min(kLongestHeader, session.limits().request_bytes)));
   parser.eager(true);
   Deadline deadline = Clock::now() + session.limits().idle;
   while (true) {
@@ -35,16 +39,36 @@ bool read_request(Server::Session& session, std::string& bytes, Parser& parser,
   }
 }
 
+/// Browsers and curl send characters such as '|' as they are, which a URL may not have.
+std::string escaped(std::string_view target) {
+  return urls::encode(target, urls::pchars + urls::grammar::lut_chars("/?%"));
+}
+
+std::string host_in(std::string_view header) {
+  const auto authority = urls::parse_authority(header);
+  if (!authority || authority->has_userinfo()) return "";
+  return boost::to_lower_copy(authority->host_address());
+}
+
 HttpResponse respond(const Parser::value_type& message, const Handler& handler) {
   if (message.method() != http::verb::get && message.method() != http::verb::head) {
     return {.status = 405,
             .body = "only GET and HEAD are served\n",
             .headers = {{"Allow", "GET, HEAD"}}};
   }
+  const std::string text = escaped(message.target());
+  const auto target = urls::parse_origin_form(text);
+  if (!target) return {400, "the URL is malformed: " + target.error().message() + "\n"};
+  HttpRequest request{target->path(), {}, host_in(message[http::field::host]), {}};
+  urls::encoding_opts as_form;
+  as_form.space_as_plus = true;
+  for (const auto& parameter : target->params(as_form)) {
+    if (!parameter.key.empty()) request.parameters[parameter.key].push_back(parameter.value);
+  }
   constexpr std::string_view kBearer = "Bearer ";
   const std::string authorization(message[http::field::authorization]);
-  return handler({std::string(message.target()), std::string(message[http::field::host]),
-                  authorization.starts_with(kBearer) ? authorization.substr(kBearer.size()) : ""});
+  if (authorization.starts_with(kBearer)) request.token = authorization.substr(kBearer.size());
+  return handler(request);
 }
 
 std::string serialize(HttpResponse response, bool keep_alive, bool head) {
@@ -70,8 +94,9 @@ Server::Protocol http_protocol(Handler handler) {
       boost::beast::error_code error;
       if (!read_request(session, bytes, parser, error) || !session.begin_request()) return;
       keep_alive = !error && parser.get().keep_alive();
-      HttpResponse response =
-          error ? HttpResponse{400, error.message() + "\n"} : respond(parser.get(), handler);
+      HttpResponse response = error ? HttpResponse{error == http::error::header_limit ? 431U : 400U,
+                                                   error.message() + "\n"}
+                                    : respond(parser.get(), handler);
       session.channel().write(
           serialize(std::move(response), keep_alive, parser.get().method() == http::verb::head),
           Clock::now() + session.limits().transfer);

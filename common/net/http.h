@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <string>
 #include <utility>
 #include <vector>
@@ -11,8 +12,10 @@ namespace storyboard {
 
 /// A GET or HEAD request.
 struct HttpRequest {
-  /// The path and the query, as they were sent.
-  std::string target;
+  std::string path;
+  /// Decoded as a form's are.
+  std::map<std::string, std::vector<std::string>> parameters;
+  /// The Host header without its port and brackets, in lower case.
   std::string host;
   /// What follows "Bearer " in the Authorization header.
   std::string token;

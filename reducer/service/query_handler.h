@@ -26,6 +26,7 @@ class QueryHandler final : public idl::QueryServiceIf {
              const std::vector<int32_t>& route, const idl::DatasetInfo& expected,
              const idl::Query& query, const idl::WindowPlan& windows) override;
 
+  const ReducerOptions& options() const { return options_; }
   std::string metrics_text(size_t connections) const {
     return metrics_.text(reducer_.cache().counts(), connections);
   }

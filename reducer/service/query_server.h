@@ -4,17 +4,16 @@
 
 #include "common/net/server.h"
 #include "reducer/service/reducer.h"
+#include "reducer/web/site.h"
 
 namespace storyboard {
 
-class QueryHandler;
-
-/// The Thrift service and, if asked for, the HTTP routes. Serves from construction until
+/// The Thrift service and, if asked for, the web page and its API. Serves from construction until
 /// destruction, which lets the requests in hand finish.
 class QueryServer {
  public:
   QueryServer(const ReducerOptions& options, const Endpoint& listen,
-              const std::optional<Endpoint>& http, ServerLimits limits);
+              const std::optional<SiteOptions>& site, ServerLimits limits);
 
   const Endpoint& endpoint() const { return thrift_.endpoint(); }
   std::optional<Endpoint> http_endpoint() const {

@@ -1,0 +1,163 @@
+#include "reducer/web/api.h"
+
+#include <absl/strings/ascii.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "common/base/text.h"
+#include "common/client/service_errors.h"
+#include "reducer/query/answer_text.h"
+#include "reducer/query/describe.h"
+#include "reducer/query/query_options.h"
+#include "reducer/service/cluster_json.h"
+
+namespace storyboard {
+namespace {
+
+using Kind = idl::ErrorKind;
+using Names = std::vector<std::string>;
+
+HttpResponse json(std::string body) {
+  if (!body.ends_with('\n')) body += '\n';
+  return {200, std::move(body), "application/json"};
+}
+
+unsigned status_of(Kind::type kind) {
+  switch (kind) {
+    case Kind::INVALID_REQUEST:
+      return 400;
+    case Kind::UNAUTHENTICATED:
+      return 401;
+    case Kind::NOT_FOUND:
+      return 404;
+    case Kind::TOO_LARGE:
+      return 422;
+    case Kind::UNAVAILABLE:
+      return 503;
+    case Kind::DEADLINE_EXCEEDED:
+      return 504;
+    default:
+      return 500;
+  }
+}
+
+HttpResponse failure(const idl::ServiceError& error) {
+  const bool lacks_token = error.kind == Kind::UNAUTHENTICATED;
+  HttpResponse response = json(fmt::format(
+      R"({{"error": {{"kind": "{}", "message": {}}}}})",
+      absl::AsciiStrToLower(idl::to_string(error.kind)),
+      json_string(lacks_token ? "send the server's token as 'Authorization: Bearer TOKEN'"
+                              : printable_lines(error.message))));
+  response.status = status_of(error.kind);
+  if (lacks_token) response.headers.emplace_back("WWW-Authenticate", "Bearer");
+  return response;
+}
+
+/// Any route also takes those of a call.
+Options options_of(const HttpRequest& request, Names once, const Names& repeating = {}) {
+  once.insert(once.end(), {"timeout", "allow-partial"});
+  for (const auto& [name, values] : request.parameters) {
+    if (std::ranges::count(repeating, name) > 0) continue;
+    if (std::ranges::count(once, name) == 0) {
+      once.insert(once.end(), repeating.begin(), repeating.end());
+      throw UsageError(fmt::format("{} has no parameter {}.{}", request.path, in_quotes(name),
+                                   suggestion(name, once)));
+    }
+    if (values.size() > 1) throw UsageError(fmt::format("{} is given more than once", name));
+    const bool is_switch = name == "stats" || name == "allow-partial";
+    if (is_switch && !values[0].empty() && values[0] != "true")
+      throw UsageError(fmt::format("{} takes no value other than 'true'", name));
+  }
+  return Options(request.parameters);
+}
+
+idl::Call call_of(const HttpRequest& request) {
+  const Options options(request.parameters);
+  idl::Call call;
+  call.__set_token(request.token);
+  call.__set_allow_partial(options.has("allow-partial"));
+  if (const auto seconds = options.seconds("timeout")) call.__set_timeout_ms(1000 * *seconds);
+  return call;
+}
+
+std::string dataset_of(const Options& options) {
+  const auto name = options.text("dataset");
+  if (!name) throw UsageError("name the dataset, as in ?dataset=latency");
+  return *name;
+}
+
+}  // namespace
+
+HttpResponse Api::respond(const HttpRequest& request) const {
+  try {
+    HttpResponse response = route(request);
+    const QueryLimits limits{.reply_bytes = handler_->options().reply_bytes};
+    limits.check_reply(static_cast<double>(response.body.size()));
+    return response;
+  } catch (...) {
+    return failure(current_service_error());
+  }
+}
+
+HttpResponse Api::route(const HttpRequest& request) const {
+  const std::string& path = request.path;
+  if (!handler_->options().credentials.admits(request.token))
+    throw service_error(Kind::UNAUTHENTICATED, "");
+  if (path == "/api/query") return query(request);
+  if (path == "/api/info") {
+    idl::DatasetInfo info;
+    handler_->describe(info, call_of(request), dataset_of(options_of(request, {"dataset"})));
+    return json(info_json(info));
+  }
+  if (path != "/api/datasets" && path != "/api/server" && path != "/api/jobs") {
+    throw service_error(
+        Kind::NOT_FOUND,
+        "the routes are /api/datasets, /api/info, /api/query, /api/jobs and /api/server");
+  }
+  options_of(request, {});
+  if (path == "/api/server") return json(server_json());
+  if (path == "/api/datasets") {
+    idl::Listing listing;
+    handler_->list_datasets(listing, call_of(request));
+    return json(listing_json(listing));
+  }
+  if (!coordinator_)
+    throw service_error(Kind::NOT_FOUND,
+                        "there are no jobs: the server was started without --coordinator");
+  return json(cluster_json(coordinator_->overview()));
+}
+
+HttpResponse Api::query(const HttpRequest& request) const {
+  const Options options = options_of(request,
+                                     {"dataset", "top", "stats", "from", "to", "last", "date-order",
+                                      "time-format", "step", "format", "accumulator-size"},
+                                     {"quantile", "rank", "count", "where", "group-by"});
+  const std::string dataset = dataset_of(options);
+  const bool as_csv = options.choice("format", {"json", "csv"}) == "csv";
+  const idl::Call call = call_of(request);
+  idl::Query query = read_query(options);
+  if (options.has("from") || options.has("to")) {
+    idl::DatasetInfo info;
+    handler_->describe(info, call, dataset);
+    read_range(options, info.schema, query);
+  }
+  idl::Answer answer;
+  handler_->ask(answer, call, dataset, query);
+  if (!as_csv) return json(answer_json(query, answer));
+  HttpResponse response{200, answer_csv(query, answer), "text/csv; charset=utf-8"};
+  if (!answer.missing.empty())
+    response.headers.emplace_back("Storyboard-Missing-Peers",
+                                  std::to_string(answer.missing.size()));
+  return response;
+}
+
+std::string Api::server_json() const {
+  const Credentials& credentials = handler_->options().credentials;
+  return fmt::format(R"({{"thrift": {}, "tls": {}, "token": {}, "coordinator": {}}})",
+                     json_string(thrift_.text()), !credentials.certificate_file.empty(),
+                     !credentials.token.empty(),
+                     coordinator_ ? json_string(coordinator_->endpoint().text()) : "null");
+}
+
+}  // namespace storyboard

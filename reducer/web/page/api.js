@@ -1,0 +1,69 @@
+export class ApiError extends Error {
+  /**
+   * @param {string} message
+   * @param {number} status
+   */
+  constructor(message, status) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/**
+ * It stays with this tab, and never goes into a URL.
+ * @param {string} token
+ */
+export function setToken(token) {
+  sessionStorage.setItem("token", token);
+}
+
+export function token() {
+  return sessionStorage.getItem("token");
+}
+
+/**
+ * @param {string} route
+ * @param {Query} query
+ * @param {AbortSignal} [signal]
+ */
+export async function request(route, query, signal) {
+  // A header is bytes, and the server compares them with its token's UTF-8.
+  const bytes = String.fromCharCode(...new TextEncoder().encode(token() ?? ""));
+  const headers = bytes ? { Authorization: `Bearer ${bytes}` } : undefined;
+  const response = await fetch(`api/${route}?${new URLSearchParams(query)}`, {
+    headers,
+    signal,
+  }).catch(() => {
+    throw new ApiError("The server cannot be reached.", 0);
+  });
+  if (response.ok) return response;
+  const isJson = response.headers.get("Content-Type") === "application/json";
+  throw new ApiError(
+    isJson ? (await response.json()).error.message : await response.text(),
+    response.status,
+  );
+}
+
+/**
+ * Cards that ask the same share one request.
+ * @param {Omit<Page, "server">} page
+ * @param {string} route
+ * @param {Query} query
+ * @returns {Promise<any>}
+ */
+export function get(page, route, query = []) {
+  const key = JSON.stringify([route, query]);
+  const reply =
+    page.replies.get(key) ?? request(route, query, page.signal).then((response) => response.json());
+  page.replies.set(key, reply);
+  return reply;
+}
+
+/**
+ * @param {DatasetPage} page
+ * @param {Query} query
+ * @returns {Promise<Row[]>}
+ */
+export async function ask(page, query) {
+  return (await get(page, "query", [["dataset", page.info.name], ...query])).rows;
+}

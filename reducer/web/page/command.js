@@ -1,0 +1,68 @@
+// The command line that gives the same answer.
+
+import { fill, h } from "./dom.js";
+
+const UNSEEN = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/u;
+
+/**
+ * One word for bash or zsh. What a terminal would obey or hide is written as escapes.
+ * @param {string} word
+ */
+function quoted(word) {
+  if (/^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word)) return word;
+  if (!UNSEEN.test(word)) return `'${word.replaceAll("'", "'\\''")}'`;
+  /** @param {number} byte */
+  const escaped = (byte) => `\\x${byte.toString(16).padStart(2, "0")}`;
+  const pieces = [...word].map((letter) =>
+    UNSEEN.test(letter) || "'\\!".includes(letter)
+      ? [...new TextEncoder().encode(letter)].map(escaped).join("")
+      : letter,
+  );
+  return `$'${pieces.join("")}'`;
+}
+
+/**
+ * A server that listens on every address is reached as the page was.
+ * @param {string} address
+ */
+function reachable(address) {
+  return address.replace(/^(0\.0\.0\.0|\[::\])(?=:)/, location.hostname);
+}
+
+/**
+ * @param {Server} server
+ * @param {"query" | "list" | "jobs"} name
+ * @param {string[]} operands
+ * @param {Query} query
+ */
+export function commandBox(server, name, operands = [], query = []) {
+  const options = query.flatMap(([option, value]) => {
+    if (value === "") return [`--${option}`];
+    return value.startsWith("-") ? [`--${option}=${value}`] : [`--${option}`, value];
+  });
+  options.push(
+    ...(name === "jobs"
+      ? ["--coordinator", reachable(server.coordinator ?? "")]
+      : ["--server", reachable(server.thrift)]),
+  );
+  if (server.tls) options.push("--tls");
+  const words = operands.some((word) => word.startsWith("-"))
+    ? [...options, "--", ...operands]
+    : [...operands, ...options];
+  const code = h("code", {}, ["storyboard", name, ...words].map(quoted).join(" "));
+  const copy = h("button", { type: "button", "aria-live": "polite" }, "Copy");
+  copy.addEventListener("click", async () => {
+    try {
+      await navigator.clipboard.writeText(code.textContent ?? "");
+      fill(copy, "Copied");
+    } catch {
+      // Browsers keep the clipboard from pages that come over plain HTTP from another machine.
+      getSelection()?.selectAllChildren(code);
+      fill(copy, "Selected: press Ctrl+C");
+    }
+  });
+  return [
+    h("div", { class: "command" }, code, copy),
+    server.token && h("p", { class: "muted" }, "Set STORYBOARD_TOKEN to the server's token first."),
+  ];
+}

@@ -1,0 +1,147 @@
+// Ranges of time: their steps, their place in the URL, and their controls.
+
+import { button, h } from "../dom.js";
+import { duration, iso, localTime, secondsOf } from "../format.js";
+import { go, state } from "../url.js";
+
+const MOST_WINDOWS = 200;
+const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
+const STEPS = [
+  ...[1, 2, 5, 10, 15, 30].flatMap((count) => [count, count * MINUTE]),
+  ...[1, 2, 3, 6, 12].map((count) => count * HOUR),
+  ...[1, 2, 7, 14, 28].map((count) => count * DAY),
+].sort((a, b) => a - b);
+const RECENT = [HOUR, 6 * HOUR, DAY, 7 * DAY, 30 * DAY];
+
+/**
+ * The finest round step that does not give too many windows.
+ * @param {Info} info
+ * @param {number} seconds
+ */
+export function stepFor({ segment_seconds: segment }, seconds) {
+  const least = Math.ceil(Math.max(1, seconds) / MOST_WINDOWS / segment) * segment;
+  return STEPS.find((step) => step >= least && step % segment === 0 && step <= 4 * least) ?? least;
+}
+
+/**
+ * @param {string} prefix
+ * @param {number} from
+ * @param {number} to
+ */
+function rangeInUrl(prefix, from, to) {
+  return { [`${prefix}from`]: iso(from), [`${prefix}to`]: iso(to), [`${prefix}last`]: null };
+}
+
+/**
+ * Shows a range, widened to whole steps and kept within the dataset.
+ * @param {Info} info
+ * @param {Scope} scope
+ * @param {number} from
+ * @param {number} to
+ */
+export function zoom(info, { prefix }, from, to) {
+  const [first, end] = [secondsOf(info.from), secondsOf(info.to)];
+  const length = Math.min(to - from, end - first);
+  const start = Math.max(first, Math.min(from, end - length));
+  const step = stepFor(info, length);
+  go(
+    rangeInUrl(prefix, Math.floor(start / step) * step, Math.ceil((start + length) / step) * step),
+  );
+}
+
+/**
+ * @param {Info} info
+ * @param {Scope} scope
+ * @param {number} factor What the range's length is multiplied by.
+ */
+export function zoomAround(info, scope, factor, centre = (scope.from + scope.to) / 2) {
+  const half = (factor * (scope.to - scope.from)) / 2;
+  zoom(info, scope, centre - half, centre + half);
+}
+
+/**
+ * Sets a range beside the one before it. Where there is none, it sets its halves side by side.
+ * @param {Info} info
+ * @param {Scope} scope
+ */
+export function compare(info, { from, to }) {
+  const length = to - from;
+  if (from - length / 2 >= secondsOf(info.from))
+    return go({ ...rangeInUrl("", from - length, from), ...rangeInUrl("vs-", from, to) });
+  const step = stepFor(info, length);
+  const middle = Math.ceil((from + length / 2) / step) * step;
+  go({
+    ...rangeInUrl("", from, middle),
+    ...rangeInUrl("vs-", middle, Math.max(to, middle + step)),
+  });
+}
+
+/**
+ * @param {Info} info
+ * @param {Scope} scope Its ends are NaN if the server refused them.
+ */
+export function rangeControls(info, scope) {
+  const { prefix, from, to } = scope;
+  const known = !Number.isNaN(from);
+  /** @param {"from" | "to"} end */
+  const input = (end) =>
+    h("input", {
+      class: "time",
+      "data-key": prefix + end,
+      spellcheck: "false",
+      placeholder: "YYYY-MM-DD hh:mm",
+      value: known ? localTime(scope[end], info.timezone) : (state().get(prefix + end) ?? ""),
+    });
+  const inputs = [input("from"), input("to")];
+  /** @param {(string | null)[]} values */
+  const set = (...values) =>
+    go(
+      Object.fromEntries(
+        ["from", "to", "last"].map((name, i) => [prefix + name, values[i] || null]),
+      ),
+    );
+  /** @param {Event} event */
+  const submit = (event) => {
+    event.preventDefault();
+    set(inputs[0].value, inputs[1].value);
+  };
+  const whole = secondsOf(info.to) - secondsOf(info.from);
+  const presets = RECENT.filter((length) => length < whole && length > 4 * info.segment_seconds)
+    .map(duration)
+    .map((last) =>
+      button(prefix + last, last, () => set(null, null, last), {
+        "aria-pressed": String(state().get(`${prefix}last`) === last),
+        title: `The dataset's last ${last}`,
+      }),
+    );
+  const isWhole = known && from <= secondsOf(info.from) && to >= secondsOf(info.to);
+  /** @type {[string, string, boolean, () => void][]} */
+  const moves = [
+    ["←", "Earlier", from > secondsOf(info.from), () => zoomAround(info, scope, 1, from)],
+    ["+", "Zoom in", to - from > 2 * info.segment_seconds, () => zoomAround(info, scope, 1 / 2)],
+    ["−", "Zoom out", known && !isWhole, () => zoomAround(info, scope, 2)],
+    ["→", "Later", to < secondsOf(info.to), () => zoomAround(info, scope, 1, to)],
+  ];
+  return h(
+    "form",
+    { class: "controls", submit, "aria-label": prefix ? "Second range" : "Range" },
+    h("label", {}, "From", inputs[0]),
+    h("label", {}, "to", inputs[1]),
+    h("button", { "data-key": `${prefix}apply` }, "Apply"),
+    h(
+      "span",
+      { class: "joined" },
+      presets,
+      button(`${prefix}all`, "All", () => (prefix ? set(info.from, info.to) : set()), {
+        "aria-pressed": String(isWhole),
+      }),
+    ),
+    h(
+      "span",
+      { class: "joined" },
+      moves.map(([sign, name, possible, move]) =>
+        button(prefix + name, sign, move, { "aria-label": name, title: name, disabled: !possible }),
+      ),
+    ),
+  );
+}
