@@ -70,7 +70,8 @@ std::optional<int64_t> Options::integer(const std::string& option, int64_t least
   if (!value) return std::nullopt;
   int64_t number = 0;
   const auto [end, error] = std::from_chars(value->data(), value->data() + value->size(), number);
-  if (error != std::errc() || *end != '\0' || number < least || number > most) {
+  if (error != std::errc() || end != value->data() + value->size() || number < least ||
+      number > most) {
     reject(option, *value,
            most == INT64_MAX ? fmt::format("a whole number from {} up", least)
                              : fmt::format("a whole number from {} to {}", least, most));

@@ -44,10 +44,11 @@ std::string escaped(std::string_view target) {
   return urls::encode(target, urls::pchars + urls::grammar::lut_chars("/?%"));
 }
 
+// Not by Boost.URL, which refuses a name that starts like an IPv4 address.
 std::string host_in(std::string_view header) {
-  const auto authority = urls::parse_authority(header);
-  if (!authority || authority->has_userinfo()) return "";
-  return boost::to_lower_copy(authority->host_address());
+  const std::string_view host = header.starts_with('[') ? header.substr(1, header.find(']') - 1)
+                                                        : header.substr(0, header.find(':'));
+  return boost::to_lower_copy(std::string(host));
 }
 
 HttpResponse respond(const Parser::value_type& message, const Handler& handler) {

@@ -33,8 +33,6 @@ ProbeGrid spaced_probes(const std::vector<Entry>& samples, Weight gap) {
     // Records that lie on a probe leave no doubt about the error around it.
     const bool frequent = i - first > 1 && 2 * weight >= gap;
     if (frequent || since_probe >= gap) {
-      // One probe that needs a digit more makes all values of a summary pay for it.
-      if (!probes.empty()) earliest = std::min(earliest, key - (key - probes.back()) / 3);
       probes.push_back(frequent ? key : round_number_between(earliest, key));
       since_probe = frequent ? 0 : std::min(since_probe - gap, (gap - 1) / 2);
     }

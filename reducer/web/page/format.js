@@ -103,9 +103,10 @@ export function bounds({ lower, upper }) {
 }
 
 /**
- * @param {Bounded} result
- * @returns {Child}
+ * An estimate and its bounds, as for two cells of a table.
+ * @param {Bounded | undefined} result
+ * @returns {Child[]}
  */
 export function withBounds(result) {
-  return result.estimate === null ? "–" : [figure(result.estimate), " ", bounds(result)];
+  return result ? [figure(result.estimate), [" ", bounds(result)]] : ["–", ""];
 }

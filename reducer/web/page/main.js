@@ -20,7 +20,7 @@ function tokenForm() {
   const input = h("input", {
     type: "password",
     required: true,
-    autocomplete: "current-password",
+    autocomplete: "off",
     "data-key": "token",
   });
   /** @param {Event} event */

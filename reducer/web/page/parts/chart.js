@@ -35,8 +35,7 @@ export function axis(more = {}) {
 /** @param {(value: number) => string} label */
 export function valueAxis(label) {
   return axis({
-    // uPlot leaves out ticks by making them null.
-    values: (_, ticks) => ticks.map((tick) => (tick === null ? "" : label(tick))),
+    values: (_, ticks) => ticks.map((tick) => label(tick)),
     size: (_, labels) => 22 + 7 * Math.max(2, ...(labels ?? []).map((each) => each.length)),
   });
 }

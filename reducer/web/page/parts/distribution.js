@@ -165,8 +165,12 @@ export function distributionCard(page, scopes) {
     draw,
     table: (pane) =>
       table(
-        ["Values", "Share", "Records"],
-        binsOf(pane).map((bin) => [bin.label, percent(bin.estimate / bin.total), withBounds(bin)]),
+        ["Values", "Share", "Records", ""],
+        binsOf(pane).map((bin) => [
+          bin.label,
+          percent(bin.estimate / bin.total),
+          ...withBounds(bin),
+        ]),
       ),
   });
 }

@@ -87,13 +87,10 @@ export function groupsCard(page, scopes, dimension, controls) {
         drillDown(info, dimension, group[dimension]),
         bar({ estimate: total, lower: total, upper: total }, longest),
         figure(total),
-        ...columns.map(
-          (_, i) =>
-            results[i] && [
-              ofItems && [h("b", {}, text(results[i].item)), " "],
-              withBounds(results[i]),
-            ],
-        ),
+        ...columns.flatMap((_, i) => [
+          ...(ofItems ? [results[i] && h("b", {}, text(results[i].item))] : []),
+          ...withBounds(results[i]),
+        ]),
       ];
       const box = h("div", { tabindex: -1 });
       /** @param {number} count */
@@ -105,7 +102,9 @@ export function groupsCard(page, scopes, dimension, controls) {
               sorting(text(dimension), "name"),
               "",
               sorting("Records", null),
-              ...columns.map((name) => (ofItems ? name : sorting(name, name))),
+              ...columns.flatMap((name) =>
+                ofItems ? [h("b", {}, name), "", ""] : [sorting(name, name), ""],
+              ),
             ],
             sorted.slice(0, count).map(cells),
             2,

@@ -14,6 +14,9 @@ import { pickedItems } from "./top_items.js";
 
 /** Fewer pixels than this are a click. */
 const LEAST_DRAG = 4;
+const MOST_SERIES = 5;
+/** Percentiles keep their order. Series and items cross one another, and need more room. */
+const CROSSING_WINDOWS = 64;
 // As uPlot has them: from which tick spacing on, the label, and what is added when a larger unit changes.
 const TICKS = [
   [365 * 86400, "{YYYY}", null, null, null, null, null, null, 1],
@@ -22,6 +25,34 @@ const TICKS = [
   [60, "{HH}:{mm}", "\n{D} {MMM} {YYYY}", null, "\n{D} {MMM}", null, null, null, 1],
   [0, "{HH}:{mm}:{ss}", "\n{D} {MMM} {YYYY}", null, "\n{D} {MMM}", null, null, null, 1],
 ];
+
+/**
+ * @param {Info} info
+ * @param {Scope} scope
+ */
+function stepOf(info, { from, to }) {
+  return stepFor(
+    info,
+    to - from,
+    state().has("by") || info.measure === "frequencies" ? CROSSING_WINDOWS : undefined,
+  );
+}
+
+/**
+ * One label for each power of ten, or three if there are few.
+ * @param {number} least
+ * @param {number} most
+ */
+function logTicks(least, most) {
+  const lowest = least > 0 ? Math.floor(Math.log10(least)) : 1;
+  const count = Math.max(0, Math.ceil(Math.log10(Math.max(most, -least))) - lowest + 1);
+  const sizes = Array.from({ length: count }, (_, i) =>
+    (count > 3 || least <= 0 ? [1] : [1, 2, 5]).map((digit) => Number(`${digit}e${lowest + i}`)),
+  ).flat();
+  return [...sizes.map((size) => -size), 0, ...sizes].filter(
+    (tick) => tick >= least && tick <= most,
+  );
+}
 
 /**
  * A line for each series, or else for each result.
@@ -78,6 +109,14 @@ function draw(info, pane, panes) {
   const { scope } = pane;
   const { windows, lines } = linesOf(pane);
   const middles = windows.map(({ from, to }) => (from + to) / 2);
+  const step = stepOf(info, scope);
+  // The count in a window that is cut short would look like a drop. The table and the cursor have it.
+  const isDrawn = windows.map(
+    ({ from, to }) =>
+      info.measure === "quantiles" ||
+      windows.length < 4 ||
+      Math.min(to, secondsOf(info.to)) - Math.max(from, secondsOf(info.from)) >= step,
+  );
   const [least, most] = extentOf(panes);
   const isLog = state().get("scale") === "log";
   const parts = /** @type {const} */ (["upper", "lower", "estimate"]);
@@ -91,7 +130,7 @@ function draw(info, pane, panes) {
       "span",
       { class: "muted last" },
       index === null
-        ? `Steps of ${duration(stepFor(info, scope.to - scope.from))}. Bands are bounds. Drag to zoom.`
+        ? `Steps of ${duration(step)}. Bands are bounds. Drag to zoom.`
         : localRange(windows[index], info.timezone),
     ),
   ];
@@ -112,7 +151,9 @@ function draw(info, pane, panes) {
     data: [
       middles,
       ...lines.flatMap(({ results }) =>
-        parts.map((part) => results.map((result) => result?.[part] ?? null)),
+        parts.map((part) =>
+          results.map((result, i) => (result && isDrawn[i] ? result[part] : null)),
+        ),
       ),
     ],
     options: {
@@ -131,7 +172,16 @@ function draw(info, pane, panes) {
             ? { distr: 3, range: uPlot.rangeLog(least, most, 10, false) }
             : { distr: 4, range: uPlot.rangeAsinh(least, Math.max(1, most), 10, false) },
       },
-      axes: [axis({ values: TICKS, space: 70 }), valueAxis(number)],
+      axes: [
+        axis({ values: TICKS, space: 70 }),
+        {
+          ...valueAxis(number),
+          ...(isLog && {
+            splits: (_, __, low, high) => logTicks(low, high),
+            filter: (_, ticks) => ticks,
+          }),
+        },
+      ],
       series: [
         {},
         ...lines.flatMap((_, line) => {
@@ -146,7 +196,7 @@ function draw(info, pane, panes) {
       ],
       bands: lines.map((_, line) => ({
         series: [3 * line + 1, 3 * line + 2],
-        fill: `${colour(`line-${line}`)}38`,
+        fill: colour(`line-${line}`) + (lines.length > 3 ? "1c" : "33"),
       })),
       cursor: {
         y: false,
@@ -186,7 +236,7 @@ async function largestSeries(page, scopes, split) {
     .flat()
     .sort((a, b) => b.total - a.total)
     .map((row) => row.group[split]);
-  return [...new Set(values)].slice(0, MOST_LINES);
+  return [...new Set(values)].slice(0, MOST_SERIES);
 }
 
 /**
@@ -218,7 +268,7 @@ export function overTimeCard(page, scopes, split) {
       const query = [
         ...(await question()),
         ...scope.query,
-        ["step", duration(stepFor(info, scope.to - scope.from))],
+        ["step", duration(stepOf(info, scope))],
       ];
       if (!split) return query;
       const series = await largestSeries(page, scopes, split);
@@ -236,10 +286,10 @@ export function overTimeCard(page, scopes, split) {
     table(pane) {
       const { windows, lines } = linesOf(pane);
       return table(
-        ["Window", ...lines.map(({ label }) => text(label))],
+        ["Window", ...lines.flatMap(({ label }) => [text(label), ""])],
         windows.map((window, i) => [
           localRange(window, info.timezone),
-          ...lines.map(({ results: { [i]: result } }) => (result ? withBounds(result) : "–")),
+          ...lines.flatMap(({ results }) => withBounds(results[i])),
         ]),
       );
     },

@@ -18,8 +18,8 @@ const RECENT = [HOUR, 6 * HOUR, DAY, 7 * DAY, 30 * DAY];
  * @param {Info} info
  * @param {number} seconds
  */
-export function stepFor({ segment_seconds: segment }, seconds) {
-  const least = Math.ceil(Math.max(1, seconds) / MOST_WINDOWS / segment) * segment;
+export function stepFor({ segment_seconds: segment }, seconds, windows = MOST_WINDOWS) {
+  const least = Math.ceil(Math.max(1, seconds) / windows / segment) * segment;
   return STEPS.find((step) => step >= least && step % segment === 0 && step <= 4 * least) ?? least;
 }
 

@@ -7,7 +7,7 @@ import { card } from "./card.js";
 import { MOST_LINES } from "./chart.js";
 import { select } from "./filters.js";
 
-const PICKED_AT_FIRST = 5;
+const PICKED_AT_FIRST = 3;
 
 function top() {
   return state().get("top") ?? "10";
@@ -67,7 +67,7 @@ export function topItemsCard(page, scopes) {
         .reduce((most, { upper }) => Math.max(most, upper), 1);
       return [
         table(
-          ["Item", "", "Count", "Bounds", "Share"],
+          ["Item", "", "Count", "", "Share"],
           row.results.map((result) => [
             hasTrend ? picker(result.item, picked, scope.prefix) : text(result.item),
             bar(result, longest),

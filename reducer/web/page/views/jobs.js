@@ -3,7 +3,7 @@
 import { request } from "../api.js";
 import { commandBox } from "../command.js";
 import { disclosure, emptyState, errorState, fill, h, table, text } from "../dom.js";
-import { bytes, figure, localTime, secondsOf } from "../format.js";
+import { bytes, figure } from "../format.js";
 import { href, state } from "../url.js";
 
 const POLL_MS = 1000;
@@ -74,7 +74,7 @@ function jobsTable(jobs) {
             )
           : text(job.dataset),
         h("span", { class: `badge ${job.state}` }, job.state),
-        localTime(secondsOf(job.submitted), "UTC"),
+        job.submitted.replace("T", " ").replace("Z", ""),
         detail(job),
         figure(job.rows),
         figure(job.retries),
@@ -89,7 +89,7 @@ function stagesTable({ stages }) {
   const names = STAGES.filter((name) => name in stages);
   if (names.length === 0) return emptyState("No task of this job has finished.");
   return table(
-    ["Stage", "Tasks done", "CPU time", "Input", "From other nodes", "Output"],
+    ["Stage", "Tasks done", "CPU time", "From earlier stages", "From other nodes", "Output"],
     names.map((name) => {
       const stage = stages[name];
       return [
