@@ -12,6 +12,9 @@ from bench.series import Series
 from bench.truth import Truth
 from bench.workloads import SEGMENTS, Floats, Ints
 
+#: No workload has it. Draws that repeat those of the values would not be random.
+SEED = 1000
+
 
 def estimates(
     truth: Truth, parts: Ints, values: NDArray[Any], weights: Floats, count: int
@@ -56,7 +59,7 @@ def truncation(data: Series, size: int, span: int = 1) -> Floats:
 
 def uniform_sample(truth: Truth, parts: Ints, values: NDArray[Any], sizes: Ints) -> Floats:
     """Without replacement. `parts` has each record's."""
-    order = np.argsort(parts + np.random.default_rng(1).random(len(parts)))
+    order = np.argsort(parts + np.random.default_rng(SEED).random(len(parts)))
     totals = truth.totals
     places = np.arange(len(parts)) - np.repeat(totals.cumsum() - totals, totals)
     chosen = order[places < np.repeat(sizes, totals)]
@@ -75,7 +78,7 @@ def count_min(data: Series, width: int) -> Floats:
     """With five rows of that width, as in the paper: five times the entries of the others."""
     points = data.truth.points
     distinct, codes = np.unique(np.concatenate([points, data.values]), return_inverse=True)
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(SEED)
     least = np.full((SEGMENTS, len(points)), np.inf)
     for _ in range(5):
         buckets = rng.integers(0, width, len(distinct))[codes]

@@ -28,7 +28,7 @@ def figure(name: str, title: str, columns: int = 1, rows: int = 1) -> Iterator[l
         whole, axes = pyplot.subplots(
             rows,
             columns,
-            figsize=(3.6 * columns + 0.6, 3.2 * rows + 0.3),
+            figsize=(3.6 * columns + 0.6, 3.7 * rows + 0.3),
             layout="constrained",
             squeeze=False,
         )
@@ -49,13 +49,18 @@ def error_curves(
     colours: dict[str, str] = {}
     for name, errors in curves.items():
         family = name.removesuffix(", merged").removesuffix(", summed")
+        colour = (
+            "0.55"
+            if family.startswith("truncation")
+            else colours.setdefault(family, f"C{len(colours)}")
+        )
         ours = name == "Storyboard" or name.endswith("balanced")
         axes.plot(
             list(errors),
             [error or float("nan") for error in errors.values()],
             "o--" if name.endswith("merged") else "o-",
             label=name if any(errors.values()) else f"{name} (exact)",
-            color="black" if ours else colours.setdefault(family, f"C{len(colours)}"),
+            color="black" if ours else colour,
             linewidth=2.2 if ours else 1.1,
         )
     axes.set(title=title, xlabel=by, ylabel="mean largest error", yscale="log")
@@ -63,4 +68,11 @@ def error_curves(
         axes.set_xscale("log")
     axes.set_xticks(ticks := list(errors)[:: 1 + len(errors) // 7], map(str, ticks))
     axes.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
-    axes.legend(fontsize=7, labelspacing=0.2)
+    axes.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.45, -0.17),
+        ncols=2,
+        columnspacing=0.8,
+        fontsize=7,
+        labelspacing=0.2,
+    )

@@ -95,7 +95,9 @@ def _with_accumulator(data: Series, dataset: Path, capacity: int) -> float:
         listed = {each["item"]: each["estimate"] for each in row["results"]}
         return data.error(first, 512, np.array([listed.get(point, 0) for point in points]))
 
-    return float(np.mean(series.ask_ranges(dataset, 512, [f"--top={len(points)}", option], error)))
+    return float(
+        np.mean(series.ask_ranges(dataset, 512, [f"--top={5 * len(points)}", option], error))
+    )
 
 
 def main() -> None:

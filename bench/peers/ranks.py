@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 from bench import baselines, plots, product, series
 from bench.peers import sketches
-from bench.report import print_table, save_json
+from bench.report import megabytes, print_table, save_json
 from bench.series import Series
 from bench.workloads import SEGMENTS
 
@@ -47,11 +47,11 @@ def measure(data: Series, lengths: tuple[int, ...] = LENGTHS) -> list[Curve]:
     with TemporaryDirectory() as directory:
         dataset = data.ingest(Path(directory), f"--bytes-per-segment={BYTES}")
         info = product.info(dataset)
-        setting = f"{info['size']}; state {info['state_bytes']:,} B"
+
         curves = [
             Curve(
                 "Storyboard",
-                setting,
+                str(info["size"]),
                 info["bytes"] / SEGMENTS,
                 data.product_errors(dataset, lengths),
             )
@@ -61,6 +61,14 @@ def measure(data: Series, lengths: tuple[int, ...] = LENGTHS) -> list[Curve]:
     # As many entries as Storyboard has, as if it had that encoding too.
     truncated = data.summed_errors(baselines.truncation(data, info["size"]), lengths)
     return [*curves, Curve("truncation, summed", str(info["size"]), curves[0].bytes, truncated)]
+
+
+def state_bytes(data: Series, size: str) -> int:
+    """What appends need besides. It is largest just before a block ends, and nothing after."""
+    count = len(data.part(0, SEGMENTS - 1))
+    shorter = Series(data.name, {name: column[:count] for name, column in data.columns.items()})
+    with TemporaryDirectory() as directory:
+        return int(product.info(shorter.ingest(Path(directory), f"--size={size}"))["state_bytes"])
 
 
 def best_sketch(curves: list[Curve], length: int) -> float:
@@ -98,12 +106,17 @@ def main() -> None:
         )
     print_table(
         "The error of the best of KLL, REQ, t-digest and frequent items, as a multiple of Storyboard's",
-        ["workload", *(f"k = {k}" for k in SHOWN)],
+        [
+            "workload",
+            *(f"k = {k}" for k in SHOWN),
+            megabytes(state_bytes(series.load(name), curves[0].setting)),
+            "append state",
+        ],
         [
             [
                 name,
                 *(
-                    f"{best_sketch(curves, k) / curves[0].errors[k]:.3g}x"
+                    f"{best_sketch(curves, k) / curves[0].errors[k]:,.1f}x"
                     if curves[0].errors[k]
                     else "exact"
                     for k in SHOWN

@@ -109,9 +109,8 @@ class Dd(Kind):
     def of(self, values: NDArray[Any]) -> Any:
         # The library is pure Python, so each bin's records are added at once.
         sketch = self.empty()
-        with np.errstate(divide="ignore"):
-            keys = np.ceil(np.log(np.abs(values)) / np.log(sketch._mapping.gamma))
-        bins = np.where(values == 0, 0, np.sign(values) * (keys + 1e6))
+        sizes = np.where(values == 0, 1, np.abs(values))
+        bins = np.sign(values) * (np.ceil(np.log(sizes) / np.log(sketch._mapping.gamma)) + 1e6)
         _, firsts, counts = np.unique(bins, return_index=True, return_counts=True)
         for value, count in zip(values[firsts].tolist(), counts.tolist(), strict=True):
             sketch.add(value, count)
@@ -183,7 +182,8 @@ class FrequentItemsFromBelow(FrequentItems):
 
 
 class Sketched:
-    """A series with a sketch for each segment, at the setting that is nearest to some bytes."""
+    """A series with a sketch for each segment, at the setting that is nearest to some bytes.
+    One that leaves more than a tenth of them unused gives way to the next larger."""
 
     def __init__(self, kind: type[Kind], series: Series, target_bytes: float) -> None:
         def bytes_at(setting: float) -> float:
@@ -200,12 +200,8 @@ class Sketched:
             low, high = (
                 (middle, high) if bytes_at(kind.settings[middle]) <= target_bytes else (low, middle)
             )
-        self.kind = kind(
-            min(
-                kind.settings[low : high + 1],
-                key=lambda setting: abs(np.log(bytes_at(setting) / target_bytes)),
-            )
-        )
+        under, over = (bytes_at(kind.settings[index]) / target_bytes for index in (low, high))
+        self.kind = kind(kind.settings[low if under >= 0.9 and under * over > 1 else high])
         self.series = series
         self.sketches = [self.kind.of(series.part(i)) for i in range(SEGMENTS)]
 

@@ -73,10 +73,10 @@ void tally_member(const Schema& schema, const Member& member, const Evaluation& 
       const int64_t window = windows.index_of(summaries[next].segment);
       Tally& tally = tallies[window - first];
       const size_t sum = next / ReadyPage::kSumLength;
-      const bool whole_sum = next % ReadyPage::kSumLength == 0 && sum < ready->sums.size() &&
-                             summaries[next + ReadyPage::kSumLength - 1].segment <
-                                 windows.span(window, window + 1).end;
-      const auto added = summaries.subspan(next, whole_sum ? ReadyPage::kSumLength : 1);
+      const bool whole_sum =
+          next % ReadyPage::kSumLength == 0 && sum < ready->sums.size() &&
+          ready->summed_in(sum).back().segment < windows.span(window, window + 1).end;
+      const auto added = whole_sum ? ready->summed_in(sum) : summaries.subspan(next, 1);
       if (whole_sum) {
         tally.add(added, ready->sums[sum]);
       } else {

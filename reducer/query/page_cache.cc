@@ -7,11 +7,9 @@ namespace {
 constexpr size_t kOverhead = 64;
 
 void add_sums(ReadyPage& ready) {
-  const std::span<const Summary> summaries = ready.page.summaries;
-  for (size_t first = 0; first + ReadyPage::kSumLength <= summaries.size();
-       first += ReadyPage::kSumLength) {
+  while (ready.sums.size() * ReadyPage::kSumLength < ready.page.summaries.size()) {
     std::vector<Entry> entries;
-    for (const Summary& summary : summaries.subspan(first, ReadyPage::kSumLength)) {
+    for (const Summary& summary : ready.summed_in(ready.sums.size())) {
       entries.insert(entries.end(), summary.entries.begin(), summary.entries.end());
     }
     const auto sum = std::make_shared<RankList>(std::move(entries));

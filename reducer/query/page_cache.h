@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <list>
 #include <map>
 #include <memory>
@@ -12,12 +13,17 @@ namespace storyboard {
 
 /// A page that is ready to be added up.
 struct ReadyPage {
-  /// Summaries in one of `sums`.
+  /// Summaries in one of `sums`, of which the last may have fewer.
   static constexpr size_t kSumLength = 32;
 
   Page page;
   /// Sums of consecutive summaries of numbers, from the page's first on. May be empty.
   std::vector<std::shared_ptr<const RankList>> sums;
+
+  std::span<const Summary> summed_in(size_t sum) const {
+    const auto rest = std::span(page.summaries).subspan(sum * kSumLength);
+    return rest.first(std::min(kSumLength, rest.size()));
+  }
 };
 
 /// Keeps the pages that were used last, within a number of bytes. Thread-safe.

@@ -23,4 +23,4 @@ def test_tails_over_a_day_are_closer_than_any_peers():
 
     tails, _, *peers = values.measure(series.load("latency"))
     for position in (1, 2):
-        assert tails.means[position] < min(peer.means[position] for peer in peers if peer.bytes)
+        assert tails.means[position] < min(peer.means[position] for peer in peers)
