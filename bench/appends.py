@@ -68,7 +68,8 @@ def main() -> None:
                     [
                         f"{name}, {label}",
                         *(
-                            f"{built.means[k].error:.2e} ({built.means[k].error / whole[k].error:.2f}x)"
+                            f"{built.means[k].error:.2e} "
+                            f"({built.means[k].error / whole[k].error:.2f}x)"
                             for k in LENGTHS
                         ),
                         f"{built.means[1024].half_width:.1e}",

@@ -1,4 +1,4 @@
-"""The summaries that the paper compares with. Each gives every segment's estimates at the points."""
+"""The summaries that the paper compares with. Each gives each segment's estimates at the points."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -113,12 +113,12 @@ def kll(data: Series, entries: int) -> Floats:
 def hierarchy(
     data: Series, size: int, base: int, longest: int = 1024
 ) -> Callable[[int, int], Floats]:
-    """Layers of truncation over base^i segments, which share the space equally. Returns the estimates
-    for a first segment and a length."""
+    """Layers of truncation over base^i segments, which share the space equally. Returns the
+    estimates for a length and a first segment."""
     spans = [base**layer for layer in range(round(np.log(longest) / np.log(base)))]
     layers = {span: truncation(data, round(span * size / len(spans)), span) for span in spans}
 
-    def estimate(first: int, length: int) -> Floats:
+    def estimate(length: int, first: int) -> Floats:
         total, end = np.zeros(len(data.truth.points)), first + length
         while first < end:
             span = max(each for each in spans if first % each == 0 and first + each <= end)

@@ -110,9 +110,8 @@ def main() -> None:
     print_table("Sizes", ["", "bytes", "and prefix state"], sizes)
     binary, dataset_path = os.path.relpath(product.BINARY), os.path.relpath(datasets[0])
     print(f"\nTry: {binary} query {dataset_path} --quantile 0.5,0.99 --step 30d --where origin=JFK")
-    print(
-        f"\nTo explore them in a browser, run\n\n    {binary} serve {os.path.relpath(DATASETS)} --http 127.0.0.1:8080"
-    )
+    print("\nTo explore them in a browser, run\n")
+    print(f"    {binary} serve {os.path.relpath(DATASETS)} --http 127.0.0.1:8080")
     print("\nand open http://127.0.0.1:8080")
 
 

@@ -124,7 +124,7 @@ def project(
         / max(1, stages["build"]["tasks"] - stages["plan"]["tasks"]),
     }
     command = [
-        product.BINARY.with_name("storyboard_projection"),
+        str(product.BINARY.with_name("storyboard_projection")),
         *(f"{name}={value}" for name, value in settings.items()),
     ]
     result: product.Json = json.loads(subprocess.check_output(command))
@@ -188,7 +188,7 @@ def main() -> None:
     }
     ends = ("scan_done", "gather_done", "build_done", "coordinator_busy", "longest_step")
     print_table(
-        "A projection, not a measurement: 1 TB of one series on 100 workers of 8 threads, in seconds",
+        "Projected, not measured: seconds for 1 TB of one series on 100 workers of 8 threads",
         ["time span", *(end.replace("_", " ") for end in ends)],
         [[name, *(f"{each[end]:.1f}" for end in ends)] for name, each in projections.items()],
     )

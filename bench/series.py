@@ -1,4 +1,4 @@
-"""Workloads of 2,048 segments, with the truth about them, and the errors of estimates over ranges."""
+"""Workloads of 2,048 segments, the truth about them, and the errors of estimates over ranges."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor

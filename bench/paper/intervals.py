@@ -21,7 +21,7 @@ Curves = dict[str, dict[int, float]]
 
 def _hierarchy(data: Series, base: int, lengths: tuple[int, ...]) -> dict[int, float]:
     estimate = baselines.hierarchy(data, SIZE, base)
-    return {k: data.mean_error(k, partial(estimate, length=k)) for k in lengths}
+    return {k: data.mean_error(k, partial(estimate, k)) for k in lengths}
 
 
 def compare(data: Series, directory: Path, lengths: tuple[int, ...] = LENGTHS) -> Curves:

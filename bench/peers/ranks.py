@@ -105,7 +105,7 @@ def main() -> None:
             ],
         )
     print_table(
-        "The error of the best of KLL, REQ, t-digest and frequent items, as a multiple of Storyboard's",
+        "The least error of KLL, REQ, t-digest and frequent items, as a multiple of Storyboard's",
         [
             "workload",
             *(f"k = {k}" for k in SHOWN),

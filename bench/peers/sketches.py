@@ -118,7 +118,7 @@ class Dd(Kind):
 
     def _bins(self, store: Any) -> tuple[Floats, Floats]:
         counts = np.array(store.bins, dtype=float)
-        return np.flatnonzero(counts) + float(store.offset), counts[counts > 0]
+        return (np.flatnonzero(counts) + store.offset).astype(np.float64), counts[counts > 0]
 
     def stored_bytes(self, sketch: Any) -> int:
         # The library also writes the empty room in its bins. Its format does not need that.

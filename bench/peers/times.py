@@ -106,7 +106,8 @@ def queries() -> None:
         source, within = root / "latency.csv", f"where time >= {start} and time < {end}"
         keys = "intDiv(time, 300) * 300 as start"
         clickhouse.build(source, "time UInt32, value Float64", keys, "quantileTDigestState(value)")
-        merge = f"select quantileTDigestMerge(0.99)(state) from states {within.replace('time', 'start')}"
+        merge = "select quantileTDigestMerge(0.99)(state) from states "
+        merge += within.replace("time", "start")
         times["ClickHouse t-digests, merged"] = serving.median_seconds(
             lambda: clickhouse.run(merge)
         )

@@ -66,7 +66,7 @@ class Tab:
         page.on("request", lambda request: self.hosts.add(request.url.split("/")[2].split(":")[0]))
 
     def _note(self, message):
-        """Breaches of the content policy show here. So do error statuses, which some tests ask for."""
+        """Breaches of the content policy show here, and error statuses that tests ask for."""
         if message.type == "error" and not message.text.startswith("Failed to load"):
             self.faults.append(message.text)
 

@@ -147,7 +147,7 @@ def _loosened(name: str) -> str:
 
 
 def _stage_frame(frame: Any, columns: list[str], staging: Path) -> list[str]:
-    """As Parquet, written by the executors. A retry then reads the same rows, whatever the frame."""
+    """As Parquet, written by the executors. A retry then reads the same rows from any frame."""
     wanted = [_loosened(name) + "." for name in columns]
     kept = [
         name
