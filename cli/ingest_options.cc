@@ -43,7 +43,8 @@ a pattern such as 'logs/**/*.gz'; or - for standard input.
           true},
          {"size", "N", "entries in each summary; the error falls as 1/N (default 128)"},
          {"bytes-per-segment", "SIZE",
-          "instead, find the --size with which the dataset takes just under this; the summaries "
+          "instead, find the --size with which summaries and their index take just under this; the "
+          "summaries "
           "are built a few times"},
          {"max-interval", "N",
           "segments over which errors cancel; longer queries work too "

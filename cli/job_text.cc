@@ -7,6 +7,7 @@
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/input/time.h"
+#include "common/job/base.h"
 #include "common/store/schema.h"
 
 namespace storyboard {
@@ -76,12 +77,12 @@ std::string closing_summary(const idl::Job& job, const idl::IngestReport& report
                                     format_count(commit.entries))
                       : fmt::format("{} in {} series", format_count(commit.segments, "segment"),
                                     format_count(commit.series));
+  if (chooses_size(schema, report.base) && commit.segments > 0) {
+    text += fmt::format("Chose --size {}, at which summaries and their index take {} a segment.\n",
+                        schema.size, format_count(ceil_div(commit.bytes, commit.segments), "byte"));
+  }
   if (!report.__isset.base) {
     text += fmt::format("Wrote {}: {}, {}.\n", name, contents, size);
-    if (schema.__isset.bytes_per_segment && commit.segments > 0) {
-      text += fmt::format("Chose --size {}, which takes {} a segment.\n", schema.size,
-                          format_count(ceil_div(commit.bytes, commit.segments), "byte"));
-    }
     if (schema.timezone == "UTC" || schema.segment_seconds <= 3600) return text;
     return text +
            "Note: segments start at multiples of their length in UTC. For local days, use "

@@ -21,8 +21,7 @@ constexpr int32_t kCheckTask = 0;
 
 TaskGraph::TaskGraph(idl::Job job, std::vector<idl::Split> splits)
     : job_(std::move(job)), scans_(std::move(splits), job_) {
-  if (job_.schema.__isset.bytes_per_segment && !has_dataset(job_))
-    search_.emplace(job_.schema.bytes_per_segment);
+  if (chooses_size(job_.schema, job_.base)) search_.emplace(job_.schema.bytes_per_segment);
   idl::Stage check;
   check.__set_check({});
   add(std::move(check), {});

@@ -165,6 +165,7 @@ TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
         refuse_duplicates(task, job, old);
       states = old.open_state(job.output, context.files);
       manifest.runs = rewrite_runs(old, removed_by(job), transaction);
+      manifest.schema = job.schema;
       manifest.revision = revision_of(job);
       manifest.last_change = change_of(task, job);
     }

@@ -67,7 +67,7 @@ struct Schema {
   9: i32 size = 128
   /** Segments in a block. */
   10: i32 max_interval = 1024
-  /** If set, the first ingest chooses a `size` with which the dataset takes no more than this. */
+  /** If set, the first records get a `size` with which the manifest and the run take no more. */
   14: optional i32 bytes_per_segment
   11: Focus focus = Focus.EVEN
   /** Largest count that corrects earlier errors, in thousandths of a segment's threshold. */

@@ -89,7 +89,7 @@ TaskOutput run_build(const idl::BuildTask& task, const TaskContext& context) {
   std::optional<SegmentKey> last;
   std::optional<BlockBuilder> latest;  // of the series' blocks that are worth saving
   const auto end_block = [&](bool ends_series) {
-    if (block->is_worth_saving()) latest = std::move(block);
+    if (block->is_worth_saving()) latest.swap(block);
     block.reset();
     if (!ends_series || !latest) return;
     // What is forgotten at every append would add up in the bounds.

@@ -109,7 +109,6 @@ def main() -> None:
         [
             "workload",
             *(f"k = {k}" for k in SHOWN),
-            megabytes(state_bytes(series.load(name), curves[0].setting)),
             "append state",
         ],
         [
@@ -121,6 +120,7 @@ def main() -> None:
                     else "exact"
                     for k in SHOWN
                 ),
+                megabytes(state_bytes(series.load(name), curves[0].setting)),
             ]
             for name, curves in results.items()
         ],

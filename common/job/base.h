@@ -20,6 +20,11 @@ inline bool needs_base(const idl::Job& job) {
 /// Whether it changes a dataset that exists.
 inline bool has_dataset(const idl::Job& job) { return job.__isset.base && job.base.__isset.schema; }
 
+/// Whether it has to find a size for --bytes-per-segment, which takes a dataset's first records.
+inline bool chooses_size(const Schema& schema, const idl::Base& base) {
+  return schema.__isset.bytes_per_segment && base.weight == 0;
+}
+
 /// Of the dataset that it will commit, and so the number of the chains that it begins.
 inline int64_t revision_of(const idl::Job& job) {
   return has_dataset(job) ? job.base.revision + 1 : 0;

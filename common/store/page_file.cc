@@ -102,11 +102,12 @@ void PageFile::load_index(const idl::StoredFile& expected) {
     if (head % 2 == 1) series_.push_back({std::string(in.string()), {}});
     const PageRef page{read_page_info(in), offset, static_cast<int64_t>(head / 2),
                        checksums.fixed64()};
+    weight += page.info.total;
+    pieces += page.info.segments + page.info.entries;
     if (series_.empty() || page.bytes > pages_end - offset ||
         !kAllSegments.contains(page.info.first_segment) ||
-        !kAllSegments.contains(page.info.last_segment) ||
-        (weight += page.info.total) > kMaxWeight ||
-        (pieces += page.info.segments + page.info.entries) > kMaxWeight) {
+        !kAllSegments.contains(page.info.last_segment) || weight > kMaxWeight ||
+        pieces > kMaxWeight) {
       throw DamagedData("its index is inconsistent");
     }
     series_.back().pages.push_back(page);

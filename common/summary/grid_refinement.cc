@@ -74,7 +74,8 @@ ProbeGrid GridSampler::choose_more(const RankErrors& errors) {
     Weight since_probe = 0;
     for (size_t i = 0; i < inside.samples.size(); ++i) {
       const Entry& sample = inside.samples[i];
-      if ((since_probe += sample.weight) < gap) continue;
+      since_probe += sample.weight;
+      if (since_probe < gap) continue;
       more.push_back(sample.weight >= gap ? sample.key : inside.near(i));
       since_probe = 0;
     }

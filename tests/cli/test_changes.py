@@ -81,11 +81,13 @@ def test_writers_at_once_take_turns_and_readers_see_whole_days(storyboard, data)
     storyboard("verify data")
 
 
-def test_the_first_ingest_fits_its_size_to_the_bytes_and_appends_keep_it(storyboard):
+def test_the_first_records_fit_the_size_to_the_bytes_and_appends_keep_it(storyboard):
     create = "--quantiles ms --time time --segment 1h --bytes-per-segment"
+    Path("0.csv").write_text("time,ms\n")
+    storyboard(f"ingest 0.csv -o data --append {create} 40")
     first = storyboard(f"ingest {write_day(1)} -o data --append {create} 40")
     info = product.info(Path("data"))
-    assert f"Chose --size {info['size']}, which takes" in first.stderr
+    assert f"Chose --size {info['size']}, at which" in first.stderr
     assert 0.9 * 40 < info["bytes"] / info["segments"] <= info["bytes_per_segment"] == 40
     storyboard(f"ingest {write_day(2)} -o data --append {create} 40")
     assert product.info(Path("data"))["size"] == info["size"]

@@ -128,7 +128,7 @@ def test_filter_split_and_compare(tab, server, root):
     ]
     tab.click("Compare ranges")
     url = in_url(tab)
-    assert url["to"] == url["vs-from"]
+    assert url["vs-from"] == ["2024-03-03T23:00:00Z"]
     sides = [
         product.query(
             dataset,
@@ -142,6 +142,53 @@ def test_filter_split_and_compare(tab, server, root):
         for side in ("", "vs-")
     ]
     assert tab.figures("#summary .pane") == [summary(*side) for side in sides]
+    tab.click("Compare ranges")
+    assert tab.figures("#summary") == [summary(row)]
+
+
+def test_moving_a_range_keeps_its_length(tab, server):
+    tab.open(server, "dataset=latency&from=2024-03-02T00:00Z&to=2024-03-02T03:00Z")
+    for move, records in (("Later", 180), ("Earlier", 180), ("Zoom in", 120), ("Zoom out", 240)):
+        before = tab.page.url
+        tab.click(move)
+        assert (tab.page.url != before, tab.figures("#summary")[0][0]) == (True, records)
+
+
+def test_the_hour_that_the_clocks_repeat(tab, server):
+    tab.open(server, "dataset=latency&from=2024-10-27T00:00Z&to=2024-10-27T01:00Z")
+    boxes = [tab.page.get_by_label(name, exact=True) for name in ("From", "to")]
+    assert [box.input_value() for box in boxes] == [
+        "2024-10-27 02:00+02:00",
+        "2024-10-27 02:00+01:00",
+    ]
+    boxes[1].fill("2024-10-27 04:00")
+    tab.click("Apply")
+    assert in_url(tab)["from"] == ["2024-10-27T00:00:00Z"]
+
+
+def test_bins_suit_the_values(tab, nodes, tmp_path):
+    columns = {
+        "constant": (lambda i: 7, 1, 1),
+        "small": (lambda i: i % 4, 4, 0.25),
+        "narrow": (lambda i: round(40.71277 + i * 1e-7, 7), 20, 0.06),
+        "tailed": (lambda i: 0 if i % 25 == 0 else round(1.015**i), 20, 0.1),
+        "huge": (lambda i: i * 1e40, 20, 0.06),
+    }
+    server = nodes.serve(tmp_path, "--http=127.0.0.1:0")
+    for name, (value, least_bins, largest_share) in columns.items():
+        source = tmp_path / "in.csv"
+        source.write_text(
+            "time,v\n" + "".join(f"{1709251200 + i},{value(i)}\n" for i in range(1000))
+        )
+        product.ingest(source, tmp_path / name, "--quantiles=v", "--time=time", "--segment=1m")
+        tab.open(server, f"dataset={name}")
+        tab.click("Table", "#distribution")
+        labels = tab.page.locator("#distribution tbody td:first-child").all_inner_texts()
+        inner = [count for (count,) in tab.figures("#distribution tbody tr")[1:-1]]
+        assert len(set(labels)) == len(labels), name
+        assert len(inner) >= least_bins and min(inner) > 0 and max(inner) <= 1000 * largest_share, (
+            name
+        )
 
 
 def test_top_items_and_their_trend(tab, server, root):

@@ -217,7 +217,8 @@ class FloatColumn final : public ParquetColumn {
 
 }  // namespace
 
-std::unique_ptr<ParquetColumn> read_column(std::shared_ptr<parquet::ColumnReader> reader, Use use) {
+std::unique_ptr<ParquetColumn> read_column(const std::shared_ptr<parquet::ColumnReader>& reader,
+                                           Use use) {
   switch (reader->type()) {
     case parquet::Type::BOOLEAN:
       return std::make_unique<TextualColumn<parquet::BooleanType>>(reader);

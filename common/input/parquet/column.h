@@ -8,6 +8,7 @@
 
 namespace storyboard {
 
-std::unique_ptr<ParquetColumn> read_column(std::shared_ptr<parquet::ColumnReader> reader, Use use);
+std::unique_ptr<ParquetColumn> read_column(const std::shared_ptr<parquet::ColumnReader>& reader,
+                                           Use use);
 
 }  // namespace storyboard

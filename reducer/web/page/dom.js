@@ -1,5 +1,8 @@
 // Builds elements. Strings only ever become text nodes or attribute values.
 
+/** Longer text is cut short, and has the rest as its tooltip. */
+const LONGEST_SHOWN = 100;
+
 /**
  * An attribute that is a function listens to the event of that name. `style` is set by property,
  * since the content policy forbids inline styles.
@@ -41,7 +44,8 @@ export function fill(element, ...children) {
  * @param {string} value
  */
 export function text(value) {
-  return value === "" ? h("i", { class: "muted" }, "(empty)") : h("bdi", {}, value);
+  if (value === "") return h("i", { class: "muted" }, "(empty)");
+  return h("bdi", value.length > LONGEST_SHOWN ? { class: "long", title: value } : {}, value);
 }
 
 /**

@@ -1,10 +1,5 @@
 import { h } from "./dom.js";
 
-const SIGNIFICANT = {
-  maximumSignificantDigits: 6,
-  maximumFractionDigits: 0,
-  roundingPriority: "morePrecision",
-};
 /** @type {[string, number][]} */
 const UNITS = [
   ["d", 86400],
@@ -18,16 +13,24 @@ const UNITS = [
  * @param {number} value
  * @param {"halfEven" | "floor" | "ceil"} roundingMode
  */
-export function number(value, roundingMode = "halfEven") {
+export function number(value, roundingMode = "halfEven", maximumSignificantDigits = 6) {
   const size = Math.abs(value);
   const style =
     size !== 0 && (size < 1e-6 || size >= 1e16)
-      ? { notation: "scientific", maximumSignificantDigits: 6 }
-      : SIGNIFICANT;
+      ? { notation: "scientific" }
+      : { maximumFractionDigits: 0, roundingPriority: "morePrecision" };
   return value.toLocaleString(
     "en-US",
-    /** @type {Intl.NumberFormatOptions} */ ({ ...style, roundingMode }),
+    /** @type {Intl.NumberFormatOptions} */ ({ ...style, maximumSignificantDigits, roundingMode }),
   );
+}
+
+/**
+ * For round numbers that may lie close together, as on an axis.
+ * @param {number} value
+ */
+export function inFull(value) {
+  return number(value, "halfEven", 15);
 }
 
 /** @param {number} fraction */
@@ -68,12 +71,22 @@ export function iso(seconds) {
 }
 
 /**
- * In a form that the server reads back in the same zone.
+ * In a form that the server reads back. A time that the clocks show twice has its offset.
  * @param {number} seconds
  * @param {string} timeZone
  */
 export function localTime(seconds, timeZone) {
-  return new Date(1000 * seconds).toLocaleString("sv-SE", { timeZone }).replace(/:00$/, "");
+  const clock = new Intl.DateTimeFormat("sv-SE", {
+    timeZone,
+    dateStyle: "short",
+    timeStyle: "medium",
+  });
+  const [shown, ...others] = [0, -3600, 3600].map((shift) =>
+    clock.format(1000 * (seconds + shift)),
+  );
+  if (!others.includes(shown)) return shown.replace(/:00$/, "");
+  const offset = secondsOf(`${shown.replace(" ", "T")}Z`) - seconds;
+  return shown.replace(/:00$/, "") + (offset < 0 ? "-" : "+") + iso(Math.abs(offset)).slice(11, 16);
 }
 
 /** @param {{from: number, to: number}} range @param {string} timeZone */

@@ -6,6 +6,10 @@ import { fill, h } from "../dom.js";
 
 const HEIGHT = 260;
 export const MOST_LINES = 8;
+/** uPlot's own steps between ticks end at 1e32. */
+const TICK_STEPS = Array.from({ length: 600 }, (_, i) =>
+  [1, 2, 5].map((digit) => Number(`${digit}e${i - 300}`)),
+).flat();
 
 /** @param {string} name */
 export function colour(name) {
@@ -35,6 +39,13 @@ export function axis(more = {}) {
 /** @param {(value: number) => string} label */
 export function valueAxis(label) {
   return axis({
+    incrs: TICK_STEPS,
+    splits(_, __, low, high, step) {
+      const first = Math.ceil(low / step);
+      return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) =>
+        Number(((first + i) * step).toPrecision(15)),
+      );
+    },
     values: (_, ticks) => ticks.map((tick) => label(tick)),
     size: (_, labels) => 22 + 7 * Math.max(2, ...(labels ?? []).map((each) => each.length)),
   });

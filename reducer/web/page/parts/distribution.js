@@ -2,41 +2,54 @@
 
 import { ask } from "../api.js";
 import { h, table, text } from "../dom.js";
-import { number, percent, withBounds } from "../format.js";
+import { inFull, percent, withBounds } from "../format.js";
 import { card } from "./card.js";
 import { axis, chart, colour, valueAxis } from "./chart.js";
 
 /** @typedef {import("./card.js").Pane} Pane */
 
 const MOST_BINS = 50;
-/** Positive values that span a greater ratio get bins that grow. */
-const WIDEST_EVEN = 100;
+/** The bins span from the first of these to the last. */
+const LANDMARKS = "0.005,0.05,0.25,0.5,0.75,0.99";
+/** Values that are not negative get bins that grow if p99 is this many times the median. */
+const LONG_TAIL = 20;
 
 /**
- * Round numbers from `low` or below to `high` or above.
+ * Round numbers from below `low` to `high` or above.
  * @param {number} low
  * @param {number} high
+ * @param {number} leastWidth
  */
-function edgesBetween(low, high) {
-  if (!(low < high)) return [Number.isFinite(low) ? low : 0];
-  const grows = low > 0 && high / low > WIDEST_EVEN;
-  const [first, last] = grows ? [Math.log10(low), Math.log10(high)] : [low, high];
-  const least = Math.max(
-    last / MOST_BINS - first / MOST_BINS,
-    !grows && Number.isInteger(low) && Number.isInteger(high) && high - low > 5 ? 1 : 0,
-  );
+function evenEdges(low, high, leastWidth) {
+  const least =
+    Math.max(high / MOST_BINS - low / MOST_BINS, leastWidth) || Math.abs(low) / MOST_BINS;
   const unit = 10 ** Math.floor(Math.log10(least));
   const width = unit * ([1, 2, 5].find((factor) => factor * unit >= least) ?? 10);
-  const start = Math.floor(first / width);
-  const edges = Array.from(
-    { length: Math.ceil(last / width) - start + 1 },
-    (_, i) => (start + i) * width,
+  const start = Math.ceil(low / width) - 1;
+  return Array.from({ length: Math.ceil(high / width) - start + 1 }, (_, i) =>
+    Number(((start + i) * width).toPrecision(15)),
   );
-  return [
-    ...new Set(
-      edges.map((edge) => Number(grows ? (10 ** edge).toPrecision(3) : edge.toPrecision(15))),
-    ),
-  ];
+}
+
+/** @param {Result[]} landmarks Of all the panes. */
+function edgesFor(landmarks) {
+  const values = landmarks.map((result) => result.estimate).sort((a, b) => a - b);
+  if (values.length === 0) return [0];
+  const [low, high] = [values[0], values[values.length - 1]];
+  const areWhole = values.every(Number.isInteger);
+  const positive = values.filter((value) => value > 0);
+  const middle =
+    landmarks.find((result) => result.quantile >= 0.5 && result.estimate > 0)?.estimate ?? high;
+  const edges =
+    low < 0 || high <= LONG_TAIL * middle
+      ? evenEdges(low, high, areWhole ? 1 : 0)
+      : [
+          ...(low === 0 ? [0] : []),
+          ...evenEdges(Math.log10(positive[0]), Math.log10(high), 0).map((power) =>
+            Number((10 ** power).toPrecision(3)),
+          ),
+        ];
+  return [...new Set(areWhole ? edges.map(Math.floor) : edges)];
 }
 
 /**
@@ -51,8 +64,8 @@ function binsOf({ rows: [{ total, results }] }) {
   ];
   return ranks.slice(1).map((rank, i) => ({
     label: [
-      i > 0 && `above ${number(results[i - 1].value)}`,
-      i < results.length && `up to ${number(results[i].value)}`,
+      i > 0 && `above ${inFull(results[i - 1].value)}`,
+      i < results.length && `up to ${inFull(results[i].value)}`,
     ]
       .filter(Boolean)
       .join(", "),
@@ -106,7 +119,9 @@ function draw(pane, panes) {
     .reduce((best, length, i, all) => (length < all[best] ? i : best), 0);
   /** @param {import("uplot")} plot */
   const labelled = (plot) => {
-    const every = [1, 2, 5, 10, 20].find((count) => (count * plot.width) / bins.length > 64) ?? 50;
+    const room = 24 + 8 * Math.max(5, ...edges.map((edge) => inFull(edge).length));
+    const every =
+      [1, 2, 5, 10, 20].find((count) => (count * plot.width) / bins.length > room) ?? 50;
     return [...edges.keys()].filter((i) => (i - roundest) % every === 0);
   };
   return chart({
@@ -134,7 +149,7 @@ function draw(pane, panes) {
           grid: { show: false },
           splits: labelled,
           filter: (_, ticks) => ticks,
-          values: (_, ticks) => ticks.map((i) => number(edges[i])),
+          values: (_, ticks) => ticks.map((i) => inFull(edges[i])),
         }),
         valueAxis(percent),
       ],
@@ -155,12 +170,10 @@ export function distributionCard(page, scopes) {
     title: ["Distribution of ", text(page.info.column)],
     async query(scope) {
       const answers = await Promise.all(
-        scopes.map(({ query }) => ask(page, [["quantile", "0.005,0.99"], ...query])),
+        scopes.map(({ query }) => ask(page, [["quantile", LANDMARKS], ...query])),
       );
-      const ends = answers
-        .flat()
-        .flatMap((row) => (row.total > 0 ? row.results.map((result) => result.estimate) : []));
-      return [["rank", String(edgesBetween(Math.min(...ends), Math.max(...ends)))], ...scope.query];
+      const landmarks = answers.flat().flatMap((row) => (row.total > 0 ? row.results : []));
+      return [["rank", String(edgesFor(landmarks))], ...scope.query];
     },
     draw,
     table: (pane) =>

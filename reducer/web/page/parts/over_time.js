@@ -2,7 +2,7 @@
 
 import { ask } from "../api.js";
 import { button, h, table, text } from "../dom.js";
-import { duration, localRange, number, percentile, secondsOf, withBounds } from "../format.js";
+import { duration, inFull, localRange, percentile, secondsOf, withBounds } from "../format.js";
 import { go, state } from "../url.js";
 import { card } from "./card.js";
 import { axis, chart, colour, MOST_LINES, swatch, valueAxis } from "./chart.js";
@@ -175,7 +175,7 @@ function draw(info, pane, panes) {
       axes: [
         axis({ values: TICKS, space: 70 }),
         {
-          ...valueAxis(number),
+          ...valueAxis(inFull),
           ...(isLog && {
             splits: (_, __, low, high) => logTicks(low, high),
             filter: (_, ticks) => ticks,

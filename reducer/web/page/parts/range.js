@@ -33,7 +33,7 @@ function rangeInUrl(prefix, from, to) {
 }
 
 /**
- * Shows a range, widened to whole steps and kept within the dataset.
+ * Shows a range, rounded to whole steps and kept within the dataset.
  * @param {Info} info
  * @param {Scope} scope
  * @param {number} from
@@ -41,12 +41,14 @@ function rangeInUrl(prefix, from, to) {
  */
 export function zoom(info, { prefix }, from, to) {
   const [first, end] = [secondsOf(info.from), secondsOf(info.to)];
-  const length = Math.min(to - from, end - first);
-  const start = Math.max(first, Math.min(from, end - length));
-  const step = stepFor(info, length);
-  go(
-    rangeInUrl(prefix, Math.floor(start / step) * step, Math.ceil((start + length) / step) * step),
+  if (to - from >= end - first) return go(rangeInUrl(prefix, first, end));
+  const step = stepFor(info, to - from);
+  const steps = Math.max(1, Math.round((to - from) / step));
+  const start = Math.max(
+    Math.floor(first / step),
+    Math.min(Math.round(from / step), Math.ceil(end / step) - steps),
   );
+  go(rangeInUrl(prefix, start * step, (start + steps) * step));
 }
 
 /**
@@ -60,20 +62,16 @@ export function zoomAround(info, scope, factor, centre = (scope.from + scope.to)
 }
 
 /**
- * Sets a range beside the one before it. Where there is none, it sets its halves side by side.
+ * Sets a second range beside this one: the one before it, or after it, or else its last quarter.
  * @param {Info} info
  * @param {Scope} scope
  */
 export function compare(info, { from, to }) {
   const length = to - from;
-  if (from - length / 2 >= secondsOf(info.from))
-    return go({ ...rangeInUrl("", from - length, from), ...rangeInUrl("vs-", from, to) });
+  if (from - length / 2 >= secondsOf(info.from)) return go(rangeInUrl("vs-", from - length, from));
+  if (to + length / 2 <= secondsOf(info.to)) return go(rangeInUrl("vs-", to, to + length));
   const step = stepFor(info, length);
-  const middle = Math.ceil((from + length / 2) / step) * step;
-  go({
-    ...rangeInUrl("", from, middle),
-    ...rangeInUrl("vs-", middle, Math.max(to, middle + step)),
-  });
+  go(rangeInUrl("vs-", Math.floor((to - length / 4) / step) * step, to));
 }
 
 /**
@@ -103,7 +101,12 @@ export function rangeControls(info, scope) {
   /** @param {Event} event */
   const submit = (event) => {
     event.preventDefault();
-    set(inputs[0].value, inputs[1].value);
+    // The browser and the server may disagree about a zone's past, so what was not edited stays exact.
+    set(
+      ...inputs.map(({ value, defaultValue }, i) =>
+        known && value === defaultValue ? iso([from, to][i]) : value,
+      ),
+    );
   };
   const whole = secondsOf(info.to) - secondsOf(info.from);
   const presets = RECENT.filter((length) => length < whole && length > 4 * info.segment_seconds)

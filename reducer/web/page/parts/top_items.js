@@ -40,7 +40,13 @@ function picker(item, picked, prefix) {
   return h(
     "label",
     { title: "Show its trend" },
-    h("input", { type: "checkbox", checked, change, "data-key": `${prefix}pick ${item}` }),
+    h("input", {
+      type: "checkbox",
+      checked,
+      disabled: checked && others.length === 0,
+      change,
+      "data-key": `${prefix}pick ${item}`,
+    }),
     text(item),
   );
 }
