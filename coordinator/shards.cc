@@ -61,26 +61,31 @@ std::vector<Cut> find_cuts(const Schema& schema, const std::map<SegmentKey, int6
   return cuts;
 }
 
-std::vector<idl::BlobRange> inputs_of(const idl::GatherTask& range,
-                                      std::span<const ScanTracker::Scanned> scans) {
+/// Gives each shard the extents of a split that it may have records in.
+void share_out(const ScanTracker::Scanned& scan, std::span<Shard> shards) {
   const auto before = [](const idl::SegmentKey& left, const idl::SegmentKey& right) {
     return std::tie(left.series, left.segment) < std::tie(right.series, right.segment);
   };
-  std::vector<idl::BlobRange> inputs;
-  for (const auto& [task, result, line] : scans) {
-    const auto first = std::ranges::partition_point(result.extents, [&](const idl::Extent& extent) {
+  const std::vector<idl::Extent>& extents = scan.result.extents;
+  if (extents.empty()) return;
+  auto shard = std::ranges::partition_point(shards, [&](const Shard& each) {
+    return each.range.__isset.stop && !before(extents.front().first, each.range.stop);
+  });
+  for (; shard != shards.end(); ++shard) {
+    const idl::GatherTask& range = shard->range;
+    const auto first = std::ranges::partition_point(extents, [&](const idl::Extent& extent) {
       return range.__isset.start && before(extent.last, range.start);
     });
-    const auto end = std::ranges::partition_point(result.extents, [&](const idl::Extent& extent) {
+    if (first == extents.end()) return;
+    const auto end = std::ranges::partition_point(extents, [&](const idl::Extent& extent) {
       return !range.__isset.stop || before(extent.first, range.stop);
     });
     if (first >= end) continue;
-    idl::BlobRange& input = inputs.emplace_back();
-    input.task = task;
+    idl::BlobRange& input = shard->inputs.emplace_back();
+    input.task = scan.task;
     input.start = first->start;
     input.stop = std::prev(end)->stop;
   }
-  return inputs;
 }
 
 }  // namespace
@@ -101,7 +106,7 @@ std::vector<Shard> cut_shards(const idl::Job& job, std::span<const ScanTracker::
 
   std::vector<Shard> shards;
   for (size_t next = 0; next <= cuts.size(); ++next) {
-    Shard shard;
+    Shard& shard = shards.emplace_back();
     if (next > 0) {
       shard.range.__set_start(to_idl(cuts[next - 1].key));
       shard.continues = cuts[next - 1].inside_block;
@@ -110,9 +115,9 @@ std::vector<Shard> cut_shards(const idl::Job& job, std::span<const ScanTracker::
       shard.range.__set_stop(to_idl(cuts[next].key));
       shard.hands_on = cuts[next].inside_block;
     }
-    shard.inputs = inputs_of(shard.range, scans);
-    if (!shard.inputs.empty()) shards.push_back(std::move(shard));
   }
+  for (const ScanTracker::Scanned& scan : scans) share_out(scan, shards);
+  std::erase_if(shards, [](const Shard& shard) { return shard.inputs.empty(); });
   return shards;
 }
 

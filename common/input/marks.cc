@@ -29,6 +29,22 @@ HWY_INLINE uint32_t* write_offsets(uint64_t bits, uint32_t base, uint32_t* out) 
   return end;
 }
 
+/// The same for bits that come in dozens. It may write up to 16 useless offsets.
+HWY_INLINE uint32_t* write_many_offsets(uint64_t bits, uint32_t base, uint32_t* out) {
+#if HWY_TARGET <= HWY_AVX3
+  const hn::FixedTag<uint32_t, 16> tag;
+  for (uint32_t first = 0; first < 64; first += 16) {
+    const uint64_t some = (bits >> first) & 0xffff;
+    const auto mask = hn::LoadMaskBits(tag, reinterpret_cast<const uint8_t*>(&some));
+    hn::StoreU(hn::Compress(hn::Add(hn::Iota(tag, 0), hn::Set(tag, base + first)), mask), tag, out);
+    out += hwy::PopCount(some);
+  }
+  return out;
+#else
+  return write_offsets<10>(bits, base, out);
+#endif
+}
+
 void find_marks_in_blocks(std::string_view text, char delimiter, Marks& marks) {
   const hn::CappedTag<uint8_t, 64> tag;
   const auto delimiters = hn::Set(tag, static_cast<uint8_t>(delimiter));
@@ -54,7 +70,7 @@ void find_marks_in_blocks(std::string_view text, char delimiter, Marks& marks) {
     const size_t left = text.size() - block;
     const uint64_t valid = left < 64 ? (uint64_t{1} << left) - 1 : ~uint64_t{0};
     const auto base = static_cast<uint32_t>(block);
-    all = write_offsets<10>((delimiter_bits | break_bits) & valid, base, all);
+    all = write_many_offsets((delimiter_bits | break_bits) & valid, base, all);
     breaks = write_offsets<4>(break_bits & valid, base, breaks);
   }
   marks.all_count = all - marks.all.data();
