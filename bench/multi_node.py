@@ -158,7 +158,7 @@ def plot(runs: Sequence[product.Json], title: str) -> None:
             (memory, "Peak memory (MiB)"),
         ):
             axes.set(xlabel="workers", title=name)
-            axes.legend()
+            axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=3)
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 from bench import baselines, plots, product, series
 from bench.peers import sketches
-from bench.report import megabytes, print_table, save_json
+from bench.report import print_table, save_json
 from bench.series import Series
 from bench.workloads import SEGMENTS
 
@@ -120,7 +120,7 @@ def main() -> None:
                     else "exact"
                     for k in SHOWN
                 ),
-                megabytes(state_bytes(series.load(name), curves[0].setting)),
+                f"{state_bytes(series.load(name), curves[0].setting) / 1024:,.0f} KiB",
             ]
             for name, curves in results.items()
         ],
