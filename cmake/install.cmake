@@ -17,6 +17,7 @@ install(FILES ${PROJECT_BINARY_DIR}/cli/storyboard.1 DESTINATION ${CMAKE_INSTALL
 install(FILES ${PROJECT_BINARY_DIR}/cli/storyboard.bash RENAME storyboard
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES README.md LICENSE DESTINATION ${documents})
+install(FILES reducer/web/page/uplot/LICENSE.txt DESTINATION ${documents} RENAME LICENSE.uPlot)
 install(DIRECTORY docs DESTINATION ${documents})
 install(TARGETS storyboard_shared_client EXPORT StoryboardTargets)
 install(FILES common/client/client.h DESTINATION ${headers})

@@ -13,6 +13,7 @@ KINDS = {
     "frequencies": ("--frequencies=item", *HOURLY, "--by=a"),
     "balanced": ("--quantiles=value", *CUBE),
     "pps": ("--frequencies=item", *CUBE, "--method=pps"),
+    "fitted": ("--frequencies=item", *HOURLY[:2], "--bytes-per-segment=200"),
 }
 
 

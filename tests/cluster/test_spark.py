@@ -61,6 +61,15 @@ def ingest(spark):
     ("kind", "options"),
     [
         ("quantiles", HOURLY),
+        (
+            "fitted",
+            {
+                "frequencies": "item",
+                "time": "time",
+                "segment": timedelta(hours=1),
+                "bytes_per_segment": 200,
+            },
+        ),
         ("balanced", {"quantiles": "value", "cube": ["a", "b", "c"], "budget": 6000}),
     ],
 )
