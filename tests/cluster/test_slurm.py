@@ -69,7 +69,10 @@ def test_the_status_is_that_of_the_ingest(slurm):
 @pytest.mark.parametrize("how", ["scancel", "interrupt"])
 def test_a_job_that_is_cancelled_leaves_nothing_behind(slurm, jobs, how):
     endless = (*jobs.arguments("quantiles")[1:-2], *["in.csv"] * 3000, "--memory=64MiB")
-    with slurm.start(*SUBMIT, *endless, stderr=subprocess.PIPE) as submitter:
+    # Tests that run in the background would pass on to the script that it is to ignore interrupts.
+    with slurm.start(
+        "env", "--default-signal=INT", *SUBMIT, *endless, stderr=subprocess.PIPE
+    ) as submitter:
         job = submitter.stderr.readline().split()[-1].rstrip(".")
         servers.wait_until(lambda: sum("worker\0" in line for line in processes_here()) == 2, 0.1)
         (key,) = Path().glob(".storyboard*/cluster.key")

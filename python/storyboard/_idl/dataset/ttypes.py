@@ -342,7 +342,7 @@ class Schema(object):
      - segment_seconds
      - size: Most entries in one summary.
      - max_interval: Segments in a block.
-     - bytes_per_segment: If set, the first ingest chooses a `size` with which the dataset takes no more than this.
+     - bytes_per_segment: If set, the first records get a `size` with which the manifest and the run take no more.
      - focus
      - correction_permille: Largest count that corrects earlier errors, in thousandths of a segment's threshold.
 
