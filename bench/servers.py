@@ -99,7 +99,6 @@ class Cluster:
         self.address = free_address()
         self.option = f"--coordinator={self.address}"
         self.root = directory / "datasets"
-        self.root.mkdir(parents=True, exist_ok=True)
 
     def coordinator(self, *options: product.Argument) -> Node:
         places = (f"--state={self._directory / 'state'}", f"--input-root={self._input_root}")

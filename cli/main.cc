@@ -32,7 +32,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {"info", info_command, "show a dataset's schema, range, size and error bounds"},
     {"verify", verify_command, "check every byte of a dataset"},
     {"list", list_command, "list the datasets in a directory or on a server"},
-    {"serve", serve_command, "serve the datasets in a directory over Thrift; a cluster's reducer"},
+    {"serve", serve_command, "serve datasets over Thrift and to browsers; a cluster's reducer"},
     {"coordinator", coordinator_command, "run ingest jobs on a cluster"},
     {"worker", worker_command, "run a coordinator's tasks"},
     {"jobs", jobs_command, "list, show or cancel a coordinator's jobs"},

@@ -1,3 +1,5 @@
+#include <filesystem>
+
 #include "cli/cluster_options.h"
 #include "common/net/log.h"
 #include "reducer/service/query_server.h"
@@ -75,6 +77,10 @@ int serve_command(Arguments arguments) {
   const std::optional<SiteOptions> site = read_site(*line);
   if (!line->has("coordinator"))
     line->refuse({"cluster-key", "data-listen", "memory", "scratch"}, "goes with --coordinator");
+
+  // A reducer may have nothing yet. If this fails, the server says what is wrong with the root.
+  if (std::error_code ignored; line->has("coordinator"))
+    std::filesystem::create_directories(options.root, ignored);
 
   prepare_daemon(*line);
   const QueryServer server(options, listen, site, limits);
