@@ -64,13 +64,19 @@ def _of_sketch(sketched: sketches.Sketched) -> Iterator[_Answers]:
     if isinstance(kind, sketches.Dd):
         return
     # Ranks are summed at 8,192 points, which are closest in the tails, and interpolated between.
+    # Around p99.9 a sketch may be exact, so there every value is a point.
     scale = (1 - np.cos(np.linspace(0, np.pi, 8192))) / 2
-    points = np.unique(np.quantile(sketched.series.values, scale, method="inverted_cdf"))
+    ordered = np.sort(sketched.series.values)
+    places = np.append(
+        scale * (len(ordered) - 1), np.arange(0.998 * len(ordered), len(ordered) - 1)
+    )
+    points = np.unique(ordered[places.astype(np.int64)])
     ranks = series.summing(sketched.by_segment(points), DAY)
 
     def summed(first: int) -> Floats:
-        targets = np.array(QUANTILES) * len(sketched.series.part(first, DAY))
-        answers: Floats = np.interp(targets, ranks(first), points)
+        targets = np.ceil(np.array(QUANTILES) * len(sketched.series.part(first, DAY)))
+        # Just short of the rank, so that of points with equal ranks the first is taken.
+        answers: Floats = np.interp(targets - 0.01, ranks(first), points)
         return answers
 
     yield f"{kind.name}, summed", size, _for_each_day(summed)

@@ -1,11 +1,14 @@
 #include "common/summary/chunking.h"
 
+#include <algorithm>
 #include <array>
 
 #include "common/base/integers.h"
 
 namespace storyboard {
 namespace {
+
+constexpr int kSizePerExactEnd = 32;
 
 constexpr int kStepBits = 10;
 constexpr int kSteps = 1 << kStepBits;
@@ -48,7 +51,10 @@ Chunking::Chunking(int size, bool tails) : size_(size), tails_(tails) {}
 
 Weight Chunking::boundary(Weight total, int chunks) const {
   if (!tails_) return total / size_ * chunks + total % size_ * chunks / size_;
-  return chunks + share(total - size_, arcsine((static_cast<uint64_t>(chunks) << 32) / size_));
+  const int scaled = size_ - 2 * (size_ / kSizePerExactEnd);
+  const auto along =
+      static_cast<uint64_t>(std::clamp(chunks - size_ / kSizePerExactEnd, 0, scaled));
+  return chunks + share(total - size_, arcsine((along << 32) / scaled));
 }
 
 Weight Chunking::rank_at(Weight total, uint64_t position) const {

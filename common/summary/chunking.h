@@ -17,8 +17,8 @@ inline ErrorRange chunk_error(Key first, Key key, Key last, Weight weight) {
 /// are not stored, so these rules are part of the format.
 class Chunking {
  public:
-  /// Chunks are even, or with `tails` on an arcsine scale: at quantile q they are pi*sqrt(q(1-q))
-  /// times the even size, so 3 times finer at p99, 10 times at p99.9 and 1.6 coarser at the median.
+  /// Chunks are even. With `tails`, a 32nd of them at each end are single records, and the others
+  /// follow an arcsine scale: at quantile q they are 16/15 * pi * sqrt(q(1-q)) times the even size.
   Chunking(int size, bool tails);
 
   int size() const { return size_; }

@@ -13,6 +13,7 @@ rm -rf "format-$version"
 intervals=(--time time --segment 1m --by host --size 6 --max-interval 16)
 write quantiles --quantiles value "${intervals[@]}"
 write tails --quantiles value --focus tails --weight weight "${intervals[@]}"
+write fitted-tails --quantiles value --focus tails --time time --segment 20m --by host --bytes-per-segment 130
 write frequencies --frequencies item "${intervals[@]}"
 for method in balanced pps; do
   cube=(--cube 'host,zone' --budget 40 --method "$method")

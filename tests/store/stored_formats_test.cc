@@ -43,7 +43,8 @@ TEST(StoredFormats, OpenWholeAndAnswerWithinBounds) {
       idl::Query query = holds_items(dataset.schema()) ? top(5) : quantiles({0.01, 0.3, 0.5, 0.99});
       EXPECT_EQ(answer(dataset, query).rows.at(0).total, Exact(records, query, {}, weighted).total);
       query.group_by = {"host"};
-      if (dataset.schema().segment_seconds > 0) query.__set_step_seconds(180);
+      if (dataset.schema().segment_seconds > 0)
+        query.__set_step_seconds(3 * dataset.schema().segment_seconds);
       for (const idl::Row& row : answer(dataset, query).rows) {
         expect_row_holds(row, Exact(records, query, row, weighted));
       }

@@ -182,9 +182,12 @@ TEST(GridSampler, KeepsEveryDistinctValueThatFitsAndFrequentOnesOtherwise) {
 TEST(Chunking, TailsFollowTheArcsineScaleAndNoChunkIsEmpty) {
   const Chunking chunking(200, true);
   for (int i = 0; i <= 200; ++i) {
-    const double expected = std::pow(std::sin(std::numbers::pi * i / 400), 2);
+    const double expected =
+        std::pow(std::sin(std::numbers::pi * std::clamp(i - 6, 0, 188) / 376), 2);
     EXPECT_NEAR(static_cast<double>(chunking.boundary(kMaxWeight, i)) / 0x1p53, expected, 1e-6);
   }
+  EXPECT_EQ(chunking.boundary(kMaxWeight, 6), 6);
+  EXPECT_EQ(chunking.boundary(kMaxWeight, 194), kMaxWeight - 6);
   for (const Weight total : {200, 201, 999}) {
     EXPECT_EQ(chunking.boundary(total, 200), total);
     for (int i = 0; i < 200; ++i)
