@@ -136,7 +136,9 @@ std::optional<ParsedTime> TimeParser::parse_usual(std::string_view text) {
     return std::nullopt;
   if (std::memcmp(text.data(), date_.data(), date_.size()) != 0) {
     const auto date = read_written_time(text.substr(0, date_.size()));
-    if (!date || text[7] != '-' || !is_digit(text[9]) || !is_digit(text[8]) ||
+    const auto has_digit = [&](size_t at) { return is_digit(text[at]); };
+    if (!date || text[7] != '-' ||
+        !std::ranges::all_of(std::array{0, 1, 2, 3, 5, 6, 8, 9}, has_digit) ||
         date->orders() != kAnyDateOrder)
       return std::nullopt;
     text.copy(date_.data(), date_.size());

@@ -195,9 +195,16 @@ RankErrors RankErrors::load(ByteReader& in) {
   RankErrors errors(grid);
   AdaptiveCode step_code;
   AdaptiveCode radius_code;
+  // Doubled, and of truth and estimate together.
+  constexpr Weight kMost = 4 * kMaxWeight;
+  Int128 centre = 0;
   for (Cell& cell : std::span(errors.cells_).first(probe_count + 2)) {
     cell.step = unzigzag(step_code.get(bits));
-    cell.radius = static_cast<Weight>(radius_code.get(bits));
+    const uint64_t radius = radius_code.get(bits);
+    centre += cell.step;
+    if (centre < -kMost || centre > kMost || radius > kMost)
+      throw DamagedData("an error is out of range");
+    cell.radius = static_cast<Weight>(radius);
   }
   return errors;
 }
