@@ -83,8 +83,8 @@ def test_jobs_stay_inside_the_two_roots(storyboard, nodes, tmp_path):
         Path(name, "in.csv").write_text("time,ms\n1,2\n")
     Path("input/link").symlink_to("../elsewhere")
     cluster = servers.Cluster(nodes, tmp_path / "cluster", tmp_path / "input")
-    (cluster.root / "link").symlink_to(tmp_path / "elsewhere")
     cluster.start(1)
+    (cluster.root / "link").symlink_to(tmp_path / "elsewhere")
     for source in (
         "../elsewhere/in.csv",
         "link/in.csv",
