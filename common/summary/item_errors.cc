@@ -14,9 +14,13 @@ void put_debt(std::string& out, ItemErrors::Debt debt) {
   put_varint(out, debt.doubt);
 }
 
-ItemErrors::Debt read_debt(ByteReader& in) {
-  return {static_cast<Weight>(in.varint()), static_cast<Weight>(in.varint())};
+Weight read_error(ByteReader& in) {
+  const uint64_t error = in.varint();
+  if (error > kMaxWeight) throw DamagedData("an error is out of range");
+  return static_cast<Weight>(error);
 }
+
+ItemErrors::Debt read_debt(ByteReader& in) { return {read_error(in), read_error(in)}; }
 
 }  // namespace
 
@@ -92,8 +96,8 @@ void ItemErrors::save(std::string& out) const {
 
 ItemErrors ItemErrors::load(size_t capacity, ByteReader& in) {
   ItemErrors errors(capacity);
-  errors.floor_ = static_cast<Weight>(in.varint());
-  errors.ceiling_ = static_cast<Weight>(in.varint());
+  errors.floor_ = read_error(in);
+  errors.ceiling_ = read_error(in);
   errors.changes_ = in.varint();
 
   std::vector<Key> keys(in.count());

@@ -151,5 +151,18 @@ TEST(ItemErrors, AnItemThatIsForgottenAgainAndAgainStaysWithinTheRange) {
   }
 }
 
+TEST(ItemErrors, ASavedErrorThatCouldOverflowIsDamage) {
+  const auto reloaded = [](Weight owed) {
+    ItemErrors errors(2);
+    errors.note(errors.add(Key{1}, owed));
+    std::string saved;
+    errors.save(saved);
+    ByteReader in(saved);
+    return ItemErrors::load(2, in).range().high;
+  };
+  EXPECT_EQ(reloaded(kMaxWeight), kMaxWeight);
+  EXPECT_THROW(reloaded(kMaxWeight + 1), DamagedData);
+}
+
 }  // namespace
 }  // namespace storyboard
