@@ -10,7 +10,7 @@ storyboard_library(summary DIRECTORY common/summary
           cell_sizes.cc chunking.cc coop_freq.cc coop_quant.cc decimal.cc grid_refinement.cc
           item_errors.cc item_table.cc
           number_code.cc numbering.cc pps.cc prefix_state.cc probe_grid.cc rank_errors.cc records.cc
-          sort.cc summary.cc threshold.cc vector_width.cc
+          sort.cc sort_support.cc summary.cc threshold.cc
   PUBLIC storyboard::base absl::flat_hash_map absl::flat_hash_set absl::function_ref
   PRIVATE hwy::hwy hwy::hwy_contrib)
 

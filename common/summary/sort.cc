@@ -12,6 +12,8 @@ namespace {
 /// repay.
 constexpr size_t kVectorisedFrom = 24;
 
+bool vectorised(size_t count) { return count >= kVectorisedFrom && can_sort_with_vectors(); }
+
 const hwy::Sorter& sorter() {
   thread_local const hwy::Sorter instance;
   return instance;
@@ -34,13 +36,12 @@ void merge_equal_keys(std::vector<AnyEntry>& sorted) {
 }  // namespace
 
 void sort_keys(std::span<Key> keys) {
-  if (keys.size() < kVectorisedFrom) return std::sort(keys.begin(), keys.end());
+  if (!vectorised(keys.size())) return std::sort(keys.begin(), keys.end());
   sorter()(keys.data(), keys.size(), hwy::SortAscending());
 }
 
 void sort_entries(std::span<Entry> entries) {
-  // Highway aborts on 128-bit keys where its vectors are narrower than that.
-  if (entries.size() < kVectorisedFrom || vector_bytes() < sizeof(Entry)) {
+  if (!vectorised(entries.size())) {
     return std::sort(entries.begin(), entries.end(), [](const Entry& left, const Entry& right) {
       return std::tie(left.key, left.weight) < std::tie(right.key, right.weight);
     });

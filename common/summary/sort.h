@@ -9,8 +9,8 @@ namespace storyboard {
 
 // Sorting with the widest vectors that the CPU has. The results do not depend on which those are.
 
-/// The width of those vectors.
-size_t vector_bytes();
+/// If not, the functions below use std::sort.
+bool can_sort_with_vectors();
 
 void sort_keys(std::span<Key> keys);
 
