@@ -1,7 +1,6 @@
 """The cluster engine on loopback: a demo, and its cost against the in-process engine."""
 
 import subprocess
-import time
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,9 +12,9 @@ from bench.report import megabytes, print_table
 
 
 def ingest_cost(cluster: servers.Cluster, source: Path, *options: str) -> speed.Cost:
-    start = time.perf_counter()
-    product.ingest(source.resolve(), Path("data"), cluster.option, *options)
-    return speed.Cost(time.perf_counter() - start)
+    return speed.timed(
+        partial(product.ingest, source.resolve(), Path("data"), cluster.option, *options)
+    )
 
 
 def against_one_process() -> None:

@@ -64,11 +64,15 @@ class Series:
             workloads.write_csv(source, [self.columns])
         return product.ingest(source, directory / "dataset", *self.options, *options)
 
+    def exact(self, first: int, length: int) -> tuple[Ints, int]:
+        """A range's ranks or counts at the points of the truth, and its records."""
+        span = slice(first, first + length)
+        return self.truth.exact[span].sum(axis=0), int(self.truth.totals[span].sum())
+
     def error(self, first: int, length: int, estimates: Floats) -> float:
         """Of estimates at the points of the truth."""
-        span = slice(first, first + length)
-        worst = np.abs(estimates - self.truth.exact[span].sum(axis=0)).max()
-        return float(worst / self.truth.totals[span].sum())
+        exact, total = self.exact(first, length)
+        return float(np.abs(estimates - exact).max() / total)
 
     def mean_error(self, length: int, estimate: Callable[[int], Floats]) -> float:
         return float(
@@ -84,10 +88,7 @@ class Series:
         question = [*self.truth.question(), *options]
 
         def score_of(first: int, row: product.Json) -> Score:
-            span = slice(first, first + length)
-            return score(
-                row, self.truth.exact[span].sum(axis=0), int(self.truth.totals[span].sum())
-            )
+            return score(row, *self.exact(first, length))
 
         scores = ask_ranges(dataset, length, question, score_of, seed)
         if not all(each.bounds_hold for each in scores):

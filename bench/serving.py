@@ -1,10 +1,7 @@
 """Query time over Thrift on loopback, under load."""
 
 import json
-import statistics
 import subprocess
-import time
-from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,15 +11,6 @@ from bench.workloads import SEGMENT_SECONDS, START
 
 #: A week that starts and ends inside pages, as most do.
 WEEK = (START + 17 * SEGMENT_SECONDS, START + 17 * SEGMENT_SECONDS + 7 * 86_400)
-
-
-def median_seconds(action: Callable[[], object], repeats: int = 9) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        action()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
 
 
 def load(server: servers.Node, clients: int, queries: int) -> product.Json:

@@ -19,12 +19,20 @@ REPEATS = 5
 THREADS = 2
 INTERVALS = ("--time=time", "--segment=5m", "--size=64")
 BY_SEGMENT = "time // 300"
+CUBE = ("--cube=a,b,c,d", "--budget=50000")
+BY_CELL = "a, b, c, d"
 
 
 @dataclass(frozen=True)
 class Cost:
     seconds: float
     resident_bytes: int = 0
+
+
+def timed(action: Callable[[], object]) -> Cost:
+    start = time.perf_counter()
+    action()
+    return Cost(time.perf_counter() - start)
 
 
 def workload_file(name: str, copies: int = 1) -> Path:
@@ -55,12 +63,9 @@ def ingest_cost(source: Path, *options: str) -> Cost:
 
 def duckdb_cost(source: Path, keys: str, aggregate: str) -> Cost:
     """Of the statement alone, in a process that has already started, into a table in memory."""
+    statement = f"create table t as select {keys}, {aggregate} from '{source}' group by all"
     with duckdb.connect(config={"threads": THREADS}) as connection:
-        start = time.perf_counter()
-        connection.execute(
-            f"create table t as select {keys}, {aggregate} from '{source}' group by all"
-        )
-        return Cost(time.perf_counter() - start)
+        return timed(lambda: connection.execute(statement))
 
 
 def in_turns(*contenders: Callable[[], Cost]) -> Sequence[Cost]:
@@ -105,11 +110,11 @@ def cubes() -> None:
     events = workload_file("events")
 
     def row(measure: str, aggregate: str) -> list[str]:
-        options = (measure, "--cube=a,b,c,d", "--budget=50000")
+        options = (measure, *CUBE)
         pps, balanced, theirs = in_turns(
             lambda: ingest_cost(events, *options, "--method=pps"),
             lambda: ingest_cost(events, *options, "--method=balanced"),
-            lambda: duckdb_cost(events, "a, b, c, d", aggregate),
+            lambda: duckdb_cost(events, BY_CELL, aggregate),
         )
         times = [f"{cost.seconds:.2f} s" for cost in (pps, balanced, theirs)]
         ratios = [f"{cost.seconds / pps.seconds:.2f}x" for cost in (balanced, theirs)]

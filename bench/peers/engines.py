@@ -1,6 +1,5 @@
 """DuckDB and ClickHouse, in this process and on as many threads as Storyboard gets."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -33,12 +32,11 @@ class ClickHouse:
     def build(self, source: Path, structure: str, keys: str, state: str) -> speed.Cost:
         """Makes the table `states`, in memory."""
         self.run("drop table if exists states")
-        start = time.perf_counter()
-        self.run(
+        statement = (
             f"create table states engine = Memory as select {keys}, {state} as state "
             f"from file('{source.resolve()}', CSVWithNames, '{structure}') group by all"
         )
-        return speed.Cost(time.perf_counter() - start)
+        return speed.timed(lambda: self.run(statement))
 
     def bytes_per_state(self) -> float:
         return float(self.numbers("select avg(length(cast(state as String))) from states")[0, 0])

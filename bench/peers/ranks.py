@@ -94,7 +94,11 @@ def _plot(name: str, results: dict[str, list[Curve]]) -> None:
 
 
 def main() -> None:
-    results = {name: measure(series.load(name)) for name in WORKLOADS}
+    results, states = {}, {}
+    for name in WORKLOADS:
+        data = series.load(name)
+        results[name] = measure(data)
+        states[name] = state_bytes(data, results[name][0].setting)
     for name, curves in results.items():
         print_table(
             f"Mean error on {name}",
@@ -120,7 +124,7 @@ def main() -> None:
                     else "exact"
                     for k in SHOWN
                 ),
-                f"{state_bytes(series.load(name), curves[0].setting) / 1024:,.0f} KiB",
+                f"{states[name] / 1024:,.0f} KiB",
             ]
             for name, curves in results.items()
         ],

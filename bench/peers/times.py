@@ -1,7 +1,7 @@
 """Ingest and query time, with all contenders taking turns."""
 
+import statistics
 import subprocess
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,9 +14,8 @@ from bench import product, series, servers, serving, speed
 from bench.peers import engines, sketches
 from bench.peers.ranks import BYTES
 from bench.report import print_table
-from bench.workloads import SEGMENT_SECONDS, SEGMENTS
+from bench.workloads import SEGMENT_SECONDS, SEGMENTS, START
 
-CUBE = ("--cube=a,b,c,d", "--budget=50000")
 #: DuckDB's aggregate, then those of ClickHouse, of which the fastest counts.
 FOR_NUMBERS = (
     "approx_quantile(value, 0.99)",
@@ -27,10 +26,8 @@ FOR_NUMBERS = (
 FOR_ITEMS = ("approx_top_k(item, 64)", "topKState(64)(item)")
 
 
-def _timed(action: Callable[[], object]) -> speed.Cost:
-    start = time.perf_counter()
-    action()
-    return speed.Cost(time.perf_counter() - start)
+def _median_seconds(action: Callable[[], object], repeats: int = 9) -> float:
+    return statistics.median(speed.timed(action).seconds for _ in range(repeats))
 
 
 def ingest() -> None:
@@ -43,12 +40,19 @@ def ingest() -> None:
             ("--frequencies=item", FOR_ITEMS),
         ):
             for name, options, keys, columns in (
-                ("by segment", speed.INTERVALS, ("time // 300", "intDiv(time, 300) as s"), "time"),
-                ("pps cube", (*CUBE, "--method=pps"), ("a, b, c, d",) * 2, "a,b,c,d"),
+                (
+                    "by segment",
+                    speed.INTERVALS,
+                    (speed.BY_SEGMENT, "intDiv(time, 300) as s"),
+                    "time",
+                ),
+                ("pps cube", (*speed.CUBE, "--method=pps"), (speed.BY_CELL,) * 2, "a,b,c,d"),
             ):
                 ours, bare, duck, *clicks = speed.in_turns(
                     partial(speed.ingest_cost, events, measure, *options),
-                    partial(_timed, partial(subprocess.check_output, [*parse, measure, columns])),
+                    partial(
+                        speed.timed, partial(subprocess.check_output, [*parse, measure, columns])
+                    ),
                     partial(speed.duckdb_cost, events, keys[0], aggregates[0]),
                     *(
                         partial(clickhouse.build, events, engines.EVENTS, keys[1], state)
@@ -75,19 +79,19 @@ def ingest() -> None:
 def _merge_seconds(sketched: sketches.Sketched, week: slice) -> float:
     """Less the time of the same Python loop over empty sketches."""
     kind, parts = sketched.kind, sketched.sketches[week]
-    loop = serving.median_seconds(lambda: kind.merged([kind.empty()] * len(parts)))
-    return serving.median_seconds(lambda: kind.quantile(kind.merged(parts), 0.99)) - loop
+    loop = _median_seconds(lambda: kind.merged([kind.empty()] * len(parts)))
+    return _median_seconds(lambda: kind.quantile(kind.merged(parts), 0.99)) - loop
 
 
 def _build_seconds(kind: sketches.Kind, data: series.Series) -> float:
     """With one call for each segment, whose values are in memory already."""
     parts = [data.part(index).astype(np.float32) for index in range(SEGMENTS)]
-    return serving.median_seconds(lambda: [kind.empty().update(part) for part in parts], 3)
+    return _median_seconds(lambda: [kind.empty().update(part) for part in parts], 3)
 
 
 def queries() -> None:
     data, (start, end) = series.load("latency"), serving.WEEK
-    week = slice(17, 17 + (end - start) // SEGMENT_SECONDS)
+    week = slice((start - START) // SEGMENT_SECONDS, (end - START) // SEGMENT_SECONDS)
     with TemporaryDirectory() as name, servers.nodes() as nodes, engines.clickhouse() as clickhouse:
         root = Path(name)
         data.ingest(root, f"--bytes-per-segment={BYTES}").rename(root / "latency")
@@ -108,14 +112,12 @@ def queries() -> None:
         clickhouse.build(source, "time UInt32, value Float64", keys, "quantileTDigestState(value)")
         merge = "select quantileTDigestMerge(0.99)(state) from states "
         merge += within.replace("time", "start")
-        times["ClickHouse t-digests, merged"] = serving.median_seconds(
-            lambda: clickhouse.run(merge)
-        )
+        times["ClickHouse t-digests, merged"] = _median_seconds(lambda: clickhouse.run(merge))
         with duckdb.connect(config={"threads": speed.THREADS}) as connection:
             connection.execute(f"create table t as from '{source}'")
             for function in ("approx_quantile", "quantile_disc"):
                 select = f"select {function}(value, 0.99) from t {within}"
-                times[f"DuckDB {function}, from the records"] = serving.median_seconds(
+                times[f"DuckDB {function}, from the records"] = _median_seconds(
                     partial(connection.execute, select), 5
                 )
     ours = next(iter(times.values()))
