@@ -41,6 +41,10 @@ std::string where_json(const idl::Query& query) {
 
 }  // namespace
 
+std::string kind_name(const idl::ServiceError& error) {
+  return absl::AsciiStrToLower(idl::to_string(error.kind));
+}
+
 template <typename Work>
 void QueryHandler::serve(const char* method, const idl::Call& call, Work work) {
   const Deadline start = Clock::now();
@@ -54,7 +58,7 @@ void QueryHandler::serve(const char* method, const idl::Call& call, Work work) {
     metrics_.count_call(method, "ok", seconds_since(start));
   } catch (...) {
     const idl::ServiceError error = current_service_error();
-    const std::string status = absl::AsciiStrToLower(idl::to_string(error.kind));
+    const std::string status = kind_name(error);
     metrics_.count_call(method, status, seconds_since(start));
     log_warning("call_failed", {{"method", method}, {"status", status}, {"reason", error.message}});
     throw idl::ServiceError(error);

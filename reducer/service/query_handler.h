@@ -6,6 +6,9 @@
 
 namespace storyboard {
 
+/// The kind as logs, metrics and the JSON API spell it, such as "not_found".
+std::string kind_name(const idl::ServiceError& error);
+
 /// What stands between a caller and the Reducer: the token, the deadline, the limit on replies,
 /// typed errors, logs and metrics. Thread-safe.
 class QueryHandler final : public idl::QueryServiceIf {

@@ -1,6 +1,5 @@
 #include "reducer/web/api.h"
 
-#include <absl/strings/ascii.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -45,8 +44,7 @@ unsigned status_of(Kind::type kind) {
 HttpResponse failure(const idl::ServiceError& error) {
   const bool lacks_token = error.kind == Kind::UNAUTHENTICATED;
   HttpResponse response = json(fmt::format(
-      R"({{"error": {{"kind": "{}", "message": {}}}}})",
-      absl::AsciiStrToLower(idl::to_string(error.kind)),
+      R"({{"error": {{"kind": "{}", "message": {}}}}})", kind_name(error),
       json_string(lacks_token ? "send the server's token as 'Authorization: Bearer TOKEN'"
                               : printable_lines(error.message))));
   response.status = status_of(error.kind);

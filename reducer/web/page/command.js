@@ -1,6 +1,6 @@
 // The command line that gives the same answer.
 
-import { fill, h } from "./dom.js";
+import { disclosure, fill, h } from "./dom.js";
 
 const UNSEEN = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/u;
 
@@ -65,4 +65,17 @@ export function commandBox(server, name, operands = [], query = []) {
     h("div", { class: "command" }, code, copy),
     server.token && h("p", { class: "muted" }, "Set STORYBOARD_TOKEN to the server's token first."),
   ];
+}
+
+/**
+ * For a card that offers nothing but its command.
+ * @param {Server} server
+ * @param {"list" | "jobs"} name
+ */
+export function commandTools(server, name) {
+  return h(
+    "div",
+    { class: "tools" },
+    disclosure("Command", () => commandBox(server, name)),
+  );
 }

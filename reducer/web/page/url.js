@@ -16,6 +16,11 @@ export function href(changes) {
   return `?${next}`.replaceAll("%3A", ":").replaceAll("%2C", ",");
 }
 
+/** @param {string} dataset */
+export function datasetHref(dataset) {
+  return `?${new URLSearchParams({ dataset })}`;
+}
+
 /** @param {string} url */
 export function visit(url) {
   if (new URL(url, location.href).href !== location.href) history.pushState(null, "", url);

@@ -1,17 +1,14 @@
 import { get } from "../api.js";
-import { commandBox } from "../command.js";
-import { disclosure, emptyState, h, table, text } from "../dom.js";
+import { commandTools } from "../command.js";
+import { emptyState, h, table, text } from "../dom.js";
 import { bytes, figure, localRange, secondsOf } from "../format.js";
 import { contents } from "../parts/heading.js";
+import { datasetHref } from "../url.js";
 
 /** @param {Info} info */
 function cells(info) {
   return [
-    h(
-      "a",
-      { href: `?${new URLSearchParams({ dataset: info.name })}` },
-      h("b", {}, text(info.name)),
-    ),
+    h("a", { href: datasetHref(info.name) }, h("b", {}, text(info.name))),
     contents(info),
     info.from
       ? localRange({ from: secondsOf(info.from), to: secondsOf(info.to) }, info.timezone)
@@ -40,11 +37,7 @@ export async function datasetsView(page) {
             ", and reload.",
           )
         : table(["Name", "Contents", "Range", "Records", "Size"], datasets.map(cells), 3),
-      h(
-        "div",
-        { class: "tools" },
-        disclosure("Command", () => commandBox(page.server, "list")),
-      ),
+      commandTools(page.server, "list"),
     ),
   ];
 }

@@ -1,10 +1,10 @@
 // A coordinator's jobs and nodes, kept up to date while they are shown.
 
 import { request } from "../api.js";
-import { commandBox } from "../command.js";
-import { disclosure, emptyState, errorState, fill, h, table, text } from "../dom.js";
+import { commandTools } from "../command.js";
+import { emptyState, errorState, fill, h, table, text } from "../dom.js";
 import { bytes, figure } from "../format.js";
-import { href, state } from "../url.js";
+import { datasetHref, href, state } from "../url.js";
 
 const POLL_MS = 1000;
 const MOST_JOBS = 50;
@@ -66,10 +66,7 @@ function jobsTable(jobs) {
         job.state === "committed"
           ? h(
               "a",
-              {
-                href: `?${new URLSearchParams({ dataset: job.dataset })}`,
-                "data-key": `dataset ${job.id}`,
-              },
+              { href: datasetHref(job.dataset), "data-key": `dataset ${job.id}` },
               text(job.dataset),
             )
           : text(job.dataset),
@@ -145,14 +142,7 @@ function liveCard(id, tools) {
 /** @param {Page} page */
 export async function jobsView(page) {
   const problem = h("div");
-  const jobs = liveCard(
-    "jobs",
-    h(
-      "div",
-      { class: "tools" },
-      disclosure("Command", () => commandBox(page.server, "jobs")),
-    ),
-  );
+  const jobs = liveCard("jobs", commandTools(page.server, "jobs"));
   const [stages, nodes] = [liveCard("stages"), liveCard("nodes")];
   const chosen = Number(state().get("job"));
   const refresh = async () => {
