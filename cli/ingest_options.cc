@@ -44,8 +44,7 @@ a pattern such as 'logs/**/*.gz'; or - for standard input.
          {"size", "N", "entries in each summary; the error falls as 1/N (default 128)"},
          {"bytes-per-segment", "SIZE",
           "instead, find the --size with which summaries and their index take just under this; the "
-          "summaries "
-          "are built a few times"},
+          "summaries are built a few times"},
          {"max-interval", "N",
           "segments over which errors cancel; longer queries work too "
           "(default 1024)"},

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "idl/task_types.h"
 
 namespace storyboard {
