@@ -7,11 +7,13 @@ storyboard_library(summary DIRECTORY common/summary
          absl::inlined_vector
   PRIVATE hwy::hwy hwy::hwy_contrib PkgConfig::zstd)
 
-storyboard_library(measure DIRECTORY common/measure PUBLIC storyboard::summary storyboard::idl)
+storyboard_library(measure DIRECTORY common/measure
+  PUBLIC storyboard::summary storyboard::idl
+  PRIVATE hwy::hwy)
 
 storyboard_library(input DIRECTORY common/input EXCEPT /parquet/module/
   PUBLIC storyboard::measure absl::time
-  PRIVATE absl::strings fast_float hwy::hwy simdjson::simdjson PkgConfig::zstd ZLIB::ZLIB
+  PRIVATE absl::strings fast_float hwy::hwy simdjson::simdjson PkgConfig::zstd PkgConfig::isal
           ${CMAKE_DL_LIBS})
 
 # The Parquet reader is loaded on demand, from the same place beside bin/ when built and installed.

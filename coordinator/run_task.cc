@@ -13,6 +13,7 @@ TaskOutput run_stage(const idl::Stage& stage, const TaskContext& context) {
   if (stage.__isset.scan) return run_scan(stage.scan, context);
   if (stage.__isset.gather) return run_gather(stage.gather, context);
   if (stage.__isset.plan) return run_plan(context);
+  if (stage.__isset.draft) return run_draft(context);
   if (stage.__isset.build) return run_build(stage.build, context);
   if (stage.__isset.cube_plan) return run_cube_plan(stage.cube_plan, context);
   if (stage.__isset.cube_build) return run_cube_build(stage.cube_build, context);

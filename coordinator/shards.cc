@@ -14,6 +14,9 @@ constexpr int64_t kShardsPerTask = 4;
 struct Cut {
   SegmentKey key;
   bool inside_block = false;
+
+  /// If so, of that block.
+  int64_t block_bytes = 0;
 };
 
 /// Each shard reads up to an extent too much from each split, so there should not be many more
@@ -24,9 +27,10 @@ int64_t shard_bytes(const idl::Tuning& tuning, int64_t total, int64_t extents) {
   return std::max(std::clamp(total / shards, kMiB, 32 * kMiB), total / std::max(shards, extents));
 }
 
-/// `sizes` has, for some segments with records, the bytes from there up to about the next.
+/// `sizes` has, for some segments with records, the bytes from there up to about the next. A block
+/// of up to `whole` bytes is not cut.
 std::vector<Cut> find_cuts(const Schema& schema, const std::map<SegmentKey, int64_t>& sizes,
-                           int64_t target) {
+                           int64_t target, int64_t whole) {
   std::vector<Cut> cuts;
   const auto cut_before_block = [&](SegmentKey key) {
     if (cuts.empty() || cuts.back().key != key) cuts.push_back({std::move(key), false});
@@ -42,7 +46,7 @@ std::vector<Cut> find_cuts(const Schema& schema, const std::map<SegmentKey, int6
       cut_before_block(block);
       open = 0;
     }
-    if (bytes <= target) {
+    if (bytes <= std::max(target, whole)) {
       open += bytes;
       first = end;
       continue;
@@ -50,7 +54,7 @@ std::vector<Cut> find_cuts(const Schema& schema, const std::map<SegmentKey, int6
     const int64_t fragment = bytes / ceil_div(bytes, target);
     for (; first != end; ++first) {
       if (open >= fragment) {
-        cuts.push_back({first->first, true});
+        cuts.push_back({first->first, true, bytes});
         open = 0;
       }
       open += first->second;
@@ -103,8 +107,11 @@ std::vector<Shard> cut_shards(const idl::Job& job, size_t view,
       total += extent.stop - extent.start;
     }
   }
+  // Fragments take longer than a whole block, and gain nothing if each thread has several blocks.
+  const int64_t share = total / job.tuning.parallelism;
   const std::vector<Cut> cuts =
-      find_cuts(job.schema, sizes, shard_bytes(job.tuning, total, extents));
+      find_cuts(job.schema, sizes, shard_bytes(job.tuning, total, extents),
+                job.tuning.shard_bytes > 0 ? 0 : share / 2);
 
   std::vector<Shard> shards;
   for (size_t next = 0; next <= cuts.size(); ++next) {
@@ -112,10 +119,12 @@ std::vector<Shard> cut_shards(const idl::Job& job, size_t view,
     if (next > 0) {
       shard.range.__set_start(to_idl(cuts[next - 1].key));
       shard.continues = cuts[next - 1].inside_block;
+      shard.is_drafted = cuts[next - 1].block_bytes > share;
     }
     if (next < cuts.size()) {
       shard.range.__set_stop(to_idl(cuts[next].key));
       shard.hands_on = cuts[next].inside_block;
+      shard.is_drafted |= cuts[next].block_bytes > share;
     }
   }
   for (const ScanTracker::Scanned& scan : scans) share_out(scan, view, shards);

@@ -16,6 +16,9 @@ struct Shard {
   /// Whether its block began in the shard before, and whether it goes on in the next.
   bool continues = false;
   bool hands_on = false;
+
+  /// Whether its block is more than one thread's share of the job, and so would hold it up.
+  bool is_drafted = false;
 };
 
 /// Cuts all segments of a view into shards of similar size, in order, going by Scan's extents.

@@ -14,10 +14,10 @@ namespace {
 
 using Inputs = std::vector<idl::BlobRange>;
 
-/// The groups' errors are large and a round is sequential anyway, so one Balance task takes the
-/// cells of many shards, and all rounds if that is every cell, unless the size of shards was asked
-/// for.
-constexpr size_t kShardsPerBalance = 32;
+/// What is handed on is large and the work is sequential anyway, so one Balance task takes the
+/// cells of many shards, and one Build task their drafts, unless the size of shards was asked for.
+size_t shards_per_hand_off(const idl::Job& job) { return job.tuning.shard_bytes == 0 ? 64 : 1; }
+
 constexpr size_t kMostFilesCompared = 10'000;
 
 idl::BlobRange output_of(int32_t task, size_t output) {
@@ -34,35 +34,43 @@ idl::Stage stage_of(void (idl::Stage::*set)(const Task&), const Task& task) {
   return stage;
 }
 
+/// For the blocks of the first shard, with the other fragments of its last one.
+idl::BlobRange add_plan(std::span<const Shard> shards, std::span<const int32_t> gathers,
+                        AddTask add) {
+  Inputs samples = {output_of(gathers[0], 1)};
+  for (size_t index = 0; shards[index].hands_on; ++index)
+    samples.push_back(output_of(gathers[index + 1], 1));
+  return output_of(add(stage_of(&idl::Stage::__set_plan, {}), std::move(samples)), 0);
+}
+
 /// Returns Commit's inputs.
-Inputs add_interval_stages(bool has_plans, std::span<const Shard> shards,
+Inputs add_interval_stages(const idl::Job& job, std::span<const Shard> shards,
                            std::span<const int32_t> gathers, idl::ViewCommit& commit, AddTask add) {
   Inputs pages;
   Inputs states;
-  Inputs fragments;  // of the block at hand
+  // Of the block at hand.
+  idl::BlobRange plan;
+  Inputs fragments;
+  const auto segments_of = [&](size_t index) {
+    const idl::BlobRange sorted = output_of(gathers[index], 0);
+    if (!shards[index].is_drafted) return sorted;
+    return output_of(add(stage_of(&idl::Stage::__set_draft, {}), {sorted, plan}), 0);
+  };
   for (size_t index = 0; index < shards.size(); ++index) {
-    const Shard& shard = shards[index];
-    Inputs inputs = {output_of(gathers[index], 0)};
-    if (shard.continues) {
-      inputs.push_back(output_of(fragments.back().task, 1));
-      if (!shard.hands_on)
-        std::ranges::copy(std::exchange(fragments, {}), std::back_inserter(inputs));
-    } else if (has_plans) {
-      Inputs samples = {output_of(gathers[index], 1)};
-      for (size_t fragment = index; shards[fragment].hands_on; ++fragment) {
-        samples.push_back(output_of(gathers[fragment + 1], 1));
-      }
-      inputs.push_back(
-          output_of(add(stage_of(&idl::Stage::__set_plan, {}), std::move(samples)), 0));
-    }
-
     idl::BuildTask build;
-    build.continues = shard.continues;
-    build.hands_on = shard.hands_on;
-
+    build.continues = shards[index].continues;
+    if (!build.continues) plan = add_plan(shards.subspan(index), gathers.subspan(index), add);
+    Inputs inputs = {segments_of(index),
+                     build.continues ? output_of(fragments.back().task, 1) : plan};
+    const size_t most = shards[index].is_drafted ? shards_per_hand_off(job) : 1;
+    for (; shards[index].hands_on && inputs.size() - 1 < most; ++build.further_shards)
+      inputs.push_back(segments_of(++index));
+    build.hands_on = shards[index].hands_on;
+    if (!build.hands_on)
+      std::ranges::copy(std::exchange(fragments, {}), std::back_inserter(inputs));
     const int32_t id = add(stage_of(&idl::Stage::__set_build, build), std::move(inputs));
-    (shard.hands_on ? fragments : pages).push_back(output_of(id, 0));
-    if (!shard.hands_on) states.push_back(output_of(id, 2));
+    (build.hands_on ? fragments : pages).push_back(output_of(id, 0));
+    if (!build.hands_on) states.push_back(output_of(id, 2));
   }
   commit.summaries = static_cast<int32_t>(pages.size());
   commit.states = static_cast<int32_t>(states.size());
@@ -74,7 +82,8 @@ Inputs add_interval_stages(bool has_plans, std::span<const Shard> shards,
 idl::BlobRange add_balancing(const idl::Job& job, const idl::BlobRange& tracking, Inputs& cells,
                              AddTask add) {
   std::optional<idl::BlobRange> errors;
-  size_t width = job.tuning.shard_bytes == 0 ? kShardsPerBalance : 1;
+  size_t width = shards_per_hand_off(job);
+  // One task that has every cell makes all rounds.
   const int rounds = cells.size() <= width ? kBalanceRounds : 1;
   for (int round = 0; round < kBalanceRounds; round += rounds, width = 1) {
     Inputs next;
@@ -188,9 +197,8 @@ PendingView add_summaries(const idl::Job& job, size_t view, const Schema& schema
   commit.view = static_cast<int32_t>(view);
   commit.scan = totals;
   commit.contents = contents_of(job, view, scans);
-  Inputs inputs = is_cube(schema)
-                      ? add_cube_stages(job, totals, gathers, commit, add)
-                      : add_interval_stages(needs_plan(job, schema), shards, gathers, commit, add);
+  Inputs inputs = is_cube(schema) ? add_cube_stages(job, totals, gathers, commit, add)
+                                  : add_interval_stages(job, shards, gathers, commit, add);
   return {std::move(commit), std::move(inputs)};
 }
 

@@ -37,7 +37,7 @@ TaskGraph::TaskGraph(idl::Job job, std::vector<idl::Split> splits)
 TaskGraph::Kind TaskGraph::kind(int32_t id) const {
   const auto& is = task(id).stage.__isset;
   if (is.scan) return Kind::kScan;
-  if (is.gather) return Kind::kGather;
+  if (is.gather || is.draft) return Kind::kGather;
   return is.build || is.cube_build || is.balance ? Kind::kBuild : Kind::kReducer;
 }
 

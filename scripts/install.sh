@@ -9,7 +9,7 @@ packages_for() {
         libboost1.81-dev libboost-program-options1.81-dev libboost-url1.81-dev \
         libabsl-dev libfast-float-dev libfmt-dev \
         libhwy-dev libsimdjson-dev libxxhash-dev libzstd-dev libgtest-dev librapidcheck-dev \
-        liblbfgsb-dev libssl-dev libspdlog-dev prometheus-cpp-dev libzmq3-dev cppzmq-dev zlib1g-dev \
+        liblbfgsb-dev libssl-dev libspdlog-dev prometheus-cpp-dev libzmq3-dev cppzmq-dev libisal-dev \
         python3-pip ca-certificates
       ;;
     python) echo python3 python3-venv ca-certificates git openssl time ;;

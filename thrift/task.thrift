@@ -116,21 +116,29 @@ struct GatherTask {
 }
 
 /**
- * Inputs: output 1 of consecutive Gather tasks. Output 0: for each block, a probe grid and any
- * chain of the dataset that goes on in it.
+ * Inputs: output 1 of consecutive Gather tasks. Output 0: for each block, its plan (a probe grid
+ * or a sieve) and any chain of the dataset that goes on in it.
  */
 struct PlanTask {}
 
 /**
- * Summarises one shard: either whole blocks or a fragment of one block.
- * Input 0: the sorted segments. Input 1: the prefix state if `continues`, else Plan's output if
- * there is one. The last fragment of a block then has output 0 of each earlier one, and cuts the
- * pages of all as if the block had been one piece. Output 0: pages. Output 1: the prefix state if
- * `hands_on`. Output 2: the prefix states to save with the dataset.
+ * Does what it can of Build's work without the prefix state, for a fragment of a block that would
+ * hold up the job. Input 0: the sorted segments. Input 1: Plan's output. Output 0: their drafts.
+ */
+struct DraftTask {}
+
+/**
+ * Summarises either whole blocks or some fragments of one block.
+ * Input 0: the sorted segments of a shard, or their drafts. Input 1: the prefix state if
+ * `continues`, else Plan's output. Then the same as input 0 for each further shard. The last task
+ * of a block then has output 0 of each earlier one, and cuts the pages of all as if the block had
+ * been one piece. Output 0: pages. Output 1: the prefix state if `hands_on`. Output 2: the prefix
+ * states to save with the dataset.
  */
 struct BuildTask {
   1: bool continues = false
   2: bool hands_on = false
+  3: i32 further_shards = 0
 }
 
 /**
@@ -251,6 +259,7 @@ union Stage {
   10: BadRowsTask bad_rows
   /** Finds the Footprint of each view that such a Commit would write. */
   11: CommitTask size_trial
+  12: DraftTask draft
 }
 
 struct Task {

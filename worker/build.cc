@@ -11,13 +11,12 @@ namespace {
 /// they continue that chain. Earlier ones are late, and make a chain of their own.
 class BlockBuilder {
  public:
-  /// At the start of the block, which is the next in `plan` if the job has one.
-  BlockBuilder(const TaskContext& context, std::optional<BlobReader>& plan)
+  /// At the start of the block, which is the next in `plans`.
+  BlockBuilder(const TaskContext& context, BlobReader& plans)
       : schema_(&context.schema), next_{revision_of(context.job), 0} {
-    if (!plan) return;
     std::string bytes;
-    plan->string(plan_);
-    plan->string(bytes);
+    plans.string(plan_);
+    plans.string(bytes);
     waiting_ = chain_from_bytes(bytes);
   }
 
@@ -28,12 +27,20 @@ class BlockBuilder {
     waiting_ = chain_from_bytes(in.string());
   }
 
+  /// Leaves the chain's errors as they are.
+  void draft(const SegmentReader& segment, FrameWriter& out) {
+    const auto keep = [&](const Batch& batch) { out.write(batch); };
+    out.begin(segment.key().series, segment.key().segment);
+    const std::string draft = state_for(segment.key()).draft(segment, keep);
+    draft.empty() ? segment.for_each(keep) : out.write_draft(draft);
+  }
+
   void add(const SegmentReader& segment, PageWriter& out) {
     const SegmentKey& key = segment.key();
-    if (waiting_ && key.segment >= waiting_->last_segment)
-      resume(std::exchange(waiting_, std::nullopt).value());
-    if (!state_) state_ = summarizer_of(*schema_).new_state(*schema_, std::exchange(plan_, {}));
-    Summary summary = state_->summarize(segment, out.prepare(key.series, key.segment, next_));
+    PrefixState& state = state_for(key);
+    ItemTable& items = out.prepare(key.series, key.segment, next_);
+    Summary summary = segment.draft().empty() ? state.summarize(segment, items)
+                                              : state.finish(segment.draft(), segment, items);
     summary.segment = last_segment_ = key.segment;
     out.add(std::move(summary));
     ++next_.position;
@@ -52,10 +59,18 @@ class BlockBuilder {
     if (block_of(*schema_, last_segment_ + 1) != block_of(*schema_, last_segment_))
       return {next_, last_segment_, ""};
     if (shrink) state_->shrink();
+    state_->close();
     return {next_, last_segment_, state_->save()};
   }
 
  private:
+  PrefixState& state_for(const SegmentKey& key) {
+    if (waiting_ && key.segment >= waiting_->last_segment)
+      resume(std::exchange(waiting_, std::nullopt).value());
+    if (!state_) state_ = summarizer_of(*schema_).new_state(*schema_, std::exchange(plan_, {}));
+    return *state_;
+  }
+
   void resume(const SavedChain& chain) {
     state_ = summarizer_of(*schema_).load_state(*schema_, chain.state);
     next_ = chain.next;
@@ -71,6 +86,18 @@ class BlockBuilder {
 
 }  // namespace
 
+TaskOutput run_draft(const TaskContext& context) {
+  BlobReader plan(context.inputs.at(1));
+  BlockBuilder block(context, plan);
+  FrameWriter drafts(context.pool);
+  SegmentReader segment(context.inputs.at(0), context.job.tuning.task_memory / 6);
+  while (segment.next()) {
+    context.check_cancelled();
+    block.draft(segment, drafts);
+  }
+  return {{}, {std::move(drafts).finish()}};
+}
+
 TaskOutput run_build(const idl::BuildTask& task, const TaskContext& context) {
   const idl::Job& job = context.job;
   BlobWriter pages(context.pool);
@@ -79,21 +106,21 @@ TaskOutput run_build(const idl::BuildTask& task, const TaskContext& context) {
   PageWriter writer(context.schema, [&](const EncodedPage& page) { put_page(pages, page); });
 
   std::optional<BlockBuilder> block;
-  std::optional<BlobReader> plan;
+  std::vector<BlobView> shards = {context.inputs.at(0)};
+  for (int32_t shard = 0; shard < task.further_shards; ++shard)
+    shards.push_back(context.inputs.at(2 + shard));
   if (task.continues) {
     block.emplace(context.schema, context.inputs.at(1).read_all());
-    for (const BlobView& fragment : std::span(context.inputs).subspan(2)) {
+    for (const BlobView& fragment : std::span(context.inputs).subspan(1 + shards.size())) {
       for (BlobReader in(fragment); !in.done();) {
         context.check_cancelled();
         const EncodedPage page = read_page(in);
         writer.add(page.series, decode_page(context.schema, page.bytes), page.info.link);
       }
     }
-  } else if (needs_plan(job, context.schema)) {
-    plan.emplace(context.inputs.at(1));
   }
 
-  std::optional<SegmentKey> last;
+  std::optional<SegmentKey> last;      // a segment of the last block
   std::optional<BlockBuilder> latest;  // of the series' blocks that are worth saving
   const auto end_block = [&](bool ends_series) {
     if (block->is_worth_saving()) latest.swap(block);
@@ -104,14 +131,16 @@ TaskOutput run_build(const idl::BuildTask& task, const TaskContext& context) {
     latest.reset();
   };
 
-  SegmentReader segment(context.inputs.at(0), job.tuning.task_memory / 6);
-  while (segment.next()) {
-    context.check_cancelled();
-    const SegmentKey& key = segment.key();
-    if (last && !same_block(context.schema, *last, key)) end_block(key.series != last->series);
-    if (!block) block.emplace(context, plan);
-    block->add(segment, writer);
-    last = key;
+  BlobReader plans(context.inputs.at(1));  // if a block starts here
+  for (const BlobView& shard : shards) {
+    for (SegmentReader segment(shard, job.tuning.task_memory / 6); segment.next();) {
+      context.check_cancelled();
+      const SegmentKey& key = segment.key();
+      if (last && !same_block(context.schema, *last, key)) end_block(key.series != last->series);
+      if (!last || !block) last = key;
+      if (!block) block.emplace(context, plans);
+      block->add(segment, writer);
+    }
   }
   writer.flush();
 

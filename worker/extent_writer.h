@@ -18,17 +18,16 @@ class ExtentWriter {
         extent_records_(std::max((records + extents - 1) / extents, kLeastRecords)) {}
 
   /// Returns where to write so many more records of a segment. Segments do not descend.
-  FrameWriter& begin(const std::string& series, int64_t segment, size_t records) {
+  FrameWriter& begin(std::string_view series, int64_t segment, size_t records) {
     if (extents_.empty() ||
-        (held_ >= extent_records_ && (segment != last_.segment || series != last_.series))) {
+        (held_ >= extent_records_ && (segment != last_segment_ || series != frames_.series()))) {
       close_extent();
-      extents_.emplace_back().first = to_idl({series, segment});
+      extents_.emplace_back().first = to_idl({std::string(series), segment});
       extents_.back().start = frames_.restart();
       held_ = 0;
     }
     held_ += records;
-    last_.series = series;
-    last_.segment = segment;
+    last_segment_ = segment;
     frames_.begin(series, segment);
     return frames_;
   }
@@ -44,7 +43,7 @@ class ExtentWriter {
 
   void close_extent() {
     if (extents_.empty()) return;
-    extents_.back().last = to_idl(last_);
+    extents_.back().last = to_idl({frames_.series(), last_segment_});
     extents_.back().stop = frames_.size();
   }
 
@@ -52,7 +51,7 @@ class ExtentWriter {
   size_t extent_records_;
   std::vector<idl::Extent> extents_;
   size_t held_ = 0;  // records in the last of them
-  SegmentKey last_;
+  int64_t last_segment_ = 0;
 };
 
 }  // namespace storyboard

@@ -72,7 +72,6 @@ TaskOutput run_gather(const idl::GatherTask& task, const TaskContext& context) {
   for_each_segment(task, context, [&](const SegmentKey& key, const Records& records) {
     segments.begin(key.series, key.segment);
     records.for_each([&](const Batch& batch) { segments.write(batch); });
-    if (!needs_plan(context.job, schema)) return;
     if (!block || !same_block(schema, *block, key)) {
       if (block) put_samples(samples, *block, *planner);
       block = block_start(schema, key);

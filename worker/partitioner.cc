@@ -22,51 +22,44 @@ uint64_t digest_of(const ParsedRows& rows, size_t row, Key key, uint64_t series_
 
 void Partitioner::reserve(size_t records) { keys_.reserve(records); }
 
-uint32_t Partitioner::add_series(std::string_view key) {
-  series_.emplace_back(key);
-  series_bytes_ += key.size();
-  cursors_.push_back({.hash = checksum(key)});
-  return static_cast<uint32_t>(cursors_.size() - 1);
-}
-
-/// `key` is not empty, and is padded.
-uint32_t Partitioner::find_series(std::string_view key) {
-  if (key.size() > 16) {
-    if (const auto known = long_series_.find(key); known != long_series_.end())
-      return known->second;
-    const uint32_t series = add_series(key);
-    return long_series_[series_.back()] = series;
-  }
-  const auto word = [&](size_t at) {
-    return key.size() <= at ? 0 : padded_item_key(key.substr(at, kShortItemBytes));
-  };
-  const auto [known, is_new] = short_series_.try_emplace({word(0), word(8)});
-  if (is_new) known->second = add_series(key);
-  return known->second;
+void Partitioner::clear() {
+  cursors_.clear();
+  groups_.clear();
+  group_index_.clear();
+  stretches_.clear();
+  row_groups_.clear();
+  keys_.clear();
+  weights_.clear();
+  digest_ = 0;
 }
 
 void Partitioner::move_to(uint32_t series, int64_t time) {
+  Cursor& cursor = cursors_[series];
   const int64_t segment = floor_div(time, segment_seconds_);
-  const auto [group, is_new] = group_index_.try_emplace({series, segment}, groups_.size());
-  if (is_new) groups_.push_back({series, 0, segment});
-  cursors_[series] = {segment * segment_seconds_, (segment + 1) * segment_seconds_,
-                      cursors_[series].hash, group->second};
+  auto group = static_cast<uint32_t>(groups_.size());
+  if (segment <= cursor.latest) {
+    for (auto next = static_cast<uint32_t>(group_index_.size()); next < group; ++next)
+      group_index_.try_emplace({groups_[next].series, groups_[next].segment}, next);
+    group = group_index_.try_emplace({series, segment}, group).first->second;
+  }
+  if (group == groups_.size()) groups_.push_back({series, 0, segment});
+  cursor = {segment * segment_seconds_, (segment + 1) * segment_seconds_,
+            std::max(cursor.latest, segment), cursor.hash, group};
 }
 
 std::span<const Key> Partitioner::stable_keys(std::span<const Key> keys) {
   if (!items_->has_long_items()) return keys;
   stable_keys_.assign(keys.begin(), keys.end());
   for (Key& key : stable_keys_) {
-    if (key < kFirstLongItem) continue;
-    while (item_hashes_.size() <= key - kFirstLongItem)
-      item_hashes_.push_back(item_hash(items_->item(kFirstLongItem + item_hashes_.size())));
-    key = item_hashes_[key - kFirstLongItem];
+    if (key >= kFirstLongItem) key = item_hash(items_->long_item(key));
   }
   return stable_keys_;
 }
 
 void Partitioner::add(const ParsedRows& rows) {
   if (rows.keys.empty()) return;
+  while (cursors_.size() < series_->size())
+    cursors_.push_back({.hash = series_->texts()[cursors_.size()].hash});
   const std::span<const Key> stable = stable_keys(rows.keys);
   keys_.insert(keys_.end(), rows.keys.begin(), rows.keys.end());
   weights_.insert(weights_.end(), rows.weights.begin(), rows.weights.end());
@@ -75,7 +68,6 @@ void Partitioner::add(const ParsedRows& rows) {
 }
 
 uint64_t Partitioner::add_to_one_series(const ParsedRows& rows, std::span<const Key> stable) {
-  if (series_.empty()) add_series("");
   const Cursor& cursor = cursors_[0];
   uint64_t digest = 0;
   for (size_t row = 0; row < stable.size();) {
@@ -90,16 +82,15 @@ uint64_t Partitioner::add_to_one_series(const ParsedRows& rows, std::span<const 
   return digest;
 }
 
-// In two short loops, so that the processor can wait for the memory of several rows at once.
 uint64_t Partitioner::add_to_many_series(const ParsedRows& rows, std::span<const Key> stable) {
   row_groups_.reserve(keys_.capacity());
   row_groups_.resize(keys_.size());
   const std::span<uint32_t> found = std::span(row_groups_).last(stable.size());
-  for (size_t row = 0; row < found.size(); ++row) found[row] = find_series(rows.series[row]);
   uint64_t digest = 0;
   for (size_t row = 0; row < found.size(); ++row) {
-    const Cursor& cursor = cursors_[found[row]];
-    if (!cursor.covers(rows.times[row])) move_to(found[row], rows.times[row]);
+    const auto series = static_cast<uint32_t>(rows.series[row]);
+    const Cursor& cursor = cursors_[series];
+    if (!cursor.covers(rows.times[row])) move_to(series, rows.times[row]);
     found[row] = cursor.group;
     ++groups_[cursor.group].size;
     digest += digest_of(rows, row, stable[row], cursor.hash);
@@ -109,10 +100,10 @@ uint64_t Partitioner::add_to_many_series(const ParsedRows& rows, std::span<const
 
 int64_t Partitioner::bytes() const {
   // Vectors may have twice the room that they need, and the records are copied to be ordered.
-  return static_cast<int64_t>(3 * sizeof(Key) * (keys_.size() + weights_.size()) +
-                              2 * sizeof(Stretch) * stretches_.size() +
-                              2 * sizeof(uint32_t) * row_groups_.size() + 96 * groups_.size() +
-                              128 * series_.size() + series_bytes_ + 2 * items_->bytes());
+  return static_cast<int64_t>(
+      3 * sizeof(Key) * (keys_.size() + weights_.size()) + 2 * sizeof(Stretch) * stretches_.size() +
+      2 * sizeof(uint32_t) * row_groups_.size() + 96 * groups_.size() + 96 * cursors_.size() +
+      Combiner::kBytesPerItem * items_->long_items().size());
 }
 
 void Partitioner::add_counts(int64_t last_segment, idl::ScannedView& result,
@@ -124,24 +115,25 @@ void Partitioner::add_counts(int64_t last_segment, idl::ScannedView& result,
   for (const Group& group : groups_) {
     if (group.segment < last_segment) result.late_rows += group.size;
   }
-  for (const Cursor& cursor : cursors_) series.add(cursor.hash);
+  for (const Cursor& cursor : cursors_) {
+    if (cursor.from != cursor.to) series.add(cursor.hash);
+  }
 }
 
 /// Each series' position in the order of their keys.
 std::vector<uint32_t> Partitioner::rank_series() const {
   // The first eight bytes settle most of the order, at the speed of the vectorised sort.
   std::vector<Entry> order;
-  order.reserve(series_.size());
-  for (const std::string& key : series_) {
-    order.emplace_back(short_item_key(std::string_view(key).substr(0, kShortItemBytes)),
-                       std::ssize(order));
-  }
+  const std::span<const HashedText> keys = series_->texts();
+  order.reserve(keys.size());
+  for (const HashedText& key : keys)
+    order.emplace_back(short_item_key(key.text.substr(0, kShortItemBytes)), std::ssize(order));
   sort_entries(order);
   for (auto first = order.begin(); first != order.end();) {
     const auto end = std::find_if(first, order.end(),
                                   [&](const Entry& entry) { return entry.key != first->key; });
     std::ranges::sort(std::exchange(first, end), end, {},
-                      [&](const Entry& entry) -> auto& { return series_[entry.weight]; });
+                      [&](const Entry& entry) { return keys[entry.weight].text; });
   }
   std::vector<uint32_t> rank(order.size());
   for (uint32_t i = 0; i < order.size(); ++i) rank[order[i].weight] = i;
@@ -190,31 +182,13 @@ std::vector<Partitioner::Group> Partitioner::sort_groups() {
   return sorted;
 }
 
-void Partitioner::write_records(size_t begin, size_t size, FrameWriter& out) {
-  const ItemTable& items = *items_;
-  const std::span<Key> keys = std::span(keys_).subspan(begin, size);
-  if (weights_.empty() && !items.has_long_items()) return out.write(keys);
-
-  batch_.clear();
-  if (weights_.empty()) {
-    count_keys(keys, batch_.entries);
-  } else {
-    for (size_t i = 0; i < size; ++i) batch_.entries.emplace_back(keys[i], weights_[begin + i]);
-    if (items.has_long_items()) consolidate(batch_.entries);
-  }
-  while (items.has_long_items() && !batch_.entries.empty() &&
-         batch_.entries.back().key >= kFirstLongItem) {
-    batch_.long_entries.push_back(
-        {items.item(batch_.entries.back().key), batch_.entries.back().weight});
-    batch_.entries.pop_back();
-  }
-  out.write(batch_);
-}
-
 void Partitioner::write(ExtentWriter& out) {
   size_t begin = 0;
   for (const Group& group : sort_groups()) {
-    write_records(begin, group.size, out.begin(series_[group.series], group.segment, group.size));
+    combiner_.write(
+        std::span(keys_).subspan(begin, group.size),
+        weights_.empty() ? std::span<Weight>() : std::span(weights_).subspan(begin, group.size),
+        out.begin(series_->texts()[group.series].text, group.segment, group.size));
     begin += group.size;
   }
 }

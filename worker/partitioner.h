@@ -2,12 +2,11 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include <deque>
-#include <string>
 #include <vector>
 
 #include "common/input/row_parser.h"
 #include "common/job/distinct_count.h"
+#include "worker/combiner.h"
 #include "worker/extent_writer.h"
 
 namespace storyboard {
@@ -16,14 +15,17 @@ namespace storyboard {
 /// Time and memory depend on the records, never on the span of their times.
 class Partitioner {
  public:
-  /// Long items are in `items`, which outlives the partitioner.
-  Partitioner(int64_t segment_seconds, const ItemTable& items)
-      : segment_seconds_(segment_seconds), items_(&items) {}
+  /// The records' long items and series are in these tables, which outlive the partitioner.
+  Partitioner(int64_t segment_seconds, const ItemTable& items, const TextIndex& series)
+      : segment_seconds_(segment_seconds), series_(&series), items_(&items), combiner_(items) {}
+
+  /// Forgets all records, and keeps the memory that they took. The tables may then start anew.
+  void clear();
 
   void reserve(size_t records);
   void add(const ParsedRows& rows);
 
-  /// About the most memory that it takes from now until it has written.
+  /// About the most memory that it takes from now until it has written, apart from the tables.
   int64_t bytes() const;
 
   /// Adds to the weight, digest and late rows of `result`. A row is late if it is before
@@ -51,7 +53,8 @@ class Partitioner {
   struct Cursor {
     int64_t from = 0;
     int64_t to = 0;
-    uint64_t hash = 0;  // of the series
+    int64_t latest = INT64_MIN;  // no group of the series is of a later segment
+    uint64_t hash = 0;           // of the series
     uint32_t group = 0;
 
     bool covers(int64_t time) const { return time >= from && time < to; }
@@ -60,36 +63,28 @@ class Partitioner {
   /// Each returns the sum of the rows' digests.
   uint64_t add_to_one_series(const ParsedRows& rows, std::span<const Key> stable);
   uint64_t add_to_many_series(const ParsedRows& rows, std::span<const Key> stable);
-  uint32_t find_series(std::string_view key);
-  uint32_t add_series(std::string_view key);
   void move_to(uint32_t series, int64_t time);
   std::vector<uint32_t> rank_series() const;
   /// Orders the records by group, and returns the groups in that order.
   std::vector<Group> sort_groups();
-  void write_records(size_t begin, size_t size, FrameWriter& out);
   /// The keys, with a hash for each long item, whose own key depends on the order of the rows.
   std::span<const Key> stable_keys(std::span<const Key> keys);
 
   int64_t segment_seconds_;
+  const TextIndex* series_;
   const ItemTable* items_;
-  size_t series_bytes_ = 0;
-  std::deque<std::string> series_;  // never moves its elements, which long_series_ points into
+  Combiner combiner_;
   std::vector<Cursor> cursors_;
-  /// Keys of up to 16 bytes, as two words. All have as many zero bytes, so padding tells none
-  /// apart.
-  absl::flat_hash_map<std::pair<uint64_t, uint64_t>, uint32_t> short_series_;
-  absl::flat_hash_map<std::string_view, uint32_t> long_series_;
   std::vector<Group> groups_;
+  /// Has the first of those. It catches up only when a series goes back in time.
   absl::flat_hash_map<std::pair<uint32_t, int64_t>, uint32_t> group_index_;
   /// The groups of the records: one series comes in stretches, and many tend to take turns.
   std::vector<Stretch> stretches_;
   std::vector<uint32_t> row_groups_;
   std::vector<Key> keys_;
   std::vector<Weight> weights_;
-  Batch batch_;
 
   uint64_t digest_ = 0;
-  std::vector<Key> item_hashes_;
   std::vector<Key> stable_keys_;
 };
 

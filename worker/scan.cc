@@ -24,6 +24,13 @@ TimeRange allowed_times(const idl::Job& job) {
           job.base.removed_end * job.schema.segment_seconds};
 }
 
+/// The parser's tables take twice their size while they grow.
+int64_t bytes_of(const RowParser& parser, const std::deque<SplitSorter>& sorters) {
+  int64_t bytes = 2 * parser.bytes();
+  for (const SplitSorter& sorter : sorters) bytes += sorter.bytes();
+  return bytes;
+}
+
 }  // namespace
 
 TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
@@ -36,11 +43,14 @@ TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
   const std::vector<Schema> views = views_of(job);
   RowParser parser(views, layout, job.reading.time_format, allowed_times(job));
   std::deque<SplitSorter> sorters;
-  for (size_t view = 0; view < views.size(); ++view)
-    sorters.emplace_back(context, view, views.size(), parser.items(view))
-        .reserve(task.expected_rows);
+  const int64_t capacity = std::max(job.tuning.task_memory, 256 * kKiB * std::ssize(views));
+  for (size_t view = 0; view < views.size(); ++view) {
+    sorters.emplace_back(context, parser, view)
+        .reserve(std::min(task.expected_rows, capacity / 16 / std::ssize(views)));
+  }
   const bool keeps_bad_rows = !job.bad_rows_file.empty();
-  const auto reader = open_rows({*source, task, parser.wanted(), keeps_bad_rows});
+  const auto reader =
+      open_rows({*source, task, parser.wanted(), keeps_bad_rows, job.tuning.parallelism > 1});
   BlobWriter rejected(context.pool);
   TaskOutput output;
   output.result.__isset.scan = true;
@@ -53,6 +63,10 @@ TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
     if (fields == nullptr) break;
     parser.parse(*fields);
     for (size_t view = 0; view < views.size(); ++view) sorters[view].add(parser.records(view));
+    if (bytes_of(parser, sorters) > capacity) {
+      for (SplitSorter& sorter : sorters) sorter.spill();
+      parser.forget();
+    }
     result.rows.total += parser.counts().total;
     result.rows.missing += parser.counts().missing;
     for (const RowFault& fault : parser.faults()) {

@@ -9,6 +9,7 @@ namespace storyboard {
 namespace {
 
 constexpr size_t kMergeWidth = 16;
+constexpr size_t kMergedTextBytes = kMiB;
 
 /// Walks the entries of one kind in a sorted piece. Its short entries come before its long ones.
 class PieceCursor {
@@ -49,7 +50,8 @@ void merge_kind(std::vector<PieceCursor>& cursors, std::vector<AnyEntry> Batch::
   };
   for (PieceCursor& cursor : cursors) enter(cursor);
 
-  std::vector<AnyEntry> merged;
+  Batch batch;
+  std::vector<AnyEntry>& merged = batch.*kind;
   while (!heap.empty()) {
     std::ranges::pop_heap(heap, later);
     const auto [entry, cursor] = heap.back();
@@ -57,12 +59,12 @@ void merge_kind(std::vector<PieceCursor>& cursors, std::vector<AnyEntry> Batch::
     if (!merged.empty() && merged.back().key == entry->key) {
       merged.back().weight += entry->weight;
     } else {
-      if (merged.size() == FrameWriter::kFrameRecords) {
+      if (merged.size() == FrameWriter::kFrameRecords || batch.texts.bytes() > kMergedTextBytes) {
         context.check_cancelled();
         out.write(merged);
-        merged.clear();
+        batch.clear();
       }
-      merged.push_back(std::move(*entry));
+      batch.add(*entry);
     }
     cursor->pop();
     enter(*cursor);

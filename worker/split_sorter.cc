@@ -7,33 +7,22 @@
 
 namespace storyboard {
 
-SplitSorter::SplitSorter(const TaskContext& context, size_t view, size_t views, ItemTable& items)
+// A cube's records all have the time 0, so each cell is a series of one segment.
+SplitSorter::SplitSorter(const TaskContext& context, const RowParser& parser, size_t view)
     : context_(&context),
-      items_(&items),
-      capacity_(std::max(context.job.tuning.task_memory / static_cast<int64_t>(views), 256 * kKiB)),
-      zone_(context.job.schema.timezone) {
+      zone_(context.job.schema.timezone),
+      partitioner_(std::max<int64_t>(context.job.schema.segment_seconds, 1), parser.items(view),
+                   parser.series_keys(view)) {
   const idl::BaseView base = base_of(context.job.base, view);
   if (context.job.mode == idl::WriteMode::APPEND && base.__isset.last_segment)
     last_segment_ = base.last_segment;
-  restart();
-}
-
-void SplitSorter::restart() {
-  *items_ = {};
-  // A cube's records all have the time 0, so each cell is a series of one segment.
-  partitioner_.emplace(std::max<int64_t>(context_->job.schema.segment_seconds, 1), *items_);
-}
-
-void SplitSorter::reserve(size_t records) {
-  partitioner_->reserve(std::min<size_t>(records, capacity_ / 16));
 }
 
 void SplitSorter::add(const ParsedRows& rows) {
   result_.rows += rows.counts;
   note_times(rows.times);
-  partitioner_->add(rows);
+  partitioner_.add(rows);
   records_ += rows.keys.size();
-  if (partitioner_->bytes() > capacity_) spill();
 }
 
 void SplitSorter::note_times(std::span<const int64_t> times) {
@@ -53,8 +42,8 @@ void SplitSorter::note_times(std::span<const int64_t> times) {
 }
 
 void SplitSorter::write(ExtentWriter& out) {
-  partitioner_->add_counts(last_segment_, result_, series_);
-  if (!is_hopeless()) partitioner_->write(out);
+  partitioner_.add_counts(last_segment_, result_, series_);
+  if (!is_hopeless()) partitioner_.write(out);
 }
 
 void SplitSorter::spill() {
@@ -63,11 +52,11 @@ void SplitSorter::spill() {
   std::vector<idl::Extent> unused;
   pieces_.emplace_back(std::move(piece).finish(unused));
   has_too_many_series_ = series_.is_surely_above(kMaxCells);
-  restart();
+  partitioner_.clear();
 }
 
 void SplitSorter::merge(ExtentWriter& out) {
-  FrameMerger frames(pieces_, capacity_ / 4);
+  FrameMerger frames(pieces_, context_->job.tuning.task_memory / 4);
   std::vector<Key> unit_keys;
   for (Batch batch; frames.front() != nullptr; frames.advance()) {
     context_->check_cancelled();
@@ -89,7 +78,6 @@ void SplitSorter::finish(size_t extents, TaskOutput& output) && {
     spill();
     if (!is_hopeless()) merge(out);
   }
-  partitioner_.reset();
   result_.series = series_.save();
   output.blobs.push_back(std::move(out).finish(result_.extents));
   output.result.scan.views.push_back(std::move(result_));

@@ -9,16 +9,21 @@
 namespace storyboard {
 
 /// Puts a split's records of one view in order, and takes their counts. A split can be of any size,
-/// as a compressed file is, so past its share of the task's memory they are ordered in pieces,
+/// as a compressed file is, so past the task's memory they are ordered in pieces,
 /// which are merged from blobs.
 class SplitSorter {
  public:
-  /// For one of so many `views`. The context and the table of its long items outlive it.
-  SplitSorter(const TaskContext& context, size_t view, size_t views, ItemTable& items);
+  /// The context and the parser outlive it.
+  SplitSorter(const TaskContext& context, const RowParser& parser, size_t view);
 
-  void reserve(size_t records);
-  /// May clear the table of items.
+  void reserve(size_t records) { partitioner_.reserve(records); }
   void add(const ParsedRows& rows);
+
+  /// As in Partitioner.
+  int64_t bytes() const { return partitioner_.bytes(); }
+
+  /// Makes a piece of the records so far, after which the parser may forget them.
+  void spill();
 
   /// Whether the job is bound to fail by a limit.
   bool is_hopeless() const { return result_.weight > kMaxWeight || has_too_many_series_; }
@@ -27,21 +32,17 @@ class SplitSorter {
   void finish(size_t extents, TaskOutput& output) &&;
 
  private:
-  void restart();
   void note_times(std::span<const int64_t> times);
   void write(ExtentWriter& out);
-  void spill();
   void merge(ExtentWriter& out);
 
   const TaskContext* context_;
-  ItemTable* items_;
-  int64_t capacity_;
   /// Rows before this segment are late.
   int64_t last_segment_ = INT64_MIN;
   Zone zone_;
   std::optional<int64_t> previous_time_;  // set from the first record on
   idl::ScannedView result_;
-  std::optional<Partitioner> partitioner_;
+  Partitioner partitioner_;
   size_t records_ = 0;
   std::vector<BlobView> pieces_;
   DistinctCount series_;

@@ -9,6 +9,7 @@ namespace storyboard {
 /// Bad rows are reported, not thrown: they count only once the split's start has been confirmed.
 TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context);
 TaskOutput run_gather(const idl::GatherTask& task, const TaskContext& context);
+TaskOutput run_draft(const TaskContext& context);
 TaskOutput run_build(const idl::BuildTask& task, const TaskContext& context);
 
 TaskOutput run_cube_build(const idl::CubeBuildTask& task, const TaskContext& context);

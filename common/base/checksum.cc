@@ -1,5 +1,7 @@
 #include "common/base/checksum.h"
 
+// Most of what is hashed is short, and a call into the shared library would take as long again.
+#define XXH_INLINE_ALL
 #include <xxhash.h>
 
 namespace storyboard {

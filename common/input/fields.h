@@ -34,6 +34,14 @@ struct Fields {
   std::span<const std::string_view> texts = {};
   std::span<const double> numbers = {};
   std::span<const int64_t> integers = {};
+
+  /// Where a file has a dictionary of the texts: each one's place in it. What has been made of one
+  /// text then holds for all with its code, for as long as the dictionary's id stays the same.
+  struct Dictionary {
+    std::span<const uint32_t> codes = {};
+    size_t size = 0;
+    int64_t id = 0;
+  } dictionary = {};
 };
 
 /// A row that cannot be used.

@@ -10,12 +10,6 @@ namespace {
 
 using Mark = RowMarks::Mark;
 
-/// Whether the `length` bytes at the top of `key` are ASCII and not zero.
-bool is_plain_text(Key key, size_t length) {
-  const Key filled = key | ((kEveryByte >> 8) >> (8 * length - 8));
-  return (((filled - kEveryByte) | filled) & (0x80 * kEveryByte)) == 0;
-}
-
 void parse_values(const Fields& fields, int column, NumberStyle style, Key* keys, RowMarks& marks) {
   for (size_t row = 0; row < fields.numbers.size(); ++row) {
     if (std::isnan(fields.numbers[row])) marks.set(row, Mark::kMissing);
@@ -33,24 +27,6 @@ void parse_values(const Fields& fields, int column, NumberStyle style, Key* keys
       value = number.value;
     }
     keys[row] = key_of(value);
-  }
-}
-
-void parse_items(std::span<const std::string_view> fields, int column, ItemTable& items, Key* keys,
-                 RowMarks& marks) {
-  for (size_t row = 0; row < fields.size(); ++row) {
-    const std::string_view item = fields[row];
-    if (item.size() - 1 < kShortItemBytes) {
-      keys[row] = padded_item_key(item);
-      if (is_plain_text(keys[row], item.size())) continue;
-    }
-    if (item.empty()) {
-      marks.set(row, Mark::kMissing);
-    } else if (const std::string_view fault = text_fault(item); !fault.empty()) {
-      marks.reject(row, column, item, fault);
-    } else {
-      keys[row] = items.key(item);
-    }
   }
 }
 
@@ -81,8 +57,7 @@ void RowParser::parse(const Rows& rows) {
         measure.marks.reject(bad);
     }
     if (use == Use::kText) {
-      parse_items(rows.columns[view].texts, column, measure.items, measure.keys.data(),
-                  measure.marks);
+      measure.items.parse(rows.columns[view], column, measure.keys, measure.marks);
     } else {
       parse_values(rows.columns[view], column, measure.numbers, measure.keys.data(), measure.marks);
     }
@@ -93,6 +68,18 @@ void RowParser::parse(const Rows& rows) {
       std::ssize(rows.lines) + std::ssize(rows.faults) - std::ranges::count(is_header_, true);
   for (Measure& measure : measures_) select_records(measure, rows);
   find_faults(rows);
+}
+
+int64_t RowParser::bytes() const {
+  size_t bytes = 0;
+  for (const Measure& measure : measures_) bytes += measure.items.items().bytes();
+  for (const auto& [style, shared] : shared_) bytes += shared.series_keys().bytes();
+  return static_cast<int64_t>(bytes);
+}
+
+void RowParser::forget() {
+  for (Measure& measure : measures_) measure.items.forget();
+  for (auto& [style, shared] : shared_) shared.forget();
 }
 
 void RowParser::find_headers(const Rows& rows) {

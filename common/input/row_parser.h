@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "common/input/item_column.h"
 #include "common/input/shared_columns.h"
 #include "common/summary/records/item_table.h"
 
@@ -16,10 +17,9 @@ struct ParsedRows {
   std::span<const int64_t> times;
   /// Empty if rows have no weights.
   std::span<const Weight> weights;
-  /// Each row's dimension values, each followed by a zero byte. The text is padded. Empty if there
-  /// are no dimensions.
-  std::span<const std::string_view> series;
-
+  /// The number of each row's series. Empty if there are no dimensions, and all rows are of series
+  /// 0.
+  std::span<const uint64_t> series;
   idl::RowCounts counts;
 };
 
@@ -36,8 +36,14 @@ class RowParser {
 
   /// The columns that parse() takes.
   std::vector<Wanted> wanted() const { return roles_.wanted(); }
-  /// Where a view's long items are entered. It may be cleared between calls of parse().
-  ItemTable& items(size_t view) { return measures_[view].items; }
+  /// What the keys and numbers in a view's records stand for, since the last forget(). A series'
+  /// key is its dimension values, each followed by a zero byte.
+  const ItemTable& items(size_t view) const { return measures_[view].items.items(); }
+  const TextIndex& series_keys(size_t view) const { return measures_[view].shared->series_keys(); }
+
+  /// The memory that those take.
+  int64_t bytes() const;
+  void forget();
 
   /// The results below are valid as long as the rows are, or until the next call.
   void parse(const Rows& rows);
@@ -53,14 +59,14 @@ class RowParser {
   struct Measure {
     NumberStyle numbers = NumberStyle::kPlain;
     const SharedColumns* shared = nullptr;
-    ItemTable items;
+    ItemColumn items;
     std::vector<Key> keys;
     RowMarks marks;
     ParsedRows records;
     // The shared columns without the rows that it leaves out, if there are any.
     std::vector<int64_t> times;
     std::vector<Weight> weights;
-    std::vector<std::string_view> series;
+    std::vector<uint64_t> series;
   };
 
   void find_headers(const Rows& rows);

@@ -14,7 +14,7 @@ class WithFolderValues final : public RowReader {
  public:
   explicit WithFolderValues(const ReadRequest& request) : values_(request.wanted.size()) {
     const idl::Layout& layout = request.split.layout;
-    ReadRequest own{request.source, request.split, {}, request.keeps_text};
+    ReadRequest own{request.source, request.split, {}, request.keeps_text, request.reads_ahead};
     for (size_t slot = 0; slot < values_.size(); ++slot) {
       const int folder = request.wanted[slot].column - columns_in_file(layout);
       if (folder < 0) {

@@ -63,6 +63,8 @@ struct ReadRequest {
   const idl::ScanTask& split;
   std::vector<Wanted> wanted;
   bool keeps_text = false;
+  /// Whether a file that has to be decompressed or converted may take a second thread for that.
+  bool reads_ahead = false;
 };
 
 std::unique_ptr<RowReader> open_rows(const ReadRequest& request);

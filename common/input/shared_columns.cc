@@ -32,7 +32,7 @@ void SharedColumns::parse(const Rows& rows) {
     if (allowed_.begin != kEarliestTime || allowed_.end <= kLatestTime) check_times();
   }
   if (roles_->weight) parse_weights(rows.columns[slot++]);
-  if (!roles_->dimensions.empty()) join_dimensions(std::span(rows.columns).subspan(slot));
+  if (!roles_->dimensions.empty()) find_series(std::span(rows.columns).subspan(slot));
 }
 
 void SharedColumns::parse_times(std::span<const std::string_view> fields) {
@@ -108,25 +108,30 @@ void SharedColumns::parse_weights(const Fields& fields) {
   }
 }
 
-void SharedColumns::join_dimensions(std::span<const Fields> dimensions) {
-  const size_t count = times_.size();
+void SharedColumns::forget() {
+  series_keys_ = {};
+  memo_.forget();
+  if (roles_->dimensions.empty()) series_keys_.enter(hashed(""));
+}
+
+bool SharedColumns::join(std::span<const Fields> dimensions, std::span<const uint32_t> rows) {
+  constexpr size_t kCopied = 32;  // whatever the length, since fields are padded
   std::vector<const std::string_view*> columns;
   size_t bytes = 0;
-  for (size_t i = 0; i < roles_->dimensions.size(); ++i) {
-    columns.push_back(dimensions[i].texts.data());
-    for (size_t row = 0; row < count; ++row) bytes += columns[i][row].size() + 1;
+  for (const Fields& dimension : dimensions) {
+    columns.push_back(dimension.texts.data());
+    for (const uint32_t row : rows) bytes += dimension.texts[row].size() + 1;
   }
-  series_text_.resize(std::max(series_text_.size(), bytes + kTextPadding));
-  series_.resize(count);
-
-  char* out = series_text_.data();
+  joined_text_.resize(std::max(joined_text_.size(), bytes + kCopied));
+  joined_.resize(rows.size());
+  char* out = joined_text_.data();
   bool has_long_field = false;
-  for (size_t row = 0; row < count; ++row) {
+  for (size_t i = 0; i < rows.size(); ++i) {
     const char* const begin = out;
     for (const std::string_view* const column : columns) {
-      const std::string_view field = column[row];
-      if (field.size() - 1 < kShortItemBytes) {
-        std::memcpy(out, field.data(), kShortItemBytes);
+      const std::string_view field = column[rows[i]];
+      if (field.size() - 1 < kCopied) {
+        std::memcpy(out, field.data(), kCopied);
       } else {
         has_long_field |= field.size() > kLongestText;
         std::ranges::copy(field, out);
@@ -134,16 +139,29 @@ void SharedColumns::join_dimensions(std::span<const Fields> dimensions) {
       out += field.size();
       *out++ = '\0';
     }
-    series_[row] = {begin, out};
+    joined_[i].text = {begin, out};
   }
   // If all but the zero bytes that were put in is plain ASCII, no field needs a closer look.
-  if (!has_long_field && count_unusual({series_text_.data(), out}) == count * columns.size())
-    return;
-  for (size_t i = 0; i < columns.size(); ++i) {
-    for (size_t row = 0; row < count; ++row) {
-      const std::string_view fault = text_fault(columns[i][row]);
-      if (!fault.empty()) marks_.reject(row, roles_->dimensions[i], columns[i][row], fault);
+  return !has_long_field &&
+         count_unusual({joined_text_.data(), out}) == rows.size() * columns.size();
+}
+
+void SharedColumns::find_series(std::span<const Fields> dimensions) {
+  series_.resize(times_.size());
+  const std::span<const uint32_t> rows = memo_.recall(dimensions, series_);
+  const bool is_plain = join(dimensions, rows);
+  for (size_t i = 0; !is_plain && i < dimensions.size(); ++i) {
+    for (const uint32_t row : rows) {
+      const std::string_view field = dimensions[i].texts[row];
+      const std::string_view fault = text_fault(field);
+      if (!fault.empty()) marks_.reject(row, roles_->dimensions[i], field, fault);
     }
+  }
+  for (HashedText& key : joined_) key.hash = checksum(key.text);
+  for (size_t i = 0; i < rows.size(); ++i) {
+    series_keys_.look_ahead(i, rows.size(), [&](size_t index) { return joined_[index].hash; });
+    if (marks_.at(rows[i]) != RowMarks::Mark::kKept) continue;
+    memo_.note(rows[i], series_[rows[i]] = series_keys_.enter(joined_[i]));
   }
 }
 

@@ -5,10 +5,12 @@
 #include <string_view>
 #include <vector>
 
+#include "common/input/code_memo.h"
 #include "common/input/columns.h"
 #include "common/input/field_check.h"
 #include "common/input/values/time.h"
 #include "common/summary/entry.h"
+#include "common/summary/records/text_index.h"
 
 namespace storyboard {
 
@@ -24,10 +26,9 @@ class SharedColumns {
   /// `roles` outlives it.
   SharedColumns(const ColumnRoles& roles, NumberStyle numbers, TimeParser time_parser,
                 TimeRange allowed)
-      : roles_(&roles),
-        numbers_(numbers),
-        time_parser_(std::move(time_parser)),
-        allowed_(allowed) {}
+      : roles_(&roles), numbers_(numbers), time_parser_(std::move(time_parser)), allowed_(allowed) {
+    forget();
+  }
 
   /// The rows have the columns of ColumnRoles::wanted().
   void parse(const Rows& rows);
@@ -35,15 +36,22 @@ class SharedColumns {
   // Of the last rows, as in ParsedRows, but with those that are left out.
   std::span<const int64_t> times() const { return times_; }
   std::span<const Weight> weights() const { return weights_; }
-  std::span<const std::string_view> series() const { return series_; }
+  std::span<const uint64_t> series() const { return series_; }
   const RowMarks& marks() const { return marks_; }
+
+  /// As in RowParser.
+  const TextIndex& series_keys() const { return series_keys_; }
+  void forget();
 
  private:
   void parse_times(std::span<const std::string_view> fields);
   void convert_times(const Fields& fields);
   void check_times();
   void parse_weights(const Fields& fields);
-  void join_dimensions(std::span<const Fields> dimensions);
+  void find_series(std::span<const Fields> dimensions);
+
+  /// Sets joined_ to the keys of these rows' series. Returns false if a field may not be text.
+  bool join(std::span<const Fields> dimensions, std::span<const uint32_t> rows);
 
   const ColumnRoles* roles_;
   NumberStyle numbers_;
@@ -51,8 +59,11 @@ class SharedColumns {
   TimeRange allowed_;
   std::vector<int64_t> times_;
   std::vector<Weight> weights_;
-  std::vector<std::string_view> series_;
-  std::string series_text_;
+  std::vector<uint64_t> series_;
+  TextIndex series_keys_;
+  CodeMemo memo_;
+  std::vector<HashedText> joined_;
+  std::string joined_text_;
   RowMarks marks_;
 };
 

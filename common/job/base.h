@@ -50,11 +50,6 @@ inline SegmentRange removed_by(const idl::Job& job) {
   return {job.base.removed_begin, job.base.removed_end};
 }
 
-/// Whether a view of intervals has Plan tasks: for its blocks' plans, or for saved prefix states.
-inline bool needs_plan(const idl::Job& job, const Schema& view) {
-  return summarizer_of(view).plans_blocks() || has_dataset(job);
-}
-
 /// Whether a job that needs_base() says enough to make a dataset where there is none.
 bool can_create(const idl::Job& job);
 

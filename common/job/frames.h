@@ -16,10 +16,14 @@ struct SegmentKey {
   int64_t segment = 0;
 
   auto operator<=>(const SegmentKey&) const = default;
+  bool operator==(const SegmentKey& other) const {
+    return segment == other.segment && series == other.series;
+  }
 };
 
 // Records travel between tasks as frames: a segment's key and a bounded number of its records.
-// Weights take as few bytes as the frame's largest needs, and none if all are 1.
+// Weights take as few bytes as the frame's largest needs, and none if all are 1. A frame of
+// long items has their checksums for keys, followed by their lengths and their texts.
 
 class FrameWriter {
  public:
@@ -30,11 +34,16 @@ class FrameWriter {
 
   /// Says which segment the next records belong to.
   void begin(std::string_view series, int64_t segment);
+  const std::string& series() const { return series_; }
+
   /// Records of weight 1.
   void write(std::span<const Key> keys);
   void write(std::span<const Entry> entries);
   void write(std::span<const LongEntry> entries);
   void write(const Batch& batch);
+
+  /// A frame without records, for what PrefixState::draft() has returned.
+  void write_draft(std::string_view draft);
 
   /// Lets a reader start at the offset that this returns.
   int64_t restart();
@@ -43,6 +52,9 @@ class FrameWriter {
 
  private:
   void put_head(uint8_t layout, size_t count);
+
+  template <typename AnyEntry>
+  void put_entries(std::span<const AnyEntry> frame, uint8_t flags);
 
   BlobWriter out_;
   std::string series_;
@@ -68,8 +80,15 @@ class FrameReader {
   /// without weights go there instead.
   void read(Batch& batch, std::vector<Key>* unit_keys = nullptr);
 
+  /// The last draft that read() has passed, for the caller to use and to clear.
+  std::string& draft() { return draft_; }
+
  private:
   void advance();
+  void read_texts(std::span<LongEntry> entries, TextStore& texts);
+
+  template <typename AnyEntry>
+  std::span<AnyEntry> read_entries(std::vector<AnyEntry>& entries);
 
   BlobReader in_;
   bool valid_ = false;
@@ -77,6 +96,7 @@ class FrameReader {
   uint8_t layout_ = 0;
   size_t count_ = 0;
   int64_t position_ = 0;
+  std::string draft_;
 };
 
 }  // namespace storyboard

@@ -84,6 +84,7 @@ std::string_view stage_name(const idl::Stage& stage) {
   if (is.scan) return "scan";
   if (is.gather) return "gather";
   if (is.plan || is.cube_plan) return "plan";
+  if (is.draft) return "draft";
   if (is.build || is.cube_build) return "build";
   if (is.balance) return "balance";
   if (is.bad_rows) return "bad_rows";

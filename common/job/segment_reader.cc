@@ -24,6 +24,8 @@ bool SegmentReader::next() {
     frames_.read(batch_);
   }
   tally();
+  draft_.clear();
+  draft_.swap(frames_.draft());
   oversized_ = oversized ? frames_.since(begin) : BlobView();
   return true;
 }
@@ -33,7 +35,7 @@ void SegmentReader::for_each(absl::FunctionRef<void(const Batch&)> visit) const 
   Batch batch;
   for (FrameReader frames(oversized_); frames.valid(); batch.clear()) {
     frames.read(batch);
-    visit(batch);
+    if (batch.size() > 0) visit(batch);
   }
 }
 

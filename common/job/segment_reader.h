@@ -14,6 +14,9 @@ class SegmentReader final : public Records {
   bool next();
   const SegmentKey& key() const { return key_; }
 
+  /// If not empty, the records are only those that the draft has kept.
+  std::string_view draft() const { return draft_; }
+
   Weight total() const override { return total_; }
   size_t distinct() const override { return distinct_; }
   void for_each(absl::FunctionRef<void(const Batch&)> visit) const override;
@@ -25,6 +28,7 @@ class SegmentReader final : public Records {
   Weight total_ = 0;
   size_t distinct_ = 0;
   Batch batch_;
+  std::string draft_;
   BlobView oversized_;  // the segment's frames, if batch_ is not all of it
 };
 

@@ -27,7 +27,8 @@ struct Resources {
 /// Opens one of a job's inputs by the name that the job gives it.
 using InputOpener = std::function<std::unique_ptr<Source>(const std::string& name)>;
 
-/// "scan", "gather", "plan", "build", "balance", "bad_rows", "check", "measure" or "commit".
+/// "scan", "gather", "plan", "draft", "build", "balance", "bad_rows", "check", "measure" or
+/// "commit".
 std::string_view stage_name(const idl::Stage& stage);
 
 /// Whether the task takes a state from the one before it, as this input.

@@ -1,5 +1,7 @@
 #include "common/measure/entry_code.h"
 
+#include <utility>
+
 namespace storyboard {
 
 void WeightCode::put_weights(std::span<const Entry> entries, BitWriter& out) {

@@ -71,8 +71,9 @@ class Summarizer {
 
   // Intervals.
 
-  /// If not, its planner gathers nothing, and a new dataset is made without Plan tasks.
-  virtual bool plans_blocks() const = 0;
+  /// If not, the planner of a coarse view gathers nothing, and leaves a state as it is.
+  virtual bool plans_coarse_blocks() const = 0;
+
   /// A plan for a coarse view is kept small, at the price of the last bit of accuracy.
   virtual std::unique_ptr<BlockPlanner> new_planner(const Schema& schema, bool is_coarse) const = 0;
   virtual std::unique_ptr<PrefixState> new_state(const Schema& schema,

@@ -12,7 +12,9 @@ size_t page_entries(const Schema& schema) { return summarizer_of(schema).page_en
 
 void move_items(Summary& summary, const ItemTable& from, ItemTable& to) {
   if (!from.has_long_items()) return;
-  for (Entry& entry : summary.entries) entry.key = to.key(from.item(entry.key));
+  for (Entry& entry : summary.entries) {
+    if (entry.key >= kFirstLongItem) entry.key = to.key(from.long_item(entry.key));
+  }
 }
 
 bool is_full(const Schema& schema, const PageInfo& info) {

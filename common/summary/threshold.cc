@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <span>
 
 namespace storyboard {
 
@@ -18,6 +19,9 @@ Threshold ThresholdFinder::threshold() && {
   if (count_ <= size_) return {};
   std::ranges::sort(largest_, std::greater());
   Threshold threshold{total_, static_cast<Weight>(size_)};
+  threshold.last_weight = largest_[size_ - 1];
+  threshold.last_entries =
+      std::ranges::count(std::span(largest_).first(size_), largest_[size_ - 1]);
   // The last slot is never taken: more than one entry is left, so none has all of their weight.
   for (const Weight weight : largest_) {
     if (weight < threshold.ceiling()) break;

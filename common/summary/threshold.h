@@ -14,6 +14,11 @@ struct Threshold {
   /// The room left for them; at least 1.
   Weight slots = 1;
 
+  /// The entries that a summary of the heaviest would have: those above this weight, and so many
+  /// that have just this weight.
+  Weight last_weight = 0;
+  Weight last_entries = 0;
+
   /// The least whole weight that is at or above the threshold.
   Weight ceiling() const { return (light + slots - 1) / slots; }
 };

@@ -67,7 +67,7 @@ std::unique_ptr<ReadyPage> read_into(ItemTable& items, const Schema& schema, con
     }
   };
   std::vector<Key> used;
-  std::vector<size_t> positions(own.long_items(), SIZE_MAX);  // in that
+  std::vector<size_t> positions(own.long_items().size(), SIZE_MAX);  // in that
   for_each_long_item([&](Key key) {
     if (positions[key - kFirstLongItem] != SIZE_MAX) return;
     positions[key - kFirstLongItem] = used.size();

@@ -29,7 +29,7 @@ void CoarseChain::add(std::span<CoarseSegment> segments, PageWriter& out) {
     has_resumed_ = true;
     go_on({timely, segments.end()}, out);
   }
-  if (items_.long_items() < kMostItems) return;
+  if (items_.long_items().size() < kMostItems) return;
   state_->spell_items(std::exchange(items_, {}));
   state_->key_items(items_);
 }
@@ -53,7 +53,7 @@ void CoarseChain::plan(std::span<CoarseSegment> segments) {
   }
   if (!state_ || state_->is_blank()) {
     state_ = summarizer.new_state(*schema_, planner->plan());
-  } else if (summarizer.plans_blocks()) {
+  } else if (summarizer.plans_coarse_blocks()) {
     state_ = summarizer.load_state(*schema_, planner->extend(state_->save()));
   }
 }

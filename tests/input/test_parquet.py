@@ -5,6 +5,7 @@ from uuid import UUID
 from zoneinfo import ZoneInfo
 
 import duckdb
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -50,6 +51,46 @@ def as_parquet(columns, **options):
 def test_types_and_encodings_read_as_their_csv_does(read, columns, options):
     expected = read(as_csv([TIMES, VALUES, CITIES]))
     assert read(as_parquet(columns, **options), "--split-bytes=1KiB") == expected
+
+
+@pytest.mark.parametrize("kind", [pa.string(), pa.int64()])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"use_dictionary": False},
+        {"use_dictionary": ["ms"]},
+        {"dictionary_pagesize_limit": 3000, "write_batch_size": 70},
+        {"data_page_version": "2.0", "data_page_size": 500, "write_batch_size": 70},
+    ],
+)
+def test_items_read_the_same_with_any_dictionaries(read, kind, options):
+    # Each row group has other items first, and so gives the same codes to other items.
+    items = [None if i % 11 == 0 else (i * 7919 % 601) ** (1 + i % 2 * 4) for i in range(COUNT)]
+    measure = "--frequencies=ms"
+    expected = read(as_csv([TIMES, items, CITIES]), measure=measure)
+    path = as_parquet({"ms": pa.array(items).cast(kind)}, **options)
+    assert read(path, measure=measure) == expected
+    assert read(path, "--memory=1MiB", measure=measure) == expected
+
+
+def test_each_row_with_a_bad_text_of_a_dictionary_is_bad(read):
+    texts = pa.array(
+        [[b"good", b"long and \xff", b"\xff", b"long and good"][i % 4] for i in range(COUNT)]
+    )
+    for column in ("ms", "city"):
+        path = as_parquet({"ms": pa.array(["x"] * COUNT), column: texts}, row_group_size=COUNT)
+        read(path, f"--max-bad-rows={COUNT}", measure="--frequencies=ms")
+        assert product.info(Path("data"))["records"] == COUNT // 2
+
+
+def test_a_narrow_float_is_its_shortest_decimal(read):
+    bits = np.random.default_rng(1).integers(0x2F000000, 0x4B800000, COUNT, np.uint32)
+    floats = bits.view(np.float32) * np.resize(np.float32([1, -1]), COUNT)
+    floats[:60] = np.float32(2) ** np.arange(-36, 24, dtype=np.float32)
+    cities = [str(i % 100) for i in range(COUNT)]  # so that every value is stored
+    expected = read(as_csv([TIMES, floats, cities]))
+    assert read(as_parquet({"ms": pa.array(floats), "city": pa.array(cities)})) == expected
 
 
 def test_a_file_of_duckdb_and_its_partition_folders(read):

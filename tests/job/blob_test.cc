@@ -37,28 +37,32 @@ TEST(Blob, SegmentsComeBackWholeWhetherOrNotTheyFitInMemory) {
   BlobPool pool(8 * kMiB, testing::TempDir());
   Batch large;
   for (Key key = 0; key < 50'000; ++key) large.entries.emplace_back(key, Weight{1} << (key / 1500));
-  large.long_entries = {{"a long item", 3}};
+  for (size_t size = 9; size <= 65'536; size += size < 3000 ? 1 : 62'536)
+    large.add(LongEntry{hashed(std::string(size, static_cast<char>('a' + size % 26))), 3});
   const Batch small = {{{7, 1}}, {}};
   FrameWriter out(pool);
   out.begin("b", -3);
   out.write(large);
+  out.write_draft("of the large one");
   out.begin("b", 9);
   out.write(small);
   const BlobView view(std::move(out).finish());
 
   for (const int64_t capacity : {int64_t{0}, kGiB}) {
     SegmentReader in(view, capacity);
-    for (const auto& [segment, expected] : {std::pair{-3, large}, std::pair{9, small}}) {
+    for (const auto& [segment, expected] :
+         {std::pair{-3, &std::as_const(large)}, std::pair{9, &small}}) {
       ASSERT_TRUE(in.next());
       EXPECT_EQ(in.key(), (SegmentKey{"b", segment}));
-      EXPECT_EQ(in.total(), expected.weight());
+      EXPECT_EQ(in.total(), expected->weight());
+      EXPECT_EQ(in.draft(), expected == &large ? "of the large one" : "");
       Batch seen;
       in.for_each([&](const Batch& batch) {
         std::ranges::copy(batch.entries, std::back_inserter(seen.entries));
-        std::ranges::copy(batch.long_entries, std::back_inserter(seen.long_entries));
+        for (const LongEntry& entry : batch.long_entries) seen.add(entry);
       });
-      EXPECT_EQ(seen.entries, expected.entries);
-      EXPECT_EQ(seen.long_entries, expected.long_entries);
+      EXPECT_EQ(seen.entries, expected->entries);
+      EXPECT_EQ(seen.long_entries, expected->long_entries);
     }
     EXPECT_FALSE(in.next());
   }

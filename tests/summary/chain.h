@@ -23,6 +23,20 @@ inline Summary summarize(PrefixState& state, const Weights& segment) {
   return state.summarize(RecordsInMemory(batch_of(segment)), items);
 }
 
+/// The same by way of a draft, which `drafter` makes. Adds what is passed on to `bytes`.
+inline Summary summarize_draft(const PrefixState& drafter, PrefixState& state,
+                               const Weights& segment, size_t& bytes) {
+  Batch kept;
+  const std::string draft =
+      drafter.draft(RecordsInMemory(batch_of(segment)), [&](const Batch& batch) {
+        for (const Entry& entry : batch.entries) kept.add(entry);
+      });
+  if (draft.empty()) return summarize(state, segment);
+  bytes += draft.size() + sizeof(Entry) * kept.size();
+  ItemTable items;
+  return state.finish(draft, RecordsInMemory(kept), items);
+}
+
 /// Adds the segment's records to `errors` and takes its summary's entries away.
 inline void add_errors(Weights& errors, const Weights& segment, const Summary& summary) {
   for (const auto& [key, weight] : segment) errors[key] += weight;

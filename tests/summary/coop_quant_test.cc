@@ -80,6 +80,31 @@ TEST(CoopQuant, LocalErrorIsBelowOneChunkAndASavedStateGoesOnAlike) {
   }));
 }
 
+TEST(CoopQuant, ADraftGivesTheSameSummaryAndDoesNotGrowWithTheRecords) {
+  std::mt19937_64 random(1);
+  const auto segment_of = [&](int records, Weight heaviest) {
+    Weights segment;
+    while (records-- > 0)
+      segment[key_of(static_cast<double>(random() % 1'000'000))] +=
+          1 + static_cast<Weight>(random() % heaviest);
+    return segment;
+  };
+  const Chunking chunking(16, false);
+  const std::vector<Weights> segments = {segment_of(3000, 1), segment_of(60'000, 1),
+                                         segment_of(5, 1), segment_of(3000, Weight{1} << 30),
+                                         segment_of(3000, 1)};
+  const CoopQuant drafter(chunking, grid_for(segments, chunking));
+  CoopQuant direct = drafter;
+  CoopQuant drafted = drafter;
+  std::vector<size_t> bytes;
+  for (const Weights& segment : segments)
+    EXPECT_EQ(summarize_draft(drafter, drafted, segment, bytes.emplace_back()),
+              summarize(direct, segment));
+  EXPECT_EQ(drafted.save(), direct.save());
+  EXPECT_GT(bytes[0], 0);
+  EXPECT_LE(bytes[1], bytes[0] + 1);
+}
+
 TEST(RankErrors, BestProbeIsTheLeastSquaresChoice) {
   std::mt19937_64 random(1);
   ProbeGrid grid;
@@ -94,12 +119,15 @@ TEST(RankErrors, BestProbeIsTheLeastSquaresChoice) {
     sign > 0 ? errors.add(entry) : errors.subtract(entry);
     for (size_t i = at; i < exact.size(); ++i) exact[i] += sign * change;
     const auto [low, high] = std::ranges::minmax(exact);
-    ASSERT_EQ(errors.settle(), hull({}, {low, high}));
+    ASSERT_EQ(errors.range(), hull({}, {low, high}));
 
     const size_t first = random() % grid.size();
     const size_t last = first + random() % (grid.size() - first);
     const auto weight = static_cast<Weight>(random() % 30 + 1);
+    // A chunk below the grid has the weight that was placed before.
     const Weight placed = exact[(first + last) / 2] - weight / 2;
+    const std::array<RankErrors::Chunk, 2> chunks = {
+        {{key_of(-1), key_of(-1), placed}, {grid[first], grid[last], weight}}};
     std::pair<Weight, size_t> best = {INT64_MAX, 0};
     for (size_t z = first; z <= last; ++z) {
       Weight loss = 0;
@@ -109,7 +137,8 @@ TEST(RankErrors, BestProbeIsTheLeastSquaresChoice) {
       }
       best = std::min(best, {loss, z});
     }
-    ASSERT_EQ(errors.best_probe(grid[first], grid[last], weight, placed), grid[best.second]);
+    ASSERT_EQ(errors.best_probes(chunks),
+              (std::vector<std::optional<Key>>{std::nullopt, grid[best.second]}));
   }
 }
 

@@ -54,7 +54,7 @@ std::vector<int> indexes_of(std::span<const Wanted> wanted) {
 class CsvReader final : public RowReader {
  public:
   CsvReader(const ReadRequest& request, int64_t start)
-      : window_(request.source, request.split.layout, start),
+      : window_(request.source, request.split.layout, start, request.reads_ahead),
         tokenizer_(tokenizer_for(request.split.layout, indexes_of(request.wanted))),
         stop_(request.split.stop),
         keeps_text_(request.keeps_text),

@@ -31,6 +31,10 @@ Stream decompressed(Stream packed, idl::Compression::type compression, std::stri
 /// UTF-8 either. Throws a UsageError for an encoding that iconv does not know.
 Stream transcoded(Stream text, const std::string& encoding);
 
+/// The same bytes, which a thread of its own reads a little ahead. What reading throws there is
+/// thrown here, after the bytes before it.
+Stream read_ahead(Stream bytes);
+
 /// With a line feed for each carriage return.
 Stream with_line_feeds(Stream text);
 

@@ -13,13 +13,17 @@ namespace storyboard {
 /// A stream that is made from another, a buffer at a time.
 class Conversion : public ByteStream {
  public:
-  explicit Conversion(Stream from) : from_(std::move(from)), in_(64 * kKiB), out_(64 * kKiB) {}
+  explicit Conversion(Stream from) : from_(std::move(from)), in_(64 * kKiB), out_(4 * kKiB) {}
 
   size_t read(std::span<char> out) final {
     size_t filled = 0;
-    while (filled < out.size() && (!ready_.empty() || produce())) {
-      const size_t length = std::min(ready_.size(), out.size() - filled);
-      std::memcpy(&out[filled], ready_.data(), length);
+    while (filled < out.size()) {
+      const std::span<char> rest = out.subspan(filled);
+      const bool is_direct = ready_.empty() && rest.size() >= out_.size();
+      if (ready_.empty()) ready_ = produce(is_direct ? rest : out_);
+      if (ready_.empty()) break;
+      const size_t length = std::min(ready_.size(), rest.size());
+      if (!is_direct) std::memcpy(rest.data(), ready_.data(), length);
       ready_ = ready_.subspan(length);
       filled += length;
     }
@@ -33,13 +37,13 @@ class Conversion : public ByteStream {
   /// Throws if the stream may not end here.
   virtual void finish() {}
 
-  bool produce() {
+  /// Returns what it has written to the front of `out`, which is nothing only at the end.
+  std::span<char> produce(std::span<char> out) {
     while (true) {
-      std::span<char> room(out_);
+      std::span<char> room = out;
       const size_t before = pending_.size();
       convert(pending_, room, at_end_);
-      ready_ = std::span(out_).first(out_.size() - room.size());
-      if (!ready_.empty()) return true;
+      if (room.size() < out.size()) return out.first(out.size() - room.size());
       if (pending_.size() < before) continue;
       if (at_end_) break;
       std::ranges::copy(pending_, in_.begin());
@@ -47,7 +51,7 @@ class Conversion : public ByteStream {
       at_end_ = pending_.size() < in_.size();
     }
     finish();
-    return false;
+    return {};
   }
 
   Stream from_;

@@ -1,5 +1,5 @@
 #include <fmt/core.h>
-#include <zlib.h>
+#include <isa-l/igzip_lib.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 
@@ -36,33 +36,47 @@ class Gunzip final : public Decompressor {
  public:
   Gunzip(Stream packed, std::string path)
       : Decompressor(std::move(packed), std::move(path), "gzip") {
-    constexpr int kGzipHeader = 16;
-    if (inflateInit2(&state_, MAX_WBITS + kGzipHeader) != Z_OK) throw std::bad_alloc();
+    isal_inflate_init(&state_);
   }
-  ~Gunzip() override { inflateEnd(&state_); }
-  Gunzip(const Gunzip&) = delete;
-  Gunzip& operator=(const Gunzip&) = delete;
 
  private:
-  void convert(std::span<char>& in, std::span<char>& out, bool /*at_end*/) override {
-    // Tapes and some uploaders pad a file with zeros.
-    while (!inside_frame_ && !in.empty() && in[0] == 0) in = in.subspan(1);
-    if (!inside_frame_ && in.empty()) return;
-    state_.next_in = reinterpret_cast<Bytef*>(in.data());
-    state_.avail_in = static_cast<uInt>(in.size());
-    state_.next_out = reinterpret_cast<Bytef*>(out.data());
-    state_.avail_out = static_cast<uInt>(out.size());
-    const int status = inflate(&state_, Z_NO_FLUSH);
-    if (status != Z_OK && status != Z_STREAM_END && status != Z_BUF_ERROR) {
-      fail(state_.msg == nullptr ? zError(status) : state_.msg);
-    }
-    in = in.last(state_.avail_in);
-    out = out.last(state_.avail_out);
-    inside_frame_ = status != Z_STREAM_END;
-    if (!inside_frame_) inflateReset(&state_);
+  /// ISA-L checks a header's own checksum wrongly if the header comes in pieces.
+  static constexpr size_t kUsualHeader = 8 * kKiB;
+
+  static const char* reason_of(int status) {
+    if (status == ISAL_INCORRECT_CHECKSUM) return "incorrect data check";
+    return status == ISAL_INVALID_WRAPPER ? "it has other data after its end" : "it is damaged";
   }
 
-  z_stream state_{};
+  void convert(std::span<char>& in, std::span<char>& out, bool at_end) override {
+    if (!inside_frame_) {
+      // Tapes and some uploaders pad a file with zeros.
+      while (!in.empty() && in[0] == 0) in = in.subspan(1);
+      if (in.empty() || (in.size() < kUsualHeader && !at_end)) return;
+      isal_inflate_reset(&state_);
+      header_ = {};
+      inside_frame_ = is_in_header_ = true;
+    }
+    state_.next_in = reinterpret_cast<uint8_t*>(in.data());
+    state_.avail_in = static_cast<uint32_t>(in.size());
+    state_.next_out = reinterpret_cast<uint8_t*>(out.data());
+    state_.avail_out = static_cast<uint32_t>(out.size());
+    int status = ISAL_DECOMP_OK;
+    if (is_in_header_) {
+      status = isal_read_gzip_header(&state_, &header_);
+      is_in_header_ = status != ISAL_DECOMP_OK;
+      state_.crc_flag = ISAL_GZIP_NO_HDR_VER;
+    }
+    if (!is_in_header_) status = isal_inflate(&state_);
+    if (status != ISAL_DECOMP_OK && status != ISAL_END_INPUT) fail(reason_of(status));
+    in = in.last(state_.avail_in);
+    out = out.last(state_.avail_out);
+    inside_frame_ = state_.block_state != ISAL_BLOCK_FINISH;
+  }
+
+  inflate_state state_{};
+  isal_gzip_header header_{};
+  bool is_in_header_ = false;
 };
 
 class Unzstd final : public Decompressor {

@@ -11,11 +11,13 @@ bool is_verbatim(const idl::Layout& layout) {
          !layout.bare_returns;
 }
 
-TextWindow::TextWindow(const Source& source, const idl::Layout& layout, int64_t offset)
+TextWindow::TextWindow(const Source& source, const idl::Layout& layout, int64_t offset,
+                       bool reads_ahead)
     : position_(is_verbatim(layout) ? offset : 0) {
   stream_ = decompressed(stream_of(source, position_), layout.compression, layout.path);
   if (!layout.encoding.empty()) stream_ = transcoded(std::move(stream_), layout.encoding);
   if (layout.bare_returns) stream_ = with_line_feeds(std::move(stream_));
+  if (reads_ahead && !is_verbatim(layout)) stream_ = read_ahead(std::move(stream_));
   if (const int64_t skipped = offset - position_; skipped > 0) {
     advance(std::min(skipped, std::ssize(peek(skipped))));
   }

@@ -22,8 +22,10 @@ bool is_verbatim(const idl::Layout& layout);
 /// A view that moves over a file's text, which is decompressed, UTF-8, and ends in a line feed.
 class TextWindow {
  public:
-  /// Starts `offset` bytes into the text. `source` outlives the window.
-  TextWindow(const Source& source, const idl::Layout& layout, int64_t offset);
+  /// Starts `offset` bytes into the text. `source` outlives the window. `reads_ahead` is as in
+  /// ReadRequest.
+  TextWindow(const Source& source, const idl::Layout& layout, int64_t offset,
+             bool reads_ahead = false);
 
   /// The next `length` bytes or more, or all that are left. They are padded, and stay in place
   /// until the next call.

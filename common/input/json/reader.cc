@@ -37,7 +37,7 @@ class JsonReader final : public RowReader {
       : by_lines_(request.split.layout.format == idl::Format::JSONL),
         wanted_(request.wanted),
         columns_(distinct_columns(wanted_)),
-        source_(request.source, request.split),
+        source_(request.source, request.split, request.reads_ahead),
         fields_(names_of(columns_, request.split.layout)),
         values_(columns_.size()),
         texts_(columns_.size()) {}

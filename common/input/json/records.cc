@@ -43,8 +43,8 @@ std::string too_deep() {
 
 }  // namespace
 
-JsonRecords::JsonRecords(const Source& source, const idl::ScanTask& split)
-    : window_(source, split.layout, split.start - (split.aligned ? 0 : 1)),
+JsonRecords::JsonRecords(const Source& source, const idl::ScanTask& split, bool reads_ahead)
+    : window_(source, split.layout, split.start - (split.aligned ? 0 : 1), reads_ahead),
       by_lines_(split.layout.format == idl::Format::JSONL),
       stop_(split.stop) {
   // A line that is too long fails the split in which it starts.

@@ -22,8 +22,8 @@ class JsonRecords {
     int64_t line = 0;
   };
 
-  /// Both outlive it.
-  JsonRecords(const Source& source, const idl::ScanTask& split);
+  /// Both outlive it. `reads_ahead` is as in ReadRequest.
+  JsonRecords(const Source& source, const idl::ScanTask& split, bool reads_ahead = false);
 
   /// Valid until the next call. False at the end of the split or at a fatal fault.
   bool next(std::vector<Record>& records);

@@ -95,7 +95,9 @@ class ParquetReader final : public RowReader {
     rows_left_ -= count;
     place_.lines += count;
     rows_ = {{}, lines_, {}};
-    for (const auto& column : columns_) rows_.columns.push_back(column->read(count));
+    // Each row group has dictionaries of its own.
+    for (const auto& column : columns_)
+      rows_.columns.emplace_back(column->read(count)).dictionary.id = place_.position;
     return &rows_;
   }
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/summary/threshold.h"
+#include "common/measure/entry_code.h"
 
 namespace storyboard {
 namespace {
@@ -10,7 +10,6 @@ namespace {
 constexpr size_t kMinItems = 4096;
 constexpr size_t kMaxItems = size_t{1} << 18;
 constexpr size_t kShrinkFactor = 16;
-constexpr size_t kLookAhead = 8;
 
 /// Picks the light items that are owed most, as they go by; of equals, the first.
 class Corrections {
@@ -25,7 +24,7 @@ class Corrections {
     if constexpr (std::is_same_v<AnyEntry, Entry>) {
       candidate.key = entry.key;
     } else {
-      candidate.long_item = entry.key;
+      candidate.long_item = {entry.key.hash, texts_.keep(entry.key.text)};
     }
     if (candidates_.size() == 2 * slots_) narrow();
   }
@@ -36,7 +35,7 @@ class Corrections {
     for (Candidate& candidate : candidates_) {
       const Weight paid = std::min(limit, candidate.debt.owed);
       candidate.debt.owed -= paid;
-      if (candidate.long_item.empty()) {
+      if (candidate.long_item.text.empty()) {
         errors_->lower(candidate.key, candidate.debt);
       } else {
         errors_->lower(candidate.long_item, candidate.debt);
@@ -57,7 +56,7 @@ class Corrections {
     Weight weight;
     size_t order;
     Key key = 0;
-    std::string long_item;
+    HashedText long_item;
   };
 
   void pass_over(ItemErrors::Debt debt, Weight weight) {
@@ -76,22 +75,64 @@ class Corrections {
       pass_over(loser->debt, loser->weight);
     }
     candidates_.erase(last + 1, candidates_.end());
+    if (texts_.bytes() < text_limit_) return;
+    const TextStore old = std::exchange(texts_, {});
+    for (Candidate& winner : candidates_)
+      winner.long_item.text = texts_.keep(winner.long_item.text);
+    text_limit_ = std::max(text_limit_, 2 * texts_.bytes());
   }
 
   ItemErrors* errors_;
   size_t slots_;
   std::vector<Candidate> candidates_;
+  TextStore texts_;  // of those, and of some that have lost
+  size_t text_limit_ = 1 << 20;
   size_t offered_ = 0;
   Weight cutoff_ = 0;
   ErrorRange local_;
 };
 
+/// Shows `keep` the entries that compete for a summary: those of items that are not rare, and the
+/// segment's heaviest. Returns the greatest weight of the others.
+Weight sift(const Records& records, const Sieve& sieve, Threshold threshold, KeepRecords keep) {
+  if (sieve.empty()) {
+    records.for_each(keep);
+    return 0;
+  }
+  Weight skipped = 0;
+  const Weight heaviest = std::min(threshold.ceiling(), threshold.last_weight + 1);
+  // Nearly without branches, since either kind of entry is as likely to be next.
+  const auto copy_kept = [&](const auto& entries, auto& kept) {
+    kept.resize(entries.size());
+    size_t count = 0;
+    for (const auto& entry : entries) {
+      bool stays = !sieve.is_rare(item_hash(entry.key)) | (entry.weight >= heaviest);
+      if (threshold.last_entries > 0 && !stays && entry.weight == threshold.last_weight) {
+        --threshold.last_entries;
+        stays = true;
+      }
+      kept[count] = entry;
+      count += stays ? 1 : 0;
+      skipped = std::max(skipped, entry.weight * (stays ? 0 : 1));
+    }
+    kept.resize(count);
+  };
+  Batch kept;
+  records.for_each([&](const Batch& batch) {
+    copy_kept(batch.entries, kept.entries);
+    copy_kept(batch.long_entries, kept.long_entries);
+    keep(kept);
+  });
+  return skipped;
+}
+
 }  // namespace
 
-CoopFreq::CoopFreq(Options options)
-    : options_(options),
-      errors_(std::clamp(static_cast<size_t>(options.size) * options.max_interval, kMinItems,
-                         kMaxItems)) {}
+size_t CoopFreq::Options::capacity() const {
+  return std::clamp(static_cast<size_t>(size) * max_interval, kMinItems, kMaxItems);
+}
+
+CoopFreq::CoopFreq(Options options) : options_(options), errors_(options.capacity()) {}
 
 CoopFreq CoopFreq::load(Options options, std::string_view saved) {
   CoopFreq state(options);
@@ -112,38 +153,63 @@ Summary CoopFreq::summarize(const Records& records, ItemTable& items) {
   const auto size = static_cast<size_t>(options_.size);
   if (records.distinct() <= size) return exact_summary(records, errors_.range(), items);
 
-  const Threshold threshold = threshold_of(records, size);
-  const Weight heavy = threshold.ceiling();
+  Outline outline{records.total(), threshold_of(records, size)};
+  const auto entries = [&](KeepRecords keep) {
+    outline.skipped = sift(records, errors_.sieve(), outline.threshold, keep);
+  };
+  return choose(entries, outline, items);
+}
 
+std::string CoopFreq::draft(const Records& records, KeepRecords keep) const {
+  const auto size = static_cast<size_t>(options_.size);
+  if (records.distinct() <= size) return "";
+  const Threshold threshold = threshold_of(records, size);
+  const Weight skipped = sift(records, errors_.sieve(), threshold, keep);
+  std::string draft;
+  for (const Weight fact : {records.total(), threshold.light, threshold.slots - 1, skipped})
+    put_varint(draft, fact);
+  return draft;
+}
+
+Summary CoopFreq::finish(std::string_view draft, const Records& kept, ItemTable& items) {
+  ByteReader in(draft);
+  const auto fact = [&] { return checked_count(in.varint()); };
+  const Outline outline{fact(), {fact(), fact() + 1}, fact()};
+  return choose([&](KeepRecords keep) { kept.for_each(keep); }, outline, items);
+}
+
+Summary CoopFreq::choose(absl::FunctionRef<void(KeepRecords)> entries, const Outline& outline,
+                         ItemTable& items) {
+  const Threshold& threshold = outline.threshold;
+  const Weight heavy = threshold.ceiling();
   Summary summary;
   summary.form = Summary::Form::kWeighted;
-  summary.total = records.total();
+  summary.total = outline.total;
   summary.before = errors_.range();
-  summary.entries.reserve(size);
+  summary.entries.reserve(options_.size);
+
   Corrections corrections(errors_, threshold.slots);
-  records.for_each([&](const Batch& batch) {
-    for (size_t i = 0; i < batch.entries.size(); ++i) {
-      if (i + kLookAhead < batch.entries.size())
-        errors_.prefetch(batch.entries[i + kLookAhead].key);
-      const Entry& entry = batch.entries[i];
-      if (entry.weight < heavy) {
-        corrections.offer(entry);
+  const auto take = [&](const auto& some) {
+    for (size_t i = 0; i < some.size(); ++i) {
+      errors_.look_ahead(some, i);
+      if (some[i].weight < heavy) {
+        corrections.offer(some[i]);
       } else {
-        summary.entries.push_back(entry);
+        summary.entries.emplace_back(items.key(some[i].key), some[i].weight);
       }
     }
-    for (const LongEntry& entry : batch.long_entries) {
-      if (entry.weight < heavy) {
-        corrections.offer(entry);
-      } else {
-        summary.entries.emplace_back(items.key(entry.key), entry.weight);
-      }
-    }
+  };
+  entries([&](const Batch& batch) {
+    take(batch.entries);
+    take(batch.long_entries);
   });
+
   // Rounded up: counts are whole, and with less than h a slot the debts would outgrow the payments.
   const Int128 scale = Int128{1000} * threshold.slots;
   const Int128 limit = (Int128{threshold.light} * options_.correction_permille + scale - 1) / scale;
   corrections.pay(static_cast<Weight>(limit), summary, items);
+  summary.local.high = std::max(summary.local.high, outline.skipped);
+  errors_.skip_rare(outline.skipped);
   summary.after = errors_.settle();
   return summary;
 }

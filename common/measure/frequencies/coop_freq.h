@@ -4,6 +4,7 @@
 
 #include "common/measure/frequencies/item_errors.h"
 #include "common/summary/prefix_state.h"
+#include "common/summary/threshold.h"
 
 namespace storyboard {
 
@@ -21,12 +22,21 @@ class CoopFreq final : public PrefixState {
     int size;                 ///< the paper's s
     int max_interval;         ///< its k_T; sets how many items are remembered
     int correction_permille;  ///< 1000 times its r
+
+    /// The items that a chain is sure to remember.
+    size_t capacity() const;
   };
 
   explicit CoopFreq(Options options);
   static CoopFreq load(Options options, std::string_view saved);
 
+  /// For the segments that the sieve was made for.
+  void open(Sieve sieve) { errors_.open(std::move(sieve)); }
+
   Summary summarize(const Records& records, ItemTable& items) override;
+  std::string draft(const Records& records, KeepRecords keep) const override;
+  Summary finish(std::string_view draft, const Records& kept, ItemTable& items) override;
+  void close() override { errors_.close(); }
   bool is_blank() const override { return errors_.range() == ErrorRange(); }
   void shrink() override;
   void shrink_hard() override { errors_.shrink_to(options_.size); }
@@ -35,6 +45,18 @@ class CoopFreq final : public PrefixState {
   std::string save() const override;
 
  private:
+  /// What is left to know of a segment besides the entries that compete for its summary.
+  struct Outline {
+    Weight total = 0;
+    Threshold threshold;
+    /// The greatest weight of the other entries.
+    Weight skipped = 0;
+  };
+
+  /// `outline` may be completed while the entries are read.
+  Summary choose(absl::FunctionRef<void(KeepRecords)> entries, const Outline& outline,
+                 ItemTable& items);
+
   Options options_;
   ItemErrors errors_;
 };

@@ -1,5 +1,7 @@
 #include "common/measure/frequencies/count_balancer.h"
 
+#include <absl/container/flat_hash_map.h>
+
 #include <cmath>
 
 #include "common/measure/frequencies/count_sample.h"
@@ -15,12 +17,8 @@ class CountBalancer final : public Balancer {
   explicit CountBalancer(ByteReader in) : width_(in.varint()), truth_(width_), rest_(width_) {
     while (!in.done()) {
       const std::string_view item = in.string();
-      if (item.size() <= kShortItemBytes) {
-        short_positions_.emplace(short_item_key(item), items_.size());
-      } else {
-        long_positions_.emplace(item, items_.size());
-      }
-      items_.emplace_back(item);
+      keys_.push_back(items_.key(item));
+      positions_.emplace(keys_.back(), keys_.size() - 1);
     }
   }
 
@@ -38,7 +36,7 @@ class CountBalancer final : public Balancer {
 
     std::ranges::fill(truth_, 0);
     std::ranges::fill(rest_, 0);
-    const auto drop = [&](const LongEntry& entry) {
+    const auto drop = [&](const ItemCount& entry) {
       note_rest(rest_, text_hash(entry.key), entry.weight);
     };
     LargestItems largest(cell.slots, drop);
@@ -52,7 +50,8 @@ class CountBalancer final : public Balancer {
         note_rest(rest_, item_hash(entry.key), entry.weight);
       }
     });
-    cell.untracked.long_entries = std::move(largest).finish();
+    for (const ItemCount& entry : std::move(largest).finish())
+      cell.untracked.add(LongEntry{hashed(entry.key), entry.weight});
     cell.truth = put_sparse(truth_);
     cell.rest = put_sparse(rest_);
   }
@@ -64,17 +63,17 @@ class CountBalancer final : public Balancer {
   };
 
   size_t position_of(Key item) const {
-    const auto found = short_positions_.find(item);
-    return found == short_positions_.end() ? width_ : found->second;
+    const auto found = positions_.find(item);
+    return found == positions_.end() ? width_ : found->second;
   }
 
-  size_t position_of(const std::string& item) const {
-    const auto found = long_positions_.find(item);
-    return found == long_positions_.end() ? width_ : found->second;
+  size_t position_of(HashedText item) {
+    const size_t number = items_.long_items().find(item);
+    return number == TextIndex::kAbsent ? width_ : position_of(kFirstLongItem + number);
   }
 
-  static uint64_t text_hash(const std::string& item) {
-    return item.size() > kShortItemBytes ? item_hash(item) : item_hash(short_item_key(item));
+  static uint64_t text_hash(std::string_view item) {
+    return item.size() > kShortItemBytes ? checksum(item) : item_hash(short_item_key(item));
   }
 
   /// An item that is not tracked always falls in the same bucket, so a group's sum of its cells'
@@ -104,11 +103,11 @@ class CountBalancer final : public Balancer {
   }
 
   bool is_kept(const CellProfile& cell, size_t position) const {
-    const std::string& item = items_[position];
-    if (item.size() > kShortItemBytes) {
-      return std::ranges::binary_search(cell.kept.long_entries, item, {}, &LongEntry::key);
-    }
-    return std::ranges::binary_search(cell.kept.entries, short_item_key(item), {}, &Entry::key);
+    const Key key = keys_[position];
+    if (key < kFirstLongItem)
+      return std::ranges::binary_search(cell.kept.entries, key, {}, &Entry::key);
+    return std::ranges::binary_search(cell.kept.long_entries, items_.long_item(key), {},
+                                      &LongEntry::key);
   }
 
   std::vector<Entry> choose(const CellProfile& cell, std::span<const Weight> truth,
@@ -118,7 +117,7 @@ class CountBalancer final : public Balancer {
     candidates_.clear();
     double cutoff = 0;
     double least_wanted = 0.5;  // an item that is short of no more cannot gain more than the cutoff
-    for (size_t position = 0; position < items_.size(); ++position) {
+    for (size_t position = 0; position < keys_.size(); ++position) {
       const double wanted = static_cast<double>(truth[position]) + others[position];
       if (wanted <= least_wanted) continue;
       const Weight weight =
@@ -148,14 +147,15 @@ class CountBalancer final : public Balancer {
               ItemTable& items, std::span<Weight> mass) override {
     const std::vector<LongEntry>& untracked = cell.untracked.long_entries;
     for (const Entry& entry : cell.choice) {
-      const std::string& item =
-          entry.key < width_ ? items_[entry.key] : untracked[entry.key - width_].key;
+      Key room = 0;
+      const std::string_view item = entry.key < width_ ? items_.item(keys_[entry.key], room)
+                                                       : untracked[entry.key - width_].key.text;
       summary.entries.emplace_back(items.key(item), entry.weight);
     }
     read_sparse(cell.rest, mass);
     for (size_t i = 0; i < untracked.size(); ++i) {
       if (std::ranges::binary_search(cell.choice, width_ + i, {}, &Entry::key)) continue;
-      note_rest(mass, text_hash(untracked[i].key), untracked[i].weight);
+      note_rest(mass, text_hash(untracked[i].key.text), untracked[i].weight);
     }
     subtract(truth, cell.choice, truth_);
     for (size_t i = 0; i < width_; ++i) {
@@ -173,9 +173,9 @@ class CountBalancer final : public Balancer {
   }
 
   size_t width_;
-  std::vector<std::string> items_;
-  absl::flat_hash_map<Key, size_t> short_positions_;
-  absl::flat_hash_map<std::string, size_t> long_positions_;
+  ItemTable items_;
+  std::vector<Key> keys_;  // of each position
+  absl::flat_hash_map<Key, size_t> positions_;
   std::vector<Weight> truth_;
   std::vector<Weight> rest_;
   std::vector<Candidate> candidates_;
@@ -184,15 +184,15 @@ class CountBalancer final : public Balancer {
 }  // namespace
 
 std::string plan_count_balancer(CubeSampler& sampler, size_t width) {
-  const auto drop = [](const LongEntry& /*entry*/) {};
+  const auto drop = [](const ItemCount& /*entry*/) {};
   LargestItems largest(width, drop);
   for_each_entry(RecordsInMemory(sampler.samples()), [&](const auto& entry) {
     if (largest.wants(entry.weight)) largest.offer({item_text(entry.key), entry.weight});
   });
-  const std::vector<LongEntry> items = std::move(largest).finish();
+  const std::vector<ItemCount> items = std::move(largest).finish();
   std::string out;
   put_varint(out, std::max<size_t>(items.size(), 1));
-  for (const LongEntry& entry : items) put_string(out, entry.key);
+  for (const ItemCount& entry : items) put_string(out, entry.key);
   return out;
 }
 

@@ -18,7 +18,7 @@ Weight biased_threshold(const Records& records, size_t size, Weight bias) {
 
 /// If all that survive the bias fit, the entries that are left over go to the next largest.
 void keep_largest(const Records& records, size_t size, Summary& summary, ItemTable& items) {
-  const auto drop = [&](const LongEntry& entry) {
+  const auto drop = [&](const ItemCount& entry) {
     summary.local.high = std::max(summary.local.high, entry.weight);
   };
   LargestItems largest(size, drop);
@@ -26,7 +26,7 @@ void keep_largest(const Records& records, size_t size, Summary& summary, ItemTab
     if (largest.wants(entry.weight)) return largest.offer({item_text(entry.key), entry.weight});
     summary.local.high = std::max(summary.local.high, entry.weight);
   });
-  for (const LongEntry& entry : std::move(largest).finish()) {
+  for (const ItemCount& entry : std::move(largest).finish()) {
     summary.entries.emplace_back(items.key(entry.key), entry.weight);
   }
 }
@@ -63,7 +63,7 @@ Summary sample_counts(const Records& records, size_t size, Weight bias, uint64_t
   for_each_entry(records, [&](const auto& entry) {
     const Weight left = entry.weight * kBiasUnit - bias;
     if (left >= full) {
-      summary.entries.emplace_back(items.key(item_text(entry.key)), entry.weight);
+      summary.entries.emplace_back(items.key(entry.key), entry.weight);
       return;
     }
     summary.local.high = std::max(summary.local.high, entry.weight);

@@ -13,13 +13,14 @@ void ItemCode::put_shared(const Page& page, std::string& out) {
   for (const Summary& summary : page.summaries) {
     for (const Entry& entry : summary.entries) codes_[entry.key] += entry.weight;
   }
-  std::vector<std::tuple<Weight, std::string, Key>> ranking;
+  std::vector<Key> short_items(codes_.size());
+  std::vector<std::tuple<Weight, std::string_view, Key>> ranking;
   ranking.reserve(codes_.size());
   for (const auto& [key, weight] : codes_) {
-    ranking.emplace_back(-static_cast<Weight>(weight), page.items.item(key), key);
+    Key& room = short_items[ranking.size()];
+    ranking.emplace_back(-static_cast<Weight>(weight), page.items.item(key, room), key);
   }
   std::ranges::sort(ranking);
-
   std::string text;
   uint64_t code = 0;
   for (const auto& [weight, item, key] : ranking) {

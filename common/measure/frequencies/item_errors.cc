@@ -1,7 +1,7 @@
 #include "common/measure/frequencies/item_errors.h"
 
 #include <algorithm>
-#include <functional>
+#include <numeric>
 #include <vector>
 
 #include "common/summary/records/sort.h"
@@ -25,9 +25,9 @@ ItemErrors::Debt read_debt(ByteReader& in) { return {read_error(in), read_error(
 }  // namespace
 
 template <typename Visit>
-void ItemErrors::for_each_debt(Visit visit) const {
-  for (const auto& [item, debt] : short_items_) visit(debt);
-  for (const auto& [item, debt] : long_items_) visit(debt);
+void ItemErrors::for_each_debt(Visit visit) {
+  for (auto& [item, debt] : short_debts_) visit(item, debt);
+  for (size_t i = 0; i < long_debts_.size(); ++i) visit(long_items_.texts()[i], long_debts_[i]);
 }
 
 ErrorRange ItemErrors::settle() {
@@ -35,51 +35,88 @@ ErrorRange ItemErrors::settle() {
   if (changes_ >= size()) {
     changes_ = 0;
     ceiling_ = 0;
-    for_each_debt([&](Debt debt) { note(debt); });
+    for_each_debt([&](const auto& /*item*/, Debt debt) { note(debt); });
   }
   return range();
+}
+
+void ItemErrors::open(Sieve sieve) {
+  sieve_ = std::move(sieve);
+  if (sieve_.empty()) return;
+  Weight most = floor_;
+  for_each_debt([&](const auto& item, Debt debt) {
+    if (sieve_.is_rare(item_hash(item))) most = std::max(most, debt.most());
+  });
+  rare_ceiling_ = most + sieve_.limit();
+}
+
+void ItemErrors::close() {
+  if (!sieve_.empty()) {
+    ceiling_ = range().high;
+    floor_ = with_skipped(floor_);
+    for_each_debt([&](const auto& item, Debt& debt) {
+      if (sieve_.is_rare(item_hash(item))) debt.doubt = with_skipped(debt.most()) - debt.owed;
+    });
+    sieve_ = {};
+    rare_ceiling_ = skipped_ = 0;
+  }
+  std::vector<size_t> order(long_debts_.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](size_t number) { return long_items_.texts()[number].text; });
+  keep_long_items(order);
+}
+
+void ItemErrors::keep_long_items(std::span<const size_t> numbers) {
+  const TextIndex items = std::exchange(long_items_, {});
+  const std::vector<Debt> debts = std::exchange(long_debts_, {});
+  for (const size_t number : numbers) {
+    long_items_.append(items.texts()[number]);
+    long_debts_.push_back(debts[number]);
+  }
 }
 
 void ItemErrors::shrink_to(size_t count) {
   if (size() <= count) return;
   std::vector<Key> owed;
   owed.reserve(size());
-  for_each_debt([&](Debt debt) { owed.push_back(debt.owed); });
+  for_each_debt([&](const auto& /*item*/, Debt debt) { owed.push_back(debt.owed); });
   sort_keys(owed);
   // Equal errors go together, so that the order of the table has no say.
   const auto cutoff = static_cast<Weight>(owed[owed.size() - count - 1]);
-  const auto forget_small = [&](auto& table) {
-    std::vector<std::pair<typename std::decay_t<decltype(table)>::key_type, Debt>> kept;
-    for (const auto& [item, debt] : table) {
-      if (debt.owed > cutoff) {
-        kept.emplace_back(item, debt);
-      } else {
-        floor_ = std::max(floor_, debt.owed + debt.doubt);
-      }
-    }
-    // Erasing in place would leave tombstones that slow every later search.
-    const size_t room = table.size();
-    table.clear();
-    table.reserve(room);
-    table.insert(std::make_move_iterator(kept.begin()), std::make_move_iterator(kept.end()));
+  const auto stays = [&](Debt debt) {
+    if (debt.owed <= cutoff) floor_ = std::max(floor_, debt.most());
+    return debt.owed > cutoff;
   };
-  forget_small(short_items_);
-  forget_small(long_items_);
+
+  std::vector<std::pair<Key, Debt>> kept;
+  for (const auto& [item, debt] : short_debts_) {
+    if (stays(debt)) kept.emplace_back(item, debt);
+  }
+  // Erasing in place would leave tombstones that slow every later search.
+  const size_t room = short_debts_.size();
+  short_debts_.clear();
+  short_debts_.reserve(room);
+  short_debts_.insert(kept.begin(), kept.end());
+
+  std::vector<size_t> numbers;
+  for (size_t number = 0; number < long_debts_.size(); ++number) {
+    if (stays(long_debts_[number])) numbers.push_back(number);
+  }
+  keep_long_items(numbers);
 }
 
 void ItemErrors::key_items(ItemTable& items) {
-  // In an order that the table has no say in, since keys break ties.
-  std::vector<std::pair<std::string_view, Debt>> sorted(long_items_.begin(), long_items_.end());
-  std::ranges::sort(sorted, {}, &std::pair<std::string_view, Debt>::first);
-  for (const auto& [item, debt] : sorted) short_items_.emplace(items.key(item), debt);
-  long_items_.clear();
+  for (size_t i = 0; i < long_debts_.size(); ++i)
+    short_debts_.emplace(items.key(long_items_.texts()[i]), long_debts_[i]);
+  keep_long_items({});
 }
 
 void ItemErrors::spell_items(const ItemTable& items) {
-  absl::erase_if(short_items_, [&](const auto& entry) {
-    if (entry.first >= kFirstLongItem) long_items_.emplace(items.item(entry.first), entry.second);
+  absl::erase_if(short_debts_, [&](const auto& entry) {
+    if (entry.first >= kFirstLongItem) debt_of(items.long_item(entry.first)) = entry.second;
     return entry.first >= kFirstLongItem;
   });
+  close();  // keys break ties, so the order of the table must have no say in the next ones
 }
 
 void ItemErrors::save(std::string& out) const {
@@ -88,8 +125,8 @@ void ItemErrors::save(std::string& out) const {
   put_varint(out, changes_);
 
   std::vector<Key> keys;
-  keys.reserve(short_items_.size());
-  for (const auto& [key, debt] : short_items_) keys.push_back(key);
+  keys.reserve(short_debts_.size());
+  for (const auto& [key, debt] : short_debts_) keys.push_back(key);
   sort_keys(keys);
   put_varint(out, keys.size());
   Key previous = 0;
@@ -98,15 +135,19 @@ void ItemErrors::save(std::string& out) const {
     put_fixed64(out, key ^ previous);
     previous = key;
   }
-  for (const Key key : keys) put_debt(out, short_items_.at(key));
+  for (const Key key : keys) put_debt(out, short_debts_.at(key));
 
-  std::vector<std::pair<std::string_view, Debt>> items(long_items_.begin(), long_items_.end());
-  std::ranges::sort(items, {}, &std::pair<std::string_view, Debt>::first);
-  put_varint(out, items.size());
-  for (const auto& [item, debt] : items) {
-    put_string(out, item);
-    put_debt(out, debt);
+  put_varint(out, long_debts_.size());
+  for (size_t i = 0; i < long_debts_.size(); ++i) {
+    put_string(out, long_items_.texts()[i].text);
+    put_debt(out, long_debts_[i]);
   }
+
+  // A state that is stored with a dataset ends here.
+  if (sieve_.empty()) return;
+  put_varint(out, rare_ceiling_);
+  put_varint(out, skipped_);
+  sieve_.save(out);
 }
 
 ItemErrors ItemErrors::load(size_t capacity, ByteReader& in) {
@@ -118,13 +159,17 @@ ItemErrors ItemErrors::load(size_t capacity, ByteReader& in) {
   std::vector<Key> keys(in.count());
   Key previous = 0;
   for (Key& key : keys) key = previous ^= in.fixed64();
-  errors.short_items_.reserve(keys.size());
-  for (const Key key : keys) errors.short_items_.emplace(key, read_debt(in));
+  errors.short_debts_.reserve(keys.size());
+  for (const Key key : keys) errors.short_debts_.emplace(key, read_debt(in));
 
   for (size_t left = in.count(); left > 0; --left) {
-    const std::string_view item = in.string();
-    errors.long_items_.emplace(item, read_debt(in));
+    const HashedText item = hashed(in.string());
+    errors.debt_of(item) = read_debt(in);
   }
+  if (in.done()) return errors;
+  errors.rare_ceiling_ = read_error(in);
+  errors.skipped_ = read_error(in);
+  errors.sieve_ = Sieve::load(in);
   return errors;
 }
 

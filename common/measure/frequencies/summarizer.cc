@@ -17,14 +17,40 @@ CoopFreq::Options options_of(const Schema& schema) {
   return {schema.size, schema.max_interval, schema.correction_permille};
 }
 
-/// A chain of items needs to know nothing in advance.
-class EmptyPlanner final : public BlockPlanner {
+/// A block's plan is its sieve.
+class SievePlanner final : public BlockPlanner {
  public:
-  void add(int64_t /*segment*/, const Records& /*records*/) override {}
-  void drain(std::string& /*out*/) override {}
-  void absorb(ByteReader& /*in*/) override {}
-  std::string extend(std::string state) override { return state; }
-  std::string plan() override { return ""; }
+  /// A coarse view has none: its records are few, and their keys are not those of their items.
+  SievePlanner(CoopFreq::Options options, bool is_coarse)
+      : options_(options),
+        is_coarse_(is_coarse),
+        counter_(options.size, options.max_interval, options.capacity()) {}
+
+  void add(int64_t /*segment*/, const Records& records) override {
+    if (!is_coarse_) counter_.add(records);
+  }
+
+  void drain(std::string& out) override { counter_.drain(out); }
+  void absorb(ByteReader& in) override { counter_.absorb(in); }
+
+  std::string extend(std::string state) override {
+    Sieve sieve = SieveCounter(counter_).make_sieve();
+    if (sieve.empty()) return state;
+    CoopFreq chain = CoopFreq::load(options_, state);
+    chain.open(std::move(sieve));
+    return chain.save();
+  }
+
+  std::string plan() override {
+    std::string bytes;
+    counter_.make_sieve().save(bytes);
+    return bytes;
+  }
+
+ private:
+  CoopFreq::Options options_;
+  bool is_coarse_;
+  SieveCounter counter_;
 };
 
 /// Keeps the total exact, which the entries of a summary do not add up to.
@@ -61,15 +87,20 @@ class FrequencySummarizer final : public Summarizer {
     return fmt::format("correction {}", schema.correction_permille / 1000.0);
   }
 
-  bool plans_blocks() const override { return false; }
-  std::unique_ptr<BlockPlanner> new_planner(const Schema& /*schema*/,
-                                            bool /*is_coarse*/) const override {
-    return std::make_unique<EmptyPlanner>();
+  bool plans_coarse_blocks() const override { return false; }
+
+  std::unique_ptr<BlockPlanner> new_planner(const Schema& schema, bool is_coarse) const override {
+    return std::make_unique<SievePlanner>(options_of(schema), is_coarse);
   }
+
   std::unique_ptr<PrefixState> new_state(const Schema& schema,
-                                         std::string_view /*plan*/) const override {
-    return std::make_unique<CoopFreq>(options_of(schema));
+                                         std::string_view plan) const override {
+    auto chain = std::make_unique<CoopFreq>(options_of(schema));
+    ByteReader in(plan);
+    chain->open(Sieve::load(in));
+    return chain;
   }
+
   std::unique_ptr<PrefixState> load_state(const Schema& schema,
                                           std::string_view saved) const override {
     return std::make_unique<CoopFreq>(CoopFreq::load(options_of(schema), saved));

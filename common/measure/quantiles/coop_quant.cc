@@ -1,5 +1,6 @@
 #include "common/measure/quantiles/coop_quant.h"
 
+#include "common/measure/entry_code.h"
 #include "common/summary/coding/decimal.h"
 
 namespace storyboard {
@@ -7,6 +8,9 @@ namespace {
 
 /// The ranks that are looked up for each chunk, in order.
 enum Landmark : uint8_t { kFirst, kBelowMiddle, kAboveMiddle, kLast, kLandmarks };
+
+/// With fewer distinct values, a segment is smaller than its counts on the grid.
+constexpr size_t kProbesPerValue = 4;
 
 }  // namespace
 
@@ -24,48 +28,80 @@ std::string CoopQuant::save() const {
 Summary CoopQuant::summarize(const Records& records, ItemTable& /*items*/) {
   if (records.distinct() <= static_cast<size_t>(chunking_.size()))
     return exact_numbers(records, prefix_);
+  records.for_each([&](const Batch& batch) { errors_.add(batch.entries); });
+  return choose(outline_of(records));
+}
 
-  Summary summary;
-  summary.form = Summary::Form::kChunked;
-  summary.total = records.total();
-  summary.entries.resize(chunking_.size());
+std::string CoopQuant::draft(const Records& records, KeepRecords /*keep*/) const {
+  if (records.distinct() <= std::max<size_t>(chunking_.size(), probes().size() / kProbesPerValue))
+    return "";
+  const Outline outline = outline_of(records);
+  std::string draft = errors_.counts_of(records);
+  put_varint(draft, outline.total);
+  for (const double moment : {outline.moments.min, outline.moments.max, outline.moments.sum})
+    put_fixed64(draft, std::bit_cast<uint64_t>(moment));
+  put_array(draft, outline.landmarks);
+  return draft;
+}
+
+Summary CoopQuant::finish(std::string_view draft, const Records& /*kept*/, ItemTable& /*items*/) {
+  ByteReader in(draft);
+  errors_.add_counts(in);
+  const auto moment = [&] { return std::bit_cast<double>(in.fixed64()); };
+  const Outline outline{
+      checked_count(in.varint()), {moment(), moment(), moment()}, in.array<Key>()};
+  if (outline.landmarks.size() != size_t{kLandmarks} * chunking_.size())
+    throw DamagedData("a draft has a wrong length");
+  return choose(outline);
+}
+
+CoopQuant::Outline CoopQuant::outline_of(const Records& records) const {
+  std::vector<Entry> chunks(chunking_.size());
+  chunking_.set_weights(records.total(), chunks);
   std::vector<Weight> ranks;
-  ranks.reserve(summary.entries.size() * kLandmarks);
+  ranks.reserve(chunks.size() * kLandmarks);
   Weight placed = 0;
-  for (int chunk = 0; chunk < chunking_.size(); ++chunk) {
-    const Weight end = chunking_.boundary(summary.total, chunk + 1);
-    const Weight margin = (end - placed) * 3 / 8;
+  for (const Entry& chunk : chunks) {
+    const Weight end = placed + chunk.weight;
+    const Weight margin = chunk.weight * 3 / 8;
     ranks.insert(ranks.end(), {placed + 1, placed + 1 + margin, end - margin, end});
-    summary.entries[chunk].weight = end - placed;
     placed = end;
   }
-
   RankPicker picker(std::move(ranks));
   MomentsBuilder moments;
   records.for_each([&](const Batch& batch) {
     picker.add(batch);
     moments.add(batch.entries);
-    errors_.add(batch.entries);
   });
-  errors_.settle();
+  return {records.total(), moments.moments(), picker.keys()};
+}
 
-  placed = 0;
-  const Key* landmarks = picker.keys().data();
-  for (Entry& entry : summary.entries) {
-    const auto probe =
-        errors_.best_probe(landmarks[kFirst], landmarks[kLast], entry.weight, placed);
-    entry.key =
-        probe ? *probe : round_number_between(landmarks[kBelowMiddle], landmarks[kAboveMiddle]);
-    summary.local = hull(summary.local,
-                         chunk_error(landmarks[kFirst], entry.key, landmarks[kLast], entry.weight));
-    placed += entry.weight;
-    landmarks += kLandmarks;
+Summary CoopQuant::choose(const Outline& outline) {
+  Summary summary;
+  summary.form = Summary::Form::kChunked;
+  summary.total = outline.total;
+  summary.moments = outline.moments;
+  summary.entries.resize(chunking_.size());
+  chunking_.set_weights(summary.total, summary.entries);
+
+  std::vector<RankErrors::Chunk> chunks(summary.entries.size());
+  const auto landmark = [&](size_t chunk, Landmark which) {
+    return outline.landmarks[chunk * kLandmarks + which];
+  };
+  for (size_t i = 0; i < chunks.size(); ++i)
+    chunks[i] = {landmark(i, kFirst), landmark(i, kLast), summary.entries[i].weight};
+  const std::vector<std::optional<Key>> probes = errors_.best_probes(chunks);
+  for (size_t i = 0; i < chunks.size(); ++i) {
+    const Key key = summary.entries[i].key =
+        probes[i] ? *probes[i]
+                  : round_number_between(landmark(i, kBelowMiddle), landmark(i, kAboveMiddle));
+    summary.local =
+        hull(summary.local, chunk_error(chunks[i].first, key, chunks[i].last, chunks[i].weight));
   }
-  errors_.subtract(summary.entries);
 
-  summary.moments = moments.moments();
+  errors_.subtract(summary.entries);
   summary.before = prefix_;
-  summary.after = prefix_ = errors_.settle();
+  summary.after = prefix_ = errors_.range();
   return summary;
 }
 

@@ -28,6 +28,10 @@ class CoopQuant final : public PrefixState {
   std::span<const Key> probes() const { return errors_.probes(); }
 
   Summary summarize(const Records& records, ItemTable& items) override;
+
+  /// It has the segment's counts on the grid, and keeps no records.
+  std::string draft(const Records& records, KeepRecords keep) const override;
+  Summary finish(std::string_view draft, const Records& kept, ItemTable& items) override;
   bool is_blank() const override { return prefix_ == ErrorRange(); }
   /// A coarser grid would cost accuracy, so everything is kept.
   void shrink() override {}
@@ -36,7 +40,20 @@ class CoopQuant final : public PrefixState {
 
  private:
   CoopQuant(Chunking chunking, RankErrors errors)
-      : chunking_(chunking), errors_(std::move(errors)), prefix_(errors_.settle()) {}
+      : chunking_(chunking), errors_(std::move(errors)), prefix_(errors_.range()) {}
+
+  /// All that is needed of a segment besides its counts on the grid.
+  struct Outline {
+    Weight total = 0;
+    Moments moments;
+    /// The values at a few ranks of each chunk.
+    std::vector<Key> landmarks;
+  };
+
+  Outline outline_of(const Records& records) const;
+
+  /// The errors have the segment's records already.
+  Summary choose(const Outline& outline);
 
   Chunking chunking_;
   RankErrors errors_;

@@ -1,5 +1,7 @@
 #include "common/measure/quantiles/rank_accumulator.h"
 
+#include <utility>
+
 #include <algorithm>
 
 #include "common/measure/quantiles/rank_sample.h"

@@ -1,6 +1,7 @@
 #include "common/measure/quantiles/rank_errors.h"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 
 #include "common/summary/coding/number_code.h"
@@ -8,182 +9,158 @@
 namespace storyboard {
 namespace {
 
-constexpr Key kTopKey = std::numeric_limits<Key>::max();
-
-/// The index of the last of `count` ascending keys that is <= `key`, given that the first is.
-size_t last_at_most(const Key* keys, size_t count, Key key) {
-  size_t found = 0;
-  while (count > 1) {
-    const size_t half = count / 2;
-    found += half * static_cast<size_t>(keys[found + half] <= key);
-    count -= half;
-  }
-  return found;
-}
+constexpr size_t kTileGaps = GapTable::kTileGaps;
 
 }  // namespace
 
+/// A gap, and its cost over that of the first gap that was looked at.
 struct RankErrors::Choice {
-  Int128 cost;
-  size_t gap;
-
-  void consider(Int128 other_cost, size_t other_gap) {
-    if (other_cost < cost || (other_cost == cost && other_gap < gap)) {
-      cost = other_cost;
-      gap = other_gap;
-    }
-  }
+  size_t gap = 0;
+  Weight cost = 0;
 };
 
-RankErrors::RankErrors(const ProbeGrid& grid) : probe_count_(grid.size()) {
-  // One gap before the first probe, and one after the last gap to take its steps.
-  const size_t tiles = (grid.size() + 1) / kTileGaps + 1;
-  starts_.assign(tiles * kTileGaps, kTopKey);
-  starts_[0] = 0;
-  std::ranges::copy(grid, starts_.begin() + 1);
-  for (size_t tile = 0; tile < tiles; ++tile) tile_starts_.push_back(starts_[tile * kTileGaps]);
-  tile_starts_.push_back(kTopKey);
-  gaps_.resize(starts_.size());
-  tiles_.resize(tiles);
-  stale_.resize(tiles, 1);
-}
-
-size_t RankErrors::gap_in_tile(size_t tile, Key key) const {
-  size_t gap = tile * kTileGaps;
-  for (size_t half = kTileGaps / 2; half > 0; half /= 2) {
-    gap += half * static_cast<size_t>(starts_[gap + half] <= key);
-  }
-  return gap;
-}
-
-size_t RankErrors::gap_of(Key key) const {
-  return gap_in_tile(last_at_most(tile_starts_.data(), tiles_.size(), key), key);
-}
+// One gap before the first probe, and one after the last gap to take its steps.
+RankErrors::RankErrors(std::span<const Key> grid)
+    : gaps_(grid), steps_(grid.size() + 2), radii_(grid.size() + 2) {}
 
 void RankErrors::apply(std::span<const Entry> entries, Weight sign) {
-  // With many entries to a gap, most lie in that of the one before.
-  const bool is_dense = entries.size() > 4 * probe_count_;
-  size_t tile = 0;
-  size_t gap = 0;
-  for (const Entry& entry : entries) {
-    while (tile_starts_[tile + 1] <= entry.key) ++tile;
-    if (!is_dense || starts_[gap + 1] <= entry.key) gap = gap_in_tile(tile, entry.key);
-    const Weight inside = entry.weight * static_cast<Weight>(starts_[gap] != entry.key);
-    gaps_[gap].step += sign * (2 * entry.weight - inside);
-    gaps_[gap].radius += inside;
-    gaps_[gap + 1].step += sign * inside;
-    stale_[tile] = 1;
-    stale_[(gap + 1) / kTileGaps] = 1;
+  std::array<uint32_t, 128> found{};
+  for (size_t first = 0; first < entries.size(); first += found.size()) {
+    const std::span batch = entries.subspan(first, std::min(found.size(), entries.size() - first));
+    gaps_.find(batch, found.back(), found.data());
+    for (size_t i = 0; i < batch.size(); ++i) {
+      const Entry entry = batch[i];
+      const size_t gap = found[i];
+      const Weight inside = entry.weight * static_cast<Weight>(gaps_.start_of(gap) != entry.key);
+      steps_[gap] += sign * (2 * entry.weight - inside);
+      radii_[gap] += inside;
+      steps_[gap + 1] += sign * inside;
+    }
   }
 }
 
-void RankErrors::refresh(size_t tile) {
-  Tile fresh{.low = std::numeric_limits<Weight>::max(), .high = std::numeric_limits<Weight>::min()};
-  for (const Gap& gap : std::span(gaps_).subspan(tile * kTileGaps, kTileGaps)) {
-    fresh.rise += gap.step;
-    fresh.area += fresh.rise;
-    fresh.low = std::min(fresh.low, fresh.rise - gap.radius);
-    fresh.high = std::max(fresh.high, fresh.rise + gap.radius);
-  }
-  tiles_[tile] = fresh;
-  stale_[tile] = 0;
+std::string RankErrors::counts_of(const Records& records) const {
+  RankErrors counts(probes());
+  records.for_each([&](const Batch& batch) { counts.add(batch.entries); });
+  std::string out;
+  counts.steps_.pack(out);
+  counts.radii_.pack(out);
+  return out;
 }
 
-ErrorRange RankErrors::settle() {
-  ErrorRange doubled;
-  Weight base = 0;
-  for (size_t index = 0; index < tiles_.size(); ++index) {
-    if (stale_[index] != 0) refresh(index);
-    Tile& tile = tiles_[index];
-    tile.base = base;
-    doubled = hull(doubled, {base + tile.low, base + tile.high});
-    base += tile.rise;
-  }
+void RankErrors::add_counts(ByteReader& in) {
+  steps_.add_packed(in);
+  radii_.add_packed(in);
+}
+
+ErrorRange RankErrors::range() const {
+  const ErrorRange doubled = extremes_of(steps_, radii_);
   return {doubled.low / 2, doubled.high / 2};
 }
 
-/// Offers `best` the gaps from `first` to `last` of one tile, where the first costs `cost`.
-/// Returns how much more the gap after `last` costs.
-Weight RankErrors::search_tile(size_t first, size_t last, Weight level, Int128 cost,
-                               Choice& best) const {
-  Weight excess = tiles_[first / kTileGaps].base - level;
-  for (size_t gap = first - first % kTileGaps; gap < first; ++gap) excess += gaps_[gap].step;
-  Weight sum = 0;
+/// Sets `best` to the best of the gaps from `first` to `last` of one tile, whose base is `excess`
+/// above the level. Returns the cost of the gap after `last`.
+Weight RankErrors::search_tile(size_t first, size_t last, Weight excess, Choice& best) const {
+  const size_t tile = first / kTileGaps;
+  const size_t lane = tile % GapTable::kRowTiles;
+  const GapTable::Row* row = &steps_.rows()[tile / GapTable::kRowTiles * kTileGaps];
+  for (size_t gap = tile * kTileGaps; gap < first; ++gap) excess += (row++)->of_tile[lane];
+  Weight cost = 0;
   Weight least = 0;
   size_t least_gap = first;
   for (size_t gap = first; gap <= last; ++gap) {
-    least_gap = sum < least ? gap : least_gap;
-    least = std::min(least, sum);
-    excess += gaps_[gap].step;
-    sum += excess;
+    least_gap = cost < least ? gap : least_gap;
+    least = std::min(least, cost);
+    excess += (row++)->of_tile[lane];
+    cost += excess;
   }
-  best.consider(cost + least, least_gap);
-  return sum;
+  best = {least_gap, least};
+  return cost;
+}
+
+size_t RankErrors::best_gap(size_t first, size_t last, Weight level, const TileCosts& costs) const {
+  const auto search = [&](size_t tile, Choice& best) {
+    return search_tile(std::max(first, tile * kTileGaps),
+                       std::min(last, (tile + 1) * kTileGaps - 1), costs.base[tile] - level, best);
+  };
+  const size_t first_tile = first / kTileGaps;
+  const size_t last_tile = last / kTileGaps;
+  Choice best;
+  Int128 above = search(first_tile, best);  // the next tile's first gap, over the best so far
+  if (first_tile == last_tile) return best.gap;
+  above -= best.cost;
+
+  size_t best_tile = first_tile;
+  for (size_t tile = first_tile + 1; tile < last_tile; ++tile) {
+    const bool is_better = above + costs.least[tile] < 0;
+    best_tile = is_better ? tile : best_tile;
+    above = (is_better ? -costs.least[tile] : above) + costs.across[tile];
+  }
+  Choice in_last;
+  search(last_tile, in_last);
+  if (above + in_last.cost < 0) return in_last.gap;
+  if (best_tile != first_tile) search(best_tile, best);
+  return best.gap;
 }
 
 // An estimate of weight h takes h off the error e of every gap from its own on, which changes
 // e^2 by -2h(e - h/2). So a gap costs the sum of e - h/2 over the gaps that it leaves out.
-std::optional<Key> RankErrors::best_probe(Key first, Key last, Weight weight, Weight placed) const {
-  const size_t begin = gap_of(first - 1) + 1;
-  const size_t end = gap_of(last);
-  if (begin > end) return std::nullopt;
-  const Weight level = 2 * placed + weight;
-  const size_t first_tile = begin / kTileGaps;
-  const size_t last_tile = end / kTileGaps;
-  constexpr auto kGaps = static_cast<Weight>(kTileGaps);
-  const auto cost_across = [&](const Tile& tile) {
-    return tile.area + kGaps * (tile.base - level);
+std::vector<std::optional<Key>> RankErrors::best_probes(std::span<const Chunk> chunks) const {
+  const auto gaps_of = [&](auto key_of_chunk) {
+    std::vector<Entry> keys(chunks.size());
+    for (size_t i = 0; i < chunks.size(); ++i) keys[i].key = key_of_chunk(chunks[i]);
+    std::vector<uint32_t> gaps(chunks.size());
+    gaps_.find(keys, 0, gaps.data());
+    return gaps;
   };
+  // A chunk's probes start the gaps after the first of these, up to the second.
+  const std::vector<uint32_t> before = gaps_of([](const Chunk& chunk) { return chunk.first - 1; });
+  const std::vector<uint32_t> last = gaps_of([](const Chunk& chunk) { return chunk.last; });
 
-  Choice best{0, begin};
-  const size_t first_stop = std::min(end, (first_tile + 1) * kTileGaps - 1);
-  const Int128 after_first = search_tile(begin, first_stop, level, 0, best);
-  if (first_tile == last_tile) return starts_[best.gap];
-
-  Int128 cost = after_first;
-  for (size_t index = first_tile + 1; index < last_tile; ++index) {
-    best.consider(cost, index * kTileGaps);
-    cost += cost_across(tiles_[index]);
+  // A tile that lies inside a chunk gets its level. Those at the ends are searched gap by gap.
+  TileCosts costs(steps_.tiles());
+  std::vector<Weight> levels(chunks.size());
+  Weight placed = 0;
+  for (size_t i = 0; i < chunks.size(); placed += chunks[i++].weight) {
+    levels[i] = 2 * placed + chunks[i].weight;
+    for (size_t tile = (before[i] + 1) / kTileGaps + 1; tile < last[i] / kTileGaps; ++tile)
+      costs.level[tile] = levels[i];
   }
-  search_tile(last_tile * kTileGaps, end, level, cost, best);
+  costs.find(steps_);
 
-  // Look inside only those tiles whose steepest way down and up again could reach the best so far.
-  cost = after_first;
-  for (size_t index = first_tile + 1; index < last_tile; ++index) {
-    const Tile& tile = tiles_[index];
-    const Weight across = cost_across(tile);
-    const Weight down = kGaps * std::min<Weight>(0, tile.base + tile.low - level);
-    const Weight up = kGaps * std::max<Weight>(0, tile.base + tile.high - level);
-    if (cost + std::max(down, across - up) <= best.cost) {
-      search_tile(index * kTileGaps, (index + 1) * kTileGaps - 1, level, cost, best);
-    }
-    cost += across;
+  std::vector<std::optional<Key>> probes(chunks.size());
+  for (size_t i = 0; i < chunks.size(); ++i) {
+    if (before[i] < last[i])
+      probes[i] = gaps_.start_of(best_gap(before[i] + 1, last[i], levels[i], costs));
   }
-  return starts_[best.gap];
+  return probes;
 }
 
 RankErrors RankErrors::refined(const ProbeGrid& more) const {
   ProbeGrid grid;
   std::ranges::set_union(probes(), more, std::back_inserter(grid));
   RankErrors finer(grid);
-  finer.gaps_[0] = gaps_[0];
+  finer.steps_[0] = steps_[0];
+  finer.radii_[0] = radii_[0];
   size_t old = 0;
   for (size_t gap = 1; gap <= grid.size(); ++gap) {
-    const bool is_old = starts_[old + 1] == finer.starts_[gap];
-    finer.gaps_[gap] = is_old ? gaps_[++old] : Gap{0, gaps_[old].radius};
+    if (gaps_.start_of(old + 1) == finer.gaps_.start_of(gap)) finer.steps_[gap] = steps_[++old];
+    finer.radii_[gap] = radii_[old];
   }
-  finer.gaps_[grid.size() + 1] = gaps_[probe_count_ + 1];
+  finer.steps_[grid.size() + 1] = steps_[probes().size() + 1];
+  finer.radii_[grid.size() + 1] = radii_[probes().size() + 1];
   return finer;
 }
 
 RankErrors RankErrors::coarsened(size_t probes) const {
-  if (probe_count_ <= probes) return *this;
+  const size_t count = gaps_.probes().size();
+  if (count <= probes) return *this;
   // The first and the last stay, so that no doubt reaches beyond them.
   std::vector<size_t> kept(probes);
-  for (size_t i = 0; i < probes; ++i) kept[i] = 1 + i * (probe_count_ - 1) / (probes - 1);
+  for (size_t i = 0; i < probes; ++i) kept[i] = 1 + i * (count - 1) / (probes - 1);
   ProbeGrid grid(probes);
-  std::ranges::transform(kept, grid.begin(), [&](size_t gap) { return starts_[gap]; });
-  kept.insert(kept.end(), {probe_count_ + 1, probe_count_ + 2});
+  std::ranges::transform(kept, grid.begin(), [&](size_t gap) { return gaps_.start_of(gap); });
+  kept.insert(kept.end(), {count + 1, count + 2});
 
   RankErrors coarser(grid);
   Weight centre = 0;
@@ -192,26 +169,27 @@ RankErrors RankErrors::coarsened(size_t probes) const {
     Weight low = std::numeric_limits<Weight>::max();
     Weight high = std::numeric_limits<Weight>::min();
     for (; gap < kept[wide]; ++gap) {
-      centre += gaps_[gap].step;
-      low = std::min(low, centre - gaps_[gap].radius);
-      high = std::max(high, centre + gaps_[gap].radius);
+      centre += steps_[gap];
+      low = std::min(low, centre - radii_[gap]);
+      high = std::max(high, centre + radii_[gap]);
     }
     const Weight middle = (low + high) / 2;  // both are even
-    coarser.gaps_[wide] = {middle - std::exchange(coarser_centre, middle), high - middle};
+    coarser.steps_[wide] = middle - std::exchange(coarser_centre, middle);
+    coarser.radii_[wide] = high - middle;
   }
   return coarser;
 }
 
 void RankErrors::save(std::string& out) const {
   BitWriter bits;
-  if (probe_count_ > 0) NumberCode().put(bits, std::span(starts_).subspan(1, probe_count_));
+  if (!probes().empty()) NumberCode().put(bits, probes());
   AdaptiveCode step_code;
   AdaptiveCode radius_code;
-  for (const Gap& gap : std::span(gaps_).first(probe_count_ + 2)) {
-    step_code.put(bits, zigzag(gap.step));
-    radius_code.put(bits, gap.radius);
+  for (size_t gap = 0; gap < probes().size() + 2; ++gap) {
+    step_code.put(bits, zigzag(steps_[gap]));
+    radius_code.put(bits, radii_[gap]);
   }
-  put_varint(out, probe_count_);
+  put_varint(out, probes().size());
   put_string(out, std::move(bits).finish());
 }
 
@@ -227,13 +205,12 @@ RankErrors RankErrors::load(ByteReader& in) {
   // Doubled, and of truth and estimate together.
   constexpr Weight kMost = 4 * kMaxWeight;
   Int128 centre = 0;
-  for (Gap& gap : std::span(errors.gaps_).first(probe_count + 2)) {
-    gap.step = unzigzag(step_code.get(bits));
+  for (size_t gap = 0; gap < probe_count + 2; ++gap) {
+    centre += errors.steps_[gap] = unzigzag(step_code.get(bits));
     const uint64_t radius = radius_code.get(bits);
-    centre += gap.step;
     if (centre < -kMost || centre > kMost || radius > kMost)
       throw DamagedData("an error is out of range");
-    gap.radius = static_cast<Weight>(radius);
+    errors.radii_[gap] = static_cast<Weight>(radius);
   }
   return errors;
 }

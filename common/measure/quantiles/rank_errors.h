@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "common/base/bytes.h"
+#include "common/measure/quantiles/gap_finder.h"
+#include "common/measure/quantiles/gap_table.h"
 #include "common/measure/quantiles/probe_grid.h"
 
 namespace storyboard {
@@ -17,70 +19,61 @@ namespace storyboard {
 /// it moves one end of the range. A gap is thus a centre and a radius, and is split, for a
 /// finer grid, by giving both halves the same ones.
 ///
-/// Gaps hold the step from the previous centre, and tiles of 32 gaps hold sums and extremes, so
-/// a segment costs one visit to each tile plus the gaps of the tiles that its records touch.
+/// Gaps hold the step from the previous centre, so a record changes only its own gap and the next.
+/// Each segment then takes a few passes over all gaps, with vectors.
 class RankErrors {
  public:
   /// No error anywhere.
-  explicit RankErrors(const ProbeGrid& grid);
+  explicit RankErrors(std::span<const Key> grid);
 
   /// Counts sorted entries as truth.
   void add(std::span<const Entry> entries) { apply(entries, 1); }
   /// Counts sorted entries as estimate.
   void subtract(std::span<const Entry> entries) { apply(entries, -1); }
 
-  /// Brings the tiles up to date, and returns a range that holds the error at every value.
-  ErrorRange settle();
+  /// What add() would do with the entries, in a size that depends only on the grid.
+  std::string counts_of(const Records& records) const;
+  void add_counts(ByteReader& in);
 
-  /// The probe in [first, last] at which an estimate of `weight` leaves the least sum of squared
-  /// errors over the gaps; the lowest of equals. `placed` is the weight of estimates at or below
-  /// `first` that have not been subtracted yet. Requires settle() after the last change.
-  std::optional<Key> best_probe(Key first, Key last, Weight weight, Weight placed) const;
+  /// Holds the error at every value.
+  ErrorRange range() const;
 
-  std::span<const Key> probes() const { return std::span(starts_).subspan(1, probe_count_); }
+  /// An estimate of `weight` that has to lie in [first, last].
+  struct Chunk {
+    Key first = 0;
+    Key last = 0;
+    Weight weight = 0;
+  };
+
+  /// For each chunk, the probe at which it leaves the least sum of squared errors over the gaps,
+  /// once the chunks before it have been subtracted; the lowest of equals. No chunk starts before
+  /// the one before it ends.
+  std::vector<std::optional<Key>> best_probes(std::span<const Chunk> chunks) const;
+
+  std::span<const Key> probes() const { return gaps_.probes(); }
   /// The weight, true or estimated, that has fallen inside the gap after so many probes.
-  Weight doubt(size_t probes) const { return gaps_[probes].radius; }
+  Weight doubt(size_t probes) const { return radii_[probes]; }
   /// The same errors on a grid that also has these ascending probes.
   RankErrors refined(const ProbeGrid& more) const;
 
-  /// The same on at most so many of its probes, evenly spread. settle() gives the same range.
+  /// The same on at most so many of its probes, evenly spread. range() stays the same.
   RankErrors coarsened(size_t probes) const;
 
   void save(std::string& out) const;
   static RankErrors load(ByteReader& in);
 
  private:
-  static constexpr size_t kTileGaps = 32;
-
-  // Centres and radii are doubled, which keeps them whole.
-  struct Gap {
-    Weight step = 0;
-    Weight radius = 0;
-  };
-
-  // All but `base` are relative to `base`, the centre of the gap before the tile.
-  struct Tile {
-    Weight base = 0;
-    Weight rise = 0;
-    Weight area = 0;  // the sum of the centres
-    Weight low = 0;
-    Weight high = 0;
-  };
-
   struct Choice;
 
   void apply(std::span<const Entry> entries, Weight sign);
-  void refresh(size_t tile);
-  size_t gap_of(Key key) const;
-  size_t gap_in_tile(size_t tile, Key key) const;
-  Weight search_tile(size_t first, size_t last, Weight level, Int128 cost, Choice& best) const;
 
-  size_t probe_count_;
-  std::vector<Key> starts_;  // of each gap; 0 first, and padded to whole tiles with the top key
-  std::vector<Key> tile_starts_;  // of each tile, and the top key
-  std::vector<Gap> gaps_;
-  std::vector<Tile> tiles_;
-  std::vector<uint8_t> stale_;
+  size_t best_gap(size_t first, size_t last, Weight level, const TileCosts& costs) const;
+  Weight search_tile(size_t first, size_t last, Weight excess, Choice& best) const;
+
+  GapFinder gaps_;
+  // Centres and radii are doubled, which keeps them whole.
+  GapTable steps_;
+  GapTable radii_;
 };
 
 }  // namespace storyboard

@@ -59,6 +59,31 @@ class ChainWithBuckets final : public PrefixState {
     is_listed_ |= summary.histogram && summary.histogram->listed;
     return summary;
   }
+  // The chain's draft, and then the histogram with a byte in place of its list.
+  std::string draft(const Records& records, KeepRecords keep) const override {
+    const std::string of_chain = chain_.draft(records, keep);
+    if (of_chain.empty()) return "";
+    std::string draft;
+    put_string(draft, of_chain);
+    if (!shift_) return draft;
+    Histogram histogram = count_in_buckets(records, *shift_, probes_);
+    draft += std::exchange(histogram.listed, nullptr) ? '\1' : '\0';
+    put_histogram(draft, histogram);
+    return draft;
+  }
+
+  Summary finish(std::string_view draft, const Records& kept, ItemTable& items) override {
+    ByteReader in(draft);
+    Summary summary = chain_.finish(in.string(), kept, items);
+    if (!shift_) return summary;
+    const bool is_listed = in.byte() != 0;
+    const auto histogram = std::make_shared<Histogram>(read_histogram(in, summary.total));
+    if (is_listed) histogram->listed = probes_;
+    is_listed_ |= is_listed;
+    summary.histogram = histogram;
+    return summary;
+  }
+
   bool is_blank() const override { return chain_.is_blank(); }
   void shrink() override { chain_.shrink(); }
   void shrink_hard() override {
@@ -91,7 +116,7 @@ class QuantileSummarizer final : public Summarizer {
     return schema.focus == idl::Focus::TAILS ? "focus tails" : "focus even";
   }
 
-  bool plans_blocks() const override { return true; }
+  bool plans_coarse_blocks() const override { return true; }
   std::unique_ptr<BlockPlanner> new_planner(const Schema& schema, bool is_coarse) const override {
     return std::make_unique<GridPlanner>(schema, is_coarse);
   }

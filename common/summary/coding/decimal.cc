@@ -3,21 +3,6 @@
 #include <cmath>
 
 namespace storyboard {
-namespace {
-
-std::optional<int64_t> nearest_digits(double value, int scale) {
-  const double digits = shifted(value, scale);
-  if (std::abs(digits) < 0x1p50) return static_cast<int64_t>(digits + std::copysign(0.5, digits));
-  return std::nullopt;
-}
-
-}  // namespace
-
-std::optional<int64_t> decimal_digits(double value, int scale) {
-  const auto digits = nearest_digits(value, scale);
-  return digits && decimal_value(*digits, scale) == value ? digits : std::nullopt;
-}
-
 int places_of(double value, int least) {
   while (least < kNoScale && !decimal_digits(value, least)) ++least;
   return least;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 
@@ -30,8 +31,18 @@ inline double decimal_value(int64_t digits, int scale) {
   return shifted(static_cast<double>(digits), -scale);
 }
 
+/// Of the short decimal of that scale that is nearest to `value`, if there is one.
+inline std::optional<int64_t> nearest_digits(double value, int scale) {
+  const double digits = shifted(value, scale);
+  if (std::abs(digits) < 0x1p50) return static_cast<int64_t>(digits + std::copysign(0.5, digits));
+  return std::nullopt;
+}
+
 /// The digits of `value`, if it is a short decimal of that scale.
-std::optional<int64_t> decimal_digits(double value, int scale);
+inline std::optional<int64_t> decimal_digits(double value, int scale) {
+  const auto digits = nearest_digits(value, scale);
+  return digits && decimal_value(*digits, scale) == value ? digits : std::nullopt;
+}
 
 /// The least scale from `least` on at which `value` is a short decimal, or kNoScale.
 int places_of(double value, int least);

@@ -10,19 +10,22 @@ namespace storyboard {
 
 int NumberCode::find_scale(std::span<const Key> keys) {
   digits_.resize(keys.size());
-  int scale = 0;
-  for (size_t i = 0; i < keys.size();) {
-    if (const auto digits = decimal_digits(value_of(keys[i]), scale)) {
-      digits_[i++] = *digits;
-    } else if (++scale == kNoScale) {
-      return kNoScale;
-    } else {
-      i = 0;
+  const auto fits = [&](int scale) {
+    for (size_t i = 0; i < keys.size(); ++i) {
+      const auto digits = decimal_digits(value_of(keys[i]), scale);
+      if (!digits) return false;
+      digits_[i] = *digits;
     }
+    return true;
+  };
+  // The last list's is the likeliest. If it is too great, the zeros at the end tell.
+  int scale = std::clamp(scale_, 0, kMaxScale);
+  for (int next = 0; !fits(scale); scale = next++) {
+    if (next == kNoScale) return kNoScale;
   }
+  if (digits_.front() == 0 && digits_.back() == 0) return 0;
   const auto ends_in_zero = [](int64_t digits) { return digits % 10 == 0; };
-  const bool all_zero = digits_.front() == 0 && digits_.back() == 0;
-  for (; scale <= 0 && !all_zero && std::ranges::all_of(digits_, ends_in_zero); --scale) {
+  for (; std::ranges::all_of(digits_, ends_in_zero); --scale) {
     for (int64_t& digits : digits_) digits /= 10;
   }
   return scale;

@@ -11,18 +11,18 @@ void CubeSampler::note_distinct(Key key) {
 
 void CubeSampler::add(const Records& cell, uint64_t seed) {
   Weight since_sample = Random(seed).below(stride_);
-  const auto sample = [&](const auto& entries, auto& out) {
-    for (const auto& entry : entries) {
+  const auto sample = [&](const auto& entries) {
+    for (auto entry : entries) {
       since_sample += entry.weight;
       if (since_sample < stride_) continue;
-      out.push_back(entry);
-      out.back().weight = since_sample / stride_;
+      entry.weight = since_sample / stride_;
+      samples_.add(entry);
       since_sample %= stride_;
     }
   };
   cell.for_each([&](const Batch& batch) {
-    sample(batch.entries, samples_.entries);
-    sample(batch.long_entries, samples_.long_entries);
+    sample(batch.entries);
+    sample(batch.long_entries);
     if (few_ == 0 || distinct_.size() > few_) return;
     for (const Entry& entry : batch.entries) note_distinct(entry.key);
   });

@@ -1,17 +1,14 @@
 #pragma once
 
-#include <absl/container/flat_hash_map.h>
-
 #include <cstring>
-#include <deque>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "common/base/checksum.h"
 #include "common/base/random.h"
 #include "common/summary/entry.h"
+#include "common/summary/records/text_index.h"
 
 namespace storyboard {
 
@@ -34,22 +31,19 @@ Key short_item_key(std::string_view item);
 
 // The key of an Entry and that of a LongEntry, alike.
 std::string item_text(Key short_item);
-inline const std::string& item_text(const std::string& long_item) { return long_item; }
+inline std::string item_text(HashedText long_item) { return std::string(long_item.text); }
 inline uint64_t item_hash(Key short_item) { return Random(short_item).next(); }
-inline uint64_t item_hash(const std::string& long_item) { return checksum(long_item); }
+inline uint64_t item_hash(HashedText long_item) { return long_item.hash; }
 
 /// Translates between items and keys. A long item's key means something in its own table only.
 /// Items are non-empty and pass is_text().
 class ItemTable {
  public:
-  ItemTable() = default;
-  ItemTable(ItemTable&&) = default;
-  ItemTable& operator=(ItemTable&&) = default;
-  ItemTable(const ItemTable&) = delete;
-  ItemTable& operator=(const ItemTable&) = delete;
-  ~ItemTable() = default;
-
   Key key(std::string_view item);
+
+  // For the key of an Entry and that of a LongEntry, alike.
+  static Key key(Key short_item) { return short_item; }
+  Key key(HashedText long_item) { return kFirstLongItem + long_items_.enter(long_item); }
 
   /// Replaces keys of another table's long items with their keys in this one. Many at once are
   /// quicker, since it can fetch their places ahead.
@@ -62,31 +56,20 @@ class ItemTable {
 
   /// Enters different items that it does not have yet, each followed by a zero byte, and returns
   /// their keys. Throws DamagedData if one is not an item.
-  std::vector<Key> adopt(std::string items);
+  std::vector<Key> adopt(std::string_view items);
+
   /// About the memory that it takes.
-  size_t bytes() const;
-  bool has_long_items() const { return !long_items_.empty(); }
-  size_t long_items() const { return long_items_.size(); }
+  size_t bytes() const { return long_items_.bytes(); }
+
+  bool has_long_items() const { return long_items_.size() > 0; }
+
+  /// An item's key is kFirstLongItem plus its number there.
+  TextIndex& long_items() { return long_items_; }
+  const TextIndex& long_items() const { return long_items_; }
+  HashedText long_item(Key key) const { return long_items_.texts()[key - kFirstLongItem]; }
 
  private:
-  /// With its hash, so that a table that grows need not read the text again.
-  struct Hashed {
-    explicit Hashed(std::string_view item);
-    bool operator==(const Hashed&) const = default;
-    size_t hash;
-    std::string_view text;
-  };
-  struct HashOf {
-    size_t operator()(const Hashed& item) const { return item.hash; }
-  };
-
-  Key key(Hashed hashed);
-
-  std::deque<std::string> texts_;  // never moves its elements, which the next two point into
-  std::vector<std::string_view> long_items_;
-  absl::flat_hash_map<Hashed, Key, HashOf> keys_;  // catches up when key() needs it
-  size_t indexed_ = 0;
-  size_t text_bytes_ = 0;
+  TextIndex long_items_;
 };
 
 }  // namespace storyboard

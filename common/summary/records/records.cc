@@ -12,13 +12,14 @@ Weight Batch::weight() const {
 void Batch::clear() {
   entries.clear();
   long_entries.clear();
+  texts.clear();
 }
 
 void put_batch(std::string& out, const Batch& batch) {
   put_array(out, batch.entries);
   put_varint(out, batch.long_entries.size());
   for (const LongEntry& entry : batch.long_entries) {
-    put_string(out, entry.key);
+    put_string(out, entry.key.text);
     put_varint(out, entry.weight);
   }
 }
@@ -27,7 +28,7 @@ void read_batch(ByteReader& in, Batch& batch) {
   const std::vector<Entry> entries = in.array<Entry>();
   batch.entries.insert(batch.entries.end(), entries.begin(), entries.end());
   for (size_t left = in.count(); left > 0; --left) {
-    batch.add(LongEntry{std::string(in.string()), static_cast<Weight>(in.varint())});
+    batch.add(LongEntry{hashed(in.string()), static_cast<Weight>(in.varint())});
   }
 }
 

@@ -7,12 +7,14 @@
 
 #include "common/base/bytes.h"
 #include "common/summary/entry.h"
+#include "common/summary/records/hashed_text.h"
+#include "common/summary/records/text_store.h"
 
 namespace storyboard {
 
 /// An item that is too long to be its own key.
 struct LongEntry {
-  std::string key;
+  HashedText key;
   Weight weight = 0;
 
   bool operator==(const LongEntry&) const = default;
@@ -22,12 +24,17 @@ struct LongEntry {
 struct Batch {
   std::vector<Entry> entries;
   std::vector<LongEntry> long_entries;
+  /// For the texts of those, unless they are held elsewhere for as long.
+  TextStore texts = {};
 
   size_t size() const { return entries.size() + long_entries.size(); }
   Weight weight() const;
   void clear();
   void add(const Entry& entry) { entries.push_back(entry); }
-  void add(const LongEntry& entry) { long_entries.push_back(entry); }
+  /// With a copy of its text.
+  void add(const LongEntry& entry) {
+    long_entries.push_back({{entry.key.hash, texts.keep(entry.key.text)}, entry.weight});
+  }
 };
 
 void put_batch(std::string& out, const Batch& batch);
@@ -35,14 +42,14 @@ void put_batch(std::string& out, const Batch& batch);
 void read_batch(ByteReader& in, Batch& batch);
 
 /// All of one segment's records, each value once with its weight: numbers and short items in
-/// ascending order, then long items in ascending order. They may be too many for memory, so they
-/// come in batches. No result may depend on where the batches are cut.
+/// ascending order, then long items in the order of HashedText. They may be too many for memory, so
+/// they come in batches. No result may depend on where the batches are cut.
 class Records {
  public:
   virtual ~Records() = default;
   virtual Weight total() const = 0;
   virtual size_t distinct() const = 0;
-  /// May be called any number of times.
+  /// May be called any number of times. A batch lasts only as long as its visit.
   virtual void for_each(absl::FunctionRef<void(const Batch&)> visit) const = 0;
 };
 

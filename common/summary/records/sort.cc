@@ -3,6 +3,7 @@
 #include <hwy/contrib/sort/vqsort.h>
 
 #include <algorithm>
+#include <bit>
 #include <tuple>
 
 namespace storyboard {
@@ -33,6 +34,25 @@ void merge_equal_keys(std::vector<AnyEntry>& sorted) {
   sorted.resize(last + 1);
 }
 
+/// Sorts words that have the top of a checksum and a position, and then what those leave open.
+void sort_long_entries(std::vector<LongEntry>& entries) {
+  const Key position_bits = std::bit_ceil(entries.size()) - 1;
+  std::vector<Key> order(entries.size());
+  for (size_t i = 0; i < order.size(); ++i) order[i] = (entries[i].key.hash & ~position_bits) | i;
+  sort_keys(order);
+  std::vector<LongEntry> sorted;
+  sorted.reserve(entries.size());
+  for (const Key word : order) sorted.push_back(entries[word & position_bits]);
+  for (size_t first = 0, end = 1; first < order.size(); first = end++) {
+    while (end < order.size() && (order[end] ^ order[first]) <= position_bits) ++end;
+    const std::span<LongEntry> alike = std::span(sorted).subspan(first, end - first);
+    // As a rule they are all one item, from several splits.
+    if (alike.size() > 1 && !std::ranges::is_sorted(alike, {}, &LongEntry::key))
+      std::ranges::sort(alike, {}, &LongEntry::key);
+  }
+  entries.swap(sorted);
+}
+
 }  // namespace
 
 void sort_keys(std::span<Key> keys) {
@@ -56,7 +76,7 @@ void consolidate(std::vector<Entry>& entries) {
 }
 
 void consolidate(std::vector<LongEntry>& entries) {
-  std::ranges::sort(entries, {}, &LongEntry::key);
+  if (!std::ranges::is_sorted(entries, {}, &LongEntry::key)) sort_long_entries(entries);
   merge_equal_keys(entries);
 }
 

@@ -8,7 +8,8 @@
 
 namespace storyboard {
 
-std::unique_ptr<ParquetColumn> read_column(const std::shared_ptr<parquet::ColumnReader>& reader,
-                                           Use use);
+/// `type` outlives the column.
+std::unique_ptr<ParquetColumn> read_column(const parquet::ColumnDescriptor& type,
+                                           std::unique_ptr<parquet::PageReader> pages, Use use);
 
 }  // namespace storyboard

@@ -137,7 +137,8 @@ class ArrowParquetFile final : public ParquetFile {
   }
 
   std::unique_ptr<ParquetColumn> open(int row_group, int column, Use use) override {
-    return read_column(reader_->RowGroup(row_group)->Column(column), use);
+    return read_column(*footer_->schema()->Column(column),
+                       reader_->RowGroup(row_group)->GetColumnPageReader(column), use);
   }
 
  private:

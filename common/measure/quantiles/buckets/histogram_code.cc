@@ -1,5 +1,7 @@
 #include "common/measure/quantiles/buckets/histogram_code.h"
 
+#include <utility>
+
 #include "common/measure/entry_code.h"
 #include "common/measure/quantiles/buckets/count_code.h"
 #include "common/measure/quantiles/buckets/forecast.h"

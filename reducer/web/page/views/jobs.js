@@ -13,6 +13,7 @@ const STAGES = [
   "scan",
   "gather",
   "plan",
+  "draft",
   "build",
   "balance",
   "measure",

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "common/input/code_memo.h"
+#include "common/input/field_check.h"
+#include "common/summary/records/item_table.h"
+
+namespace storyboard {
+
+/// Turns the fields of one column into the keys of items.
+class ItemColumn {
+ public:
+  /// Sets a key or a mark for each row. `column` is for the faults.
+  void parse(const Fields& fields, int column, std::span<Key> keys, RowMarks& marks);
+
+  /// Has the long items since the last forget().
+  const ItemTable& items() const { return items_; }
+
+  void forget() {
+    items_ = {};
+    memo_.forget();
+  }
+
+ private:
+  ItemTable items_;
+  CodeMemo memo_;
+  // The rows at hand that have long items.
+  std::vector<uint32_t> long_rows_;
+  std::vector<uint64_t> hashes_;
+};
+
+}  // namespace storyboard
