@@ -8,24 +8,26 @@ from bench import (
     cluster,
     cube_buckets,
     cubes,
-    measures,
     multi_node,
     rollups,
+    sequence,
     serving,
     speed,
 )
 from bench.paper import cubes as paper_cubes
 from bench.paper import intervals as paper_intervals
-from bench.peers import fleet, ranks, times, values
+from bench.peers import fleet, ingest, ranks, times, values
 
 PARTS = {
     "paper-intervals": paper_intervals.main,
     "paper-cubes": paper_cubes.main,
     "peers-ranks": ranks.main,
     "peers-values": values.main,
-    "peers-ingest": times.ingest,
     "peers-queries": times.queries,
     "peers-fleet": fleet.queries,
+    "ingest-events": ingest.events,
+    "ingest-csv": ingest.fleet_csv,
+    "ingest-parquet": ingest.fleet_parquet,
     "rollups-cost": rollups.costs,
     "rollups-bounds": rollups.bounds,
     "rollups-growth": rollups.growth,
@@ -33,8 +35,6 @@ PARTS = {
     "accuracy": accuracy.main,
     "cubes": cubes.main,
     "appends": appends.main,
-    "measures": measures.main,
-    "formats": speed.formats,
     "cube-buckets": cube_buckets.main,
     "cube-ingest": speed.cubes,
     "scaling": speed.scaling,
@@ -42,10 +42,11 @@ PARTS = {
     "server-load": serving.main,
     "server-memory": serving.memory,
     "cluster": cluster.against_one_process,
+    "sequence": sequence.main,
     "nodes": multi_node.main,
     "coordinator-memory": cluster.coordinator_memory,
 }
-DEFAULT = ("accuracy", "peers-ingest")
+DEFAULT = ("accuracy", "ingest-events", "ingest-csv")
 
 
 def main() -> None:
@@ -54,7 +55,8 @@ def main() -> None:
         "parts",
         nargs="*",
         metavar="PART",
-        help=f"paper, peers, rollups, or any of {', '.join(PARTS)} (default: {' '.join(DEFAULT)})",
+        help=f"paper, peers, ingest, rollups, or any of {', '.join(PARTS)} "
+        f"(default: {' '.join(DEFAULT)})",
     )
     chosen = []
     for name in parser.parse_args().parts or DEFAULT:

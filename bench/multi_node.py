@@ -1,5 +1,5 @@
 """One ingest on 1, 2, 4 and 8 workers: on the nodes of a Slurm allocation if this runs in one, and
-else in network namespaces. Then a projection to a large cluster from the costs that it measured."""
+else in network namespaces."""
 
 import json
 import os
@@ -16,7 +16,7 @@ from bench.report import megabytes, print_table, save_json
 
 WORKERS = (1, 2, 4, 8)
 OPTIONS = ("--quantiles=value", *speed.INTERVALS)
-STAGES = ("scan", "gather", "plan", "build", "commit")
+STAGES = ("scan", "gather", "plan", "draft", "build", "commit")
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,10 @@ def site() -> Iterator[Site]:
 
 def _cpu_ms(overview: product.Json) -> int:
     return sum(process["cpu_ms"] for process in [overview["coordinator"], *overview["nodes"]])
+
+
+def _cpu_seconds(run: product.Json, stage: str) -> float:
+    return float(run["stages"].get(stage, {"cpu_ms": 0})["cpu_ms"]) / 1000
 
 
 def measure(where: Site, source: Path, workers: int, repeats: int) -> product.Json:
@@ -102,42 +106,13 @@ def measure(where: Site, source: Path, workers: int, repeats: int) -> product.Js
     return sorted(runs, key=lambda run: run["wall_seconds"])[repeats // 2]
 
 
-def project(
-    run: product.Json, input_bytes: int, segments: int, terabytes: float = 1
-) -> product.Json:
-    """For 100 workers of 8 threads, by the real scheduler on simulated time."""
-    stages = run["stages"]
-    nanoseconds = {name: 1e6 * stage["cpu_ms"] for name, stage in stages.items()}
-    settings = {
-        "workers": 100,
-        "slots": 8,
-        "input_bytes": terabytes * 1e12,
-        "segments": segments,
-        "network_ns_per_byte": 0.8,
-        "scan_ns_per_byte": nanoseconds["scan"] / input_bytes,
-        "scan_yield": stages["scan"]["output_bytes"] / input_bytes,
-        "gather_ns_per_byte": nanoseconds["gather"] / stages["gather"]["input_bytes"],
-        "gather_yield": stages["gather"]["output_bytes"] / stages["gather"]["input_bytes"],
-        "build_ns_per_byte": nanoseconds["build"] / stages["build"]["input_bytes"],
-        "plan_ns": nanoseconds["plan"] / stages["plan"]["tasks"],
-        "state_bytes": run["hand_off_bytes"]
-        / max(1, stages["build"]["tasks"] - stages["plan"]["tasks"]),
-    }
-    command = [
-        str(product.BINARY.with_name("storyboard_projection")),
-        *(f"{name}={value}" for name, value in settings.items()),
-    ]
-    result: product.Json = json.loads(subprocess.check_output(command))
-    return settings | result
-
-
 def plot(runs: Sequence[product.Json], title: str) -> None:
     labels = [str(run["workers"]) for run in runs]
     with plots.figure("nodes", title, columns=4) as (wall, cpu, moved, memory):
         wall.bar(labels, [run["wall_seconds"] for run in runs])
         below = [0.0] * len(runs)
         for stage in STAGES:
-            heights = [run["stages"][stage]["cpu_ms"] / 1000 for run in runs]
+            heights = [_cpu_seconds(run, stage) for run in runs]
             cpu.bar(labels, heights, bottom=below, label=stage)
             below = [low + height for low, height in zip(below, heights, strict=True)]
         rest = [run["cpu_seconds"] - low for run, low in zip(runs, below, strict=True)]
@@ -173,7 +148,7 @@ def main() -> None:
                 run["workers"],
                 f"{run['wall_seconds']:.1f} s",
                 f"{run['cpu_seconds']:.1f} s ({run['cpu_seconds'] / runs[0]['cpu_seconds']:.2f}x)",
-                *(f"{run['stages'][stage]['cpu_ms'] / 1000:.2f}" for stage in STAGES),
+                *(f"{_cpu_seconds(run, stage):.2f}" for stage in STAGES),
                 megabytes(run["shuffled_bytes"]),
                 megabytes(run["hand_off_bytes"]),
                 f"{run['hand_off_wait_ms'] / 1000:.1f} s",
@@ -182,15 +157,5 @@ def main() -> None:
             for run in runs
         ],
     )
-    spans = {"a week": 2016, "a year": 105_120}
-    projections = {
-        name: project(runs[0], source.stat().st_size, segments) for name, segments in spans.items()
-    }
-    ends = ("scan_done", "gather_done", "build_done", "coordinator_busy", "longest_step")
-    print_table(
-        "Projected, not measured: seconds for 1 TB of one series on 100 workers of 8 threads",
-        ["time span", *(end.replace("_", " ") for end in ends)],
-        [[name, *(f"{each[end]:.1f}" for end in ends)] for name, each in projections.items()],
-    )
-    save_json("nodes", {"site": where.name, "runs": runs, "projections": projections})
+    save_json("nodes", {"site": where.name, "runs": runs})
     plot(runs, f"100 million rows in {where.name}")

@@ -20,12 +20,12 @@ from thrift.protocol.TBinaryProtocol import TBinaryProtocol
 from thrift.transport.TTransport import TFramedTransport, TMemoryBuffer
 
 from bench import product, servers, speed, workloads
-from bench.measures import DIMENSIONS, fleet_file
+from bench.files import fleet_file
 from bench.report import megabytes, print_table
 from bench.workloads import SEGMENT_SECONDS, START
 
 TIMES = ("--time=time", "--segment=5m")
-SERIES = (*TIMES, f"--by={DIMENSIONS}")
+SERIES = (*TIMES, f"--by={workloads.FLEET_DIMENSIONS}")
 
 
 class Stopwatch:

@@ -4,6 +4,7 @@ import os
 import statistics
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,21 +13,25 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from bench import product, workloads
+from bench import files, product, workloads
 from bench.report import megabytes, print_table
 
 REPEATS = 5
 THREADS = 2
-INTERVALS = ("--time=time", "--segment=5m", "--size=64")
-BY_SEGMENT = "time // 300"
+PEER_MEMORY = 12 << 30
+SEGMENTS = ("--time=time", "--segment=5m")
+INTERVALS = (*SEGMENTS, "--size=64")
 CUBE = ("--cube=a,b,c,d", "--budget=50000")
-BY_CELL = "a, b, c, d"
 
 
 @dataclass(frozen=True)
 class Cost:
     seconds: float
     resident_bytes: int = 0
+
+
+class GaveUp(Exception):
+    """A peer has run out of time or memory."""
 
 
 def timed(action: Callable[[], object]) -> Cost:
@@ -61,11 +66,20 @@ def ingest_cost(source: Path, *options: str) -> Cost:
         return Cost(time.perf_counter() - start, 1024 * int(done.stderr.split()[-1]))
 
 
-def duckdb_cost(source: Path, keys: str, aggregate: str) -> Cost:
+def duckdb_cost(source: Path, keys: str, aggregate: str, seconds: float = 600) -> Cost:
     """Of the statement alone, in a process that has already started, into a table in memory."""
     statement = f"create table t as select {keys}, {aggregate} from '{source}' group by all"
-    with duckdb.connect(config={"threads": THREADS}) as connection:
-        return timed(lambda: connection.execute(statement))
+    limits = {"memory_limit": f"{PEER_MEMORY}B", "temp_directory": ""}
+    with duckdb.connect(config={"threads": THREADS, **limits}) as connection:
+        connection.execute("set enable_progress_bar = false")
+        alarm = threading.Timer(seconds, connection.interrupt)
+        alarm.start()
+        try:
+            return timed(lambda: connection.execute(statement))
+        except (duckdb.OutOfMemoryException, duckdb.InterruptException) as error:
+            raise GaveUp from error
+        finally:
+            alarm.cancel()
 
 
 def in_turns(*contenders: Callable[[], Cost], repeats: int = REPEATS) -> Sequence[Cost]:
@@ -77,56 +91,21 @@ def in_turns(*contenders: Callable[[], Cost], repeats: int = REPEATS) -> Sequenc
     ]
 
 
-def formats() -> None:
-    events = workload_file("events")
-
-    def row(name: str, options: str) -> list[str]:
-        source = events.with_name(name)
-        if not source.exists():
-            partial = source.with_name("partial-" + name)
-            duckdb.execute(f"copy (from '{events}') to '{partial}' ({options})")
-            partial.replace(source)
-        ours, theirs = in_turns(
-            lambda: ingest_cost(source, "--quantiles=value", *INTERVALS),
-            lambda: duckdb_cost(source, BY_SEGMENT, "approx_quantile(value, 0.99)"),
-        )
-        times = [f"{cost.seconds:.2f} s" for cost in (ours, theirs)]
-        ratio = f"{theirs.seconds / ours.seconds:.1f}x"
-        return [name, megabytes(source.stat().st_size), *times, ratio]
-
-    print_table(
-        f"Quantiles by segment on {THREADS} threads, against DuckDB {duckdb.__version__}",
-        ["file", "size", "Storyboard", "DuckDB", "speed-up"],
-        [
-            row("events.parquet", "format parquet"),
-            row("events.csv.gz", "format csv"),
-            row("events.csv.zst", "format csv"),
-            row("events.jsonl", "format json"),
-        ],
-    )
-
-
 def cubes() -> None:
     events = workload_file("events")
 
-    def row(measure: str, aggregate: str) -> list[str]:
-        options = (measure, *CUBE)
-        pps, balanced, theirs = in_turns(
-            lambda: ingest_cost(events, *options, "--method=pps"),
-            lambda: ingest_cost(events, *options, "--method=balanced"),
-            lambda: duckdb_cost(events, BY_CELL, aggregate),
+    def row(measure: str) -> list[str]:
+        pps, balanced = in_turns(
+            lambda: ingest_cost(events, measure, *CUBE, "--method=pps"),
+            lambda: ingest_cost(events, measure, *CUBE, "--method=balanced"),
         )
-        times = [f"{cost.seconds:.2f} s" for cost in (pps, balanced, theirs)]
-        ratios = [f"{cost.seconds / pps.seconds:.2f}x" for cost in (balanced, theirs)]
-        return [aggregate, *times, *ratios]
+        times = [f"{cost.seconds:.2f} s" for cost in (pps, balanced)]
+        return [measure, *times, f"{balanced.seconds / pps.seconds:.2f}x"]
 
     print_table(
-        f"Cube ingest of events.csv on {THREADS} threads, against DuckDB {duckdb.__version__}",
-        ["DuckDB's aggregate", "pps", "balanced", "DuckDB", "balanced / pps", "DuckDB / pps"],
-        [
-            row("--quantiles=value", "approx_quantile(value, 0.99)"),
-            row("--frequencies=item", "approx_top_k(item, 64)"),
-        ],
+        f"Cube ingest of events.csv on {THREADS} threads",
+        ["measure", "pps", "balanced", "balanced / pps"],
+        [row("--quantiles=value"), row("--frequencies=item")],
     )
 
 
@@ -141,23 +120,30 @@ def large_cube() -> None:
 
 
 def scaling() -> None:
-    options = ("--quantiles=value", *INTERVALS, "--memory=1GiB")
-
-    def row(name: str, base: Path, source: Path, *more: str) -> list[str]:
-        small, large = in_turns(
-            lambda: ingest_cost(base, *options), lambda: ingest_cost(source, *options, *more)
+    def row(name: str, base: Path, source: Path, options: Sequence[str], *more: str) -> list[str]:
+        first, second = in_turns(
+            lambda: ingest_cost(base, *options, *SEGMENTS),
+            lambda: ingest_cost(source, *options, *SEGMENTS, *more),
+            repeats=3,
         )
-        ratio = large.seconds / small.seconds
-        return [name, f"{large.seconds:.2f} s", f"{ratio:.1f}x", megabytes(large.resident_bytes)]
+        ratio = f"{second.seconds / first.seconds:.1f}x"
+        return [name, f"{second.seconds:.2f} s", ratio, megabytes(second.resident_bytes)]
 
-    print_table(
-        "Ingest with --memory 1GiB, against 10 million rows in one series",
-        ["input", "time", "ratio", "peak resident"],
-        [
-            row("100 million rows", workload_file("events"), workload_file("events", copies=10)),
-            row("500 series", workload_file("series"), workload_file("series"), "--by=host"),
-        ],
-    )
+    small, large = (files.fleet_parquet(times * workloads.FLEET_RECORDS) for times in (1, 10))
+    measures = (*workloads.FLEET_MEASURES, "--memory=1GiB")
+    series, unique = workload_file("series"), files.csv_file("unique-urls", workloads.unique_urls)
+    rows = [
+        row("fleet, 200 million rows against 20 million", small, large, measures),
+        row("500 series against one", series, series, ["--quantiles=value"], "--by=host"),
+        row(
+            "unique URLs, 64MiB against 2GiB",
+            unique,
+            unique,
+            ["--frequencies=url"],
+            "--memory=64MiB",
+        ),
+    ]
+    print_table("Larger ingests", ["job", "time", "ratio", "peak resident"], rows)
 
 
 def machine() -> str:

@@ -110,6 +110,13 @@ def generate(name: str, seed: int = 1, records: int = RECORDS) -> Columns:
 
 
 FLEET_RECORDS = 20_000_000
+FLEET_DIMENSIONS = "endpoint,region,status"
+FLEET_MEASURES = (
+    "--quantiles=ms",
+    "--quantiles=bytes",
+    "--frequencies=url",
+    "--frequencies=client",
+)
 FLEET_DAYS = 28
 
 
@@ -117,6 +124,29 @@ def _joined(*pieces: Any) -> Any:
     """Texts, and arrays of numbers or texts, as one text for each row."""
     texts = (each if isinstance(each, str) else pc.cast(each, pa.string()) for each in pieces)
     return pc.binary_join_element_wise(*texts, "")
+
+
+def _urls(pages: Ints) -> Any:
+    """Each has 40 bytes."""
+    return _joined("https://shop.example.com/items/", 100_000_000 + pages * 293)
+
+
+def one_block(column: str, records: int = 100_000_000) -> Iterator[dict[str, Any]]:
+    """1,024 segments of `ms` or `url`, which are like those of `fleet`."""
+    rng, parts = np.random.default_rng(1), 32
+    count, segments = records // parts, 1024 // parts
+    for part in range(parts):
+        times = _times(rng, count, np.ones(segments)) + part * segments * SEGMENT_SECONDS
+        if column == "ms":
+            yield {"time": times, "ms": np.round(rng.lognormal(3.5, 1, count), 3)}
+        else:
+            yield {"time": times, "url": _urls(rng.zipf(1.15, count) % 3_000_000)}
+
+
+def unique_urls() -> Iterator[dict[str, Any]]:
+    """In one segment."""
+    pages = np.random.default_rng(1).permutation(RECORDS)
+    yield {"time": np.full(RECORDS, START), "url": _urls(pages)}
 
 
 def fleet(seed: int = 1, records: int = FLEET_RECORDS) -> Iterator[dict[str, Any]]:
@@ -143,7 +173,7 @@ def fleet(seed: int = 1, records: int = FLEET_RECORDS) -> Iterator[dict[str, Any
             "status": np.array([200, 404, 500, 503])[skewed(4, 3)],
             "ms": np.round(rng.lognormal(mu[endpoint], 0.6), 3),
             "bytes": rng.lognormal(8, 1.2, count).astype(np.int64),
-            "url": _joined("https://shop.example.com/items/", 100_000_000 + page * 293),
+            "url": _urls(page),
             "client": _joined(*octets[1:]),
         }
 

@@ -20,17 +20,16 @@ uint64_t digest_of(const ParsedRows& rows, size_t row, Key key, uint64_t series_
 
 }  // namespace
 
-void Partitioner::reserve(size_t records) { keys_.reserve(records); }
+void Partitioner::reserve(size_t records) { keys_.reserve(reserved_ = records); }
 
 void Partitioner::clear() {
-  cursors_.clear();
-  groups_.clear();
-  group_index_.clear();
-  stretches_.clear();
-  row_groups_.clear();
-  keys_.clear();
-  weights_.clear();
-  digest_ = 0;
+  std::vector<Key> keys = std::move(keys_);
+  const size_t reserved = reserved_;
+  *this = Partitioner(segment_seconds_, *items_, *series_);
+  // Fresh memory is slow to touch, so what was reserved is used again.
+  keys.clear();
+  if (keys.capacity() <= reserved) keys_ = std::move(keys);
+  reserve(reserved);
 }
 
 void Partitioner::move_to(uint32_t series, int64_t time) {
@@ -122,12 +121,17 @@ void Partitioner::add_counts(int64_t last_segment, idl::ScannedView& result,
 
 /// Each series' position in the order of their keys.
 std::vector<uint32_t> Partitioner::rank_series() const {
-  // The first eight bytes settle most of the order, at the speed of the vectorised sort.
+  // Eight bytes after those that all share settle most of the order, at the speed of the vectorised
+  // sort.
   std::vector<Entry> order;
   const std::span<const HashedText> keys = series_->texts();
   order.reserve(keys.size());
+  std::string_view shared = keys.empty() ? "" : keys[0].text;
   for (const HashedText& key : keys)
-    order.emplace_back(short_item_key(key.text.substr(0, kShortItemBytes)), std::ssize(order));
+    shared = {shared.begin(), std::ranges::mismatch(shared, key.text).in1};
+  for (const HashedText& key : keys)
+    order.emplace_back(short_item_key(key.text.substr(shared.size(), kShortItemBytes)),
+                       std::ssize(order));
   sort_entries(order);
   for (auto first = order.begin(); first != order.end();) {
     const auto end = std::find_if(first, order.end(),

@@ -19,7 +19,7 @@ class Partitioner {
   Partitioner(int64_t segment_seconds, const ItemTable& items, const TextIndex& series)
       : segment_seconds_(segment_seconds), series_(&series), items_(&items), combiner_(items) {}
 
-  /// Forgets all records, and keeps the memory that they took. The tables may then start anew.
+  /// Forgets all records. The tables may then start anew.
   void clear();
 
   void reserve(size_t records);
@@ -82,6 +82,7 @@ class Partitioner {
   std::vector<Stretch> stretches_;
   std::vector<uint32_t> row_groups_;
   std::vector<Key> keys_;
+  size_t reserved_ = 0;  // of those
   std::vector<Weight> weights_;
 
   uint64_t digest_ = 0;

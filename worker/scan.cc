@@ -49,8 +49,8 @@ TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
         .reserve(std::min(task.expected_rows, capacity / 16 / std::ssize(views)));
   }
   const bool keeps_bad_rows = !job.bad_rows_file.empty();
-  const auto reader =
-      open_rows({*source, task, parser.wanted(), keeps_bad_rows, job.tuning.parallelism > 1});
+  const auto reader = open_rows({*source, task, parser.wanted(), keeps_bad_rows,
+                                 job.tuning.parallelism > 1 && job.tuning.task_memory >= 8 * kMiB});
   BlobWriter rejected(context.pool);
   TaskOutput output;
   output.result.__isset.scan = true;

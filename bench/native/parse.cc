@@ -1,4 +1,4 @@
-// storyboard_parse FILE THREADS (--quantiles=COL | --frequencies=COL) [time] [DIM,...]: reads a
+// storyboard_parse FILE THREADS (--quantiles=COL | --frequencies=COL)... [time] [DIM,...]: reads a
 // file into records as Scan does, and keeps nothing. No ingest with this reader can be faster.
 
 #include <absl/strings/str_split.h>
@@ -15,7 +15,7 @@
 namespace storyboard {
 namespace {
 
-int64_t parse(const idl::Job& job) {
+int64_t parse(const idl::Job& job, std::span<const idl::Schema> views) {
   const std::vector<idl::Split> splits = cut_splits(job, local_file_system());
   const File file(job.inputs[0], O_RDONLY);
   std::atomic<size_t> next = 0;
@@ -23,8 +23,8 @@ int64_t parse(const idl::Job& job) {
   const auto work = [&] {
     for (size_t index = 0; (index = next++) < splits.size();) {
       const idl::ScanTask& split = splits[index].task;
-      RowParser parser({&job.schema, 1}, split.layout, "", {});
-      const auto reader = open_rows({file, split, parser.wanted()});
+      RowParser parser(views, split.layout, "", {});
+      const auto reader = open_rows({file, split, parser.wanted(), false, true});
       while (const Rows* rows = reader->next()) {
         parser.parse(*rows);
         records += std::ssize(parser.records(0).keys);
@@ -46,17 +46,21 @@ int main(int argc, char** argv) {
     storyboard::idl::Job job;
     job.inputs = {arguments.at(0)};
     job.tuning.parallelism = std::stoi(arguments.at(1));
-    job.schema.column = arguments.at(2).substr(arguments[2].find('=') + 1);
-    if (arguments[2].starts_with("--frequencies"))
-      job.schema.measure = storyboard::idl::Measure::FREQUENCIES;
-    for (const std::string& columns : std::span(arguments).subspan(3)) {
-      if (columns == "time") {
-        job.schema.time_column = columns;
+    std::vector<storyboard::idl::Schema> views;
+    for (const std::string& argument : std::span(arguments).subspan(2)) {
+      if (argument.starts_with("--")) {
+        views.emplace_back().column = argument.substr(argument.find('=') + 1);
+        if (argument.starts_with("--frequencies"))
+          views.back().measure = storyboard::idl::Measure::FREQUENCIES;
+      } else if (argument == "time") {
+        views.at(0).time_column = argument;
+        views[0].segment_seconds = 300;
       } else {
-        job.schema.dimensions = absl::StrSplit(columns, ',');
+        views.at(0).dimensions = absl::StrSplit(argument, ',');
       }
     }
-    std::cout << storyboard::parse(job) << '\n';
+    job.schema = views.at(0);
+    std::cout << storyboard::parse(job, views) << '\n';
     return 0;
   } catch (const std::exception& error) {
     std::cerr << "storyboard_parse: " << error.what() << '\n';

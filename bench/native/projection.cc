@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include <algorithm>
 #include <functional>
 #include <iostream>
@@ -49,8 +51,9 @@ class Projection {
     if (scheduler_.status(1).value().state != idl::JobState::COMMITTED)
       throw Error(scheduler_.status(1).value().error);
     return fmt::format(
-        R"({{"scan_done": {}, "gather_done": {}, "build_done": {}, "coordinator_busy": {}, "longest_step": {}, "tasks": {}}})",
-        done_["scan"], done_["gather"], done_["build"], busy_, longest_step_, tasks_);
+        R"({{"scan_done": {}, "gather_done": {}, "draft_done": {}, "build_done": {}, "coordinator_busy": {}, "longest_step": {}, "tasks": {}}})",
+        done_["scan"], done_["gather"], done_["draft"], done_["build"], busy_, longest_step_,
+        tasks_);
   }
 
  private:
@@ -130,7 +133,7 @@ class Projection {
                                      (stage.__isset.gather ? settings_.at("slots") : 1);
     }
     const auto state = static_cast<int64_t>(settings_.at("state_bytes"));
-    finished.blob_bytes = {0, state, 0};
+    finished.blob_bytes = {stage.__isset.plan ? state : 0, state, 0};
     if (stage.__isset.scan) {
       finished.result.__set_scan(pretend_scan(stage.scan));
       return static_cast<double>(stage.scan.stop - stage.scan.start) *
@@ -139,6 +142,14 @@ class Projection {
     if (stage.__isset.gather)
       finished.blob_bytes = {static_cast<int64_t>(input * settings_.at("gather_yield")), 0};
     if (stage.__isset.gather) time += input * settings_.at("gather_ns_per_byte");
+    if (stage.__isset.draft) {
+      const double segment_bytes = settings_.at("input_bytes") / settings_.at("segments") *
+                                   settings_.at("scan_yield") * settings_.at("gather_yield");
+      const double segments =
+          std::ceil(static_cast<double>(assignment.holders.at(0).bytes) / segment_bytes);
+      finished.blob_bytes = {static_cast<int64_t>(segments * settings_.at("draft_bytes"))};
+      time += input * settings_.at("draft_ns_per_byte");
+    }
     if (stage.__isset.build) time += input * settings_.at("build_ns_per_byte");
     return time + (stage.__isset.plan ? settings_.at("plan_ns") : 0);
   }

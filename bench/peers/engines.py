@@ -12,7 +12,12 @@ from chdb.session import Session
 from bench import speed
 from bench.workloads import Floats
 
-EVENTS = "time UInt32, value Float64, item UInt32, a UInt8, b UInt8, c UInt8, d UInt8"
+
+def _table(source: Path, structure: str) -> str:
+    if source.suffix == ".parquet":
+        return f"file('{source.resolve()}', Parquet)"
+    kind = "JSONEachRow" if source.suffix == ".jsonl" else "CSVWithNames"
+    return f"file('{source.resolve()}', {kind}, '{structure}')"
 
 
 class ClickHouse:
@@ -29,17 +34,36 @@ class ClickHouse:
         table = pyarrow.csv.read_csv(pa.BufferReader(text), options)
         return np.stack([column.to_numpy() for column in table.columns], axis=1).astype(np.float64)
 
-    def build(self, source: Path, structure: str, keys: str, state: str) -> speed.Cost:
-        """Makes the table `states`, in memory."""
+    def count(self, source: Path, structure: str) -> int:
+        return int(self.numbers(f"select count() from {_table(source, structure)}")[0, 0])
+
+    def forget(self) -> None:
         self.run("drop table if exists states")
+
+    def build(
+        self, source: Path, structure: str, keys: str, *states: str, seconds: float = 600
+    ) -> speed.Cost:
+        """Makes the table `states` in memory, with the columns `state`, `state1` and so on."""
+        self.forget()
+        columns = ", ".join(f"{state} as state{index or ''}" for index, state in enumerate(states))
         statement = (
-            f"create table states engine = Memory as select {keys}, {state} as state "
-            f"from file('{source.resolve()}', CSVWithNames, '{structure}') group by all"
+            f"create table states engine = Memory as select {keys}, {columns} "
+            f"from {_table(source, structure)} group by all "
+            f"settings max_memory_usage = {speed.PEER_MEMORY}, max_execution_time = {seconds}"
         )
-        return speed.timed(lambda: self.run(statement))
+        try:
+            return speed.timed(lambda: self.run(statement))
+        except RuntimeError as error:
+            if "MEMORY_LIMIT_EXCEEDED" in str(error) or "TIMEOUT_EXCEEDED" in str(error):
+                raise speed.GaveUp from error
+            raise
+
+    def bytes_of_states(self, index: int = 0) -> float:
+        select = f"select sum(length(cast(state{index or ''} as String))) from states"
+        return float(self.numbers(select)[0, 0])
 
     def bytes_per_state(self) -> float:
-        return float(self.numbers("select avg(length(cast(state as String))) from states")[0, 0])
+        return self.bytes_of_states() / float(self.numbers("select count() from states")[0, 0])
 
 
 @contextmanager

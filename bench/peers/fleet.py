@@ -10,10 +10,11 @@ from tempfile import TemporaryDirectory
 from storyboard import Query
 
 from bench import product, speed
-from bench.measures import DIMENSIONS, fleet_file
+from bench.files import fleet_file
 from bench.peers import engines
 from bench.report import print_table
 from bench.rollups import SERIES, cold_and_warm, milliseconds
+from bench.workloads import FLEET_DIMENSIONS
 
 COLUMNS = (
     "time UInt32, endpoint LowCardinality(String), region LowCardinality(String), status UInt16, "
@@ -40,7 +41,7 @@ def queries() -> None:
         )
         clickhouse.run(
             "create table states engine = Memory as select intDiv(time, 300) * 300 as time, "
-            f"{DIMENSIONS}, quantileTDigestState(ms) as ms from records group by all"
+            f"{FLEET_DIMENSIONS}, quantileTDigestState(ms) as ms from records group by all"
         )
         # By endpoint too, these would take over 20 GiB.
         clickhouse.run(

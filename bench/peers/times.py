@@ -1,7 +1,6 @@
-"""Ingest and query time, with all contenders taking turns."""
+"""Query time, beside sketches and engines that have their data in memory."""
 
 import statistics
-import subprocess
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,70 +9,15 @@ from tempfile import TemporaryDirectory
 import duckdb
 import numpy as np
 
-from bench import product, series, servers, serving, speed
+from bench import series, servers, serving, speed
 from bench.peers import engines, sketches
 from bench.peers.ranks import BYTES
 from bench.report import print_table
 from bench.workloads import SEGMENT_SECONDS, SEGMENTS, START
 
-#: DuckDB's aggregate, then those of ClickHouse, of which the fastest counts.
-FOR_NUMBERS = (
-    "approx_quantile(value, 0.99)",
-    "quantileTDigestState(value)",
-    "quantileDDState(0.01, 0.99)(value)",
-    "quantileState(value)",
-)
-FOR_ITEMS = ("approx_top_k(item, 64)", "topKState(64)(item)")
-
 
 def _median_seconds(action: Callable[[], object], repeats: int = 9) -> float:
     return statistics.median(speed.timed(action).seconds for _ in range(repeats))
-
-
-def ingest() -> None:
-    events = speed.workload_file("events")
-    parse = [product.BINARY.with_name("storyboard_parse"), events, str(speed.THREADS)]
-    rows = []
-    with engines.clickhouse() as clickhouse:
-        for measure, aggregates in (
-            ("--quantiles=value", FOR_NUMBERS),
-            ("--frequencies=item", FOR_ITEMS),
-        ):
-            for name, options, keys, columns in (
-                (
-                    "by segment",
-                    speed.INTERVALS,
-                    (speed.BY_SEGMENT, "intDiv(time, 300) as s"),
-                    "time",
-                ),
-                ("pps cube", (*speed.CUBE, "--method=pps"), (speed.BY_CELL,) * 2, "a,b,c,d"),
-            ):
-                ours, bare, duck, *clicks = speed.in_turns(
-                    partial(speed.ingest_cost, events, measure, *options),
-                    partial(
-                        speed.timed, partial(subprocess.check_output, [*parse, measure, columns])
-                    ),
-                    partial(speed.duckdb_cost, events, keys[0], aggregates[0]),
-                    *(
-                        partial(clickhouse.build, events, engines.EVENTS, keys[1], state)
-                        for state in aggregates[1:]
-                    ),
-                )
-                click, state = min(
-                    zip((cost.seconds for cost in clicks), aggregates[1:], strict=True)
-                )
-                rows.append(
-                    [
-                        f"{measure[2:].split('=')[0]}, {name}",
-                        f"{ours.seconds:.2f} s",
-                        f"{duck.seconds:.2f} s",
-                        f"{click:.2f} s, {state.split('State')[0]}",
-                        f"{min(duck.seconds, click) / ours.seconds:.1f}x",
-                        f"{bare.seconds:.2f} s, {ours.seconds / bare.seconds:.1f}x",
-                    ]
-                )
-    header = ["job", "Storyboard", "DuckDB", "ClickHouse", "faster peer / Storyboard", "bare parse"]
-    print_table(f"Ingest of events.csv on {speed.THREADS} threads", header, rows)
 
 
 def _merge_seconds(sketched: sketches.Sketched, week: slice) -> float:

@@ -5,7 +5,8 @@
 namespace storyboard {
 namespace {
 
-constexpr size_t kMostCombinations = 1 << 18;
+/// For each row of a batch, so that clearing the memo for a tiny row group takes little time.
+constexpr size_t kCombinationsPerRow = 128;
 
 /// Neither an item's key nor a series' number.
 constexpr uint64_t kUnknown = ~uint64_t{0};
@@ -17,7 +18,8 @@ bool CodeMemo::combine(std::span<const Fields> columns, size_t rows) {
   std::vector<int64_t> dictionaries;
   size_t count = 1;
   for (const Fields& column : columns) {
-    if (column.dictionary.codes.empty() || column.dictionary.size > kMostCombinations / count)
+    if (column.dictionary.codes.empty() ||
+        column.dictionary.size > kCombinationsPerRow * rows / count)
       return false;
     count *= column.dictionary.size;
     dictionaries.push_back(column.dictionary.id);

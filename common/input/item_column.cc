@@ -13,6 +13,16 @@ bool is_plain_text(Key key, size_t length) {
 
 }  // namespace
 
+void ItemColumn::move_to(int64_t segment) {
+  constexpr size_t kCachedItems = 1 << 14;
+  constexpr int64_t kLeastSegments = 8;
+  first_segment_ = std::min(first_segment_, segment);
+  if (items_.long_items().at_hand() < kCachedItems || segment - first_segment_ < kLeastSegments)
+    return;
+  items_.long_items().set_aside();
+  first_segment_ = segment;
+}
+
 void ItemColumn::parse(const Fields& fields, int column, std::span<Key> keys, RowMarks& marks) {
   const auto is_sound = [&](size_t row) {
     const std::string_view fault = text_fault(fields.texts[row]);

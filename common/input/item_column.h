@@ -15,6 +15,10 @@ class ItemColumn {
   /// Sets a key or a mark for each row. `column` is for the faults.
   void parse(const Fields& fields, int column, std::span<Key> keys, RowMarks& marks);
 
+  /// Says which segment the next rows start in. Equal items need the same key only within a
+  /// segment, so after a few segments the older ones need no longer be searched.
+  void move_to(int64_t segment);
+
   /// Has the long items since the last forget().
   const ItemTable& items() const { return items_; }
 
@@ -25,6 +29,7 @@ class ItemColumn {
 
  private:
   ItemTable items_;
+  int64_t first_segment_ = INT64_MAX;  // of the items at hand in it
   CodeMemo memo_;
   // The rows at hand that have long items.
   std::vector<uint32_t> long_rows_;

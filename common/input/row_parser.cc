@@ -34,7 +34,9 @@ void parse_values(const Fields& fields, int column, NumberStyle style, Key* keys
 
 RowParser::RowParser(std::span<const idl::Schema> views, const idl::Layout& layout,
                      const std::string& time_format, TimeRange allowed)
-    : roles_(views, layout), measures_(views.size()) {
+    : roles_(views, layout),
+      segment_seconds_(std::max<int64_t>(views[0].segment_seconds, 1)),
+      measures_(views.size()) {
   const TimeParser times(views[0].timezone, time_format, conventions_of(layout));
   for (size_t view = 0; view < views.size(); ++view) {
     Measure& measure = measures_[view];
@@ -57,6 +59,8 @@ void RowParser::parse(const Rows& rows) {
         measure.marks.reject(bad);
     }
     if (use == Use::kText) {
+      if (!rows.lines.empty())
+        measure.items.move_to(floor_div(measure.shared->times()[0], segment_seconds_));
       measure.items.parse(rows.columns[view], column, measure.keys, measure.marks);
     } else {
       parse_values(rows.columns[view], column, measure.numbers, measure.keys.data(), measure.marks);

@@ -36,8 +36,8 @@ class RowParser {
 
   /// The columns that parse() takes.
   std::vector<Wanted> wanted() const { return roles_.wanted(); }
-  /// What the keys and numbers in a view's records stand for, since the last forget(). A series'
-  /// key is its dimension values, each followed by a zero byte.
+  /// What the keys and numbers in a view's records stand for, since the last forget(). A long item
+  /// may have several keys. A series' key is its dimension values, each followed by a zero byte.
   const ItemTable& items(size_t view) const { return measures_[view].items.items(); }
   const TextIndex& series_keys(size_t view) const { return measures_[view].shared->series_keys(); }
 
@@ -74,6 +74,7 @@ class RowParser {
   void find_faults(const Rows& rows);
 
   ColumnRoles roles_;
+  int64_t segment_seconds_;
   /// One, unless views differ in the style of their numbers, which weights then follow.
   std::map<NumberStyle, SharedColumns> shared_;
   std::vector<Measure> measures_;

@@ -137,7 +137,8 @@ void FrameReader::advance() {
   valid_ = !in_.done();
   if (!valid_) return;
   const uint8_t head = in_.byte();
-  if ((head & kHasSeries) != 0) in_.string(key_.series);
+  names_series_ = (head & kHasSeries) != 0;
+  if (names_series_) in_.string(key_.series);
   layout_ = head & ~kHasSeries;
   key_.segment = in_.signed_varint();
   count_ = in_.count();

@@ -67,10 +67,13 @@ class FrameReader {
   /// `view` starts at the start of a blob, at a restart, or at a frame of the segment `key`.
   explicit FrameReader(BlobView view, int64_t buffer_bytes = 16 * kKiB, SegmentKey key = {});
 
-  /// Whether there is a current frame. The next three speak of it.
+  /// Whether there is a current frame. The next four speak of it.
   bool valid() const { return valid_; }
   const SegmentKey& key() const { return key_; }
   size_t size() const { return count_; }
+
+  /// If not, its series is that of the frame before.
+  bool names_series() const { return names_series_; }
   /// Where it starts in the blob, or where the view ends.
   int64_t position() const { return position_; }
   /// The frames from `begin` up to the current one.
@@ -93,6 +96,7 @@ class FrameReader {
   BlobReader in_;
   bool valid_ = false;
   SegmentKey key_;
+  bool names_series_ = false;
   uint8_t layout_ = 0;
   size_t count_ = 0;
   int64_t position_ = 0;

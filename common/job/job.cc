@@ -118,8 +118,8 @@ SegmentKey block_start(const Schema& schema, const SegmentKey& key) {
 }
 
 bool same_block(const Schema& schema, const SegmentKey& left, const SegmentKey& right) {
-  return block_of(schema, left.segment) == block_of(schema, right.segment) &&
-         left.series == right.series;
+  const int64_t ahead = right.segment - block_of(schema, left.segment) * schema.max_interval;
+  return ahead >= 0 && ahead < schema.max_interval && left.series == right.series;
 }
 
 void put_samples(BlobWriter& out, const SegmentKey& block, BlockPlanner& planner) {

@@ -15,17 +15,17 @@ bool SegmentReader::next() {
 
   const int64_t begin = frames_.position();
   bool oversized = false;
-  while (frames_.valid() && frames_.key() == key_) {
+  do {
     if (frames_.position() - begin > capacity_) {
       oversized = true;
       tally();
       batch_.clear();
     }
     frames_.read(batch_);
-  }
+  } while (frames_.valid() && frames_.key() == key_);
   tally();
   draft_.clear();
-  draft_.swap(frames_.draft());
+  if (!frames_.draft().empty()) draft_.swap(frames_.draft());
   oversized_ = oversized ? frames_.since(begin) : BlobView();
   return true;
 }

@@ -53,7 +53,8 @@ void PageWriter::add(std::string_view series, Page page, Link link) {
 void PageWriter::flush() {
   if (page_.summaries.empty()) return;
   sink_({series_, info_of(page_, link_), encode_page(*schema_, page_)});
-  page_ = {};
+  page_.summaries.clear();
+  page_.items = {};
   entries_ = buckets_ = 0;
 }
 

@@ -2,6 +2,7 @@ import gzip
 import random
 import struct
 import zlib
+from itertools import pairwise
 from pathlib import Path
 
 import pyarrow as pa
@@ -28,7 +29,7 @@ def saved(content):
 @pytest.mark.parametrize("threads", ["--threads=1", "--threads=2"])
 def test_members_of_any_size_and_level_read_as_their_text(read, threads):
     cuts = sorted([0, 0, 1, len(TEXT), *RANDOM.sample(range(len(TEXT)), 400)])
-    members = (member(TEXT[a:b], level=a % 10) for a, b in zip(cuts, cuts[1:], strict=False))
+    members = (member(TEXT[a:b], level=a % 10) for a, b in pairwise(cuts))
     assert read(saved(b"".join(members)), threads) == read(saved(TEXT))
 
 

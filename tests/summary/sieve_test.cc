@@ -96,6 +96,18 @@ TEST(Sieve, BoundsHoldFromJobToJobAndDraftsGiveTheSameSummaries) {
   }
 }
 
+TEST(Sieve, BoundsGrowByNoMoreThanTheLimitOfEachJob) {
+  ItemErrors errors(16);
+  Key item = 1;
+  errors.note(errors.add(item, 1000));
+  for (int job = 0; job < 5; ++job) {
+    errors.open(Sieve({0}, 10));  // every item is rare
+    for (int segment = 0; segment < 100; ++segment) errors.skip_rare(9);
+    errors.close();
+    EXPECT_EQ(errors.add(++item, 1).doubt, 10 * (job + 1));
+  }
+}
+
 TEST(Sieve, WhatARareItemWasShortOfCountsWhenItTurnsFrequent) {
   // Item 1 is never among a segment's heaviest, so the first job passes it over.
   std::vector<Weights> first(64);

@@ -37,6 +37,18 @@ TEST_P(Checksums, AnIndexNeverConfusesTwoTexts) {
   for (const auto& [text, number] : numbers) ASSERT_EQ(index.texts()[number].text, text);
 }
 
+TEST_P(Checksums, TextsThatAreSetAsideKeepTheirNumbers) {
+  TextIndex index;
+  std::vector<std::pair<std::string, size_t>> numbers;
+  for_each_text(GetParam(), [&](HashedText text) {
+    if (numbers.size() % 25'000 == 100) index.set_aside();
+    const size_t number = numbers.emplace_back(text.text, index.enter(text)).second;
+    ASSERT_GE(number, index.size() - index.at_hand());
+    ASSERT_EQ(index.find(text), number);
+  });
+  for (const auto& [text, number] : numbers) ASSERT_EQ(index.texts()[number].text, text);
+}
+
 TEST_P(Checksums, SortingAddsUpOnlyEqualTexts) {
   Batch batch;
   std::map<std::pair<uint64_t, std::string>, Weight> counts;

@@ -32,7 +32,7 @@ Stream decompressed(Stream packed, idl::Compression::type compression, std::stri
 Stream transcoded(Stream text, const std::string& encoding);
 
 /// The same bytes, which a thread of its own reads a little ahead. What reading throws there is
-/// thrown here, after the bytes before it.
+/// thrown here, once the reader has come near that place.
 Stream read_ahead(Stream bytes);
 
 /// With a line feed for each carriage return.

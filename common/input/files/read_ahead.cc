@@ -42,7 +42,7 @@ class ReadAhead final : public ByteStream {
 
  private:
   static constexpr size_t kPieceBytes = 256 * kKiB;
-  static constexpr size_t kPieces = 16;
+  static constexpr size_t kPieces = 8;
 
   /// One that is not full is the last.
   struct Piece {

@@ -15,7 +15,8 @@ namespace storyboard {
 /// keep their counts, and the remaining entries go to the items that the chain has undercounted
 /// most, each for what it is owed but at most r*h. So within a segment an item is undercounted by
 /// less than h or overcounted by less than r*h, and no prefix of the chain overcounts any item.
-/// Summary::local, before and after hold for every item, listed or not.
+/// Summary::local, before and after hold for every item, listed or not. With a sieve, a rare item
+/// competes for an entry only in segments where it is among the `size` heaviest.
 class CoopFreq final : public PrefixState {
  public:
   struct Options {

@@ -60,6 +60,10 @@ void ItemErrors::close() {
     sieve_ = {};
     rare_ceiling_ = skipped_ = 0;
   }
+  sort_long_items();
+}
+
+void ItemErrors::sort_long_items() {
   std::vector<size_t> order(long_debts_.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](size_t number) { return long_items_.texts()[number].text; });
@@ -116,7 +120,8 @@ void ItemErrors::spell_items(const ItemTable& items) {
     if (entry.first >= kFirstLongItem) debt_of(items.long_item(entry.first)) = entry.second;
     return entry.first >= kFirstLongItem;
   });
-  close();  // keys break ties, so the order of the table must have no say in the next ones
+  sort_long_items();  // keys break ties, so the order of the table must have no say in the next
+                      // ones
 }
 
 void ItemErrors::save(std::string& out) const {
@@ -158,7 +163,10 @@ ItemErrors ItemErrors::load(size_t capacity, ByteReader& in) {
 
   std::vector<Key> keys(in.count());
   Key previous = 0;
-  for (Key& key : keys) key = previous ^= in.fixed64();
+  for (Key& key : keys) {
+    key = previous ^= in.fixed64();
+    if (key >= kFirstLongItem) throw DamagedData("an item is not text");
+  }
   errors.short_debts_.reserve(keys.size());
   for (const Key key : keys) errors.short_debts_.emplace(key, read_debt(in));
 

@@ -65,7 +65,7 @@ class ItemErrors {
   void note(Debt debt) { ceiling_ = std::max(ceiling_, debt.most()); }
 
   /// Declares the most records that any rare item has in this segment and that were not added.
-  void skip_rare(Weight most) { skipped_ += most; }
+  void skip_rare(Weight most) { skipped_ = std::min(skipped_ + most, sieve_.limit()); }
 
   /// Ends a segment, and returns a range that holds every item's error.
   ErrorRange settle();
@@ -112,6 +112,9 @@ class ItemErrors {
   template <typename Visit>
   void for_each_debt(Visit visit);
 
+  /// By their texts.
+  void sort_long_items();
+
   /// Keeps the long items that have these numbers, in that order.
   void keep_long_items(std::span<const size_t> numbers);
 
@@ -125,7 +128,7 @@ class ItemErrors {
 
   Sieve sieve_;
   Weight rare_ceiling_ = 0;  // no rare item is short of more until close()
-  Weight skipped_ = 0;       // of no item were more records not added
+  Weight skipped_ = 0;       // the most records of any one item that were not added
 };
 
 }  // namespace storyboard

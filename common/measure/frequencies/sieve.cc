@@ -14,8 +14,8 @@ namespace {
 /// about half a threshold, so the rare ones do not widen its bounds.
 constexpr Weight kThresholdPerLimit = 4;
 
-/// For each item that a chain remembers. Even if all items are different, the mean count of a
-/// bucket is then half the limit.
+/// For each item that a chain remembers. If that is one for each entry of a block, then even if all
+/// items are different the mean count of a bucket is half the limit.
 constexpr size_t kBucketsPerItem = 2 * kThresholdPerLimit;
 
 constexpr uint32_t kFullCount = std::numeric_limits<uint32_t>::max();
@@ -64,8 +64,13 @@ void SieveCounter::add(const Records& records) {
     if (entry.weight >= heavy) return;
     const auto bucket = static_cast<uint32_t>(item_hash(entry.key) >> (64 - bucket_bits_));
     additions_.push_back({bucket, capped(entry.weight)});
-    if (additions_.size() == capacity_) settle();
+    if (is_full()) settle();
   });
+}
+
+// At first, once they take as many bytes as the buckets would.
+bool SieveCounter::is_full() const {
+  return additions_.size() >= (buckets_.empty() ? size_t{1} << (bucket_bits_ - 1) : 4096);
 }
 
 void SieveCounter::settle() {
@@ -89,7 +94,7 @@ void SieveCounter::absorb(ByteReader& in) {
   const std::vector<Addition> additions = in.array<Addition>();
   additions_.insert(additions_.end(), additions.begin(), additions.end());
   const std::vector<Count> buckets = in.array<Count>();
-  if (buckets.empty() && additions_.size() < capacity_) return;
+  if (buckets.empty() && !is_full()) return;
   settle();
   if (buckets.size() > buckets_.size()) throw DamagedData("a sieve is out of range");
   std::transform(buckets.begin(), buckets.end(), buckets_.begin(), buckets_.begin(), capped_sum);

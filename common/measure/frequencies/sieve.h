@@ -71,6 +71,9 @@ class SieveCounter {
     Count count = 0;
   };
 
+  /// Whether the additions are to be settled.
+  bool is_full() const;
+
   /// Moves the additions into the buckets.
   void settle();
   void reset();

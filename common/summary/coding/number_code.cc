@@ -18,11 +18,11 @@ int NumberCode::find_scale(std::span<const Key> keys) {
     }
     return true;
   };
-  // The last list's is the likeliest. If it is too great, the zeros at the end tell.
-  int scale = std::clamp(scale_, 0, kMaxScale);
-  for (int next = 0; !fits(scale); scale = next++) {
+  // If the scale is too great, the zeros at the end tell.
+  for (int next = 0; !fits(likely_scale_); likely_scale_ = next++) {
     if (next == kNoScale) return kNoScale;
   }
+  int scale = likely_scale_;
   if (digits_.front() == 0 && digits_.back() == 0) return 0;
   const auto ends_in_zero = [](int64_t digits) { return digits % 10 == 0; };
   for (; std::ranges::all_of(digits_, ends_in_zero); --scale) {

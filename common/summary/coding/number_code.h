@@ -69,6 +69,7 @@ class NumberCode {
   AdaptiveCode first_code_;
   PositionalCode step_codes_;
   int scale_ = 0;
+  int likely_scale_ = 0;  // the last that was tried
   std::vector<int64_t> digits_;
 };
 

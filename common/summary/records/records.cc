@@ -38,6 +38,12 @@ void RankPicker::add(const Batch& batch) {
   Weight seen = seen_;
   while (keys_.size() < ranks_.size()) {
     const Weight rank = ranks_[keys_.size()];
+    // Four at a time, as long as that falls short.
+    for (; end - next >= 4; next += 4) {
+      const Weight more = (next[0].weight + next[1].weight) + (next[2].weight + next[3].weight);
+      if (seen + more >= rank) break;
+      seen += more;
+    }
     while (seen < rank && next != end) seen += (next++)->weight;
     if (seen < rank) break;
     keys_.push_back(next[-1].key);

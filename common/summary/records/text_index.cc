@@ -20,14 +20,19 @@ size_t TextIndex::search_elsewhere(HashedText text) const {
   return at;
 }
 
+void TextIndex::set_aside() {
+  std::ranges::fill(slots_, Slot());
+  first_ = indexed_ = size();
+}
+
 void TextIndex::catch_up() {
-  if (2 * texts_.size() >= slots_.size()) {
+  if (2 * at_hand() >= slots_.size()) {
     // Small tables grow fourfold, since most do not stay small.
-    const size_t spare = texts_.size() < (1 << 14) ? 4 : 2;
-    slots_.assign(std::bit_ceil(spare * texts_.size() + 16), {});
+    const size_t spare = at_hand() < (1 << 14) ? 4 : 2;
+    slots_.assign(std::bit_ceil(spare * at_hand() + 16), {});
     mask_ = slots_.size() - 1;
     factor_ = secret_hash("factor") | 1;
-    indexed_ = 0;
+    indexed_ = first_;
   }
   for (; indexed_ < texts_.size(); ++indexed_) {
     __builtin_prefetch(&slots_[place_of(texts_[std::min(indexed_ + 16, size() - 1)].hash)]);

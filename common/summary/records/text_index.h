@@ -18,7 +18,7 @@ class TextIndex {
 
   /// The text's number, or kAbsent.
   size_t find(HashedText text) {
-    if (indexed_ < texts_.size() || 2 * indexed_ >= slots_.size()) catch_up();
+    if (indexed_ < texts_.size() || 2 * (indexed_ - first_) >= slots_.size()) catch_up();
     found_ = search(text);
     return size_t{slots_[found_].number} - 1;
   }
@@ -41,6 +41,13 @@ class TextIndex {
     texts_.push_back({text.hash, store_.keep(text.text)});
     return texts_.size() - 1;
   }
+
+  /// The texts so far keep their numbers but are found no more, so they may get further ones. A
+  /// table that stays in the cache is three times as fast.
+  void set_aside();
+
+  /// The texts that can be found.
+  size_t at_hand() const { return size() - first_; }
 
   /// A search reads three places, each of which tells the next, and few are in the nearest cache.
   /// Call this before the search for the `index`th of `count` texts, to fetch those of later ones.
@@ -98,6 +105,8 @@ class TextIndex {
   std::vector<Slot> slots_;
   uint64_t factor_ = 0;
   size_t mask_ = 0;
+  // The texts between these have slots.
+  size_t first_ = 0;
   size_t indexed_ = 0;
   size_t found_ = 0;
 };

@@ -1,0 +1,47 @@
+"""The larger workloads as files, which are made once and kept in the cache."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+import pyarrow.parquet
+
+from bench import product, workloads
+
+Parts = Callable[[], Iterable[Mapping[str, Any]]]
+
+
+def csv_file(name: str, parts: Parts) -> Path:
+    path = product.CACHE / f"{name}.csv"
+    return path if path.exists() else workloads.write_csv(path, parts(), quoting="none")
+
+
+def fleet_file() -> Path:
+    return csv_file("fleet", workloads.fleet)
+
+
+def converted(source: Path, ending: str) -> Path:
+    """As DuckDB writes it by default, in the format and compression that the ending names."""
+    path = source.with_suffix(ending)
+    if not path.exists():
+        partial = path.with_name("partial-" + path.name)
+        duckdb.execute(f"set enable_progress_bar = false; copy (from '{source}') to '{partial}'")
+        partial.replace(path)
+    return path
+
+
+def fleet_parquet(records: int) -> Path:
+    """Written by Arrow a day at a time, since a large one as CSV would not fit the file cache."""
+    path = product.CACHE / f"fleet-{records}.parquet"
+    if not path.exists():
+        partial = path.with_suffix(".partial")
+        days = map(pa.table, workloads.fleet(records=records))
+        first = next(days)
+        with pyarrow.parquet.ParquetWriter(partial, first.schema) as writer:
+            writer.write_table(first)
+            for day in days:
+                writer.write_table(day)
+        partial.replace(path)
+    return path
