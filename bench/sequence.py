@@ -15,7 +15,7 @@ SPANS = {"a week": 2016, "a year": 105_120}
 ENDS = ("scan_done", "gather_done", "draft_done", "build_done", "coordinator_busy")
 
 
-def _stages(cluster: servers.Cluster, source: Path, *options: str) -> product.Json:
+def stages_of(cluster: servers.Cluster, source: Path, *options: str) -> product.Json:
     for _ in range(2):  # the first warms the file cache
         ingest_cost(cluster, source, *options)
     jobs = json.loads(product.run("jobs", "--format=json", cluster.option))["jobs"]
@@ -31,14 +31,16 @@ def _row(name: str, stages: product.Json) -> list[str]:
     return [name, by_stage, f"{alone:.2f} s", f"{alone / sum(cpu.values()):.1%}"]
 
 
-def project(stages: product.Json, input_bytes: int, segments: int) -> product.Json:
-    """A terabyte on 100 workers of 8 threads, by the real scheduler on simulated time. The stages
+def project(
+    stages: product.Json, input_bytes: int, segments: int, terabytes: float = 1
+) -> product.Json:
+    """On 100 workers of 8 threads, by the real scheduler on simulated time. The stages
     are those of one block of numbers, whose drafts are as large as drafts get."""
     nanoseconds = {name: 1e6 * stage["cpu_ms"] for name, stage in stages.items()}
     settings = {
         "workers": 100,
         "slots": 8,
-        "input_bytes": 1e12,
+        "input_bytes": terabytes * 1e12,
         "segments": segments,
         "network_ns_per_byte": 0.8,
         "scan_ns_per_byte": nanoseconds["scan"] / input_bytes,
@@ -67,14 +69,16 @@ def main() -> None:
     with TemporaryDirectory() as directory, servers.nodes() as nodes:
         cluster = servers.Cluster(nodes, Path(directory), product.CACHE)
         cluster.start(2)
-        of_numbers = _stages(cluster, numbers, "--quantiles=ms", *speed.SEGMENTS)
+        of_numbers = stages_of(cluster, numbers, "--quantiles=ms", *speed.SEGMENTS)
         rows = [
             _row("one block of ms", of_numbers),
-            _row("one block of url", _stages(cluster, items, "--frequencies=url", *speed.SEGMENTS)),
+            _row(
+                "one block of url", stages_of(cluster, items, "--frequencies=url", *speed.SEGMENTS)
+            ),
         ]
         for copies in (1, 10):
             events = speed.workload_file("events", copies)
-            of_cube = _stages(cluster, events, "--quantiles=value", *speed.CUBE)
+            of_cube = stages_of(cluster, events, "--quantiles=value", *speed.CUBE)
             rows.append(_row(f"a cube of {10 * copies} million events", of_cube))
     print_table("What has to run in sequence", ["job", "CPU seconds", "in sequence", "share"], rows)
 

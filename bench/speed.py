@@ -124,7 +124,7 @@ def scaling() -> None:
         first, second = in_turns(
             lambda: ingest_cost(base, *options, *SEGMENTS),
             lambda: ingest_cost(source, *options, *SEGMENTS, *more),
-            repeats=3,
+            repeats=1,
         )
         ratio = f"{second.seconds / first.seconds:.1f}x"
         return [name, f"{second.seconds:.2f} s", ratio, megabytes(second.resident_bytes)]

@@ -70,7 +70,7 @@ Peer = Callable[[], speed.Cost]
 
 
 def _peers(job: Job, clickhouse: engines.ClickHouse) -> dict[str, Peer]:
-    """Those that are near the fastest in one trial."""
+    """The fastest in one trial, and the next if it is near."""
     trials: dict[str, tuple[Peer, float]] = {}
     structure = STRUCTURES[job.source.name.split(".")[0]]
     rows = clickhouse.count(job.source, structure)
@@ -94,7 +94,8 @@ def _peers(job: Job, clickhouse: engines.ClickHouse) -> dict[str, Peer]:
     duck = partial(speed.duckdb_cost, job.source, job.keys("time // 300"), aggregates)
     with suppress(speed.GaveUp):
         trials["DuckDB"] = duck, duck(limit()).seconds
-    return {name: peer for name, (peer, seconds) in trials.items() if seconds <= limit()}
+    fastest = sorted(trials, key=lambda name: trials[name][1])[:2]
+    return {name: trials[name][0] for name in fastest if trials[name][1] <= limit()}
 
 
 def _compare(title: str, jobs: Sequence[Job]) -> None:
@@ -107,6 +108,7 @@ def _compare(title: str, jobs: Sequence[Job]) -> None:
                 partial(speed.ingest_cost, job.source, *job.options()),
                 job.parse_cost,
                 *peers.values(),
+                repeats=3,
             )
             clickhouse.forget()
             best, name = min(zip((cost.seconds for cost in theirs), peers, strict=True))

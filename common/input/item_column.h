@@ -24,6 +24,7 @@ class ItemColumn {
 
   void forget() {
     items_ = {};
+    first_segment_ = INT64_MAX;
     memo_.forget();
   }
 

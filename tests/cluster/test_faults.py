@@ -10,7 +10,7 @@ from bench import product, servers
 pytestmark = pytest.mark.slow
 
 STAGES = [
-    *(("quantiles", stage) for stage in ("scan", "gather", "plan", "build", "commit")),
+    *(("quantiles", stage) for stage in ("scan", "gather", "plan", "draft", "build", "commit")),
     *(("balanced", stage) for stage in ("plan", "build", "balance")),
 ]
 

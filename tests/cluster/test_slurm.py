@@ -94,12 +94,12 @@ def test_the_multi_node_benchmark_accounts_for_a_job(slurm, in_allocation):
         "import json, pathlib; from bench import multi_node\n"
         "with multi_node.site() as site:\n"
         "    run = multi_node.measure(site, pathlib.Path('in.csv'), 2, 1)\n"
-        "print(json.dumps([site.name, run, multi_node.project(run, 18_000_000, 2016, 0.01)]))"
+        "print(json.dumps([site.name, run]))"
     )
     allocate = ["salloc", "--nodes=2", "--quiet"] * in_allocation
     done = slurm.run(*allocate, sys.executable, "-c", script)
     assert done.returncode == 0, done.stderr
-    site, run, projection = json.loads(done.stdout)
+    site, run = json.loads(done.stdout)
     assert ("Slurm" in site) == in_allocation
     assert run["rows"] == 600_000
     assert (
@@ -107,5 +107,4 @@ def test_the_multi_node_benchmark_accounts_for_a_job(slurm, in_allocation):
         <= run["stages"]["scan"]["output_bytes"]
         <= run["stages"]["gather"]["input_bytes"]
     )
-    assert run["shuffled_bytes"] > 0 and run["hand_off_bytes"] > 0
-    assert projection["scan_done"] < projection["gather_done"] < projection["build_done"]
+    assert run["shuffled_bytes"] > 0

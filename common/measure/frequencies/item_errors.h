@@ -46,11 +46,11 @@ class ItemErrors {
 
   /// Starts fetching the debts of the entries after that one, which are seldom in the nearest
   /// cache.
-  void look_ahead(std::span<const Entry> entries, size_t index) const {
+  [[gnu::always_inline]] void look_ahead(std::span<const Entry> entries, size_t index) const {
     short_debts_.prefetch(entries[std::min(index + 8, entries.size() - 1)].key);
   }
 
-  void look_ahead(std::span<const LongEntry> entries, size_t index) const {
+  [[gnu::always_inline]] void look_ahead(std::span<const LongEntry> entries, size_t index) const {
     const auto hash_at = [&](size_t later) { return entries[later].key.hash; };
     __builtin_prefetch(long_debts_.data() + long_items_.look_ahead(index, entries.size(), hash_at));
   }

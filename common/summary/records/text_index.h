@@ -51,9 +51,10 @@ class TextIndex {
 
   /// A search reads three places, each of which tells the next, and few are in the nearest cache.
   /// Call this before the search for the `index`th of `count` texts, to fetch those of later ones.
-  /// Returns the likely number of one of them, or 0.
+  /// Returns the likely number of one of them, or 0. Unless it is inlined, GCC drops a call whose
+  /// result is not used.
   template <typename HashAt>
-  size_t look_ahead(size_t index, size_t count, HashAt hash_at) const {
+  [[gnu::always_inline]] size_t look_ahead(size_t index, size_t count, HashAt hash_at) const {
     constexpr size_t kStep = 6;
     if (index + 3 * kStep >= count || indexed_ == 0) return 0;
     const auto guess = [&](size_t later) {
