@@ -3,6 +3,7 @@
 #include <set>
 
 #include "common/base/checksum.h"
+#include "common/base/parallel.h"
 #include "common/base/text.h"
 #include "common/base/wire.h"
 #include "common/job/base.h"
@@ -81,10 +82,10 @@ bool appends_nothing(const idl::CommitTask& task, const idl::Job& job) {
   return job.mode == idl::WriteMode::APPEND && task.views.at(0).scan.rows.total == 0;
 }
 
-/// Writes the job's records of one measure, and sets `view` to what is then stored of it. `old` is
-/// null for a new dataset. `format` is the dataset's, and rises if the view needs that.
-idl::CommitResult write_view(const ViewWriter& writer, const View* old, const TaskContext& context,
-                             Transaction& transaction, idl::View& view, uint32_t& format) {
+/// Writes the job's records of one measure, and brings its coarse views up to date. `format` is the
+/// dataset's, and rises if the view needs that.
+idl::CommitResult write_view(const ViewWriter& writer, Upkeep upkeep, uint32_t& format) {
+  auto& [context, transaction, threads, old, view, added] = upkeep;
   const idl::Job& job = context.job;
   std::optional<PageFile> states;
   if (old != nullptr) {
@@ -96,12 +97,11 @@ idl::CommitResult write_view(const ViewWriter& writer, const View* old, const Ta
   view.rows += writer.task().scan.rows;
   idl::CommitResult result;
   OpenChains chains(writer.schema(), revision_of(job), removed_by(job));
-  Upkeep upkeep{context, transaction, old, view, std::nullopt};
   if (writer.task().scan.weight > 0) {
     PageFileWriter file = transaction.begin_file();
     result = writer.write_run(file, [&](const EncodedPage& page) { chains.note(page); });
     view.runs.emplace_back().file = transaction.end_file(file, "run");
-    upkeep.added = view.runs.back();
+    added = view.runs.back();
   }
   const auto saved = chains.write(states, writer.states(), transaction);
   view.state = saved.value_or(idl::StoredFile());
@@ -119,6 +119,28 @@ idl::CommitResult write_view(const ViewWriter& writer, const View* old, const Ta
       view.rollups, old != nullptr ? old->stored().rollups : decltype(view.rollups)(), {}, grain,
       grain);
   return result;
+}
+
+/// Side by side, since the rollups of a measure with few series keep only one thread busy. `old` is
+/// null for a new dataset.
+std::vector<idl::CommitResult> write_views(const idl::CommitTask& task, const Dataset* old,
+                                           const TaskContext& context, Transaction& transaction,
+                                           Manifest& manifest) {
+  const std::vector<ViewWriter> writers = ViewWriter::all_of(task, context);
+  std::vector<idl::CommitResult> results(writers.size());
+  std::vector<uint32_t> formats(writers.size(), manifest.version);
+  manifest.views.resize(writers.size());
+  CoarseThreads threads(context.job.tuning);
+  in_parallel(writers.size(), threads.count, [&](size_t index) {
+    const View* const before =
+        old == nullptr ? nullptr : &old->views().at(writers[index].task().view);
+    results[index] =
+        write_view(writers[index],
+                   {context, transaction, threads, before, manifest.views[index], std::nullopt},
+                   formats[index]);
+  });
+  for (const uint32_t format : formats) manifest.version = std::max(manifest.version, format);
+  return results;
 }
 
 /// Of a measure's `weight`, what is not in the tiers that a downsampling leaves as they are.
@@ -206,12 +228,8 @@ TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
     refuse_duplicates(task, job, *old);
   if (changes) check_removed_rollups(job, old->views());
 
-  std::vector<idl::CommitResult> results;
-  for (const ViewWriter& writer : ViewWriter::all_of(task, context)) {
-    results.push_back(write_view(writer, changes ? &old->views().at(writer.task().view) : nullptr,
-                                 context, transaction, manifest.views.emplace_back(),
-                                 manifest.version));
-  }
+  std::vector<idl::CommitResult> results =
+      write_views(task, changes ? &*old : nullptr, context, transaction, manifest);
   if (is_done) {
     manifest = old->manifest();  // the views were written only to be counted
   } else {

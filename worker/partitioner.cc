@@ -186,9 +186,12 @@ std::vector<Partitioner::Group> Partitioner::sort_groups() {
   return sorted;
 }
 
-void Partitioner::write(ExtentWriter& out) {
+void Partitioner::write(absl::FunctionRef<ExtentWriter&(std::string_view, int64_t)> out_for) {
+  const std::vector<Group> groups = sort_groups();
+  if (groups.empty()) return;
+  ExtentWriter& out = out_for(series_->texts()[groups[0].series].text, groups[0].segment);
   size_t begin = 0;
-  for (const Group& group : sort_groups()) {
+  for (const Group& group : groups) {
     combiner_.write(
         std::span(keys_).subspan(begin, group.size),
         weights_.empty() ? std::span<Weight>() : std::span(weights_).subspan(begin, group.size),

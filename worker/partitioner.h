@@ -33,7 +33,8 @@ class Partitioner {
   void add_counts(int64_t last_segment, idl::ScannedView& result, DistinctCount& series) const;
 
   /// Requires weights that add up to no more than kMaxWeight.
-  void write(ExtentWriter& out);
+  /// `out_for` is told the first segment, and says where they all go.
+  void write(absl::FunctionRef<ExtentWriter&(std::string_view series, int64_t segment)> out_for);
 
  private:
   /// The records of one segment.

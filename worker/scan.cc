@@ -45,7 +45,7 @@ TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
   std::deque<SplitSorter> sorters;
   const int64_t capacity = std::max(job.tuning.task_memory, 256 * kKiB * std::ssize(views));
   for (size_t view = 0; view < views.size(); ++view) {
-    sorters.emplace_back(context, parser, view)
+    sorters.emplace_back(context, parser, view, std::max(task.extents, 1))
         .reserve(std::min(task.expected_rows, capacity / 16 / std::ssize(views)));
   }
   const bool keeps_bad_rows = !job.bad_rows_file.empty();
@@ -91,7 +91,7 @@ TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context) {
   result.lines = place.lines;
 
   output.blobs.push_back(std::move(rejected).finish());
-  for (SplitSorter& sorter : sorters) std::move(sorter).finish(std::max(task.extents, 1), output);
+  for (SplitSorter& sorter : sorters) std::move(sorter).finish(output);
   return output;
 }
 

@@ -8,11 +8,13 @@
 namespace storyboard {
 
 // A cube's records all have the time 0, so each cell is a series of one segment.
-SplitSorter::SplitSorter(const TaskContext& context, const RowParser& parser, size_t view)
+SplitSorter::SplitSorter(const TaskContext& context, const RowParser& parser, size_t view,
+                         size_t extents)
     : context_(&context),
       zone_(context.job.schema.timezone),
       partitioner_(std::max<int64_t>(context.job.schema.segment_seconds, 1), parser.items(view),
-                   parser.series_keys(view)) {
+                   parser.series_keys(view)),
+      extents_(extents) {
   const idl::BaseView base = base_of(context.job.base, view);
   if (context.job.mode == idl::WriteMode::APPEND && base.__isset.last_segment)
     last_segment_ = base.last_segment;
@@ -41,16 +43,20 @@ void SplitSorter::note_times(std::span<const int64_t> times) {
   }
 }
 
-void SplitSorter::write(ExtentWriter& out) {
-  partitioner_.add_counts(last_segment_, result_, series_);
-  if (!is_hopeless()) partitioner_.write(out);
+void SplitSorter::end_piece() {
+  std::vector<idl::Extent> unused;
+  if (piece_) pieces_.emplace_back(std::move(*piece_).finish(unused));
+  piece_.reset();
 }
 
 void SplitSorter::spill() {
-  ExtentWriter piece(context_->pool, records_, 1);
-  write(piece);
-  std::vector<idl::Extent> unused;
-  pieces_.emplace_back(std::move(piece).finish(unused));
+  partitioner_.add_counts(last_segment_, result_, series_);
+  if (!is_hopeless()) {
+    partitioner_.write([&](std::string_view series, int64_t segment) -> ExtentWriter& {
+      if (piece_ && !piece_->can_take(series, segment)) end_piece();
+      return piece_ ? *piece_ : piece_.emplace(context_->pool, records_, extents_);
+    });
+  }
   has_too_many_series_ = series_.is_surely_above(kMaxCells);
   partitioner_.clear();
 }
@@ -70,16 +76,15 @@ void SplitSorter::merge(ExtentWriter& out) {
   }
 }
 
-void SplitSorter::finish(size_t extents, TaskOutput& output) && {
-  ExtentWriter out(context_->pool, records_, extents);
-  if (pieces_.empty()) {
-    write(out);
-  } else {
-    spill();
-    if (!is_hopeless()) merge(out);
+void SplitSorter::finish(TaskOutput& output) && {
+  spill();
+  if (!piece_ || !pieces_.empty()) {
+    end_piece();
+    piece_.emplace(context_->pool, records_, extents_);
+    if (!is_hopeless()) merge(*piece_);
   }
   result_.series = series_.save();
-  output.blobs.push_back(std::move(out).finish(result_.extents));
+  output.blobs.push_back(std::move(*piece_).finish(result_.extents));
   output.result.scan.views.push_back(std::move(result_));
 }
 

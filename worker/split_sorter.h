@@ -10,11 +10,11 @@ namespace storyboard {
 
 /// Puts a split's records of one view in order, and takes their counts. A split can be of any size,
 /// as a compressed file is, so past the task's memory they are ordered in pieces,
-/// which are merged from blobs.
+/// which are merged from blobs. Records that come in order go on with the same piece.
 class SplitSorter {
  public:
-  /// The context and the parser outlive it.
-  SplitSorter(const TaskContext& context, const RowParser& parser, size_t view);
+  /// The context and the parser outlive it. It reports at most so many extents.
+  SplitSorter(const TaskContext& context, const RowParser& parser, size_t view, size_t extents);
 
   void reserve(size_t records) { partitioner_.reserve(records); }
   void add(const ParsedRows& rows);
@@ -22,18 +22,18 @@ class SplitSorter {
   /// As in Partitioner.
   int64_t bytes() const { return partitioner_.bytes(); }
 
-  /// Makes a piece of the records so far, after which the parser may forget them.
+  /// Writes the records so far, after which the parser may forget them.
   void spill();
 
   /// Whether the job is bound to fail by a limit.
   bool is_hopeless() const { return result_.weight > kMaxWeight || has_too_many_series_; }
 
   /// Adds its output and its result to those of the task.
-  void finish(size_t extents, TaskOutput& output) &&;
+  void finish(TaskOutput& output) &&;
 
  private:
   void note_times(std::span<const int64_t> times);
-  void write(ExtentWriter& out);
+  void end_piece();
   void merge(ExtentWriter& out);
 
   const TaskContext* context_;
@@ -44,7 +44,9 @@ class SplitSorter {
   idl::ScannedView result_;
   Partitioner partitioner_;
   size_t records_ = 0;
-  std::vector<BlobView> pieces_;
+  size_t extents_;
+  std::optional<ExtentWriter> piece_;
+  std::vector<BlobView> pieces_;  // before that
   DistinctCount series_;
   bool has_too_many_series_ = false;
 };

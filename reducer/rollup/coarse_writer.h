@@ -26,7 +26,7 @@ struct CoarseChange {
   std::vector<LedgerEntry> ledger;
 };
 
-/// The threads that all of a measure's coarse views share, as far as a job's memory has room.
+/// The threads that all of a commit's coarse views share, as far as a job's memory has room.
 struct CoarseThreads {
   explicit CoarseThreads(const idl::Tuning& tuning);
 

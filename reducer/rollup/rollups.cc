@@ -60,8 +60,7 @@ int64_t next_end(const View& base, int64_t scale, int64_t end, bool is_forced) {
 
 class RollupKeeper {
  public:
-  RollupKeeper(const Upkeep& upkeep, const View& base)
-      : upkeep_(&upkeep), base_(&base), threads_(upkeep.context.job.tuning) {
+  RollupKeeper(const Upkeep& upkeep, const View& base) : upkeep_(&upkeep), base_(&base) {
     // Downsampling changes no record, and the views before it have them more finely.
     sources_ = (job().mode == idl::WriteMode::DOWNSAMPLE ? *upkeep.old : base).base();
     if (!upkeep.added || job().mode != idl::WriteMode::APPEND) return;
@@ -77,7 +76,7 @@ class RollupKeeper {
     std::vector<std::shared_future<View>> kept;
     kept.reserve(promises.size());
     for (std::promise<View>& promise : promises) kept.emplace_back(promise.get_future());
-    in_parallel(rollups.size(), threads_.count, [&](size_t index) {
+    in_parallel(rollups.size(), upkeep_->threads.count, [&](size_t index) {
       // If this fails, so do those that wait for it.
       std::promise<View> promise = std::move(promises[index]);
       std::vector<View> finer;
@@ -118,7 +117,8 @@ class RollupKeeper {
     }
     rollup.covered_begin = covered.begin;
     rollup.covered_end = caught_up.end;
-    write_coarse_view(change, finest, upkeep_->context, upkeep_->transaction, threads_, rollup);
+    write_coarse_view(change, finest, upkeep_->context, upkeep_->transaction, upkeep_->threads,
+                      rollup);
     return {rollup, finest, upkeep_->transaction.directory(), upkeep_->context.files};
   }
 
@@ -126,7 +126,6 @@ class RollupKeeper {
 
   const Upkeep* upkeep_;
   const View* base_;
-  CoarseThreads threads_;
   std::vector<const View*> sources_;
   std::optional<View> added_;
 };

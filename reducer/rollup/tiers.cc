@@ -41,9 +41,8 @@ void keep_tiers(const Upkeep& upkeep) {
   const SegmentRange removed = removed_by(job);
   if (removed.empty() || upkeep.old == nullptr) return;
   idl::View& view = upkeep.view;
-  CoarseThreads threads(job.tuning);
   const auto write = [&](const CoarseChange& change, size_t tier) {
-    write_coarse_view(change, view.schema, upkeep.context, upkeep.transaction, threads,
+    write_coarse_view(change, view.schema, upkeep.context, upkeep.transaction, upkeep.threads,
                       view.tiers[tier]);
   };
 

@@ -3,6 +3,7 @@
 #include "common/job/task_context.h"
 #include "common/store/transaction.h"
 #include "common/store/view.h"
+#include "reducer/rollup/coarse_writer.h"
 
 namespace storyboard {
 
@@ -11,6 +12,7 @@ namespace storyboard {
 struct Upkeep {
   const TaskContext& context;
   Transaction& transaction;
+  CoarseThreads& threads;
   /// Null for a new dataset.
   const View* old;
   /// With the new runs of the finest view, and the old coarse views.

@@ -33,6 +33,13 @@ def test_members_of_any_size_and_level_read_as_their_text(read, threads):
     assert read(saved(b"".join(members)), threads) == read(saved(TEXT))
 
 
+def test_a_file_in_the_order_of_time_may_be_far_larger_than_memory(read):
+    text = TEXT.replace(b",c1\n", b",c0\n").replace(b",c2\n", b",c0\n")
+    for content in (text, text + b"1700000000,1,c0\n"):
+        packed = gzip.compress(content, 1)
+        assert read(saved(packed), "--memory=1MiB", "--shard-bytes=64KiB") == read(saved(content))
+
+
 def test_a_header_or_trailer_may_lie_across_two_reads(read):
     text = TEXT[: TEXT.index(b"\n", 70_000) + 1]
     expected = read(saved(text))
