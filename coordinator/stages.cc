@@ -52,7 +52,7 @@ Inputs add_interval_stages(const idl::Job& job, std::span<const Shard> shards,
   idl::BlobRange plan;
   Inputs fragments;
   const auto segments_of = [&](size_t index) {
-    const idl::BlobRange sorted = output_of(gathers[index], 0);
+    idl::BlobRange sorted = output_of(gathers[index], 0);
     if (!shards[index].is_drafted) return sorted;
     return output_of(add(stage_of(&idl::Stage::__set_draft, {}), {sorted, plan}), 0);
   };

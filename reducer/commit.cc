@@ -84,7 +84,7 @@ bool appends_nothing(const idl::CommitTask& task, const idl::Job& job) {
 
 /// Writes the job's records of one measure, and brings its coarse views up to date. `format` is the
 /// dataset's, and rises if the view needs that.
-idl::CommitResult write_view(const ViewWriter& writer, Upkeep upkeep, uint32_t& format) {
+idl::CommitResult write_view(const ViewWriter& writer, Upkeep& upkeep, uint32_t& format) {
   auto& [context, transaction, threads, old, view, added] = upkeep;
   const idl::Job& job = context.job;
   std::optional<PageFile> states;
@@ -134,10 +134,8 @@ std::vector<idl::CommitResult> write_views(const idl::CommitTask& task, const Da
   in_parallel(writers.size(), threads.count, [&](size_t index) {
     const View* const before =
         old == nullptr ? nullptr : &old->views().at(writers[index].task().view);
-    results[index] =
-        write_view(writers[index],
-                   {context, transaction, threads, before, manifest.views[index], std::nullopt},
-                   formats[index]);
+    Upkeep upkeep{context, transaction, threads, before, manifest.views[index], std::nullopt};
+    results[index] = write_view(writers[index], upkeep, formats[index]);
   });
   for (const uint32_t format : formats) manifest.version = std::max(manifest.version, format);
   return results;
