@@ -3,6 +3,7 @@ project(Storyboard VERSION 0.2.0 LANGUAGES CXX)
 
 option(STORYBOARD_TESTS "Build the tests and the benchmarks' tools" ON)
 option(STORYBOARD_PARQUET "Build what needs Apache Arrow: Parquet, and AWS's profiles and roles" ON)
+option(STORYBOARD_PYTHON "Build the engine for Python" OFF)
 option(STORYBOARD_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 set(STORYBOARD_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
 
@@ -20,6 +21,10 @@ add_subdirectory(worker)
 add_subdirectory(reducer)
 add_subdirectory(coordinator)
 add_subdirectory(cli)
+add_subdirectory(library)
+if(STORYBOARD_PYTHON)
+  add_subdirectory(python/engine)
+endif()
 include(cmake/install.cmake)
 
 if(STORYBOARD_TESTS)

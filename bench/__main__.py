@@ -17,7 +17,7 @@ from bench import (
 )
 from bench.paper import cubes as paper_cubes
 from bench.paper import intervals as paper_intervals
-from bench.peers import fleet, ingest, ranks, times, values
+from bench.peers import fleet, frames, ingest, ranks, times, values
 
 PARTS = {
     "paper-intervals": paper_intervals.main,
@@ -30,6 +30,7 @@ PARTS = {
     "ingest-csv": ingest.fleet_csv,
     "ingest-parquet": ingest.fleet_parquet,
     "ingest-log": ingest.log,
+    "ingest-frame": frames.main,
     "rollups-cost": rollups.costs,
     "rollups-bounds": rollups.bounds,
     "rollups-growth": rollups.growth,

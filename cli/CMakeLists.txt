@@ -1,13 +1,12 @@
 storyboard_library(cli DIRECTORY cli EXCEPT /cli/main.cc$
   PUBLIC storyboard::coordinator
   PRIVATE absl::strings Boost::program_options Boost::headers)
+target_compile_definitions(storyboard_cli PUBLIC STORYBOARD_VERSION="${PROJECT_VERSION}")
 
 add_executable(storyboard main.cc)
 target_link_libraries(storyboard PRIVATE storyboard::cli)
 storyboard_warnings(storyboard)
 add_dependencies(storyboard modules)
-set_source_files_properties(options/cluster.cc main.cc PROPERTIES
-                            COMPILE_DEFINITIONS STORYBOARD_VERSION="${PROJECT_VERSION}")
 
 # The man page and the shell's completions are made from the program's own help.
 add_custom_command(

@@ -1,3 +1,12 @@
+# Whoever lacks this has not come through ./run, and likely lacks the rest too.
+find_program(THRIFT_COMPILER thrift)
+if(NOT THRIFT_COMPILER)
+  execute_process(COMMAND bash -c "source scripts/install.sh && packages_for build"
+                  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE packages)
+  message(FATAL_ERROR "Storyboard is compiled against some libraries. On Debian 12, first run\n"
+                      "  sudo apt install ${packages}")
+endif()
+
 find_package(Threads REQUIRED)
 find_package(Boost 1.81 REQUIRED COMPONENTS program_options url)
 find_package(absl REQUIRED)
@@ -18,7 +27,6 @@ pkg_check_modules(zmq REQUIRED IMPORTED_TARGET libzmq)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 find_program(PYTHON python3 REQUIRED)
-find_program(THRIFT_COMPILER thrift REQUIRED)
 find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 add_library(fast_float INTERFACE)
 target_include_directories(fast_float SYSTEM INTERFACE ${FAST_FLOAT_INCLUDE_DIR})

@@ -2,6 +2,9 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# The same objects go into the program, the installed library and Python's engine.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -26,8 +29,44 @@ function(storyboard_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion
                          -Wnon-virtual-dtor -Werror=switch
                          $<$<BOOL:${STORYBOARD_WARNINGS_AS_ERRORS}>:-Werror>)
-  # GCC 12 reports overlapping copies that cannot happen inside std::string's own operators.
-  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  # GCC 12 reports overlapping copies that cannot happen inside std::string's own operators, and
+  # takes a joined source for a header.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-subobject-linkage>)
+endfunction()
+
+# join_sources(VARIABLE NAME DIRECTORY)
+#
+# Most of a compiler's time goes to the headers. So the sources in VARIABLE, which lie in and
+# below DIRECTORY, are compiled through one file for each of its folders. Names that
+# are local to a source therefore have to differ from those of its neighbours. A source with a
+# #define stays by itself.
+function(join_sources variable name directory)
+  set(result ${${variable}})
+  set(folders)
+  foreach(source IN LISTS ${variable})
+    if(NOT source MATCHES "\\.cpp$")  # Thrift's, which may not have been written yet
+      file(STRINGS ${source} defines REGEX "^#define" LIMIT_COUNT 1)
+      if(defines)
+        continue()
+      endif()
+    endif()
+    set_source_files_properties(${source} PROPERTIES HEADER_FILE_ONLY ON)
+    cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${directory} OUTPUT_VARIABLE inside)
+    set(folder ${name})
+    if(inside MATCHES "^([^/]+)/")
+      string(APPEND folder _${CMAKE_MATCH_1})
+    endif()
+    list(APPEND folders ${folder})
+    # A relative path, so that ccache finds the same text in every checkout.
+    cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_BINARY_DIR}/joined)
+    string(APPEND text_of_${folder} "#include \"${source}\"\n")
+  endforeach()
+  list(REMOVE_DUPLICATES folders)
+  foreach(folder IN LISTS folders)
+    file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/joined/${folder}.cc CONTENT "${text_of_${folder}}" @ONLY)
+    list(APPEND result ${PROJECT_BINARY_DIR}/joined/${folder}.cc)
+  endforeach()
+  set(${variable} ${result} PARENT_SCOPE)
 endfunction()
 
 # storyboard_library(NAME DIRECTORY dir [EXCEPT regex] [PUBLIC ...] [PRIVATE ...])
@@ -47,6 +86,7 @@ function(storyboard_library name)
   if(ARG_EXCEPT)
     list(FILTER sources EXCLUDE REGEX ${ARG_EXCEPT})
   endif()
+  join_sources(sources ${name} ${PROJECT_SOURCE_DIR}/${ARG_DIRECTORY})
   add_library(storyboard_${name} STATIC ${sources})
   add_library(storyboard::${name} ALIAS storyboard_${name})
   target_include_directories(storyboard_${name} PUBLIC ${view})
@@ -54,11 +94,11 @@ function(storyboard_library name)
   storyboard_warnings(storyboard_${name})
 endfunction()
 
-# Modules are in the same place beside bin/ when built and when installed.
+# Libraries and modules are in the same place beside bin/ when built and when installed.
 set(STORYBOARD_MODULE_DIR ${CMAKE_INSTALL_LIBDIR}/storyboard)
 cmake_path(RELATIVE_PATH CMAKE_INSTALL_FULL_LIBDIR BASE_DIRECTORY ${CMAKE_INSTALL_FULL_BINDIR}
-           OUTPUT_VARIABLE STORYBOARD_MODULE_PATH)
-string(APPEND STORYBOARD_MODULE_PATH /storyboard)
+           OUTPUT_VARIABLE STORYBOARD_LIBRARY_PATH)
+set(STORYBOARD_LIBRARY_DIR ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${STORYBOARD_LIBRARY_PATH})
 add_custom_target(modules)
 
 # storyboard_module(NAME SOURCES ... SEES ... LINKS ...)
@@ -71,10 +111,9 @@ function(storyboard_module name)
   list(TRANSFORM ARG_SEES PREPEND ${PROJECT_BINARY_DIR}/include/)
   target_include_directories(storyboard_${name} PRIVATE ${ARG_SEES})
   target_link_libraries(storyboard_${name} PRIVATE ${ARG_LINKS})
-  set_target_properties(storyboard_${name} PROPERTIES CXX_VISIBILITY_PRESET hidden
-    INSTALL_RPATH $ORIGIN
-    LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${STORYBOARD_MODULE_PATH})
+  set_target_properties(storyboard_${name} PROPERTIES INSTALL_RPATH $ORIGIN
+    LIBRARY_OUTPUT_DIRECTORY ${STORYBOARD_LIBRARY_DIR}/storyboard)
   storyboard_warnings(storyboard_${name})
   add_dependencies(modules storyboard_${name})
-  install(TARGETS storyboard_${name} DESTINATION ${STORYBOARD_MODULE_DIR})
+  install(TARGETS storyboard_${name} DESTINATION ${STORYBOARD_MODULE_DIR} COMPONENT engine)
 endfunction()

@@ -2,8 +2,7 @@ storyboard_library(base DIRECTORY common/base
   PUBLIC fmt::fmt Threads::Threads
   PRIVATE absl::strings simdjson::simdjson PkgConfig::thrift PkgConfig::xxhash Boost::headers
           ${CMAKE_DL_LIBS})
-set_source_files_properties(base/module.cc PROPERTIES
-  COMPILE_DEFINITIONS STORYBOARD_MODULE_PATH="${STORYBOARD_MODULE_PATH}")
+target_compile_definitions(storyboard_base PRIVATE STORYBOARD_LIBRARY_PATH="${STORYBOARD_LIBRARY_PATH}")
 
 storyboard_library(summary DIRECTORY common/summary
   PUBLIC storyboard::base absl::flat_hash_map absl::flat_hash_set absl::function_ref
@@ -28,8 +27,8 @@ storyboard_library(s3 DIRECTORY common/s3 EXCEPT /s3/modules/
 storyboard_module(http SOURCES s3/modules/http.cc SEES s3 LINKS PkgConfig::curl)
 if(STORYBOARD_PARQUET)
   file(GLOB sources CONFIGURE_DEPENDS input/parquet/module/*.cc)
-  storyboard_module(parquet SOURCES ${sources} SEES base input
-                    LINKS storyboard::arrow absl::civil_time fmt::fmt)
+  storyboard_module(parquet SOURCES ${sources} input/table/logical_type.cc input/table/typed_column.cc
+                    SEES base input LINKS storyboard::arrow absl::civil_time fmt::fmt)
 endif()
 if(TARGET storyboard::arrow_s3)
   storyboard_module(aws SOURCES s3/modules/aws.cc SEES s3 LINKS storyboard::arrow_s3)
@@ -45,18 +44,6 @@ storyboard_library(net DIRECTORY common/net
 
 storyboard_library(client DIRECTORY common/client
   PUBLIC storyboard::net storyboard::idl)
-
-# The client that is installed: the same code, with what it needs of the project linked in.
-set_target_properties(storyboard_base storyboard_net storyboard_client
-                      PROPERTIES POSITION_INDEPENDENT_CODE ON)
-add_library(storyboard_shared_client SHARED $<TARGET_OBJECTS:storyboard_client>)
-# Its types grow with the IDL, so a program has to go on loading the version that it was built with.
-set_target_properties(storyboard_shared_client PROPERTIES OUTPUT_NAME storyboard_client
-  EXPORT_NAME client VERSION ${PROJECT_VERSION}
-  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-target_compile_features(storyboard_shared_client INTERFACE cxx_std_17)
-target_include_directories(storyboard_shared_client INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(storyboard_shared_client PUBLIC PkgConfig::thrift PRIVATE storyboard::net storyboard::idl)
 
 if(STORYBOARD_SANITIZE STREQUAL thread)
   # GCC warns at each of Asio's fences that it cannot see them. That can only add reports.

@@ -7,6 +7,7 @@
 #include "common/base/text.h"
 #include "common/input/files/paths.h"
 #include "common/input/files/tables.h"
+#include "common/input/frame/frame.h"
 #include "common/input/intake/picker.h"
 #include "common/input/shaping/rules.h"
 #include "common/input/values/quantity.h"
@@ -109,7 +110,9 @@ std::vector<InspectedFile> inspect_all(const idl::Job& job, std::span<const Sche
         file.format != idl::Format::DESCRIBED)
       request.usual_format = file.format;
   }
-  if (job.mode == idl::WriteMode::APPEND || !job.base.taken.empty()) {
+  // A frame that comes again is told by its records alone.
+  const bool are_files = dynamic_cast<Frame*>(&files) == nullptr;
+  if (are_files && (job.mode == idl::WriteMode::APPEND || !job.base.taken.empty())) {
     using Overlap = Picker::Overlap;
     const bool takes_all = job.allow_duplicate || job.mode != idl::WriteMode::APPEND;
     const Overlap otherwise = takes_all ? Overlap::kTake : Overlap::kRefuse;

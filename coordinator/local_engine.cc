@@ -1,12 +1,14 @@
 #include "coordinator/local_engine.h"
 
 #include <absl/cleanup/cleanup.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <thread>
 
 #include "common/base/deadline.h"
 #include "common/base/unique_id.h"
+#include "common/input/shaping/rules.h"
 #include "common/job/base.h"
 #include "common/job/job.h"
 #include "common/store/transaction.h"
@@ -18,6 +20,7 @@ namespace {
 
 constexpr int kMostRetries = 5;
 constexpr int kMostLostRaces = 20;
+constexpr std::chrono::milliseconds kMoment(10);
 
 }  // namespace
 
@@ -39,17 +42,23 @@ TaskContext LocalEngine::new_context() {
   return {job_, {}, pool_, *files_, stopping_, open_input, writer_};
 }
 
+void LocalEngine::heed_caller() {
+  if (watch_) watch_();
+  if (cancelled_) throw Cancelled();
+}
+
 void LocalEngine::lock_output() {
   // No lock is needed to say that there is no dataset, or something else.
   if (!Transaction::finds_dataset(*files_, job_.output) && !can_create(job_)) return;
   writer_ = files_->writer(job_.output, [&] {
     waiting_ = true;
-    if (cancelled_) throw Cancelled();
+    heed_caller();
   });
   waiting_ = false;
 }
 
-idl::IngestReport LocalEngine::run() {
+idl::IngestReport LocalEngine::run(std::function<void()> watch) {
+  watch_ = std::move(watch);
   const absl::Cleanup unlock = [&] { writer_ = nullptr; };
   // Before any input is touched: what comes through a pipe cannot be read again.
   if (needs_base(job_)) lock_output();
@@ -70,10 +79,29 @@ idl::IngestReport LocalEngine::run() {
 }
 
 void LocalEngine::pause(std::chrono::milliseconds time) {
-  for (const Deadline end = Clock::now() + time; !cancelled_ && Clock::now() < end;)
-    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  for (const Deadline end = Clock::now() + time; Clock::now() < end; heed_caller())
+    std::this_thread::sleep_for(kMoment);
   stopping_ = false;
-  if (cancelled_) throw Cancelled();
+  heed_caller();
+}
+
+void LocalEngine::take_frame(Frame& frame) {
+  const std::vector<Schema> views = views_of(job_);
+  // Whether a time with a comma is one column or two is up to the frame.
+  std::vector<std::string> columns = source_columns(views, true);
+  columns.push_back(views[0].time_column);
+  pool_.give_up(
+      frame.take(columns, resources_.blob_memory() / 2, resources_.scratch, [&](int64_t rows) {
+        frame_rows_ = rows;
+        heed_caller();
+      }));
+  if (frame_rows_ == 0 && job_.mode != idl::WriteMode::APPEND) {
+    throw InputError(fmt::format("{} has no rows; if it is a stream, has it been read before?{}",
+                                 kFrameName,
+                                 job_.mode == idl::WriteMode::REPLACE
+                                     ? "\nTo empty a range, give a CSV file with only a header."
+                                     : ""));
+  }
 }
 
 idl::IngestReport LocalEngine::run_from_base(const idl::Job& given) {
@@ -84,6 +112,8 @@ idl::IngestReport LocalEngine::run_from_base(const idl::Job& given) {
   }
   const TaskOutput checked = run_check(new_context());
   if (needs_base(job_)) job_ = with_base(job_, checked.result.base);
+  if (auto* const frame = dynamic_cast<Frame*>(inputs_); frame != nullptr && frame_rows_ < 0)
+    take_frame(*frame);
   for (int retries = 0;; ++retries) {
     // A file that has been renamed or truncated gives an IoError. So may Commit, after it is done.
     const auto may_retry = [&] {
@@ -112,8 +142,9 @@ idl::IngestReport LocalEngine::attempt() {
   }
   {
     std::vector<std::jthread> others;
-    for (int i = 1; i < resources_.threads; ++i) others.emplace_back([this] { work(); });
-    work();
+    for (int i = watch_ ? 0 : 1; i < resources_.threads; ++i)
+      others.emplace_back([this] { work(); });
+    watch_ ? watch_work() : work();
   }
   if (failure_) std::rethrow_exception(failure_);
   return graph_->report();
@@ -122,8 +153,20 @@ idl::IngestReport LocalEngine::attempt() {
 idl::Progress LocalEngine::progress() const {
   const std::lock_guard lock(mutex_);
   idl::Progress progress = graph_ ? graph_->progress() : idl::Progress();
+  if (!graph_ && frame_rows_ >= 0) {
+    progress.phase = "reading";
+    progress.rows = frame_rows_;
+  }
   if (waiting_) progress.waiting_for = "another writer";
   return progress;
+}
+
+void LocalEngine::watch_work() {
+  for (std::unique_lock lock(mutex_);
+       !changed_.wait_for(lock, kMoment, [&] { return failure_ || graph_->done(); }); lock.lock()) {
+    lock.unlock();
+    watch_();
+  }
 }
 
 void LocalEngine::work() {

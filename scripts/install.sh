@@ -10,7 +10,7 @@ packages_for() {
         libabsl-dev libfast-float-dev libfmt-dev \
         libhwy-dev libsimdjson-dev libxxhash-dev libzstd-dev libgtest-dev librapidcheck-dev \
         liblbfgsb-dev libssl-dev libspdlog-dev prometheus-cpp-dev libzmq3-dev cppzmq-dev libisal-dev \
-        libre2-dev libcurl4-openssl-dev python3-pip ca-certificates
+        libre2-dev libcurl4-openssl-dev python3-pip python3-dev patchelf ca-certificates
       ;;
     python) echo python3 python3-venv ca-certificates git openssl time ;;
     node) command -v npm >/dev/null || echo npm ;;
@@ -18,7 +18,7 @@ packages_for() {
     logs) echo nginx apache2-bin haproxy logrotate ;;
     slurm) echo slurmctld slurmd slurm-client munge ;;
     spark) command -v java >/dev/null || echo openjdk-17-jre-headless procps ;;
-    package) echo dpkg-dev file patchelf python3-pip ;;
+    package) echo dpkg-dev file ;;
     debootstrap) echo debootstrap ;;
     sanitizers) echo clang-16 libclang-rt-16-dev llvm-16 ;;
     namespaces) echo iproute2 mount util-linux ;;

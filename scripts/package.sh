@@ -43,12 +43,25 @@ make_archive() {
   tar -C "$root" --owner=0 --group=0 -czf "$target/storyboard-$version-linux-$(uname -m).tar.gz" bin lib share
 }
 
-make_wheel() {
+make_client_wheel() {
   cp -r python "$work/python"
-  python3 -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "$target" "$work/python"
+  .venv/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "$target" "$work/python"
+}
+
+# auditwheel adds the libraries that the archive has, so the archive's notices go with them.
+make_engine_wheel() {
+  # With the flags of build/, ccache has nearly every object.
+  .venv/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "$work/plain" \
+    --config-settings cmake.define.STORYBOARD_WARNINGS_AS_ERRORS=ON .
+  .venv/bin/auditwheel repair --zip-compression-level 1 --wheel-dir "$work/repaired" "$work"/plain/*.whl \
+    2>"$work/log" || { cat "$work/log" >&2 && return 1; }
+  .venv/bin/wheel unpack --dest "$work/unpacked" "$work"/repaired/*.whl >/dev/null
+  cp -r "$work/archive/share/doc/storyboard/bundled" "$work"/unpacked/*/storyboard_engine/share/doc/storyboard
+  .venv/bin/wheel pack --dest-dir "$target" "$work"/unpacked/* >/dev/null
 }
 
 make_deb
 make_archive
-make_wheel
+make_client_wheel
+make_engine_wheel
 ls -1 "$1"/*

@@ -104,6 +104,9 @@ def check(group: list[Source]) -> bool:
 def main() -> int:
     entries = json.loads((BUILD / "compile_commands.json").read_text())
     commands = {entry["file"]: entry["command"] for entry in entries}
+    for joined in BUILD.glob("joined/*.cc"):
+        for name in re.findall('"(.*)"', joined.read_text()) if str(joined) in commands else ():
+            commands[os.path.normpath(joined.parent / name)] = commands[str(joined)]
     paths = [str(ROOT / name) for name in sys.argv[1:]]
     PASSES.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:

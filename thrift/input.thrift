@@ -24,6 +24,8 @@ enum Format {
   HAPROXY = 12,
   /** Lines as the dataset's `log_format` or `pattern` describes them. Not for a Reading. */
   DESCRIBED = 13,
+  /** The Arrow stream of a job in the caller's own process. Not for a Reading. */
+  FRAME = 14,
 }
 
 enum Compression {

@@ -184,7 +184,7 @@ struct IngestReport {
 }
 
 struct Progress {
-  /** "queued", "scanning", "building" or "committing". */
+  /** "queued", "scanning", "building" or "committing"; before those, "reading" for a frame. */
   1: string phase = "scanning"
   /** Of that phase's tasks. */
   2: i64 done = 0

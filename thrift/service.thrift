@@ -27,6 +27,10 @@ enum ErrorKind {
   DAMAGED = 8,
   /** Anything else. */
   FAILED = 9,
+  /** No server sends these two. A job in the caller's own process cannot ingest its input. */
+  BAD_INPUT = 10,
+  /** The caller has stopped its own job or query. */
+  CANCELLED = 11,
 }
 
 exception ServiceError {

@@ -7,13 +7,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
-import numpy as np
 
 from bench import series, servers, serving, speed
 from bench.peers import engines, sketches
 from bench.peers.ranks import BYTES
 from bench.report import print_table
-from bench.workloads import SEGMENT_SECONDS, SEGMENTS, START
+from bench.workloads import SEGMENT_SECONDS, START
 
 
 def _median_seconds(action: Callable[[], object], repeats: int = 9) -> float:
@@ -25,12 +24,6 @@ def _merge_seconds(sketched: sketches.Sketched, week: slice) -> float:
     kind, parts = sketched.kind, sketched.sketches[week]
     loop = _median_seconds(lambda: kind.merged([kind.empty()] * len(parts)))
     return _median_seconds(lambda: kind.quantile(kind.merged(parts), 0.99)) - loop
-
-
-def _build_seconds(kind: sketches.Kind, data: series.Series) -> float:
-    """With one call for each segment, whose values are in memory already."""
-    parts = [data.part(index).astype(np.float32) for index in range(SEGMENTS)]
-    return _median_seconds(lambda: [kind.empty().update(part) for part in parts], 3)
 
 
 def queries() -> None:
@@ -45,11 +38,9 @@ def queries() -> None:
             "Storyboard, over Thrift": serving.load(server, 1, 2000)["p50"],
             "the same, with an empty cache": cold,
         }
-        builds = {}
         for kind in (sketches.Kll, sketches.Req, sketches.TDigest):
             sketched = sketches.Sketched(kind, data, BYTES)
             times[f"{kind.name}, merged"] = _merge_seconds(sketched, week)
-            builds[kind.name] = _build_seconds(sketched.kind, data)
 
         source, within = root / "latency.csv", f"where time >= {start} and time < {end}"
         keys = "intDiv(time, 300) * 300 as start"
@@ -72,9 +63,4 @@ def queries() -> None:
             [who, f"{1000 * seconds:.2f} ms", f"{seconds / ours:.0f}x"]
             for who, seconds in times.items()
         ],
-    )
-    print_table(
-        "DataSketches on one thread, from 10 million floats in memory: no file is read or written",
-        ["sketch", "time"],
-        [[sketch, f"{seconds:.2f} s"] for sketch, seconds in builds.items()],
     )

@@ -6,7 +6,7 @@
 namespace storyboard {
 namespace {
 
-CommandHelp help() {
+CommandHelp coordinator_help() {
   return {
       R"(Usage: storyboard coordinator --state DIR --input-root DIR [OPTIONS]
 
@@ -29,7 +29,7 @@ and the reducer that have joined it. If it is restarted, it goes on where it was
 }  // namespace
 
 int coordinator_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, help());
+  const auto line = CommandLine::parse(arguments, coordinator_help());
   if (!line) return 0;
   line->expect_no_operands();
   CoordinatorOptions options;

@@ -6,7 +6,7 @@
 namespace storyboard {
 namespace {
 
-CommandHelp help() {
+CommandHelp downsample_help() {
   return {
       R"(Usage: storyboard downsample DATASET --before TIME --segment DURATION [--size N]
 
@@ -30,7 +30,7 @@ Segments of 1d are days of UTC. To keep the days of another zone, take 1h.
 }  // namespace
 
 int downsample_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, help());
+  const auto line = CommandLine::parse(arguments, downsample_help());
   if (!line) return 0;
   idl::Job job;
   job.mode = idl::WriteMode::DOWNSAMPLE;

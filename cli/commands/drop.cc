@@ -5,7 +5,7 @@
 namespace storyboard {
 namespace {
 
-CommandHelp help() {
+CommandHelp drop_help() {
   return {
       R"(Usage: storyboard drop DATASET --before TIME
 
@@ -23,7 +23,7 @@ that are running are not disturbed.
 }  // namespace
 
 int drop_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, help());
+  const auto line = CommandLine::parse(arguments, drop_help());
   if (!line) return 0;
   idl::Job job;
   job.mode = idl::WriteMode::DROP;

@@ -13,7 +13,7 @@
 namespace storyboard {
 namespace {
 
-CommandHelp help() {
+CommandHelp info_help() {
   return {R"(Usage: storyboard info DATASET [--format table|json]
 
 Shows a dataset's options and range, and the records, size and error bounds of each measure.
@@ -165,7 +165,7 @@ std::string info_table(const idl::DatasetInfo& info) {
 }  // namespace
 
 int info_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, help());
+  const auto line = CommandLine::parse(arguments, info_help());
   if (!line) return 0;
   const bool as_json = line->choice("format", {"table", "json"}) == "json";
   const std::string path = line->operand("DATASET");

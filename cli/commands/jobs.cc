@@ -15,7 +15,7 @@ namespace {
 
 using Kind = NamedValue::Kind;
 
-CommandHelp help() {
+CommandHelp jobs_help() {
   return {R"(Usage: storyboard jobs [ID] [--cancel] --coordinator HOST:PORT
 
 Lists a coordinator's jobs and nodes, or shows or cancels one job.
@@ -59,7 +59,7 @@ std::string nodes_table(std::span<const idl::NodeStatus> nodes) {
 }  // namespace
 
 int jobs_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, help());
+  const auto line = CommandLine::parse(arguments, jobs_help());
   if (!line) return 0;
   const bool as_json = line->choice("format", {"table", "json"}) == "json";
   const JobClient client = read_job_client(*line);

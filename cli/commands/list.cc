@@ -9,7 +9,9 @@
 namespace storyboard {
 namespace {
 
-CommandHelp help() {
+using Kind = NamedValue::Kind;
+
+CommandHelp list_help() {
   return {R"(Usage: storyboard list (ROOT | --server HOST:PORT) [--format table|json]
 
 Lists the datasets under a directory, or those of a server and its peers.
@@ -32,7 +34,6 @@ std::string measures_text(const idl::DatasetInfo& info) {
 }
 
 std::string listing_table(const idl::Listing& listing) {
-  using Kind = NamedValue::Kind;
   std::vector<NamedValues> lines;
   for (const idl::DatasetInfo& info : listing.datasets) {
     const Kind time = info.__isset.from_time ? Kind::kText : Kind::kNull;
@@ -54,7 +55,7 @@ std::string listing_table(const idl::Listing& listing) {
 }  // namespace
 
 int list_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, help());
+  const auto line = CommandLine::parse(arguments, list_help());
   if (!line) return 0;
   const bool as_json = line->choice("format", {"table", "json"}) == "json";
   const auto client = read_client(*line);

@@ -19,7 +19,7 @@
 namespace storyboard {
 namespace {
 
-CommandHelp help() {
+CommandHelp peek_help() {
   return {
       R"(Usage: storyboard peek INPUT... [OPTIONS]
 
@@ -106,7 +106,7 @@ std::string command_text(const CommandLine& line, const std::vector<std::string>
   text += " -o dataset";
   for (const std::string& word : proposed)
     text += (word.starts_with('-') && !word.starts_with("--") ? "=" : " ") + shell_word(word);
-  for (const OptionGroup& group : help().groups) {
+  for (const OptionGroup& group : peek_help().groups) {
     for (const Option& option : group.options) {
       for (const std::string& value :
            option.name == "time" ? std::vector<std::string>() : line.all(option.name))
@@ -121,7 +121,7 @@ std::string command_text(const CommandLine& line, const std::vector<std::string>
 }  // namespace
 
 int peek_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, help());
+  const auto line = CommandLine::parse(arguments, peek_help());
   if (!line) return 0;
   if (line->operands().empty()) throw UsageError("name at least one input file");
   const idl::Reading reading = read_reading(*line);

@@ -12,7 +12,7 @@
 namespace storyboard {
 namespace {
 
-CommandHelp help() {
+CommandHelp query_help() {
   std::vector<OptionGroup> groups = query_options();
   groups.back() =
       std::move(groups.back())
@@ -37,7 +37,7 @@ Adds up a dataset's summaries. The true answer lies between each estimate's lowe
 }  // namespace
 
 int query_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, help());
+  const auto line = CommandLine::parse(arguments, query_help());
   if (!line) return 0;
   const std::string path = line->operand("DATASET");
   const std::string format = line->choice("format", {"table", "json", "csv"});

@@ -5,7 +5,7 @@
 namespace storyboard {
 namespace {
 
-CommandHelp help() {
+CommandHelp rollup_help() {
   return {
       R"(Usage: storyboard rollup DATASET [--add [DIM,...]@STEP]... [--remove [DIM,...]@STEP]...
 
@@ -28,7 +28,7 @@ chooses no more. A dataset of format 1 becomes one of format 2.
 }  // namespace
 
 int rollup_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, help());
+  const auto line = CommandLine::parse(arguments, rollup_help());
   if (!line) return 0;
   idl::Job job;
   job.mode = idl::WriteMode::ROLLUP;

@@ -8,7 +8,7 @@
 namespace storyboard {
 namespace {
 
-CommandHelp help() {
+CommandHelp serve_help() {
   return {
       R"(Usage: storyboard serve ROOT [OPTIONS]
 
@@ -62,7 +62,7 @@ std::optional<SiteOptions> read_site(const CommandLine& line) {
 }  // namespace
 
 int serve_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, help());
+  const auto line = CommandLine::parse(arguments, serve_help());
   if (!line) return 0;
   ReducerOptions options;
   options.root = line->operand("ROOT");

@@ -3,7 +3,7 @@
 namespace storyboard {
 namespace {
 
-CommandHelp help() {
+CommandHelp worker_help() {
   return {
       R"(Usage: storyboard worker --coordinator HOST:PORT [OPTIONS]
 
@@ -22,7 +22,7 @@ join or leave in the middle of a job. It needs no access to the input files.
 }  // namespace
 
 int worker_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, help());
+  const auto line = CommandLine::parse(arguments, worker_help());
   if (!line) return 0;
   line->expect_no_operands();
   prepare_daemon(*line);

@@ -16,7 +16,7 @@
 namespace storyboard {
 namespace {
 
-constexpr size_t kPieceBytes = 4 * kMiB;
+constexpr size_t kCopyBytes = 4 * kMiB;
 
 }  // namespace
 
@@ -26,7 +26,7 @@ void drain_stream(const std::string& path, const std::atomic<bool>& cancelled,
   if (path != kStandardInput) pipe.emplace(path, O_RDONLY | O_NONBLOCK);
   pollfd input{pipe ? pipe->descriptor() : STDIN_FILENO, POLLIN, 0};
   if (::isatty(input.fd) != 0) print_note("Reading from the terminal; end with Ctrl-D.\n");
-  std::string piece(kPieceBytes, '\0');
+  std::string piece(kCopyBytes, '\0');
   for (size_t filled = 0;;) {
     if (cancelled) throw Cancelled();
     if (::poll(&input, 1, 100) <= 0) continue;

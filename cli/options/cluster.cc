@@ -85,15 +85,7 @@ ClusterAccess read_access(const CommandLine& line) {
 }
 
 Resources read_resources(const CommandLine& line, int share) {
-  Resources resources;
-  resources.threads = read_threads(line);
-  resources.memory = line.bytes("memory").value_or(default_memory(resources.memory, share));
-  if (resources.memory < kMiB) throw UsageError("--memory must be at least 1MiB");
-  const char* const temporary = ::secure_getenv("TMPDIR");
-  if (temporary != nullptr && *temporary != '\0') resources.scratch = temporary;
-  resources.scratch = line.text("scratch").value_or(resources.scratch);
-  if (line.has("scratch")) File::temporary(resources.scratch);  // fail now, not at the first spill
-  return resources;
+  return resources_of(read_threads(line), line.bytes("memory"), line.text("scratch"), share);
 }
 
 OptionGroup coordinator_options(std::string purpose) {

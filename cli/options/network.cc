@@ -10,6 +10,7 @@
 #include "common/base/file.h"
 #include "common/base/machine.h"
 #include "common/base/text.h"
+#include "common/job/resources.h"
 #include "common/net/log.h"
 
 namespace storyboard {
@@ -102,7 +103,7 @@ void note_missing(const std::vector<idl::Missing>& missing) {
 }
 
 int read_threads(const CommandLine& line) {
-  return static_cast<int>(line.integer("threads", 1, 1024).value_or(usable_cores()));
+  return static_cast<int>(line.integer("threads", 1, kMostThreads).value_or(usable_cores()));
 }
 
 std::vector<Option> daemon_options() {

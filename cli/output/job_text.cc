@@ -9,6 +9,7 @@
 #include "cli/output/time_notes.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/input/frame/frame.h"
 #include "common/job/base.h"
 #include "common/measure/quantiles/buckets/options.h"
 #include "common/store/grain.h"
@@ -22,6 +23,8 @@ std::string progress_text(const idl::Progress& progress) {
   if (progress.total > 0 && (progress.rows > 0 || progress.phase != "committing")) {
     text += fmt::format(" {}%, {}", 100 * progress.done / progress.total,
                         format_count(progress.rows, "row"));
+  } else if (progress.total == 0 && progress.rows > 0) {
+    text += ", " + format_count(progress.rows, "row");
   }
   return progress.waiting_for.empty() ? text
                                       : text + ", waiting for " + printable(progress.waiting_for);
@@ -156,11 +159,13 @@ std::string lost_days_text(const idl::Job& job, const idl::IngestReport& report)
       printable(zone.name()));
 }
 
-std::string reading_text(const idl::IngestReport& report, double seconds) {
+std::string reading_text(const idl::Job& job, const idl::IngestReport& report, double seconds) {
   const idl::RowCounts& rows = report.scan.rows;
   std::string text = fmt::format(
       "Read {} ({}) from {}, {} skipped{}, in {:.2f} s.\n", format_count(rows.total, "row"),
-      format_bytes(report.scan.input_bytes), format_count(report.scan.files, "file"),
+      format_bytes(report.scan.input_bytes),
+      std::ranges::count(job.inputs, kFrameName) > 0 ? std::string(kFrameName)
+                                                     : format_count(report.scan.files, "file"),
       format_count(rows.missing + rows.bad),
       report.measures.size() > 1 && rows.missing + rows.bad > 0 ? " for some measure" : "",
       seconds);
@@ -198,7 +203,7 @@ std::string closing_summary(const idl::Job& job, const idl::IngestReport& report
   if (job.mode == idl::WriteMode::APPEND && report.__isset.base && report.scan.rows.total == 0)
     return fmt::format("The input has no {}rows, so {} is unchanged.\n", job.new_only ? "new " : "",
                        name);
-  std::string text = reading_text(report, seconds) + measures_table(job, report);
+  std::string text = reading_text(job, report, seconds) + measures_table(job, report);
   const std::string contents = is_single ? contents_text(schema, commit)
                                          : format_count(std::ssize(report.measures), "measure");
   if (is_single && schema.__isset.bytes_per_segment && report.base.weight == 0 &&

@@ -28,6 +28,12 @@ class UnsettledInput : public InputError {
   using InputError::InputError;
 };
 
+/// There is no dataset at a path.
+class NoDataset : public Error {
+ public:
+  using Error::Error;
+};
+
 /// Stored or transferred bytes are not what was written.
 class DamagedData : public Error {
  public:

@@ -17,6 +17,8 @@ constexpr int64_t floor_div(int64_t value, int64_t divisor) {
 /// Division that rounds towards plus infinity. `divisor` is positive.
 constexpr int64_t ceil_div(int64_t value, int64_t divisor) { return -floor_div(-value, divisor); }
 
+constexpr double squared(double number) { return number * number; }
+
 /// Maps 0, -1, 1, -2, ... to 0, 1, 2, 3, ...
 constexpr uint64_t zigzag(int64_t value) {
   return (static_cast<uint64_t>(value) << 1) ^ static_cast<uint64_t>(value >> 63);

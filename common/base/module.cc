@@ -2,6 +2,8 @@
 
 #include <dlfcn.h>
 #include <fmt/core.h>
+#include <link.h>
+#include <sys/auxv.h>
 
 #include <filesystem>
 
@@ -10,14 +12,35 @@
 
 namespace storyboard {
 
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The directory of libraries, going by the file that this code is in: one of them, or the program.
+fs::path library_directory() {
+  Dl_info info{};
+  link_map* file = nullptr;
+  ::dladdr1(reinterpret_cast<void*>(&load_module), &info, reinterpret_cast<void**>(&file),
+            RTLD_DL_LINKMAP);
+  std::error_code unknown;
+  if (file != nullptr && *file->l_name != '\0')
+    return fs::absolute(file->l_name, unknown).parent_path();
+  fs::path program = fs::canonical("/proc/self/exe", unknown);
+  // A chroot may have no /proc.
+  if (unknown)
+    program = fs::canonical(reinterpret_cast<const char*>(::getauxval(AT_EXECFN)),
+                            unknown);  // NOLINT(performance-no-int-to-ptr)
+  return unknown ? fs::path() : program.parent_path() / STORYBOARD_LIBRARY_PATH;
+}
+
+}  // namespace
+
 void* load_module(const Module& module) {
   const std::string name = fmt::format("storyboard_{}", module.name);
   // It is where the build and the installation put it, or else on the loader's path.
+  fs::path path = library_directory() / "storyboard" / fmt::format("lib{}.so", name);
   std::error_code unknown;
-  std::filesystem::path path =
-      std::filesystem::read_symlink("/proc/self/exe", unknown).parent_path() /
-      STORYBOARD_MODULE_PATH / fmt::format("lib{}.so", name);
-  if (!std::filesystem::exists(path, unknown)) path = path.filename();
+  if (path.is_relative() || !fs::exists(path, unknown)) path = path.filename();
   void* const library =
       ::dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL | (module.uses_arrow ? RTLD_DEEPBIND : 0));
   void* const entry = library == nullptr ? nullptr : ::dlsym(library, name.c_str());

@@ -7,6 +7,8 @@
 
 namespace storyboard {
 
+constexpr size_t kNotFound = std::string_view::npos;
+
 /// Whether `text` is UTF-8 without zero bytes, as items and dimension values must be.
 bool is_text(std::string_view text);
 

@@ -25,7 +25,7 @@ struct ClientOptions {
 
 /// A client of `storyboard serve`. It connects when first used and again after a connection is
 /// lost, and is safe to share between threads. Every failure is an idl::ServiceError.
-class Client {
+class __attribute__((visibility("default"))) Client {
  public:
   /// `address` is HOST:PORT.
   explicit Client(const std::string& address, const ClientOptions& options = {});

@@ -5,6 +5,7 @@
 #include "common/base/errors.h"
 #include "common/input/columns.h"
 #include "common/input/csv/format.h"
+#include "common/input/frame/frame.h"
 #include "common/input/json/format.h"
 #include "common/input/logs/formats.h"
 #include "common/input/parquet/format.h"
@@ -13,7 +14,8 @@ namespace storyboard {
 
 std::span<const InputFormat> input_formats() {
   static const std::vector<InputFormat> kFormats = [] {
-    std::vector formats = {csv_format(), jsonl_format(), json_format(), parquet_format()};
+    std::vector formats = {csv_format(), jsonl_format(), json_format(), parquet_format(),
+                           frame_format()};
     std::ranges::move(log_formats(), std::back_inserter(formats));
     return formats;
   }();

@@ -29,7 +29,7 @@ struct InspectedFile {
   bool is_splittable = false;
   /// About the bytes of text in a row.
   int64_t row_bytes = 64;
-  /// For Parquet, the rows in each.
+  /// For a table, the rows in each.
   std::vector<int64_t> row_groups;
   /// Unset if its first rows have no times: whether those look like a spreadsheet's days.
   std::optional<bool> has_spreadsheet_days;

@@ -34,6 +34,11 @@ void BlobPool::add_slab() {
   memory_left_ -= kSlabBytes;
 }
 
+void BlobPool::give_up(int64_t bytes) {
+  const std::lock_guard lock(mutex_);
+  memory_left_ -= bytes;
+}
+
 BlobPool::Slot BlobPool::acquire() {
   const std::lock_guard lock(mutex_);
   if (free_memory_.empty() && memory_left_ >= kSlabBytes) add_slab();

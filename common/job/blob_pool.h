@@ -26,6 +26,9 @@ class BlobPool {
 
   BlobPool(int64_t memory_limit, std::string scratch_directory);
 
+  /// Lowers the limit by memory that something else takes.
+  void give_up(int64_t bytes);
+
   Slot acquire();
   void release(std::span<const Slot> slots);
 

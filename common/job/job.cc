@@ -20,7 +20,8 @@ void validate(const idl::Reading& reading, const std::string& zone) {
       reading.delimiter.find_first_of(std::string_view("\"\r\n\0", 4)) != std::string::npos) {
     throw UsageError("--delimiter must be 'tab' or one ASCII character other than a quote");
   }
-  if (reading.__isset.format && reading.format == idl::Format::DESCRIBED)
+  if (reading.__isset.format &&
+      (reading.format == idl::Format::DESCRIBED || reading.format == idl::Format::FRAME))
     throw UsageError("unknown format");
   if (!reading.columns.empty() && !reading.no_header)
     throw UsageError("--columns is for files without a header");

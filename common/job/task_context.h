@@ -1,28 +1,16 @@
 #pragma once
 
-#include <algorithm>
 #include <atomic>
 #include <functional>
 #include <memory>
 #include <vector>
 
 #include "common/job/blob.h"
+#include "common/job/resources.h"
 #include "common/store/storage.h"
 #include "idl/task_types.h"
 
 namespace storyboard {
-
-/// What one process may use.
-struct Resources {
-  int threads = 1;
-  int64_t memory = 2 * kGiB;
-  /// Where blobs go that do not fit in memory.
-  std::string scratch = "/tmp";
-
-  /// Half of the memory is for the tasks at work, up to what they have a use for.
-  int64_t task_memory() const { return std::clamp<int64_t>(memory / 2 / threads, 1, 96 * kMiB); }
-  int64_t blob_memory() const { return memory - threads * task_memory(); }
-};
 
 /// Opens one of a job's inputs.
 using InputOpener = std::function<std::unique_ptr<Source>(const idl::Layout& layout)>;

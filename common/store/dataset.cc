@@ -21,13 +21,13 @@ std::string read_manifest_bytes(const std::string& path, Storage& files) {
   }
   const FileTree::Kind kind = files.kind(path);
   if (kind == FileTree::Kind::kMissing)
-    throw Error(fmt::format("there is no dataset at {}", printable(path)));
+    throw NoDataset(fmt::format("there is no dataset at {}", printable(path)));
   if (kind == FileTree::Kind::kFile) {
-    throw Error(fmt::format("{} is a file; a dataset is a directory made by 'storyboard ingest'",
-                            printable(path)));
+    throw NoDataset(fmt::format(
+        "{} is a file; a dataset is a directory made by 'storyboard ingest'", printable(path)));
   }
-  throw Error(fmt::format("{} is not a dataset: {} is missing", printable(path),
-                          printable(manifest_path(path))));
+  throw NoDataset(fmt::format("{} is not a dataset: {} is missing", printable(path),
+                              printable(manifest_path(path))));
 }
 
 Manifest parse_manifest(const std::string& path, std::string_view bytes) {

@@ -15,7 +15,7 @@ namespace storyboard {
 class Dataset {
  public:
   /// Reads the manifest and opens the runs. Throws DamagedData that names the file at fault, or
-  /// an Error if there is no dataset at `path`.
+  /// NoDataset.
   static Dataset open(const std::string& path, Storage& files = local_file_system());
 
   const Manifest& manifest() const { return manifest_; }

@@ -11,7 +11,7 @@
 namespace storyboard {
 namespace {
 
-constexpr std::string_view kMagic = "STORYMAN";
+constexpr std::string_view kManifestMagic = "STORYMAN";
 constexpr size_t kChecksumBytes = 8;
 
 idl::Manifest to_format_1(const Manifest& manifest) {
@@ -78,7 +78,7 @@ void check(const Manifest& manifest) {
 }  // namespace
 
 std::string encode_manifest(const Manifest& manifest) {
-  std::string bytes(kMagic);
+  std::string bytes(kManifestMagic);
   put_varint(bytes, manifest.version);
   put_string(bytes, manifest.version == 1 ? to_wire(to_format_1(manifest)) : to_wire(manifest));
   put_fixed64(bytes, checksum(bytes));
@@ -87,7 +87,8 @@ std::string encode_manifest(const Manifest& manifest) {
 
 Manifest decode_manifest(std::string_view bytes) {
   ByteReader in(bytes);
-  if (in.take(kMagic.size()) != kMagic) throw DamagedData("it does not start like a manifest");
+  if (in.take(kManifestMagic.size()) != kManifestMagic)
+    throw DamagedData("it does not start like a manifest");
   // Every format keeps the magic, the version and the checksum in these places.
   const std::string_view covered = bytes.substr(0, bytes.size() - kChecksumBytes);
   if (ByteReader(bytes.substr(covered.size())).fixed64() != checksum(covered)) {

@@ -1,7 +1,10 @@
-"""Clients for `storyboard serve` and `storyboard coordinator`."""
+"""Datasets in this process, and clients for `storyboard serve` and `storyboard coordinator`."""
 
 from storyboard.client import Client
+from storyboard.dataset import Dataset, IngestWarning
+from storyboard.engine import Progress
 from storyboard.errors import (
+    BadInput,
     Damaged,
     DeadlineExceeded,
     InvalidRequest,
@@ -13,7 +16,7 @@ from storyboard.errors import (
     Unavailable,
 )
 from storyboard.ingest import Downsample, Drop, Ingest, Rollup
-from storyboard.jobs import JobClient, JobFailed, JobStatus, MeasureCounts
+from storyboard.jobs import JobClient, JobFailed, JobStatus, MeasureCounts, Report
 from storyboard.query import Query
 from storyboard.results import (
     Answer,
@@ -29,9 +32,11 @@ from storyboard.results import (
 
 __all__ = [
     "Answer",
+    "BadInput",
     "Client",
     "CoarseView",
     "Damaged",
+    "Dataset",
     "DatasetInfo",
     "DeadlineExceeded",
     "Downsample",
@@ -39,6 +44,7 @@ __all__ = [
     "Estimate",
     "Grain",
     "Ingest",
+    "IngestWarning",
     "InvalidRequest",
     "JobClient",
     "JobFailed",
@@ -47,7 +53,9 @@ __all__ = [
     "MeasureCounts",
     "Missing",
     "NotFound",
+    "Progress",
     "Query",
+    "Report",
     "Rollup",
     "Row",
     "SchemaMismatch",

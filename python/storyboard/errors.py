@@ -14,7 +14,7 @@ class InvalidRequest(StoryboardError, ValueError):
 
 
 class NotFound(StoryboardError, LookupError):
-    """The server has no such dataset."""
+    """There is no such dataset."""
 
 
 class Unauthenticated(StoryboardError):
@@ -26,7 +26,7 @@ class DeadlineExceeded(StoryboardError, TimeoutError):
 
 
 class TooLarge(StoryboardError):
-    """The reply would be larger than the server allows."""
+    """The reply would be larger, or the query take more memory, than is allowed."""
 
 
 class Unavailable(StoryboardError, ConnectionError):
@@ -41,6 +41,10 @@ class Damaged(StoryboardError):
     """A file of the dataset is damaged."""
 
 
+class BadInput(StoryboardError, ValueError):
+    """A Dataset cannot ingest a file or a frame as it is."""
+
+
 _BY_KIND: dict[int, type[StoryboardError]] = {
     ErrorKind.INVALID_REQUEST: InvalidRequest,
     ErrorKind.NOT_FOUND: NotFound,
@@ -50,6 +54,7 @@ _BY_KIND: dict[int, type[StoryboardError]] = {
     ErrorKind.UNAVAILABLE: Unavailable,
     ErrorKind.SCHEMA_MISMATCH: SchemaMismatch,
     ErrorKind.DAMAGED: Damaged,
+    ErrorKind.BAD_INPUT: BadInput,
 }
 
 

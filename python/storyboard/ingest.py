@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from datetime import date, timedelta
+from datetime import date
 from os import PathLike, fspath
 from typing import Any, Literal
 
@@ -10,7 +10,7 @@ from storyboard import errors
 from storyboard._idl.dataset import ttypes as dataset
 from storyboard._idl.input import ttypes as inputs
 from storyboard._idl.job import ttypes as job
-from storyboard.query import Query, Time, listed, to_filters
+from storyboard.query import Duration, Query, Time, duration, listed, to_filters
 from storyboard.results import Grain
 
 Format = Literal[
@@ -27,6 +27,8 @@ Format = Literal[
     "s3",
     "haproxy",
 ]
+#: One or several. As a text, dimensions and a segment: "region,status@1h" or "@1d".
+Grains = Grain | str | Sequence[Grain | str]
 
 
 @dataclass(frozen=True)
@@ -53,12 +55,12 @@ class Ingest:
     append: bool = False
     new_only: bool = False
     allow_duplicate: bool = False
-    replace: tuple[Time | str, Time | str] | None = None
+    replace: tuple[Time, Time] | None = None
 
     #: A column, or those of a date and a time of day as "date,time".
     time: str | None = None
     timezone: str | None = None
-    segment: timedelta | None = None
+    segment: Duration | None = None
     by: str | Sequence[str] | None = None
     size: int | None = None
     bytes_per_segment: int | None = None
@@ -67,7 +69,7 @@ class Ingest:
     correction: float | None = None
 
     #: The rollups to keep, and no others. By default, a large dataset chooses its own.
-    rollup: Grain | Sequence[Grain] | None = None
+    rollup: Grains | None = None
     no_rollups: bool = False
 
     cube: str | Sequence[str] | None = None
@@ -107,7 +109,7 @@ class Drop:
     """The job of `storyboard drop`."""
 
     dataset: str | PathLike[str]
-    before: Time | str
+    before: Time
 
 
 @dataclass(frozen=True)
@@ -116,8 +118,9 @@ class Rollup:
 
     dataset: str | PathLike[str]
     _: KW_ONLY
-    add: Grain | Sequence[Grain] = ()
-    remove: Grain | Sequence[Grain] | Literal["all"] = ()
+    add: Grains = ()
+    #: Or "all".
+    remove: Grains = ()
 
 
 @dataclass(frozen=True)
@@ -125,8 +128,8 @@ class Downsample:
     """The job of `storyboard downsample`."""
 
     dataset: str | PathLike[str]
-    before: Time | str
-    segment: timedelta
+    before: Time
+    segment: Duration
     size: int | None = None
 
 
@@ -172,22 +175,30 @@ def _made(kind: Any, **fields: object) -> Any:
     return kind(**{name: value for name, value in fields.items() if value is not None})
 
 
-def _time_text(moment: Time | str) -> str:
+def _time_text(moment: Time) -> str:
     return moment.isoformat() if isinstance(moment, date) else str(moment)
 
 
-def _seconds(segment: timedelta) -> int:
+def _seconds(given: Duration) -> int:
+    segment = duration("segment", given)
     if segment.microseconds or not segment:
         raise errors.InvalidRequest("segment must be a whole number of seconds")
     return int(segment.total_seconds())
 
 
-def _grains(grains: object) -> list[Any]:
-    if not all(isinstance(each, Grain) for each in listed(grains)):
-        raise errors.InvalidRequest('a rollup is a Grain, such as Grain(["region"], timedelta(1))')
-    return [
-        dataset.Grain(listed(each.dimensions), _seconds(each.segment)) for each in listed(grains)
-    ]
+def _grain(grain: object) -> Any:
+    if isinstance(grain, Grain):
+        return dataset.Grain(listed(grain.dimensions), _seconds(grain.segment))
+    if not isinstance(grain, str) or "@" not in grain:
+        raise errors.InvalidRequest(
+            f"a rollup is a Grain or a text such as 'region@1h', not {grain!r}"
+        )
+    dimensions, _, segment = grain.rpartition("@")
+    return dataset.Grain(dimensions.split(",") if dimensions else [], _seconds(segment))
+
+
+def _grains(grains: Grains) -> list[Any]:
+    return list(map(_grain, listed(grains)))
 
 
 def _cube(ingest: Ingest) -> Any:

@@ -26,6 +26,21 @@ class MeasureCounts:
 
 
 @dataclass(frozen=True)
+class Report:
+    """What a job did. As a string, it is its `text`."""
+
+    rows: int
+    skipped_rows: int
+    #: Of the dataset, without its prefix state.
+    bytes: int
+    #: What `storyboard ingest` would print.
+    text: str
+
+    def __str__(self) -> str:
+        return self.text.rstrip()
+
+
+@dataclass(frozen=True)
 class JobStatus:
     id: int
     dataset: str
@@ -64,6 +79,14 @@ def _counts(report: Any) -> MeasureCounts:
     )
 
 
+def _skipped(rows: Any) -> int:
+    return int(rows.missing + rows.bad + (rows.left_out or 0))
+
+
+def report_from(reply: Any, text: str) -> Report:
+    return Report(reply.scan.rows.total, _skipped(reply.scan.rows), reply.commit.bytes, text)
+
+
 def _status(reply: Any) -> JobStatus:
     progress, rows = reply.progress, reply.report.scan.rows if reply.report else None
     return JobStatus(
@@ -75,7 +98,7 @@ def _status(reply: Any) -> JobStatus:
         fraction=progress.done / max(progress.total, 1),
         waiting_for=progress.waiting_for,
         rows=progress.rows,
-        skipped_rows=rows.missing + rows.bad + (rows.left_out or 0) if rows else None,
+        skipped_rows=_skipped(rows) if rows else None,
         retries=reply.retries,
         error=reply.error,
         measures=list(map(_counts, reply.report.measures or [reply.report]))

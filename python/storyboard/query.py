@@ -1,7 +1,9 @@
 """Queries, as Python spells them."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Any, Literal, get_args
@@ -10,21 +12,50 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from storyboard._idl.query import ttypes
 from storyboard.errors import InvalidRequest
 
-#: A datetime, the midnight that starts a date, or seconds since 1970.
-Time = datetime | date | float
+#: A datetime, the midnight that starts a date, either in ISO 8601, or seconds since 1970.
+Time = datetime | date | str | float
+#: As a text, a whole number and one of s, m, h, d and w: "5m".
+Duration = timedelta | str
 Text = str | int
 CalendarStep = Literal["day", "week", "month", "quarter", "year"]
+
+_UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
 
 def listed(values: object) -> list[Any]:
     return [values] if isinstance(values, str) or not isinstance(values, Iterable) else list(values)
 
 
+def duration(name: str, value: object) -> timedelta:
+    """`name` is that of the argument."""
+    if isinstance(value, timedelta):
+        return value
+    if isinstance(value, str) and (match := re.fullmatch("([0-9]{1,8})([smhdw])", value)):
+        return timedelta(seconds=int(match[1]) * _UNITS[match[2]])
+    steps = f", or one of {', '.join(get_args(CalendarStep))}" if name == "step" else ""
+    raise InvalidRequest(f"{name} must be a timedelta or a text such as '5m'{steps}; not {value!r}")
+
+
+def _parsed(moment: Time) -> datetime | date | float:
+    if not isinstance(moment, str):
+        return moment
+    with suppress(ValueError):
+        return float(moment)
+    try:
+        return datetime.fromisoformat(moment)
+    except ValueError:
+        raise InvalidRequest(
+            f"start and end take times such as '2024-03-01 10:00', not {moment!r}"
+        ) from None
+
+
 def _has_no_zone(moment: Time | None) -> bool:
-    return isinstance(moment, date) and getattr(moment, "tzinfo", None) is None
+    parsed = moment and _parsed(moment)
+    return isinstance(parsed, date) and getattr(parsed, "tzinfo", None) is None
 
 
-def _seconds(moment: Time, zone: tzinfo) -> float:
+def _seconds(given: Time, zone: tzinfo) -> float:
+    moment = _parsed(given)
     if not isinstance(moment, date):
         return float(moment)
     if not isinstance(moment, datetime):
@@ -56,9 +87,9 @@ class Query:
     start: Time | None = None
     end: Time | None = None
     #: In place of `start`: this long before `end`, or before the end of the dataset.
-    last: timedelta | None = None
+    last: Duration | None = None
     #: A fixed length, or a step of the calendar in `timezone`. Weeks start on Monday.
-    step: timedelta | CalendarStep | None = None
+    step: Duration | CalendarStep | None = None
     #: An IANA name. By default, the dataset's.
     timezone: str | None = None
     where: Mapping[str, Text | Iterable[Text]] | None = None
@@ -88,8 +119,7 @@ def _step(step: timedelta | str | None) -> dict[str, int]:
         return {}
     if step in get_args(CalendarStep):
         return {"calendar_step": getattr(ttypes.CalendarStep, str(step).upper())}
-    if isinstance(step, str):
-        raise InvalidRequest(f"step must be a timedelta or one of {get_args(CalendarStep)}")
+    step = duration("step", step)
     if step.microseconds:
         raise InvalidRequest("step must be a whole number of seconds")
     return {"step_seconds": int(step.total_seconds())}
@@ -126,5 +156,7 @@ def to_thrift(query: Query, zone_name: str = "UTC") -> Any:
         accumulator_size=query.accumulator_size,
         finest=query.finest or None,
         explain=query.explain or None,
-        last_seconds=None if query.last is None else math.ceil(query.last.total_seconds()),
+        last_seconds=None
+        if query.last is None
+        else math.ceil(duration("last", query.last).total_seconds()),
     )

@@ -1,4 +1,4 @@
-"""What a server answers, as plain objects."""
+"""What a dataset answers, as plain objects."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -6,12 +6,14 @@ from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Any, Literal
 from zoneinfo import ZoneInfo
 
+from storyboard import tables
 from storyboard._idl.dataset.ttypes import Measure
 from storyboard._idl.query.ttypes import ViewRole
 from storyboard.errors import InvalidRequest
 
 if TYPE_CHECKING:
     import pandas
+    import pyarrow
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _LAST = datetime.max.replace(tzinfo=UTC) - _EPOCH
@@ -89,6 +91,8 @@ class CoarseView:
 
 @dataclass(frozen=True)
 class Answer:
+    """It prints, and shows in a notebook, as a table."""
+
     rows: list[Row]
     #: The peers that were down, if the client allows partial answers.
     missing: list[Missing]
@@ -109,8 +113,51 @@ class Answer:
         """One line for each result, or for each row that has none."""
         import pandas
 
+        return pandas.DataFrame(self._lines(), columns=self.columns)
+
+    def to_arrow(self) -> "pyarrow.Table":
+        """The same lines. A column has the same type whatever its values are."""
+        import pyarrow
+
+        lines, types = self._lines(), self._types(pyarrow)
+        arrays = [pyarrow.array([line[i] for line in lines], type) for i, type in enumerate(types)]
+        return pyarrow.Table.from_arrays(arrays, names=self.columns)
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.to_arrow().__arrow_c_stream__(requested_schema)
+
+    def __str__(self) -> str:
+        return tables.as_text(self.columns, self._lines(), self.notes)
+
+    def _repr_html_(self) -> str:
+        return tables.as_html(self.columns, self._lines(), self.notes)
+
+    def _types(self, arrow: Any) -> list[Any]:
+        # Dimensions may have any names, so they are told by their place before the last "total".
+        total = len(self.columns) - 1 - self.columns[::-1].index("total")
+        has_times = (
+            self.rows[0].start is not None if self.rows else self.columns[:2] == ["from", "to"]
+        )
+        counts = {"total", "segments", "unlisted_upper"}
+        if "quantile" not in self.columns[total:]:
+            counts |= {"estimate", "lower", "upper"}
+        times = [arrow.timestamp("us", self.timezone)] * (2 * has_times)
+        return (
+            times
+            + [arrow.string()] * (total - len(times))
+            + [
+                arrow.string()
+                if name == "item"
+                else arrow.int64()
+                if name in counts
+                else arrow.float64()
+                for name in self.columns[total:]
+            ]
+        )
+
+    def _lines(self) -> list[list[object]]:
         zone = UTC if self.timezone == "UTC" else ZoneInfo(self.timezone)
-        lines = []
+        lines: list[list[object]] = []
         for row in self.rows:
             facts: list[object] = [each.astimezone(zone) for each in (row.start, row.end) if each]
             facts += [*row.group.values(), row.total, row.segments, row.confidence]
@@ -122,7 +169,7 @@ class Answer:
             lines += [
                 facts + each for each in results or [[None] * (len(self.columns) - len(facts))]
             ]
-        return pandas.DataFrame(lines, columns=self.columns)
+        return lines
 
 
 @dataclass(frozen=True)

@@ -80,6 +80,7 @@ Evaluation::Evaluation(const idl::Query& query, const Schema& schema,
 }
 
 void Evaluation::check_deadline() const {
+  if (limits_.cancelled != nullptr && *limits_.cancelled) throw Cancelled();
   if (limits_.deadline != kNever && Clock::now() > limits_.deadline)
     throw DeadlineExceeded("the query was not done by its deadline");
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <atomic>
 #include <memory>
 
 #include "reducer/query/tally/memory.h"
@@ -16,6 +17,8 @@ struct QueryLimits {
   std::shared_ptr<QueryMemory> memory = std::make_shared<QueryMemory>(kDefaultQueryMemory);
   /// The answer is the same with any number.
   int threads = 1;
+  /// Once it is set, the query throws Cancelled.
+  const std::atomic<bool>* cancelled = nullptr;
 
   /// Throws TooLarge if a reply cannot have so many bytes.
   void check_reply(double bytes) const {

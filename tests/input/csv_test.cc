@@ -8,9 +8,6 @@ namespace {
 
 using namespace test;
 
-const auto kQuantiles = idl::Measure::QUANTILES;
-const auto kFrequencies = idl::Measure::FREQUENCIES;
-
 std::map<std::string, int64_t> items_in(std::string_view csv, int64_t split_bytes = 0) {
   idl::Job job = job_for(kFrequencies, 1000);
   job.tuning.split_bytes = split_bytes;

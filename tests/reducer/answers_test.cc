@@ -11,9 +11,6 @@ namespace {
 
 using namespace test;
 
-const auto kQuantiles = idl::Measure::QUANTILES;
-const auto kFrequencies = idl::Measure::FREQUENCIES;
-
 std::string csv_of(const std::vector<std::pair<std::string, int>>& repeats) {
   std::string csv = "time,value,item\n";
   for (const auto& [text, count] : repeats) {

@@ -10,7 +10,6 @@ namespace {
 
 using namespace test;
 
-const auto kQuantiles = idl::Measure::QUANTILES;
 const auto kBalanced = idl::Method::BALANCED;
 
 struct SmallCube {

@@ -22,9 +22,6 @@ namespace {
 using namespace test;
 using Mode = idl::WriteMode;
 
-const auto kQuantiles = idl::Measure::QUANTILES;
-const auto kFrequencies = idl::Measure::FREQUENCIES;
-
 /// Makes a random change to a dataset that ends at minute `now`.
 void change(ChangingDataset& data, std::mt19937_64& random, int64_t& now) {
   const auto below = [&](int64_t limit) { return static_cast<int64_t>(random() % limit); };

@@ -11,6 +11,9 @@
 
 namespace storyboard::test {
 
+constexpr auto kQuantiles = idl::Measure::QUANTILES;
+constexpr auto kFrequencies = idl::Measure::FREQUENCIES;
+
 /// One row of test input, whose columns have these names.
 struct Record {
   int64_t time = 0;

@@ -10,6 +10,7 @@
 #include "common/base/text.h"
 #include "common/input/files/text_window.h"
 #include "common/input/format.h"
+#include "common/input/frame/frame.h"
 
 namespace storyboard {
 namespace {
@@ -127,6 +128,10 @@ idl::Format::type text_format(std::string_view text, const idl::Reading& reading
 
 int64_t sniff(const Source& source, const idl::Reading& reading, idl::Format::type usual,
               idl::Layout& layout) {
+  if (is_frame(source)) {
+    layout.format = idl::Format::FRAME;
+    return 0;
+  }
   std::string start = first_text(source, layout);
   layout.format = reading.format;
   const InputFormat* const known =

@@ -10,8 +10,6 @@
 namespace storyboard {
 namespace {
 
-constexpr std::string_view kSpace = " \t\r\n";
-
 /// Whether the text starts with `first` and then one of `second`, space aside.
 bool opens_with(std::string_view text, char first, std::string_view second) {
   text = skip_json_space(text);
@@ -28,7 +26,7 @@ bool has_object_lines(std::string_view text) {
   for (size_t at = 0, end = 0; at < text.size(); at = end + 1) {
     end = std::min(text.find('\n', at), text.size());
     std::string_view line = text.substr(at, end - at);
-    line = line.substr(0, line.find_last_not_of(kSpace) + 1);
+    line = line.substr(0, line.find_last_not_of(kJsonSpace) + 1);
     const bool is_object =
         line.starts_with('{') && line.ends_with('}') && trimmed(line.substr(1)).starts_with('"');
     any |= is_object;
@@ -43,7 +41,7 @@ bool is_json_lines(std::string_view text, const InputFormat* named) {
     return has_object_lines(text) && (named == nullptr || named->open == open_json);
   std::string_view line = skip_json_space(text).substr(1);
   line = line.substr(0, line.find('\n'));
-  line = line.substr(0, line.find_last_not_of(kSpace) + 1);
+  line = line.substr(0, line.find_last_not_of(kJsonSpace) + 1);
   return line.ends_with('}') || has_object_lines(text) ||
          (!line.empty() && named != nullptr && named->id == idl::Format::JSONL);
 }

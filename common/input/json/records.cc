@@ -9,8 +9,6 @@
 namespace storyboard {
 namespace {
 
-constexpr std::string_view kSpace = " \t\r\n";
-
 /// Where the value at the start of a text ends, going by its quotes and brackets alone.
 struct Reach {
   size_t length = 0;  // 0 if the text ends first
@@ -71,7 +69,7 @@ void add_inner_arrays(std::string_view text, std::vector<std::string> keys,
 }  // namespace
 
 std::string_view skip_json_space(std::string_view text) {
-  return text.substr(std::min(text.find_first_not_of(kSpace), text.size()));
+  return text.substr(std::min(text.find_first_not_of(kJsonSpace), text.size()));
 }
 
 std::string_view first_value(std::string_view text) {
@@ -88,7 +86,7 @@ size_t JsonRecords::take(std::string_view text, std::vector<Record>& records) {
   if (layout_->format == idl::Format::JSONL) return take_lines(text, records);
   size_t at = 0;
   for (size_t step = 1; step > 0 && at < text.size() && !place().fatal; at += step) {
-    if (text[at] == ',' || kSpace.find(text[at]) != std::string_view::npos) {
+    if (text[at] == ',' || kJsonSpace.find(text[at]) != std::string_view::npos) {
       step = 1;
     } else {
       step = in_array_ || layout_->wrapper.empty() ? take_value(text.substr(at), records)

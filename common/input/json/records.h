@@ -10,6 +10,7 @@
 namespace storyboard {
 
 constexpr int kDeepestJson = 1000;
+constexpr std::string_view kJsonSpace = " \t\r\n";
 
 /// The records of JSON Lines are its lines. Those of the format JSON are the values at the top or
 /// in the arrays there; or, if the layout has a wrapper, in those arrays of the objects there.

@@ -12,8 +12,6 @@
 namespace storyboard {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
-
 struct Directive {
   std::string_view letters;
   const char* name;
@@ -61,9 +59,9 @@ std::string name_of(std::string_view argument, std::string_view letters) {
   return letters == "o" ? "sent_" + name : name;
 }
 
-Variable variable_of(std::string_view argument, std::string_view letters) {
+Variable directive_variable(std::string_view argument, std::string_view letters) {
   if (!argument.empty() &&
-      (std::string_view("iCenox").find(letters) != kNone || letters.starts_with("^t")))
+      (std::string_view("iCenox").find(letters) != kNotFound || letters.starts_with("^t")))
     return {name_of(argument, letters)};
   const auto* const known = std::ranges::find(kDirectives, letters, &Directive::letters);
   if (known == kDirectives.end())
@@ -103,7 +101,7 @@ void add_directive(std::string_view& text, LineTemplate& line) {
   skip_conditions();
   std::string_view argument;
   if (text.starts_with('{')) {
-    if (text.find('}') == kNone) throw UsageError("--log-format: a { is never closed");
+    if (text.find('}') == kNotFound) throw UsageError("--log-format: a { is never closed");
     argument = text.substr(1, text.find('}') - 1);
     text.remove_prefix(argument.size() + 2);
     skip_conditions();
@@ -114,7 +112,7 @@ void add_directive(std::string_view& text, LineTemplate& line) {
   if (letters == "%") return line.add_literal("%");
   if (letters == "t") return add_time(argument, line);
   if (letters == "q") line.add({.name = "", .opener = '?', .is_mark = true});
-  line.add(variable_of(argument, letters));
+  line.add(directive_variable(argument, letters));
 }
 
 }  // namespace

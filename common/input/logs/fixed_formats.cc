@@ -1,11 +1,10 @@
 #include <map>
 
+#include "common/base/text.h"
 #include "common/input/logs/servers.h"
 
 namespace storyboard {
 namespace {
-
-constexpr size_t kNone = std::string_view::npos;
 
 /// Any variable that is not `listed` has the shape `others`.
 LineTemplate fixed(std::string_view text, std::map<std::string, Variable> listed, Shape others,
@@ -123,7 +122,7 @@ void split_origin(std::string_view origin, std::span<std::string_view> parts) {
   address_parts("").split(origin.substr(client), parts.subspan(2));
   const std::string_view before = origin.substr(0, client);
   const size_t bracket = before.rfind('[');
-  if (!before.ends_with("]: ") || bracket == kNone) return;
+  if (!before.ends_with("]: ") || bracket == kNotFound) return;
   parts[0] = before.substr(0, bracket).substr(before.rfind(' ', bracket) + 1);
   parts[1] = before.substr(bracket + 1, before.size() - bracket - 4);
 }
@@ -132,7 +131,7 @@ void split_origin(std::string_view origin, std::span<std::string_view> parts) {
 void split_captures(std::string_view captures, std::span<std::string_view> parts) {
   for (std::string_view& part : parts) {
     const size_t end = captures.find("} ");
-    if (!captures.starts_with('{') || end == kNone) return;
+    if (!captures.starts_with('{') || end == kNotFound) return;
     part = captures.substr(1, end - 1);
     captures.remove_prefix(end + 2);
   }

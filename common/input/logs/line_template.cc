@@ -12,12 +12,10 @@
 namespace storyboard {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
-
 void split_target(std::string_view target, std::span<std::string_view> parts) {
   const size_t mark = target.find('?');
   parts[0] = target.substr(0, mark);
-  if (mark != kNone) parts[1] = target.substr(mark + 1);
+  if (mark != kNotFound) parts[1] = target.substr(mark + 1);
 }
 
 /// What is no request at all, as when a client speaks TLS to a plain port, has no parts.
@@ -30,13 +28,13 @@ void split_request(std::string_view request, bool without_host, std::span<std::s
   parts[0] = request.substr(0, space);
   std::string_view target = request.substr(space + 1);
   if (const size_t last = target.rfind(' ');
-      last != kNone && target.substr(last + 1).starts_with("HTTP/")) {
+      last != kNotFound && target.substr(last + 1).starts_with("HTTP/")) {
     parts[3] = target.substr(last + 1);
     target = target.substr(0, last);
   }
   if (target.starts_with(' ') || target.ends_with(' ')) target = trimmed(target);
-  if (const size_t host = without_host && !target.starts_with('/') ? target.find("://") : kNone;
-      host != kNone)
+  if (const size_t host = without_host && !target.starts_with('/') ? target.find("://") : kNotFound;
+      host != kNotFound)
     target.remove_prefix(std::min(target.find_first_of("/? ", host + 3), target.size()));
   split_target(target, parts.subspan(1));
 }
@@ -83,7 +81,7 @@ Parts address_parts(const std::string& name) {
           [](std::string_view address, std::span<std::string_view> parts) {
             const size_t colon = address.rfind(':');
             parts[0] = address.substr(0, colon);
-            if (colon != kNone) parts[1] = address.substr(colon + 1);
+            if (colon != kNotFound) parts[1] = address.substr(colon + 1);
           }};
 }
 
@@ -121,7 +119,7 @@ LineTemplate dollar_template(std::string_view text,
                              const std::function<Variable(const std::string&)>& describe) {
   LineTemplate line;
   while (!text.empty()) {
-    const bool is_braced = text.starts_with("${") && text.find('}') != kNone;
+    const bool is_braced = text.starts_with("${") && text.find('}') != kNotFound;
     const auto in_name = [](char byte) { return absl::ascii_isalnum(byte) || byte == '_'; };
     const size_t end = is_braced ? text.find('}')
                                  : std::ranges::find_if_not(text.substr(1), in_name) - text.begin();

@@ -12,8 +12,6 @@
 namespace storyboard {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
-
 bool is_space(char byte) { return byte == ' ' || byte == '\t'; }
 
 struct Pair {
@@ -23,7 +21,7 @@ struct Pair {
 };
 
 /// Shows `visit` a padded line's pairs until it returns false. Returns the offset of the one at
-/// which it has stopped or that is malformed, or else kNone. A key alone has an empty value.
+/// which it has stopped or that is malformed, or else kNotFound. A key alone has an empty value.
 template <typename Visit>
 size_t for_each_pair(std::string_view line, Visit visit) {
   const auto is_gap = [](Bytes bytes) { return (bytes == ' ') | (bytes == '\t'); };
@@ -42,7 +40,7 @@ size_t for_each_pair(std::string_view line, Visit visit) {
     }
     if (pair.key.empty() || (end < line.size() && !is_space(line[end])) || !visit(pair)) return at;
   }
-  return kNone;
+  return kNotFound;
 }
 
 class LogfmtSyntax final : public LineSyntax {
@@ -61,10 +59,10 @@ class LogfmtSyntax final : public LineSyntax {
       values[position] = value;
       return !is_repeated;
     });
-    if (stop != kNone)
+    if (stop != kNotFound)
       return refuse(line, stop,
                     is_repeated ? "a key that it has not had yet" : R"(key=value or key="value")");
-    return line.find('=') == kNone ? refuse(line, 0, "key=value") : Fit::kRow;
+    return line.find('=') == kNotFound ? refuse(line, 0, "key=value") : Fit::kRow;
   }
 
  private:
@@ -73,7 +71,7 @@ class LogfmtSyntax final : public LineSyntax {
 
 bool is_logfmt_line(std::string_view line) {
   const auto in_key = [](char byte) {
-    return absl::ascii_isalnum(byte) || std::string_view("_.-/@#").find(byte) != kNone;
+    return absl::ascii_isalnum(byte) || std::string_view("_.-/@#").find(byte) != kNotFound;
   };
   const size_t end = std::ranges::find_if_not(line, in_key) - line.begin();
   int pairs = 0;
@@ -81,7 +79,7 @@ bool is_logfmt_line(std::string_view line) {
     pairs += pair.value.empty() ? 0 : 1;
     return true;
   };
-  return line.substr(end).starts_with('=') && for_each_pair(line, count) == kNone && pairs >= 2;
+  return line.substr(end).starts_with('=') && for_each_pair(line, count) == kNotFound && pairs >= 2;
 }
 
 bool is_logfmt(std::string_view start, const InputFormat* /*named*/) {

@@ -10,7 +10,6 @@
 namespace storyboard {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
 /// How often the values of one line may be tried with a later end.
 constexpr int kMostRetries = 64;
 constexpr size_t kLongestLogTime = 36;
@@ -82,7 +81,7 @@ class TemplateSyntax final : public LineSyntax {
   Fit split(std::string_view line, std::span<std::string_view> values) override {
     const size_t count = match(line);
     if (count == 0) return refuse(line, farthest_.offset, expected());
-    size_t parted = kNone;
+    size_t parted = kNotFound;
     for (size_t i = 0; i < wanted_.size(); ++i) {
       const auto& [name, unit, field, part] = wanted_[i];
       const Step& step = steps_[field];
@@ -96,7 +95,7 @@ class TemplateSyntax final : public LineSyntax {
         parts.split(value, parts_);
       }
       if (part >= 0) value = parts_[part];
-      if (step.shape == Shape::kSum && value.find(' ') != kNone) value = keep(sum_of(value));
+      if (step.shape == Shape::kSum && value.find(' ') != kNotFound) value = keep(sum_of(value));
       values[i] = step.shape == Shape::kNumber || step.shape == Shape::kLogTime
                       ? value
                       : decoded(value, line_.escapes);
@@ -120,14 +119,14 @@ class TemplateSyntax final : public LineSyntax {
 
   /// The fields that the line has, or 0 if it does not fit.
   size_t match(std::string_view line) {
-    farthest_ = {0, kNone};
+    farthest_ = {0, kNotFound};
     if (!line.starts_with(line_.opening)) return 0;
     size_t index = 0;
     size_t from = steps_[0].begin = line_.opening.size();
     for (int retries = 0; retries <= kMostRetries;) {
       Step& step = steps_[index];
       step.end = find_end(step, line, from);
-      if (step.end == kNone) {
+      if (step.end == kNotFound) {
         if (from == step.begin) note(step.begin, index);
         if (index == 0) break;
         from = steps_[--index].end + 1;
@@ -149,15 +148,15 @@ class TemplateSyntax final : public LineSyntax {
     return 0;
   }
 
-  /// The first place from `from` on where the value can end, or kNone.
+  /// The first place from `from` on where the value can end, or kNotFound.
   size_t find_end(const Step& step, std::string_view line, size_t from) const {
-    if (from > line.size()) return kNone;
+    if (from > line.size()) return kNotFound;
     size_t last = line.size();  // that its shape allows
     switch (step.shape) {
       case Shape::kQuoted:
         last = line_.escapes == Escapes::kBackslash ? find_quote(line, step.begin)
                                                     : find_byte(line, step.begin, '"');
-        return from <= last && can_end(step, line, last) ? last : kNone;
+        return from <= last && can_end(step, line, last) ? last : kNotFound;
       case Shape::kWordOrQuoted:
         if (line.substr(step.begin).starts_with('"')) return find_own_quote(step, line, from);
         last = find_first(line, step.begin,
@@ -181,11 +180,11 @@ class TemplateSyntax final : public LineSyntax {
         break;
       case Shape::kIsoTime:
         last = end_of_run<in_iso_time>(line, step.begin);
-        if (last < step.begin + 19 || line[step.begin + 10] != 'T') return kNone;
+        if (last < step.begin + 19 || line[step.begin + 10] != 'T') return kNotFound;
         break;
       case Shape::kLogTime:
         if (last < step.begin + 20 || line[step.begin + 2] != '/' || line[step.begin + 6] != '/')
-          return kNone;
+          return kNotFound;
         last = std::min(last, step.begin + kLongestLogTime);
         from = std::max(from, step.begin + 20 + step.spaces);
         return find_after(step, line, from, last);
@@ -201,7 +200,7 @@ class TemplateSyntax final : public LineSyntax {
     }
     // Those shapes have no spaces, or none at which they end.
     if (step.after.empty() || step.after[0] == ' ')
-      return from <= last && can_end(step, line, last) ? last : kNone;
+      return from <= last && can_end(step, line, last) ? last : kNotFound;
     return find_after(step, line, from, last);
   }
 
@@ -217,23 +216,23 @@ class TemplateSyntax final : public LineSyntax {
       at = step.after.empty() ? line.size() : find_byte(line, at, step.after[0]);
       if (at <= last && can_end(step, line, at)) return at;
     }
-    return kNone;
+    return kNotFound;
   }
 
   /// AWS leaves some quotes within quotes as they are.
   static size_t find_own_quote(const Step& step, std::string_view line, size_t from) {
-    for (size_t at = std::max(from, step.begin + 2) - 1; (at = line.find('"', at)) != kNone;) {
+    for (size_t at = std::max(from, step.begin + 2) - 1; (at = line.find('"', at)) != kNotFound;) {
       if (can_end(step, line, ++at)) return at;
     }
-    return kNone;
+    return kNotFound;
   }
 
   void note(size_t offset, size_t index) {
-    if (farthest_.index == kNone || index > farthest_.index) farthest_ = {offset, index};
+    if (farthest_.index == kNotFound || index > farthest_.index) farthest_ = {offset, index};
   }
 
   std::string expected() const {
-    if (farthest_.index == kNone) return in_quotes(line_.opening);
+    if (farthest_.index == kNotFound) return in_quotes(line_.opening);
     if (farthest_.index == steps_.size()) return "its end";
     const auto& [variable, after] = line_.fields[farthest_.index];
     const std::vector<std::string>& parts = variable.parts.names;
@@ -250,7 +249,7 @@ class TemplateSyntax final : public LineSyntax {
   std::vector<std::string_view> parts_;
   struct {
     size_t offset = 0;
-    size_t index = kNone;  // of the step that failed there
+    size_t index = kNotFound;  // of the step that failed there
   } farthest_;
 };
 

@@ -12,13 +12,12 @@
 namespace storyboard {
 namespace {
 
-constexpr size_t kNone = std::string_view::npos;
 constexpr std::string_view kFields = "#Fields:";
 
 std::vector<std::string> names_in(std::string_view directive) {
   std::vector<std::string> names;
   for (size_t at = kFields.size(), end = 0;
-       (at = directive.find_first_not_of(" \t", at)) != kNone && names.size() < kMostColumns;
+       (at = directive.find_first_not_of(" \t", at)) != kNotFound && names.size() < kMostColumns;
        at = end) {
     end = directive.find_first_of(" \t", at);
     names.emplace_back(directive.substr(at, end - at));
@@ -38,12 +37,12 @@ class W3cSyntax final : public LineSyntax {
     if (line.starts_with('#')) return Fit::kNoRow;
     std::ranges::fill(values, line.substr(0, 0));
     // CloudFront has tabs, and then a value may have spaces.
-    const char gap = line.find('\t') == kNone ? ' ' : '\t';
+    const char gap = line.find('\t') == kNotFound ? ' ' : '\t';
     size_t at = 0;
     for (size_t field = 0; field < names_.size(); ++field, ++at) {
       if (gap == ' ') at = std::min(line.find_first_not_of(' ', at), line.size() + 1);
-      const size_t end = at > line.size() ? kNone : end_of_value(line, at, gap);
-      if (end == kNone)
+      const size_t end = at > line.size() ? kNotFound : end_of_value(line, at, gap);
+      if (end == kNotFound)
         return refuse(line, std::min(at, line.size()), "the field " + in_quotes(names_[field]));
       if (positions_[field] < values.size())
         values[positions_[field]] = unquoted(line.substr(at, end - at), gap);
@@ -69,9 +68,9 @@ class W3cSyntax final : public LineSyntax {
   static size_t end_of_value(std::string_view line, size_t at, char gap) {
     if (gap == ' ' && line[at] == '"') {
       size_t end = at + 1;
-      while ((end = line.find('"', end)) != kNone && line.substr(end + 1).starts_with('"'))
+      while ((end = line.find('"', end)) != kNotFound && line.substr(end + 1).starts_with('"'))
         end += 2;
-      if (end != kNone && (end + 1 == line.size() || line[end + 1] == ' ')) return end + 1;
+      if (end != kNotFound && (end + 1 == line.size() || line[end + 1] == ' ')) return end + 1;
     }
     return std::min(line.find(gap, at), line.size());
   }
@@ -107,7 +106,7 @@ void inspect_w3c(const InputFormat::Request& request, InspectedFile& file) {
     if (!line.starts_with(kFields)) return;
     if (layout.first_fields.empty()) layout.first_fields = line;
     for (const std::string& name : names_in(line)) finder.see(name);
-    if (line.find("x-edge-") != kNone)
+    if (line.find("x-edge-") != kNotFound)
       file.units["time-taken"] = file.units["time-to-first-byte"] = "seconds";
   });
 }

@@ -1,13 +1,9 @@
 #include "common/input/parquet/format.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
-#include "common/base/errors.h"
-#include "common/base/text.h"
-#include "common/input/columns.h"
-#include "common/input/parquet/file.h"
+#include "common/base/module.h"
+#include "common/input/table/reader.h"
 
 namespace storyboard {
 namespace {
@@ -20,41 +16,21 @@ bool is_parquet(std::string_view start, const InputFormat* /*named*/) {
          });
 }
 
-void inspect_parquet(const InputFormat::Request& request, InspectedFile& file) {
-  idl::Layout& layout = file.whole.layout;
-  ParquetShape shape = parquet_shape(request.source, layout.path);
-  layout.columns = std::move(shape.columns);
-  file.row_groups = std::move(shape.row_groups);
-  file.whole.stop = std::ssize(file.row_groups);
-  for (size_t column = 0; column < layout.columns.size(); ++column) {
-    if (!shape.obstacles[column].empty()) file.unusable.insert(layout.columns[column]);
-    if (!shape.units[column].empty()) file.units[layout.columns[column]] = shape.units[column];
-  }
-  for (const std::string& name : request.columns) {
-    const std::vector<int> columns = columns_called(layout.columns, name);
-    if (columns.empty()) continue;
-    if (const std::string& obstacle = shape.obstacles[columns[0]]; !obstacle.empty()) {
-      throw InputError(
-          fmt::format("{}: the column {} {}", printable(layout.path), in_quotes(name), obstacle));
-    }
-  }
+/// Arrow takes longer to load than a query takes to answer. So the code that uses it is a module
+/// in module/, which is loaded when the first Parquet file is opened. It throws what Arrow does.
+std::unique_ptr<Table> open_parquet(const Source& source) {
+  using Entry = void(const Source&, std::unique_ptr<Table>&);
+  static auto* const kOpen =
+      reinterpret_cast<Entry*>(load_module({"parquet", "the Parquet reader", true}));
+  std::unique_ptr<Table> table;
+  kOpen(source, table);
+  return table;
 }
 
 }  // namespace
 
 InputFormat parquet_format() {
-  return {.id = idl::Format::PARQUET,
-          .name = "parquet",
-          .title = "Parquet",
-          .row_unit = "row",
-          .endings = {},
-          .is_text = false,
-          .has_local_numbers = false,
-          .splits = InputFormat::Splits::kRowGroups,
-          .lack = InputFormat::Lack::kNulls,
-          .recognizes = is_parquet,
-          .inspect = inspect_parquet,
-          .open = open_parquet};
+  return table_format<open_parquet>(idl::Format::PARQUET, "parquet", "Parquet", is_parquet);
 }
 
 }  // namespace storyboard

@@ -6,6 +6,4 @@ namespace storyboard {
 
 InputFormat parquet_format();
 
-std::unique_ptr<RowReader> open_parquet(const ReadRequest& request);
-
 }  // namespace storyboard

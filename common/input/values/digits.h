@@ -5,6 +5,8 @@
 
 namespace storyboard {
 
+inline bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
+
 // Decimal digits, eight at a time in one word.
 
 constexpr uint64_t kEveryByte = 0x0101010101010101;

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "common/base/text.h"
+#include "common/input/values/digits.h"
 #include "common/input/values/number.h"
 #include "common/summary/coding/decimal.h"
 
@@ -49,8 +50,6 @@ const TimeUnit* time_unit(std::string_view text) {
   }
   return nullptr;
 }
-
-bool is_digit(char byte) { return absl::ascii_isdigit(byte); }
 
 /// Also without the spaces that do not break, which some locales put before a unit.
 std::string_view without_spaces(std::string_view text) {

@@ -14,6 +14,7 @@
 #include "common/base/errors.h"
 #include "common/base/integers.h"
 #include "common/base/text.h"
+#include "common/input/values/digits.h"
 #include "common/input/values/written_time.h"
 
 namespace storyboard {
@@ -21,8 +22,6 @@ namespace {
 
 constexpr absl::CivilSecond kEpoch(1970, 1, 1, 0, 0, 0);
 constexpr std::string_view kSpreadsheetDays = "excel";
-
-bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 
 /// Of the two digits at `at`, or 100 if they are not digits.
 int two_digits(std::string_view text, size_t at) {

@@ -17,13 +17,13 @@ constexpr int kWithinStepBits = 32 - kStepBits;
 /// 2^32 * (1 - cos(pi * i / 1024)) / 2. The cosines come from the recurrence
 /// cos((i+1)a) = 2 cos(a) cos(ia) - cos((i-1)a) in 62-bit fixed point, since libm may vary.
 constexpr auto kArcsineScale = [] {
-  constexpr Int128 kOne = Int128{1} << 62;
+  constexpr Int128 kUnit = Int128{1} << 62;
   constexpr Int128 kCosine = 0x3fffec42c43a03a5;  // round(2^62 * cos(pi / 1024))
   std::array<int64_t, kSteps + 2> table{};
   Int128 previous = kCosine;
-  Int128 cosine = kOne;
+  Int128 cosine = kUnit;
   for (int i = 0; i <= kSteps; ++i) {
-    table[i] = static_cast<int64_t>((kOne - cosine + (Int128{1} << 30)) >> 31);
+    table[i] = static_cast<int64_t>((kUnit - cosine + (Int128{1} << 30)) >> 31);
     const Int128 next = ((kCosine * cosine) >> 61) - previous;
     previous = cosine;
     cosine = next;

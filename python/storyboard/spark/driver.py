@@ -11,7 +11,6 @@ import uuid
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -23,19 +22,10 @@ from thrift.TSerialization import serialize
 
 from storyboard import errors
 from storyboard.ingest import Ingest, to_job
+from storyboard.jobs import Report as Report
 from storyboard.spark import executor
 
 cloudpickle.register_pickle_by_value(executor)
-
-
-@dataclass(frozen=True)
-class Report:
-    rows: int
-    skipped_rows: int
-    #: Of the dataset, without its prefix state.
-    bytes: int
-    #: What `storyboard ingest` would print.
-    text: str
 
 
 def _driver_binary() -> str:

@@ -6,7 +6,7 @@ namespace storyboard {
 
 namespace {
 
-std::shared_ptr<const ReadyPage> decode(const Schema& schema, const PageAt& page, Wanted wanted,
+std::shared_ptr<const ReadyPage> decode(const Schema& schema, const PageAt& page, PagePart wanted,
                                         bool for_ranges) {
   if (is_bare(schema, page.ref->info))
     return std::make_shared<ReadyPage>(page.run->decode_records(schema, *page.ref, wanted.range));
@@ -29,7 +29,7 @@ int64_t cached_bytes(const Schema& schema, const PageInfo& page) {
 }
 
 std::shared_ptr<const ReadyPage> PageCache::get(const Schema& schema, const PageAt& page,
-                                                Wanted wanted, bool kept) {
+                                                PagePart wanted, bool kept) {
   const PageFile::PageRef& ref = *page.ref;
   const Place place = {static_cast<int64_t>(ref.checksum),
                        ref.bytes,

@@ -13,7 +13,7 @@
 namespace storyboard {
 
 /// What is wanted of a page. It may be given with more.
-struct Wanted {
+struct PagePart {
   SegmentRange range = kAllSegments;
   bool histograms = true;
 };
@@ -40,7 +40,7 @@ class PageCache {
 
   /// Throws as PageFile::decode() does. A page that is missing is entered only if it is to be
   /// `kept`. It stays valid after it has been evicted.
-  std::shared_ptr<const ReadyPage> get(const Schema& schema, const PageAt& page, Wanted wanted,
+  std::shared_ptr<const ReadyPage> get(const Schema& schema, const PageAt& page, PagePart wanted,
                                        bool kept);
 
   Counts counts() const;

@@ -4,12 +4,12 @@
 
 #include <memory>
 
-#include "common/input/parquet/file.h"
+#include "common/input/table/table.h"
 
 namespace storyboard {
 
 /// `type` outlives the column.
-std::unique_ptr<ParquetColumn> read_column(const parquet::ColumnDescriptor& type,
-                                           std::unique_ptr<parquet::PageReader> pages, Use use);
+std::unique_ptr<TableColumn> read_column(const parquet::ColumnDescriptor& type,
+                                         std::unique_ptr<parquet::PageReader> pages, Use use);
 
 }  // namespace storyboard

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <array>
 
+#include "common/base/file.h"
 #include "common/base/units.h"
 #include "common/input/parquet/module/column.h"
 
@@ -70,38 +71,65 @@ std::string unit_of(const arrow::DataType& type) {
   return kNames.at(static_cast<const arrow::DurationType&>(type).unit());
 }
 
-class ArrowParquetFile final : public ParquetFile {
+std::string obstacle_of(const parquet::ColumnDescriptor& type) {
+  if (type.max_repetition_level() > 0) return kNotOneValue;
+  return type.logical_type()->is_interval() ? "holds intervals, which are neither numbers nor text"
+                                            : "";
+}
+
+class ParquetTable final : public Table {
  public:
-  explicit ArrowParquetFile(const Source& source)
+  explicit ParquetTable(const Source& source)
       : source_(&source),
         reader_(
             parquet::ParquetFileReader::Open(std::make_shared<SourceFile>(source), properties())),
         footer_(reader_->metadata()) {}
 
-  std::vector<std::string> columns() const override {
-    std::vector<std::string> names(footer_->num_columns());
-    for (int column = 0; column < footer_->num_columns(); ++column) {
+  std::vector<Column> columns() const override {
+    std::vector<Column> columns;
+    for (std::string& unit : units()) {
+      const parquet::ColumnDescriptor& type =
+          *footer_->schema()->Column(static_cast<int>(columns.size()));
       // A list or a map goes by its own name, not by that of its elements.
-      const parquet::schema::Node* node = footer_->schema()->Column(column)->schema_node().get();
+      const parquet::schema::Node* node = type.schema_node().get();
       for (const auto* above = node; above->parent() != nullptr; above = above->parent()) {
         if (above->logical_type()->is_nested()) node = above;
       }
-      names[column] = node->path()->ToDotString();
+      columns.push_back({node->path()->ToDotString(), obstacle_of(type), std::move(unit)});
     }
-    return names;
+    return columns;
   }
 
-  std::string obstacle(int column) const override {
-    const parquet::ColumnDescriptor& type = *footer_->schema()->Column(column);
-    if (type.max_repetition_level() > 0)
-      return "is a list or a map, and not one value for each row";
-    return type.logical_type()->is_interval()
-               ? "holds intervals, which are neither numbers nor text"
-               : "";
+  std::vector<int64_t> row_groups() const override {
+    std::vector<int64_t> rows(footer_->num_row_groups());
+    for (int group = 0; group < footer_->num_row_groups(); ++group) {
+      rows[group] = footer_->RowGroup(group)->num_rows();
+      if (rows[group] < 0 || rows[group] > int64_t{1} << 40)
+        throw std::runtime_error("a row group has an impossible number of rows");
+    }
+    return rows;
   }
 
+  int64_t expect(int row_group, int column) override {
+    const auto group = footer_->RowGroup(row_group);
+    const auto chunk = group->ColumnChunk(column);
+    int64_t begin = chunk->data_page_offset();
+    if (chunk->has_dictionary_page() && chunk->dictionary_page_offset() > 0)
+      begin = std::min(begin, chunk->dictionary_page_offset());
+    const int64_t size = source_->size();
+    const int64_t bytes = std::clamp<int64_t>(chunk->total_compressed_size(), 0, size);
+    if (begin >= 0 && begin < size) source_->expect(begin, begin + bytes);
+    return bytes;
+  }
+
+  std::unique_ptr<TableColumn> open(int row_group, int column, Use use) override {
+    return read_column(*footer_->schema()->Column(column),
+                       reader_->RowGroup(row_group)->GetColumnPageReader(column), use);
+  }
+
+ private:
   // Parquet has no durations. Writers store plain integers, and say more in a schema of their own.
-  std::vector<std::string> units() const override {
+  std::vector<std::string> units() const {
     std::vector<std::string> units(footer_->num_columns());
     const auto& notes = footer_->key_value_metadata();
     if (!notes) return units;
@@ -127,34 +155,6 @@ class ArrowParquetFile final : public ParquetFile {
     return units;
   }
 
-  std::vector<int64_t> row_groups() const override {
-    std::vector<int64_t> rows(footer_->num_row_groups());
-    for (int group = 0; group < footer_->num_row_groups(); ++group) {
-      rows[group] = footer_->RowGroup(group)->num_rows();
-      if (rows[group] < 0 || rows[group] > int64_t{1} << 40)
-        throw std::runtime_error("a row group has an impossible number of rows");
-    }
-    return rows;
-  }
-
-  int64_t expect(int row_group, int column) override {
-    const auto group = footer_->RowGroup(row_group);
-    const auto chunk = group->ColumnChunk(column);
-    int64_t begin = chunk->data_page_offset();
-    if (chunk->has_dictionary_page() && chunk->dictionary_page_offset() > 0)
-      begin = std::min(begin, chunk->dictionary_page_offset());
-    const int64_t size = source_->size();
-    const int64_t bytes = std::clamp<int64_t>(chunk->total_compressed_size(), 0, size);
-    if (begin >= 0 && begin < size) source_->expect(begin, begin + bytes);
-    return bytes;
-  }
-
-  std::unique_ptr<ParquetColumn> open(int row_group, int column, Use use) override {
-    return read_column(*footer_->schema()->Column(column),
-                       reader_->RowGroup(row_group)->GetColumnPageReader(column), use);
-  }
-
- private:
   const Source* source_;
   std::unique_ptr<parquet::ParquetFileReader> reader_;
   std::shared_ptr<parquet::FileMetaData> footer_;
@@ -163,8 +163,8 @@ class ArrowParquetFile final : public ParquetFile {
 }  // namespace
 
 extern "C" __attribute__((visibility("default"))) void storyboard_parquet(
-    const Source& source, std::unique_ptr<ParquetFile>& file) {
-  file = std::make_unique<ArrowParquetFile>(source);
+    const Source& source, std::unique_ptr<Table>& table) {
+  table = std::make_unique<ParquetTable>(source);
 }
 
 }  // namespace storyboard

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "common/base/integers.h"
+
 namespace storyboard {
 namespace {
 
@@ -15,8 +17,6 @@ constexpr double kKeptMisses = 15.0 / 16;
 constexpr double kKeptUsual = 7.0 / 8;
 /// A bucket with less usual weight is forgotten.
 constexpr double kLeastUsual = 1.0 / 16;
-
-double squared(double number) { return number * number; }
 
 }  // namespace
 

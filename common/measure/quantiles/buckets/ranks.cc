@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "common/base/integers.h"
+
 namespace storyboard {
 namespace {
 
@@ -11,8 +13,6 @@ constexpr double kUnevenness = 0.004;
 constexpr size_t kNearEdges = 6;
 /// With less weight, interpolation would only spoil a round number.
 constexpr double kLeastTrust = 0.05;
-
-double squared(double number) { return number * number; }
 
 /// Unlike std::clamp, it takes ends that damaged data has put out of order.
 template <typename Number>

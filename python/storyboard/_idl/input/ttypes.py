@@ -30,6 +30,7 @@ class Format(object):
     S3 = 11
     HAPROXY = 12
     DESCRIBED = 13
+    FRAME = 14
 
     _VALUES_TO_NAMES = {
         1: "CSV",
@@ -45,6 +46,7 @@ class Format(object):
         11: "S3",
         12: "HAPROXY",
         13: "DESCRIBED",
+        14: "FRAME",
     }
 
     _NAMES_TO_VALUES = {
@@ -61,6 +63,7 @@ class Format(object):
         "S3": 11,
         "HAPROXY": 12,
         "DESCRIBED": 13,
+        "FRAME": 14,
     }
 
 

@@ -27,6 +27,8 @@ class ErrorKind(object):
     SCHEMA_MISMATCH = 7
     DAMAGED = 8
     FAILED = 9
+    BAD_INPUT = 10
+    CANCELLED = 11
 
     _VALUES_TO_NAMES = {
         1: "INVALID_REQUEST",
@@ -38,6 +40,8 @@ class ErrorKind(object):
         7: "SCHEMA_MISMATCH",
         8: "DAMAGED",
         9: "FAILED",
+        10: "BAD_INPUT",
+        11: "CANCELLED",
     }
 
     _NAMES_TO_VALUES = {
@@ -50,6 +54,8 @@ class ErrorKind(object):
         "SCHEMA_MISMATCH": 7,
         "DAMAGED": 8,
         "FAILED": 9,
+        "BAD_INPUT": 10,
+        "CANCELLED": 11,
     }
 
 

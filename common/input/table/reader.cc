@@ -1,3 +1,5 @@
+#include "common/input/table/reader.h"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -5,48 +7,36 @@
 #include <numeric>
 
 #include "common/base/errors.h"
-#include "common/base/module.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
-#include "common/input/parquet/file.h"
-#include "common/input/parquet/format.h"
+#include "common/input/columns.h"
 
 namespace storyboard {
 namespace {
 
-constexpr int64_t kBatchRows = 2048;
 /// Row groups are asked for before they are needed, up to this far ahead.
 constexpr int64_t kBytesAhead = 16 * kMiB;
 constexpr size_t kGroupsAhead = 32;
 
-/// Runs `work`, and puts the file's name on what Arrow throws.
 template <typename Work>
-auto in_parquet(const std::string& path, Work work) {
+auto with_name(const idl::Layout& layout, Work work) {
   try {
     return work();
   } catch (const Error&) {
     throw;
   } catch (const std::exception& error) {
-    throw InputError(
-        fmt::format("{} cannot be read as Parquet: {}", printable(path), printable(error.what())));
+    throw InputError(fmt::format("{} cannot be read as {}: {}", printable(layout.path),
+                                 format_of(layout).title, printable(error.what())));
   }
 }
 
-std::unique_ptr<ParquetFile> open_file(const Source& source) {
-  static auto* const kOpen =
-      reinterpret_cast<OpenParquetFile*>(load_module({"parquet", "the Parquet reader", true}));
-  std::unique_ptr<ParquetFile> file;
-  kOpen(source, file);
-  return file;
-}
-
-class ParquetReader final : public RowReader {
+class TableReader final : public RowReader {
  public:
-  explicit ParquetReader(const ReadRequest& request)
+  TableReader(std::unique_ptr<Table> table, const ReadRequest& request)
       : split_(&request.split),
         wanted_(request.wanted),
-        file_(open_file(request.source)),
-        row_groups_(file_->row_groups()),
+        table_(std::move(table)),
+        row_groups_(table_->row_groups()),
         place_{split_->start, split_->start, 0, {}} {
     using Reach = StreamOptions::Reach;
     if (request.stream.reach != Reach::kSample)
@@ -54,7 +44,7 @@ class ParquetReader final : public RowReader {
   }
 
   const Rows* next() override {
-    return in_parquet(split_->layout.path, [&] { return read_batch(); });
+    return with_name(split_->layout, [&] { return read_batch(); });
   }
 
   std::string text_of(int64_t line) const override {
@@ -77,7 +67,7 @@ class ParquetReader final : public RowReader {
       if (ahead_.size() > 1 && std::reduce(ahead_.begin(), ahead_.end()) >= kBytesAhead) break;
       int64_t& bytes = ahead_.emplace_back();
       for (const Wanted& each : wanted_)
-        bytes += file_->expect(static_cast<int>(group), each.column);
+        bytes += table_->expect(static_cast<int>(group), each.column);
     }
   }
 
@@ -90,9 +80,9 @@ class ParquetReader final : public RowReader {
       columns_.clear();
       if (rows_left_ == 0) continue;
       for (const Wanted& each : wanted_)
-        columns_.push_back(file_->open(group, each.column, each.use));
+        columns_.push_back(table_->open(group, each.column, each.use));
     }
-    const int64_t count = std::min(rows_left_, kBatchRows);
+    const int64_t count = std::min(rows_left_, kTableBatchRows);
     lines_.resize(count);
     std::iota(lines_.begin(), lines_.end(), place_.lines);
     rows_left_ -= count;
@@ -106,32 +96,43 @@ class ParquetReader final : public RowReader {
 
   const idl::ScanTask* split_;
   std::vector<Wanted> wanted_;
-  std::unique_ptr<ParquetFile> file_;
+  std::unique_ptr<Table> table_;
   std::vector<int64_t> row_groups_;
   Place place_;
   int64_t reach_ = 0;          // the first row group that is not to be asked for
   std::deque<int64_t> ahead_;  // the bytes asked for, of the row group at hand and the next ones
   int64_t rows_left_ = 0;      // in the row group at hand
-  std::vector<std::unique_ptr<ParquetColumn>> columns_;
+  std::vector<std::unique_ptr<TableColumn>> columns_;
   std::vector<int64_t> lines_;
   Rows rows_;
 };
 
 }  // namespace
 
-ParquetShape parquet_shape(const Source& source, const std::string& path) {
-  return in_parquet(path, [&] {
-    const auto file = open_file(source);
-    ParquetShape shape{file->columns(), file->row_groups(), file->units(), {}};
-    for (int column = 0; column < std::ssize(shape.columns); ++column)
-      shape.obstacles.push_back(file->obstacle(column));
-    return shape;
+void inspect_table(OpenTable* open, const InputFormat::Request& request, InspectedFile& file) {
+  idl::Layout& layout = file.whole.layout;
+  const std::vector<Table::Column> columns = with_name(layout, [&] {
+    const auto table = open(request.source);
+    file.row_groups = table->row_groups();
+    return table->columns();
   });
+  file.whole.stop = std::ssize(file.row_groups);
+  for (const auto& [name, obstacle, unit] : columns) {
+    layout.columns.push_back(name);
+    if (!obstacle.empty()) file.unusable.insert(name);
+    if (!unit.empty()) file.units[name] = unit;
+  }
+  for (const std::string& name : request.columns) {
+    const std::vector<int> found = columns_called(layout.columns, name);
+    if (found.empty() || columns[found[0]].obstacle.empty()) continue;
+    throw InputError(fmt::format("{}: the column {} {}", printable(layout.path), in_quotes(name),
+                                 columns[found[0]].obstacle));
+  }
 }
 
-std::unique_ptr<RowReader> open_parquet(const ReadRequest& request) {
-  return in_parquet(request.split.layout.path,
-                    [&] { return std::make_unique<ParquetReader>(request); });
+std::unique_ptr<RowReader> read_table(OpenTable* open, const ReadRequest& request) {
+  return with_name(request.split.layout,
+                   [&] { return std::make_unique<TableReader>(open(request.source), request); });
 }
 
 }  // namespace storyboard

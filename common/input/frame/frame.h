@@ -1,0 +1,53 @@
+#pragma once
+
+#include <absl/functional/function_ref.h>
+
+#include <memory>
+#include <span>
+#include <string>
+
+#include "common/input/format.h"
+
+struct ArrowArrayStream;
+
+namespace storyboard {
+
+/// What a job's inputs and its messages call a frame.
+constexpr std::string_view kFrameName = "the frame";
+
+/// Rows that come as an Arrow stream, as a tree with one file.
+///
+/// A stream can be read only once and in order, while a job looks at its input, cuts it into splits
+/// and may start again. So all of the stream is taken first. Its batches are kept as they are,
+/// without a copy, while they fit in memory. Of later ones, the job's columns go to a scratch file.
+class Frame final : public FileTree {
+ public:
+  /// Takes the stream over, and releases it in the end.
+  explicit Frame(ArrowArrayStream& stream);
+  ~Frame() override;
+
+  /// Reads the stream to its end on this thread, and returns the bytes of memory that it keeps.
+  /// Only the columns that are `wanted` can be read afterwards. Tells `taken` the rows so far every
+  /// moment, which throws to give up. Throws an InputError if the stream fails. Call it once.
+  int64_t take(std::span<const std::string> wanted, int64_t memory, const std::string& scratch,
+               absl::FunctionRef<void(int64_t)> taken);
+
+  Kind kind(const std::string& path) override {
+    return path == kFrameName ? Kind::kFile : Kind::kMissing;
+  }
+  std::vector<std::string> list(const std::string& /*directory*/) override { return {}; }
+  std::unique_ptr<Source> open(const std::string& path) override;
+  Place locate(const std::string& /*path*/) override { return {}; }
+
+  struct Contents;
+
+ private:
+  std::unique_ptr<Contents> contents_;
+};
+
+/// Whether a Frame has opened it. It has a size, but only its format can read it.
+bool is_frame(const Source& source);
+
+InputFormat frame_format();
+
+}  // namespace storyboard

@@ -1,0 +1,216 @@
+"""A dataset that this process writes and queries itself."""
+
+import difflib
+import inspect
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import wraps
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
+
+from storyboard import errors, results
+from storyboard._idl.dataset.ttypes import Schema
+from storyboard._idl.job.ttypes import IngestReport
+from storyboard._idl.query.ttypes import Answer, DatasetInfo
+from storyboard.arguments import encoded, with_arguments
+from storyboard.engine import Engine, Running, decoded
+from storyboard.ingest import Downsample, Drop, Ingest, Rollup, to_job
+from storyboard.jobs import Report, report_from
+from storyboard.query import Query, Time, listed, needs_zone, to_thrift
+
+
+class Frame(Protocol):
+    """A table of pandas, Polars, PyArrow, DuckDB or any other library that speaks Arrow."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
+
+
+Place = str | os.PathLike[str]
+Source = Frame | Place | Iterable[Place]
+
+
+class IngestWarning(UserWarning):
+    """A job skipped rows, or did something that is allowed but likely not meant."""
+
+
+# Each method takes the fields of one of these as its arguments.
+
+
+@dataclass(frozen=True)
+class _Ingest(Running, Ingest): ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Replace(_Ingest):
+    start: Time
+    end: Time
+
+
+@dataclass(frozen=True)
+class _Drop(Running, Drop): ...
+
+
+@dataclass(frozen=True)
+class _Rollup(Running, Rollup): ...
+
+
+@dataclass(frozen=True)
+class _Downsample(Running, Downsample): ...
+
+
+@dataclass(frozen=True)
+class _Query(Running, Query): ...
+
+
+_P = ParamSpec("_P")
+_A = TypeVar("_A")
+_B = TypeVar("_B")
+_R = TypeVar("_R")
+
+
+def _borrowing(kind: Any, own: int) -> Any:
+    """Gives a function the arguments of `kind`, in place of all but its first `own`."""
+
+    def decorate(function: Any) -> Any:
+        mine, theirs = inspect.signature(function), inspect.signature(kind)
+        parameters = [*mine.parameters.values()][:own] + [*theirs.parameters.values()][own:]
+        signature = mine.replace(parameters=parameters)
+
+        @wraps(function)
+        def checked(*arguments: object, **options: object) -> Any:
+            try:
+                signature.bind(*arguments, **options)
+            except TypeError as error:
+                unknown = [name for name in options if name not in signature.parameters]
+                close = unknown and difflib.get_close_matches(unknown[0], signature.parameters)
+                hint = f". Did you mean {close[0]!r}?" if close else ""
+                raise TypeError(f"{function.__name__}(): {error}{hint}") from None
+            return function(*arguments, **options)
+
+        checked.__signature__ = signature  # type: ignore[attr-defined]
+        return checked
+
+    return decorate
+
+
+def _like(
+    kind: Callable[Concatenate[Any, _P], object],
+) -> Callable[[Callable[..., _R]], Callable[Concatenate[Any, _P], _R]]:
+    return _borrowing(kind, 1)  # type: ignore[no-any-return]
+
+
+def _like_ingest(
+    kind: Callable[Concatenate[Any, Any, _P], object],
+) -> Callable[[Callable[Concatenate[_A, _B, ...], _R]], Callable[Concatenate[_A, _B, _P], _R]]:
+    return _borrowing(kind, 2)  # type: ignore[no-any-return]
+
+
+def _paths(source: Any) -> list[Place]:
+    """A frame has none."""
+    if hasattr(source, "__arrow_c_stream__"):
+        return []
+    is_list = isinstance(source, list | tuple | set | Iterator)
+    paths = listed(source) if is_list else [source]
+    if all(isinstance(path, str | os.PathLike) for path in paths):
+        return paths
+    raise TypeError(
+        f"source is a path, a list of paths, or a table with __arrow_c_stream__; not this "
+        f"{type(source).__name__}. pyarrow.table() and pyarrow.RecordBatchReader make such tables"
+    )
+
+
+class Dataset:
+    """A dataset in a directory or at s3://BUCKET/PREFIX. It needs no server, but the package
+    storyboard-engine. Threads may share it. A failure is a StoryboardError, and changes nothing.
+
+    >>> Dataset.ingest(frame, "latency", quantiles="ms", time="ts", segment="5m")
+    >>> Dataset("latency").query(quantiles=[0.5, 0.99], step="day").to_pandas()
+    """
+
+    #: Absolute, so that changing the working directory does no harm.
+    path: str
+    #: Of the last job that this object ran.
+    report: Report | None = None
+
+    def __init__(self, path: Place) -> None:
+        """Raises NotFound if there is no dataset."""
+        self._attach(path)
+        self._schema()
+
+    def __repr__(self) -> str:
+        return f"Dataset({self.path!r})"
+
+    def __reduce__(self) -> tuple[type["Dataset"], tuple[str]]:
+        return type(self), (self.path,)
+
+    @staticmethod
+    @_like_ingest(_Ingest)
+    def ingest(source: Source, path: Place, /, **options: Any) -> "Dataset":
+        """Summarises a frame, or files, into a dataset, with the options of `Ingest`."""
+        dataset = Dataset.__new__(Dataset)
+        dataset._attach(path)
+        dataset._run(_Ingest(_paths(source), dataset.path, **options), source)
+        return dataset
+
+    @_like_ingest(_Ingest)
+    def append(self, source: Source, /, **options: Any) -> Report:
+        """Adds records. The dataset's own options need not be given again."""
+        job = _Ingest(_paths(source), self.path, **options)
+        return self._run(replace(job, append=True), source)
+
+    @_like_ingest(_Replace)
+    def replace(self, source: Source, /, **options: Any) -> Report:
+        """Swaps the whole segments from `start` up to `end` for these records."""
+        job = _Replace(_paths(source), self.path, **options)
+        return self._run(replace(job, replace=(job.start, job.end)), source)
+
+    @_like(_Drop)
+    def drop(self, *arguments: Any, **options: Any) -> Report:
+        """Removes the segments before a time."""
+        return self._run(_Drop(self.path, *arguments, **options))
+
+    @_like(_Rollup)
+    def rollup(self, **options: Any) -> Report:
+        """Adds or removes rollups, such as "region@1h". With neither, the dataset chooses."""
+        return self._run(_Rollup(self.path, **options))
+
+    @_like(_Downsample)
+    def downsample(self, *arguments: Any, **options: Any) -> Report:
+        """Keeps the records before a time in longer segments."""
+        return self._run(_Downsample(self.path, *arguments, **options))
+
+    @_like(_Query)
+    def query(self, **options: Any) -> results.Answer:
+        """Answers from the latest commit, with the options of `Query`."""
+        query = _Query(self.path, **options)
+        zone = (needs_zone(query) and self._schema().timezone) or "UTC"
+        request, wire = encoded(query, lambda each: to_thrift(each, zone))
+        (reply,) = self._engine.call("ask", wire, query)
+        answer = results.answer_from(decoded(Answer, reply), request)
+        return replace(answer, notes=list(map(with_arguments, answer.notes)))
+
+    def describe(self) -> results.DatasetInfo:
+        """Its measures, dimensions, range and size."""
+        return results.info_from(decoded(DatasetInfo, *self._engine.call("describe")))
+
+    def _attach(self, path: Place) -> None:
+        text = os.fspath(path)
+        if not text:
+            raise errors.InvalidRequest("path is empty; name the dataset's directory")
+        self.path = text if "://" in text else str(Path(text).absolute())
+        self._engine = Engine(self.path)
+
+    def _schema(self) -> Any:
+        return decoded(Schema, *self._engine.call("schema"))
+
+    def _run(self, job: _Ingest | _Drop | _Rollup | _Downsample, source: Any = None) -> Report:
+        _, wire = encoded(job, to_job)
+        stream = source.__arrow_c_stream__() if hasattr(source, "__arrow_c_stream__") else None
+        report, *texts = self._engine.call("run", wire, job, stream)
+        remarks, text = (with_arguments(each.decode()) for each in texts)
+        self.report = report_from(decoded(IngestReport, report), text)
+        if remarks:
+            warnings.warn(remarks.rstrip(), IngestWarning, stacklevel=4)
+        return self.report
