@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <charconv>
 #include <cmath>
 
@@ -14,12 +15,26 @@ namespace {
 constexpr int64_t kExactIntegers = int64_t{1} << 53;
 constexpr int kExactScale = 22;
 
+constexpr double kFinestPower = 1e12;
+
+/// By a float's exponent: the greatest power of ten, from 1 to that, in whose steps no two decimals
+/// are the same float. So one that fits in those steps is the shortest, with zeros after it.
+constexpr auto kFirstPowers = [] {
+  std::array<double, 256> powers{};
+  double spacing = 0x1p-149;  // of the floats with that exponent
+  for (size_t exponent = 0; exponent < powers.size(); spacing *= exponent++ == 0 ? 1 : 2) {
+    double& power = powers[exponent] = kFinestPower;
+    while (power > 1 && power * spacing >= 1) power /= 10;
+  }
+  return powers;
+}();
+
 /// A 32-bit float stands for its shortest decimal, as it does in a CSV export: 0.1 stays 0.1.
 double shortest_decimal(float value) {
   // In this range the products are exact, and the first decimal that fits is the shortest.
   if (std::abs(value) < 0x1p24F) {
-    for (int64_t digits = 1; digits <= 1'000'000'000'000; digits *= 10) {
-      const auto power = static_cast<double>(digits);
+    const double first = kFirstPowers[std::bit_cast<uint32_t>(value) >> 23 & 255];
+    for (double power = first; power <= kFinestPower; power *= 10) {
       constexpr double kRounder = 0x1.8p52;
       const double decimal = (value * power + kRounder - kRounder) / power;
       if (static_cast<float>(decimal) == value) return decimal;
