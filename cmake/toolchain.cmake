@@ -107,6 +107,8 @@ add_custom_target(modules)
 # use only what those define inline.
 function(storyboard_module name)
   cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;SEES;LINKS")
+  list(TRANSFORM ARG_SOURCES PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+  join_sources(ARG_SOURCES ${name}_module ${CMAKE_CURRENT_SOURCE_DIR})
   add_library(storyboard_${name} MODULE ${ARG_SOURCES})
   list(TRANSFORM ARG_SEES PREPEND ${PROJECT_BINARY_DIR}/include/)
   target_include_directories(storyboard_${name} PRIVATE ${ARG_SEES})

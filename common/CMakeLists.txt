@@ -26,7 +26,7 @@ storyboard_library(s3 DIRECTORY common/s3 EXCEPT /s3/modules/
 
 storyboard_module(http SOURCES s3/modules/http.cc SEES s3 LINKS PkgConfig::curl)
 if(STORYBOARD_PARQUET)
-  file(GLOB sources CONFIGURE_DEPENDS input/parquet/module/*.cc)
+  file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS input/parquet/module/*.cc)
   storyboard_module(parquet SOURCES ${sources} input/table/logical_type.cc input/table/typed_column.cc
                     SEES base input LINKS storyboard::arrow absl::civil_time fmt::fmt)
 endif()

@@ -50,10 +50,11 @@ make_client_wheel() {
 
 # auditwheel adds the libraries that the archive has, so the archive's notices go with them.
 make_engine_wheel() {
-  # With the flags of build/, ccache has nearly every object.
-  .venv/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "$work/plain" \
+  # With the compiler's name and the flags that build/ has, ccache knows nearly every object.
+  CXX=${CXX:-c++} .venv/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "$work/plain" \
     --config-settings cmake.define.STORYBOARD_WARNINGS_AS_ERRORS=ON .
-  .venv/bin/auditwheel repair --zip-compression-level 1 --wheel-dir "$work/repaired" "$work"/plain/*.whl \
+  # Debian 12's patchelf is too old for it.
+  PATH=$PWD/.venv/bin:$PATH auditwheel repair --zip-compression-level 1 --wheel-dir "$work/repaired" "$work"/plain/*.whl \
     2>"$work/log" || { cat "$work/log" >&2 && return 1; }
   .venv/bin/wheel unpack --dest "$work/unpacked" "$work"/repaired/*.whl >/dev/null
   cp -r "$work/archive/share/doc/storyboard/bundled" "$work"/unpacked/*/storyboard_engine/share/doc/storyboard

@@ -18,7 +18,14 @@ KLL_SIZES = (200, 8)
 def _ingest(table: pa.Table, threads: int) -> speed.Cost:
     with TemporaryDirectory() as directory:
         return speed.timed(
-            lambda: Dataset.ingest(table, f"{directory}/d", quantiles="value", time="time", segment="5m", threads=threads)
+            lambda: Dataset.ingest(
+                table,
+                f"{directory}/d",
+                quantiles="value",
+                time="time",
+                segment="5m",
+                threads=threads,
+            )
         )
 
 
@@ -45,7 +52,9 @@ def main() -> None:
             repeats=9,
         )
         leads = [f"{each.seconds:.3f} s, {each.seconds / ours.seconds:.2f}x" for each in theirs]
-        rows.append([f"{kind.bit_width} bits", f"{ours.seconds:.3f} s", f"{alone.seconds:.3f} s", *leads])
+        rows.append(
+            [f"{kind.bit_width} bits", f"{ours.seconds:.3f} s", f"{alone.seconds:.3f} s", *leads]
+        )
     print_table(
         "Ingest of 10 million floats with times from an Arrow table, up to a synced dataset",
         ["floats", f"{speed.THREADS} threads", "1 thread", *(f"KLL, k = {k}" for k in KLL_SIZES)],

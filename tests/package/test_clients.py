@@ -2,18 +2,16 @@
 
 import os
 import shutil
-import subprocess
 import sys
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
+from checks import run
 
 from bench.product import BINARY, ROOT
 
 pytestmark = pytest.mark.slow
-
-
-def run(*command, **options):
-    return subprocess.check_output(list(map(str, command)), text=True, **options)
 
 
 def test_a_node_client_generated_from_the_idl_alone(nodes, root, secrets, tmp_path):
@@ -26,7 +24,7 @@ def test_a_node_client_generated_from_the_idl_alone(nodes, root, secrets, tmp_pa
     )
 
 
-def test_an_outside_cmake_project_links_the_installed_client(nodes, root, tmp_path):
+def test_an_outside_cmake_project_links_the_installed_library(nodes, root, tmp_path):
     run("cmake", "--install", BINARY.parent.parent, "--prefix", tmp_path / "prefix")
     run(
         "cmake",
@@ -36,11 +34,17 @@ def test_an_outside_cmake_project_links_the_installed_client(nodes, root, tmp_pa
         "-B",
         tmp_path / "build",
         f"-DCMAKE_PREFIX_PATH={tmp_path}/prefix",
+        f"-DARROW_INCLUDE={pa.get_include()}",
     )
     run("cmake", "--build", tmp_path / "build")
     address = nodes.serve(root).address
     assert run(tmp_path / "build/outside", address, "latency") == "999\n"
     assert "no dataset" in run(tmp_path / "build/outside", address, "nothing")
+
+    pq.write_table(pa.table({"time": range(99), "ms": range(99)}), tmp_path / "in.parquet")
+    printed = run(tmp_path / "build/local", tmp_path / "in.parquet", tmp_path / "data")
+    assert printed.splitlines()[:2] == ["99 rows, median 49", "101 rows, median 50"]
+    assert "already holds a dataset" in printed
 
 
 @pytest.mark.parametrize("source", ["{}/python", "git+file://{}#subdirectory=python"])

@@ -1,77 +1,24 @@
 """The program as other people get it, without the checkout."""
 
-import json
-import os
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
-import duckdb
 import pytest
+from checks import check_main_job, run, s3_variables
 
-from bench import product, s3_store
+from bench import product
 from bench.product import BINARY, ROOT
 
 pytestmark = pytest.mark.slow
 
 
-def run(*command, **options):
-    done = subprocess.run(list(map(str, command)), text=True, capture_output=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def check_main_job(program, directory, seen_as):
-    """`program` sees `directory` under the name `seen_as`."""
-    for name in ("in.csv", "in.parquet"):
-        rows = (
-            "select timestamp '2024-03-01' + to_minutes(range) as time, range as ms from range(99)"
-        )
-        duckdb.execute(f"copy ({rows}) to '{directory / name}'")
-        options = ("--quantiles=ms", "--time=time", "--segment=1h", "--timezone=Europe/Paris")
-        run(
-            *program,
-            "ingest",
-            f"{seen_as}/{name}",
-            "-o",
-            f"{seen_as}/data",
-            "--overwrite",
-            *options,
-        )
-        (row,) = json.loads(
-            run(*program, "query", f"{seen_as}/data", "--quantile=0.5", "--format=json")
-        )["rows"]
-        assert (row["from"], row["results"][0]["estimate"]) == ("2024-02-29T23:00:00Z", 49)
-
-
-@pytest.mark.skipif(os.geteuid() != 0, reason="debootstrap needs root")
-def test_the_archive_and_the_deb_in_a_clean_debian(packages, tmp_path, proxy, place):
-    root = tmp_path / "root"
-    sources = run(
-        "apt-get", "indextargets", "--format=$(REPO_URI)", "Release: bookworm", "Origin: Debian"
-    )
-    run("debootstrap", "--variant=minbase", "bookworm", root, sources.split()[0])
-    inside = (
-        "chroot",
-        root,
-        "env",
-        "-i",
-        "PATH=/usr/sbin:/usr/bin",
-        "DEBIAN_FRONTEND=noninteractive",
-    )
-    with_proc = ("unshare", "--mount", f"--mount-proc={root}/proc", *inside)
-
+def test_the_archive_and_the_deb_in_a_clean_debian(packages, debian, proxy, place):
+    root, inside, with_proc = debian
     run("tar", "-xf", *packages.glob("*.tar.gz"), "-C", root / "opt")
     check_main_job([*with_proc, "/opt/bin/storyboard"], root / "srv", "/srv")
-    # With the keys in a file, S3 takes all the modules.
-    aws = s3_store.environment(proxy.address) | {"AWS_SHARED_CREDENTIALS_FILE": "/srv/keys"}
-    keys = [
-        f"{name.lower()}={aws.pop(name)}" for name in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY")
-    ]
-    (root / "srv/keys").write_text("\n".join(["[default]", *keys]))
-    variables = [f"{name}={value}" for name, value in aws.items()]
+    variables = s3_variables(root, proxy)
     to_s3 = (
         "ingest",
         "/srv/in.parquet",
@@ -108,7 +55,6 @@ def test_the_archive_and_the_deb_in_a_clean_debian(packages, tmp_path, proxy, pl
     run(*inside, "cp", "-r", "/srv/data", "/var/lib/storyboard/datasets")
     run(*inside, "dpkg", "--purge", "storyboard")
     assert (root / "var/lib/storyboard/datasets/data/manifest").exists()
-    shutil.rmtree(root)
 
 
 def test_an_installation_from_a_clone_outlives_it(tmp_path):
@@ -121,8 +67,17 @@ def test_an_installation_from_a_clone_outlives_it(tmp_path):
     check_main_job([moved / "bin/storyboard"], tmp_path, tmp_path)
 
 
-def test_the_wheel_installs_and_queries(packages, nodes, root, tmp_path):
-    run(sys.executable, "-m", "pip", "install", "-q", "--target", tmp_path, *packages.glob("*.whl"))
+def test_the_client_wheel_installs_and_queries(packages, nodes, root, tmp_path):
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        "--target",
+        tmp_path,
+        *packages.glob("*client*.whl"),
+    )
     client = f"storyboard.Client('{nodes.serve(root).address}')"
     script = f"import storyboard; print({client}.describe('latency').records)"
     assert run(sys.executable, "-S", "-c", script, cwd=tmp_path) == "7200\n"

@@ -249,7 +249,9 @@ def test_a_stream_that_fails_half_way_changes_nothing(ingested):
 
 
 def test_what_is_no_table_or_lacks_a_column(ingested):
-    with pytest.raises(BadInput, match=r"the frame has no column 'msec'.*\nIt has 'time', 'ms', 'city'"):
+    with pytest.raises(
+        BadInput, match=r"the frame has no column 'msec'.*\nIt has 'time', 'ms', 'city'"
+    ):
         ingested(pa.table(USUAL), quantiles="msec")
     with pytest.raises(BadInput, match="single column"):
         ingested(pa.chunked_array([[1]]))
