@@ -75,13 +75,12 @@ def main() -> None:
         cluster = servers.Cluster(nodes, Path(directory), source.parent)
         _, reducer, workers = cluster.start(3)
         print(f"Started a coordinator ({cluster.address}), 3 workers and a reducer.")
-        options = ("--quantiles", "dep_delay", *demo.BY_DAY, "--size", "32", "--by", "origin")
-        for arguments in (("ingest", source.name, "-o", "delays", *options), ("jobs",)):
+        for arguments in (("ingest", source.name, "-o", "flights", *demo.BY_DAY), ("jobs",)):
             demo.show(*arguments, cluster.option)
             subprocess.run(product.command(*arguments, cluster.option), check=True)
         tasks = [str(len(worker.events("task_ended"))) for worker in workers]
         print(f"\nThe workers ran {', '.join(tasks)} tasks.")
-        demo.summer_delays(Path("delays"), "--server", reducer.address)
+        demo.delays(Path("flights"), "dep_delay", "month", "--server", reducer.address)
     print("\nStopped them all.")
 
 

@@ -44,8 +44,11 @@ foreach(name arrow parquet arrow_s3)
   set(${name} ${copies}/${own})
   if(NOT EXISTS ${${name}})
     file(MAKE_DIRECTORY ${copies})
-    execute_process(COMMAND ${PATCHELF} --set-soname ${own} ${renamed} --output ${${name}}.new ${original}
+    execute_process(COMMAND ${PATCHELF} --set-soname ${own} --output ${${name}}.new ${original}
                     COMMAND_ERROR_IS_FATAL ANY)
+    if(renamed)  # Debian 12's patchelf mixes the names up if it is asked for both at once.
+      execute_process(COMMAND ${PATCHELF} ${renamed} ${${name}}.new COMMAND_ERROR_IS_FATAL ANY)
+    endif()
     file(RENAME ${${name}}.new ${${name}})
   endif()
   list(APPEND renamed --replace-needed ${file} ${own})

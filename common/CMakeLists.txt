@@ -18,7 +18,7 @@ storyboard_library(input DIRECTORY common/input EXCEPT /parquet/module/
   PRIVATE absl::strings fast_float hwy::hwy simdjson::simdjson PkgConfig::zstd PkgConfig::isal
           PkgConfig::re2)
 
-storyboard_library(store DIRECTORY common/store PUBLIC storyboard::measure)
+storyboard_library(store DIRECTORY common/store PUBLIC storyboard::measure PRIVATE absl::strings)
 
 storyboard_library(s3 DIRECTORY common/s3 EXCEPT /s3/modules/
   PUBLIC storyboard::store

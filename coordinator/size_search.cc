@@ -68,11 +68,13 @@ bool SizeSearch::accepts(const idl::Footprint& footprint, bool may_exceed) {
     sizing_.size = first_size();
     return false;
   } else {
-    throw InputError(
-        fmt::format("--bytes-per-segment {} is too few: with one entry each, the segments take "
-                    "{:.0f} bytes on average{}",
-                    asked_, std::ceil(trial.bytes * asked_ / limit_),
-                    footprint.bucket_bytes > 0 ? ".\nA greater --relative-error takes less." : ""));
+    throw InputError(fmt::format(
+        "--bytes-per-segment {} is too few: with one entry each, the segments take "
+        "{:.0f} bytes on average{}",
+        asked_, std::ceil(trial.bytes * asked_ / limit_),
+        footprint.bucket_bytes > 0
+            ? ".\nA greater --relative-error takes less, and --relative-error off least."
+            : ""));
   }
   if (earlier_.size == 0) earlier_.bytes = buckets;  // what a size of 0 would take
   sizing_.size = next_size(at_share(kAim));

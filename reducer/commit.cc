@@ -137,9 +137,7 @@ std::vector<idl::CommitResult> write_views(const idl::CommitTask& task, const Da
 Weight finer_weight(const idl::Job& job, Weight weight, std::span<const idl::ViewInfo> tiers) {
   const idl::Downsampling& asked = job.downsampling;
   for (const idl::ViewInfo& tier : tiers) {
-    const int64_t seconds = tier.grain.segment_seconds;
-    if (seconds > asked.segment_seconds ||
-        (seconds == asked.segment_seconds && (!asked.__isset.size || tier.size == asked.size)))
+    if (tier.grain.segment_seconds > asked.segment_seconds || fills(asked, tier.grain, tier.size))
       weight -= tier.records;
   }
   return weight;

@@ -1,5 +1,6 @@
 #include "common/store/grain.h"
 
+#include <absl/strings/str_split.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -20,11 +21,7 @@ std::optional<Grain> parse_grain(std::string_view text) {
   if (!seconds) return std::nullopt;
   Grain grain;
   grain.segment_seconds = *seconds;
-  for (size_t first = 0; at > 0 && first <= at;) {
-    const size_t end = std::min(text.find(',', first), at);
-    grain.dimensions.emplace_back(text.substr(first, end - first));
-    first = end + 1;
-  }
+  if (at > 0) grain.dimensions = absl::StrSplit(absl::string_view(text.data(), at), ',');
   return grain;
 }
 

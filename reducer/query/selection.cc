@@ -44,11 +44,7 @@ bool Selection::passes(std::string_view series) const {
   return true;
 }
 
-std::optional<std::vector<std::string>> Selection::group_of(
-    std::span<const std::string_view> values) const {
-  for (const auto& [dimension, allowed] : allowed_) {
-    if (!allowed.contains(values[dimension])) return std::nullopt;
-  }
+std::vector<std::string> Selection::group_of(std::span<const std::string_view> values) const {
   std::vector<std::string> group;
   group.reserve(grouped_.size());
   for (const size_t dimension : grouped_) group.emplace_back(values[dimension]);

@@ -19,8 +19,8 @@ class Selection {
   /// Throws a UsageError, which lists the real dimensions, for one that the schema lacks.
   Selection(const idl::Query& query, const Schema& schema);
 
-  /// The values that a series has in the query's groups, or nothing if the filters leave it out.
-  std::optional<std::vector<std::string>> group_of(std::span<const std::string_view> values) const;
+  /// The values that a series has in the query's groups.
+  std::vector<std::string> group_of(std::span<const std::string_view> values) const;
 
   /// Whether the filters keep the series with this key.
   bool passes(std::string_view series) const;

@@ -9,10 +9,8 @@ namespace {
 
 /// The position of the tier that a downsampling fills, which is added if there is none.
 size_t find_target(const idl::Downsampling& asked, idl::View& view) {
-  const auto found = std::ranges::find_if(view.tiers, [&](const idl::CoarseView& tier) {
-    return tier.grain.segment_seconds == asked.segment_seconds &&
-           (!asked.__isset.size || tier.size == asked.size);
-  });
+  const auto found = std::ranges::find_if(
+      view.tiers, [&](const idl::CoarseView& tier) { return fills(asked, tier.grain, tier.size); });
   if (found != view.tiers.end()) return found - view.tiers.begin();
   idl::CoarseView& tier = view.tiers.emplace_back();
   tier.grain.dimensions = view.schema.dimensions;

@@ -28,4 +28,10 @@ void keep_tiers(const Upkeep& upkeep);
 /// `may_choose`, and brings the job's change into those that stay.
 void keep_rollups(const Upkeep& upkeep, bool may_choose);
 
+/// Whether a downsampling fills the tier that has this grain and size.
+inline bool fills(const idl::Downsampling& asked, const idl::Grain& grain, int32_t size) {
+  return grain.segment_seconds == asked.segment_seconds &&
+         (!asked.__isset.size || size == asked.size);
+}
+
 }  // namespace storyboard

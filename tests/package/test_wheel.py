@@ -40,6 +40,8 @@ def test_it_works_in_a_debian_with_only_python_and_beside_other_pyarrows(
             "-m",
             "pip",
             "download",
+            "--python-version=3.11",
+            "--only-binary=:all:",
             "-q",
             "--dest",
             root / "tmp/wheels",

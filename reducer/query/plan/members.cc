@@ -19,8 +19,7 @@ Groups find_groups(std::span<const Supply> supplies, const idl::Query& query, Ch
       std::erase_if(pages,
                     [&](const PageAt& page) { return pieces_in(supply, page.ref->info).empty(); });
       if (pages.empty()) return;
-      const auto [members, is_new] =
-          groups.try_emplace(selection.group_of(dimension_values(key)).value());
+      const auto [members, is_new] = groups.try_emplace(selection.group_of(dimension_values(key)));
       charge.add(
           2 * int64_t{sizeof(Member)} + heap_bytes(pages) +
           (is_new ? kNodeOverhead + int64_t{sizeof *members} + heap_bytes(members->first) : 0));
