@@ -33,7 +33,7 @@ def test_the_cluster_demo_runs():
         [sys.executable, "-m", "bench.cluster"], cwd=product.ROOT, text=True
     )
     assert "committed" in out
-    assert "LGA p99" in out
+    assert "p99 of dep_delay in minutes, by month" in out
 
 
 @pytest.mark.slow

@@ -49,3 +49,19 @@ done
 grow rolled "${measures[@]}" "${intervals[@]}" --rollup @1m --rollup host@2m --rollup @8m
 $storyboard rollup -q "format-$version/rolled" --add @4m
 $storyboard downsample -q "format-$version/rolled" --before 1700000400 --segment 4m --size 4
+
+# ask DATASET OPTION...: a line of the answers. No option needs an escape in JSON.
+ask() {
+  local options answer
+  options=$(printf '"%s", ' "${@:2}")
+  answer=$($storyboard query "format-$version/$1" --format=json "${@:2}" | tr -d '\n')
+  echo "{\"dataset\": \"$1\", \"options\": [${options%, }], \"answer\": $answer}"
+}
+
+for path in "format-$version"/*; do
+  name=${path##*/}
+  ask "$name" --quantile=0.01,0.5,0.99
+  ask "$name" --rank=10,50 --group-by=host
+  [[ $name == quantiles || $name == plain ]] || ask "$name" --top=3 --group-by=host
+  [[ $name == balanced || $name == pps || $name == *-cube ]] || ask "$name" --quantile=0.5 --step=20m
+done >"format-$version-answers.jsonl"

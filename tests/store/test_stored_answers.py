@@ -36,3 +36,16 @@ def test_a_stored_dataset_still_knows_its_file(storyboard):
     Path("in.csv").write_text((DATA / "records.csv").read_text() + "1700009999,1,a,h,z,1\n")
     storyboard("ingest in.csv -o data --append --new-only")
     assert product.info(Path("data"))["records"] == records + 1
+
+
+def test_a_stored_dataset_has_all_that_format_2_adds_and_takes_appends(storyboard):
+    numbers, items = product.info(DATA / "format-2/rolled")["measures"]
+    assert numbers["relative_error"] > 0
+    assert all(each["rollups"] and each["tiers"] for each in (numbers, items))
+
+    shutil.copytree(DATA / "format-2/rolled", "data")
+    Path("in.csv").write_text("time,value,item,host\n1700001150,1,a,a\n")
+    storyboard("ingest in.csv -o data --append")
+    storyboard("verify data")
+    for measure in product.info(Path("data"))["measures"]:
+        assert measure["records"] == numbers["records"] + 1
