@@ -9,7 +9,7 @@ from checks import run
 def bootstrapped(tmp_path_factory):
     if os.geteuid() != 0:
         pytest.skip("debootstrap needs root")
-    root = tmp_path_factory.mktemp("debian")
+    root = tmp_path_factory.mktemp("debian") / "root"
     sources = run(
         "apt-get", "indextargets", "--format=$(REPO_URI)", "Release: bookworm", "Origin: Debian"
     )
