@@ -1,4 +1,14 @@
 cmake_minimum_required(VERSION 3.25)
+
+# Whoever lacks this has not come through ./run, and likely lacks the rest too.
+find_program(THRIFT_COMPILER thrift)
+if(NOT THRIFT_COMPILER)
+  execute_process(COMMAND bash -c "source scripts/install.sh && packages_for build"
+                  WORKING_DIRECTORY ${CMAKE_CURRENT_LIST_DIR} OUTPUT_VARIABLE packages)
+  message(FATAL_ERROR "Storyboard is compiled against some libraries. On Debian 12, first run\n"
+                      "  sudo apt install ${packages}")
+endif()
+
 project(Storyboard VERSION 0.2.0 LANGUAGES CXX)
 
 option(STORYBOARD_TESTS "Build the tests and the benchmarks' tools" ON)

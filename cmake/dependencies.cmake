@@ -1,12 +1,3 @@
-# Whoever lacks this has not come through ./run, and likely lacks the rest too.
-find_program(THRIFT_COMPILER thrift)
-if(NOT THRIFT_COMPILER)
-  execute_process(COMMAND bash -c "source scripts/install.sh && packages_for build"
-                  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE packages)
-  message(FATAL_ERROR "Storyboard is compiled against some libraries. On Debian 12, first run\n"
-                      "  sudo apt install ${packages}")
-endif()
-
 find_package(Threads REQUIRED)
 find_package(Boost 1.81 REQUIRED COMPONENTS program_options url)
 find_package(absl REQUIRED)

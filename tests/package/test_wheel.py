@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 from checks import check_main_job, run, s3_variables
 
-from bench.product import ROOT
+from bench.product import BINARY, ROOT
 
 pytestmark = pytest.mark.slow
 
@@ -19,7 +19,8 @@ OTHER_PYARROWS = ("26.0.0", "21.0.0")
 
 
 def test_auditwheel_finds_it_true_to_its_tag(packages):
-    (wheel,) = packages.glob("*engine*-cp311-abi3-manylinux*.whl")
+    version = run(BINARY, "--version").split()[1]
+    (wheel,) = packages.glob(f"storyboard_engine-{version}-cp311-abi3-manylinux*.whl")
     tag = wheel.stem.split("-")[-1].split(".")[0]
     printed = " ".join(run(sys.executable, "-m", "auditwheel", "show", wheel).split())
     assert f'is consistent with the following platform tag: "{tag}"' in printed
