@@ -12,6 +12,7 @@
 #include "common/job/base.h"
 #include "common/job/job.h"
 #include "common/store/transaction.h"
+#include "coordinator/inputs.h"
 #include "coordinator/run_task.h"
 #include "reducer/tasks.h"
 
@@ -89,12 +90,13 @@ void LocalEngine::take_frame(Frame& frame) {
   const std::vector<Schema> views = views_of(job_);
   // Whether a time with a comma is one column or two is up to the frame.
   std::vector<std::string> columns = source_columns(views, true);
-  columns.push_back(views[0].time_column);
-  pool_.give_up(
-      frame.take(columns, resources_.blob_memory() / 2, resources_.scratch, [&](int64_t rows) {
-        frame_rows_ = rows;
-        heed_caller();
-      }));
+  if (!time_parts(views[0].time_column).empty()) columns.push_back(views[0].time_column);
+  frame.begin(columns);
+  inspect_inputs(job_, frame);  // what is wrong with the columns should not cost the stream
+  pool_.give_up(frame.take(resources_.blob_memory() / 2, resources_.scratch, [&](int64_t rows) {
+    frame_rows_ = rows;
+    heed_caller();
+  }));
   if (frame_rows_ == 0 && job_.mode != idl::WriteMode::APPEND) {
     throw InputError(fmt::format("{} has no rows; if it is a stream, has it been read before?{}",
                                  kFrameName,

@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
 #include <future>
 #include <mutex>
 
 #include "common/base/machine.h"
+#include "common/base/text.h"
 #include "common/client/service_errors.h"
 #include "common/s3/anywhere.h"
 #include "coordinator/local_engine.h"
@@ -31,6 +33,16 @@ auto with_local_errors(Action action) {
     }
   });
 }
+
+/// A pipe has no size, and would pass for an empty file.
+class PlainFiles final : public InputFiles {
+ public:
+  std::unique_ptr<Source> open(const std::string& path) override {
+    if (std::error_code unknown; std::filesystem::is_other(path, unknown))
+      throw InputError(printable(path) + " is a pipe or a device, which only the command reads");
+    return InputFiles::open(path);
+  }
+};
 
 int threads_of(const RunOptions& options) {
   const int threads = options.threads.value_or(std::min(usable_cores(), kMostThreads));
@@ -78,14 +90,14 @@ LocalDataset::LocalDataset(std::string path) : state_(std::make_shared<State>(st
 
 idl::IngestReport LocalDataset::run(idl::Job job, const RunOptions& options) const {
   return with_local_errors([&] {
-    InputFiles files;
+    PlainFiles files;
     job.output = state_->path;
     return run_on(files, std::move(job), options);
   });
 }
 
-idl::IngestReport LocalDataset::run(idl::Job job, ArrowArrayStream& rows,
-                                    const RunOptions& options) const {
+idl::IngestReport LocalDataset::run_on_frame(idl::Job job, const OpenRows& rows,
+                                             const RunOptions& options) const {
   return with_local_errors([&] {
     Frame frame(rows);
     if (!job.inputs.empty()) throw UsageError("a job takes either files or a frame");

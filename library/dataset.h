@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "idl/job_types.h"
 #include "idl/service_types.h"
@@ -24,6 +25,10 @@ struct RunOptions {
   std::function<bool(const idl::Progress&)> watch;
 };
 
+/// Fills in a stream. The job reads only these `columns` of it, so it may leave out the others.
+using OpenRows =
+    std::function<void(const std::vector<std::string>& columns, ArrowArrayStream& rows)>;
+
 /// A dataset that this process writes and queries itself, without a server. It is safe to share
 /// between threads, and beside other writers. Every failure is an idl::ServiceError.
 class __attribute__((visibility("default"))) LocalDataset {
@@ -34,9 +39,10 @@ class __attribute__((visibility("default"))) LocalDataset {
   /// Ingests `job.inputs`, or changes the dataset as `job.mode` says. The job's output is this
   /// dataset. If it throws, the dataset is as it was.
   idl::IngestReport run(idl::Job job, const RunOptions& options = {}) const;
-  /// The same with the rows of an Arrow C stream for inputs. It takes the stream over, reads it on
-  /// the caller's thread, and releases it even if the job fails.
-  idl::IngestReport run(idl::Job job, ArrowArrayStream& rows, const RunOptions& options = {}) const;
+  /// The same with the rows of an Arrow C stream for inputs. It is opened and read on the caller's
+  /// thread, unless the job fails before that, and is released in the end.
+  idl::IngestReport run_on_frame(idl::Job job, const OpenRows& rows,
+                                 const RunOptions& options = {}) const;
 
   // These see the latest commit, whoever has made it.
   /// That of the first measure. Unlike describe(), it reads no index.

@@ -37,8 +37,11 @@ class DirectoryLock {
     if (holds_file_ && (!has_name() || ::unlinkat(directory_, kLockName.data(), 0) == 0)) {
       [[maybe_unused]] const ssize_t written = ::write(file_, "x", 1);
     }
-    if (file_ >= 0) ::close(file_);
-    if (directory_ >= 0) ::close(directory_);
+    for (const int descriptor : {file_, directory_}) {
+      if (descriptor < 0) continue;
+      ::flock(descriptor, LOCK_UN);  // Closing is not enough if the process has forked meanwhile.
+      ::close(descriptor);
+    }
   }
 
   bool try_take() {

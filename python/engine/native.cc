@@ -13,6 +13,7 @@
 #include "common/base/text.h"
 #include "common/base/wire.h"
 #include "common/client/service_errors.h"
+#include "common/input/frame/arrow_abi.h"
 #include "common/input/frame/frame.h"
 #include "library/dataset.h"
 
@@ -25,23 +26,32 @@ PyObject* bytes_from(const std::string& text) {
   return PyBytes_FromStringAndSize(text.data(), std::ssize(text));
 }
 
+PyObject* text_from(const std::string& text) {
+  return PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace");
+}
+
+PyObject* list_from(const std::vector<std::string>& texts,
+                    PyObject* (*convert)(const std::string&)) {
+  PyObject* const list = PyList_New(std::ssize(texts));
+  for (Py_ssize_t i = 0; list != nullptr && i < std::ssize(texts); ++i)
+    PyList_SetItem(list, i, convert(texts[i]));
+  return list;
+}
+
 /// One call into the engine, during which other Python threads run. Its arguments are a dataset, a
-/// request, a stream or None, the threads or None, the memory and scratch as text or None, and a
-/// function to tell the progress.
+/// request, a function that opens a frame or None, the threads or None, the memory and scratch as
+/// text or None, and a function to tell the progress.
 class Call {
  public:
   /// Sets a Python error if it returns false.
   bool parse(PyObject* arguments) {
     PyObject* capsule = nullptr;
-    PyObject* rows = nullptr;
     PyObject* threads = nullptr;
-    if (PyArg_ParseTuple(arguments, "Oy#OOzzO", &capsule, &request_, &request_size_, &rows,
+    if (PyArg_ParseTuple(arguments, "Oy#OOzzO", &capsule, &request_, &request_size_, &rows_,
                          &threads, &memory_, &scratch_, &show_) == 0) {
       return false;
     }
     dataset = static_cast<LocalDataset*>(PyCapsule_GetPointer(capsule, kDatasetCapsule));
-    if (rows != Py_None)
-      stream = static_cast<ArrowArrayStream*>(PyCapsule_GetPointer(rows, "arrow_array_stream"));
     if (threads != Py_None)
       options.threads = static_cast<int>(std::clamp<long>(PyLong_AsLong(threads), 0, INT_MAX));
     return PyErr_Occurred() == nullptr;
@@ -55,7 +65,7 @@ class Call {
   }
 
   /// `work` returns some strings. The result is a list of those, a ServiceError's kind and message
-  /// or None, and the exception that a signal's handler or the function for progress has raised, or
+  /// or None, and the exception that a signal's handler or one of those functions has raised, or
   /// None.
   PyObject* run(const std::function<std::vector<std::string>()>& work) {
     std::vector<std::string> replies;
@@ -70,17 +80,29 @@ class Call {
       failure = error;
     }
     PyEval_RestoreThread(thread_);
-    PyObject* const list = PyList_New(std::ssize(replies));
-    for (Py_ssize_t i = 0; list != nullptr && i < std::ssize(replies); ++i)
-      PyList_SetItem(list, i, bytes_from(replies[i]));
+    PyObject* const list = list_from(replies, bytes_from);
     PyObject* const error =
         failure ? Py_BuildValue("iN", static_cast<int>(failure->kind), bytes_from(failure->message))
                 : Py_NewRef(Py_None);
     return Py_BuildValue("NNN", list, error, raised_ == nullptr ? Py_NewRef(Py_None) : raised_);
   }
 
+  bool has_frame() const { return rows_ != Py_None; }
+
+  /// As OpenRows.
+  void open_frame(const std::vector<std::string>& columns, ArrowArrayStream& stream) {
+    const bool is_open = in_python([&] {
+      PyObject* const capsule = PyObject_CallFunction(rows_, "N", list_from(columns, text_from));
+      if (capsule == nullptr) return;
+      if (auto* const given =
+              static_cast<ArrowArrayStream*>(PyCapsule_GetPointer(capsule, "arrow_array_stream")))
+        stream = std::exchange(*given, {});
+      Py_DecRef(capsule);
+    });
+    if (!is_open) throw Cancelled();
+  }
+
   const LocalDataset* dataset = nullptr;
-  ArrowArrayStream* stream = nullptr;
   RunOptions options;
 
  private:
@@ -94,9 +116,16 @@ class Call {
   bool watch(const idl::Progress& progress) {
     const std::string wire = to_wire(progress);
     const std::string text = progress_text(progress);
+    return in_python([&] {
+      if (PyErr_CheckSignals() == 0)
+        Py_DecRef(PyObject_CallFunction(show_, "NN", bytes_from(wire), text_from(text)));
+    });
+  }
+
+  /// Runs `action` with the GIL, and returns whether no exception has been raised so far.
+  bool in_python(const std::function<void()>& action) {
     PyEval_RestoreThread(thread_);
-    if (PyErr_CheckSignals() == 0)
-      Py_DecRef(PyObject_CallFunction(show_, "Ns", bytes_from(wire), text.c_str()));
+    action();
     if (PyErr_Occurred() != nullptr) {
       // It must not stay set, since releasing a stream may run Python code.
       PyObject* type = nullptr;
@@ -115,6 +144,7 @@ class Call {
   Py_ssize_t request_size_ = 0;
   const char* memory_ = nullptr;
   const char* scratch_ = nullptr;
+  PyObject* rows_ = nullptr;
   PyObject* show_ = nullptr;
   PyObject* raised_ = nullptr;
   PyThreadState* thread_ = nullptr;
@@ -135,10 +165,11 @@ PyObject* run_job(PyObject* /*module*/, PyObject* arguments) {
   return call.run([&] {
     const auto start = std::chrono::steady_clock::now();
     auto job = call.request<idl::Job>();
-    const idl::IngestReport report = call.stream == nullptr
-                                         ? call.dataset->run(job, call.options)
-                                         : call.dataset->run(job, *call.stream, call.options);
-    if (call.stream != nullptr) job.inputs = {std::string(kFrameName)};
+    const idl::IngestReport report =
+        call.has_frame() ? call.dataset->run_on_frame(
+                               job, std::bind_front(&Call::open_frame, &call), call.options)
+                         : call.dataset->run(job, call.options);
+    if (call.has_frame()) job.inputs = {std::string(kFrameName)};
     return std::vector{to_wire(report), report_text(job, report, start, true),
                        report_text(job, report, start, false)};
   });

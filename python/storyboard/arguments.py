@@ -1,13 +1,11 @@
 """Makes errors name Python's arguments."""
 
 import re
-import struct
 from collections.abc import Callable
 from dataclasses import MISSING, fields, replace
 from typing import Any
 
 from thrift.protocol.TCompactProtocol import TCompactProtocolAcceleratedFactory
-from thrift.protocol.TProtocol import TProtocolException
 from thrift.TSerialization import serialize
 
 from storyboard import errors
@@ -23,14 +21,6 @@ _RENAMED = {
     "to": "end",
 }
 _NAMES = {*_FIELDS, "threads", "memory", "scratch"}
-_WRONG_TYPE = (
-    AttributeError,
-    OverflowError,
-    TypeError,
-    ValueError,
-    struct.error,
-    TProtocolException,
-)
 
 #: A user's text in quotes, which stays as it is; or a flag, and what may be its value.
 _FLAG = re.compile(
@@ -70,30 +60,36 @@ def _argument(match: re.Match[str]) -> str:
 
 def with_arguments(message: str) -> str:
     """The engine's messages are written for the command line: "pass --max-bad-rows N"."""
-    return _FLAG.sub(_argument, message)
-
-
-def _fault(request: Any, to_struct: Callable[[Any], Any]) -> str | None:
-    """Why it cannot be encoded, unless that has a message of its own."""
-    try:
-        serialize(to_struct(request), TCompactProtocolAcceleratedFactory())
-    except errors.InvalidRequest:
-        return None
-    except _WRONG_TYPE as error:
-        return str(error)
-    return None
+    return _FLAG.sub(_argument, message).replace(
+        "measures, repeat the option", "columns, give a list"
+    )
 
 
 def encoded(request: Any, to_struct: Callable[[Any], Any]) -> tuple[Any, bytes]:
     """A dataclass as a Thrift struct, and in bytes. An error names a field of the wrong type."""
-    if (fault := _fault(request, to_struct)) is None:
-        made = to_struct(request)
+
+    def encode(each: Any) -> tuple[Any, bytes]:
+        made = to_struct(each)
         return made, serialize(made, TCompactProtocolAcceleratedFactory())
-    for field in fields(request):
-        name, default = field.name, field.default
-        if (
-            default is not MISSING
-            and _fault(replace(request, **{name: default}), to_struct) != fault
-        ):
-            raise errors.InvalidRequest(f"{name} cannot be {getattr(request, name)!r}: {fault}")
-    raise errors.InvalidRequest(f"the options are not valid: {fault}")
+
+    def is_mistyped(**given: object) -> bool:
+        """With no other options, or just one that makes the request whole."""
+        for switch in ({}, *({name: True} for name in ("append", "stats") if name in defaults)):
+            try:
+                encode(replace(request, **defaults | switch | given))
+            except errors.InvalidRequest:
+                continue
+            except Exception:
+                return True
+        return False
+
+    defaults = {each.name: each.default for each in fields(request) if each.default is not MISSING}
+    try:
+        return encode(request)
+    except errors.InvalidRequest:
+        raise
+    except Exception as fault:
+        for name in () if is_mistyped() else defaults:
+            if is_mistyped(**{name: (value := getattr(request, name))}):
+                raise errors.InvalidRequest(f"{name} cannot be {value!r}: {fault}") from None
+        raise errors.InvalidRequest(f"an argument is not valid: {fault}") from fault

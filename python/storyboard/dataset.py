@@ -6,9 +6,9 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
-from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from storyboard import errors, results
 from storyboard._idl.dataset.ttypes import Schema
@@ -16,16 +16,10 @@ from storyboard._idl.job.ttypes import IngestReport
 from storyboard._idl.query.ttypes import Answer, DatasetInfo
 from storyboard.arguments import encoded, with_arguments
 from storyboard.engine import Engine, Running, decoded
+from storyboard.frames import Frame, stream_of
 from storyboard.ingest import Downsample, Drop, Ingest, Rollup, to_job
 from storyboard.jobs import Report, report_from
 from storyboard.query import Query, Time, listed, needs_zone, to_thrift
-
-
-class Frame(Protocol):
-    """A table of pandas, Polars, PyArrow, DuckDB or any other library that speaks Arrow."""
-
-    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
-
 
 Place = str | os.PathLike[str]
 Source = Frame | Place | Iterable[Place]
@@ -107,6 +101,10 @@ def _like_ingest(
     return _borrowing(kind, 2)  # type: ignore[no-any-return]
 
 
+def _expanded(path: Place) -> str:
+    return os.path.expanduser(path)  # noqa: PTH111 - Path would take a slash from s3://
+
+
 def _paths(source: Any) -> list[Place]:
     """A frame has none."""
     if hasattr(source, "__arrow_c_stream__"):
@@ -114,10 +112,11 @@ def _paths(source: Any) -> list[Place]:
     is_list = isinstance(source, list | tuple | set | Iterator)
     paths = listed(source) if is_list else [source]
     if all(isinstance(path, str | os.PathLike) for path in paths):
-        return paths
+        return [_expanded(path) for path in paths]
     raise TypeError(
-        f"source is a path, a list of paths, or a table with __arrow_c_stream__; not this "
-        f"{type(source).__name__}. pyarrow.table() and pyarrow.RecordBatchReader make such tables"
+        f"source is a path, a list of paths, or a table with __arrow_c_stream__, and this "
+        f"{type(source).__name__} is none. pyarrow.table() makes one of columns; a lazy table has "
+        "a method that gives one, such as collect_batches() or scan()"
     )
 
 
@@ -148,7 +147,12 @@ class Dataset:
     @staticmethod
     @_like_ingest(_Ingest)
     def ingest(source: Source, path: Place, /, **options: Any) -> "Dataset":
-        """Summarises a frame, or files, into a dataset, with the options of `Ingest`."""
+        """Summarises a frame, or files, into a dataset.
+
+        Name the columns of numbers in `quantiles`, and those of items in `frequencies`. Then give
+        the column `time`, a `segment` such as "5m", and in `by` the columns to filter and group
+        by; or `cube` and `budget`. `storyboard ingest --help` explains all the options.
+        """
         dataset = Dataset.__new__(Dataset)
         dataset._attach(path)
         dataset._run(_Ingest(_paths(source), dataset.path, **options), source)
@@ -183,7 +187,12 @@ class Dataset:
 
     @_like(_Query)
     def query(self, **options: Any) -> results.Answer:
-        """Answers from the latest commit, with the options of `Query`."""
+        """Answers from the latest commit, with bounds.
+
+        Ask for one of `quantiles`, `ranks`, `top`, `counts`, `stats` and `totals`. `start` and
+        `end`, or `last`, give the range, and `step` cuts it up: "1h", "day" or "month". `where`
+        maps a dimension to its values. `storyboard query --help` explains all the options.
+        """
         query = _Query(self.path, **options)
         zone = (needs_zone(query) and self._schema().timezone) or "UTC"
         request, wire = encoded(query, lambda each: to_thrift(each, zone))
@@ -196,7 +205,7 @@ class Dataset:
         return results.info_from(decoded(DatasetInfo, *self._engine.call("describe")))
 
     def _attach(self, path: Place) -> None:
-        text = os.fspath(path)
+        text = _expanded(path)
         if not text:
             raise errors.InvalidRequest("path is empty; name the dataset's directory")
         self.path = text if "://" in text else str(Path(text).absolute())
@@ -207,8 +216,8 @@ class Dataset:
 
     def _run(self, job: _Ingest | _Drop | _Rollup | _Downsample, source: Any = None) -> Report:
         _, wire = encoded(job, to_job)
-        stream = source.__arrow_c_stream__() if hasattr(source, "__arrow_c_stream__") else None
-        report, *texts = self._engine.call("run", wire, job, stream)
+        rows = partial(stream_of, source) if hasattr(source, "__arrow_c_stream__") else None
+        report, *texts = self._engine.call("run", wire, job, rows)
         remarks, text = (with_arguments(each.decode()) for each in texts)
         self.report = report_from(decoded(IngestReport, report), text)
         if remarks:

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import re
 import sys
 import time
 from collections.abc import Callable
@@ -18,6 +19,10 @@ from storyboard.arguments import with_arguments
 
 #: A call that is done sooner shows no progress.
 _QUIET_SECONDS = 0.5
+#: A stream that runs Python code gets Ctrl-C itself, and passes on only the traceback.
+_INTERRUPTED = re.compile(
+    r"the frame could not be read:.*(\n|exception: )KeyboardInterrupt\s*", re.S
+)
 
 
 @dataclass(frozen=True)
@@ -90,8 +95,13 @@ class Engine:
         self._dataset = self._native.open(path)
 
     def call(
-        self, name: str, request: bytes = b"", running: Running | None = None, stream: object = None
+        self,
+        name: str,
+        request: bytes = b"",
+        running: Running | None = None,
+        rows: Callable[[list[str]], object] | None = None,
     ) -> list[bytes]:
+        """`rows` is given a job's columns, and returns the capsule of an Arrow stream."""
         running = running or Running(progress=False)
         line = _ProgressLine()
         wanted = _is_watched() if running.progress is None else running.progress
@@ -109,16 +119,15 @@ class Engine:
         )
         try:
             replies, failure, raised = getattr(self._native, name)(
-                self._dataset, request, stream, running.threads, memory, scratch, watch
+                self._dataset, request, rows, running.threads, memory, scratch, watch
             )
         finally:
             line.show("")
         error = failure and ServiceError(failure[0], failure[1].decode(errors="replace"))
-        # A stream that runs Python code gets Ctrl-C itself, and passes on only its name.
-        if error and stream and not raised and "KeyboardInterrupt" in error.message:
+        if error and not raised and _INTERRUPTED.fullmatch(error.message):
             raised = KeyboardInterrupt()
         if raised:
-            if name == "run":
+            if name == "run" and not isinstance(raised, errors.StoryboardError):
                 raised.add_note("Nothing was written." if error else "The job was committed.")
             raise raised
         if error:

@@ -194,7 +194,8 @@ def _grain(grain: object) -> Any:
             f"a rollup is a Grain or a text such as 'region@1h', not {grain!r}"
         )
     dimensions, _, segment = grain.rpartition("@")
-    return dataset.Grain(dimensions.split(",") if dimensions else [], _seconds(segment))
+    length = duration("a rollup's segment", segment)
+    return dataset.Grain(dimensions.split(",") if dimensions else [], _seconds(length))
 
 
 def _grains(grains: Grains) -> list[Any]:
@@ -252,6 +253,11 @@ def _schema(ingest: Ingest, only: Any) -> Any:
     if of_cube and of_intervals:
         raise errors.InvalidRequest(
             f"{of_intervals[0]} is for interval datasets, and does not go with {of_cube[0]}"
+        )
+    if not (of_cube or ingest.append or ingest.replace or (ingest.time and ingest.segment)):
+        raise errors.InvalidRequest(
+            "give the column of times and the length of a segment, as in time='ts', segment='5m'; "
+            "or make a cube with cube and budget"
         )
     return _made(
         dataset.Schema,

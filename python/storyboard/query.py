@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Any, Literal, get_args
@@ -19,6 +18,7 @@ Duration = timedelta | str
 Text = str | int
 CalendarStep = Literal["day", "week", "month", "quarter", "year"]
 
+_STORED_AS = {"True": "true", "False": "false", "None": "", "nan": "", "<NA>": "", "NaT": ""}
 _UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
 
@@ -39,7 +39,7 @@ def duration(name: str, value: object) -> timedelta:
 def _parsed(moment: Time) -> datetime | date | float:
     if not isinstance(moment, str):
         return moment
-    with suppress(ValueError):
+    if re.fullmatch(r"[-+]?[0-9.]+", moment) and not re.fullmatch("[0-9]{8}", moment):
         return float(moment)
     try:
         return datetime.fromisoformat(moment)
@@ -92,7 +92,7 @@ class Query:
     step: Duration | CalendarStep | None = None
     #: An IANA name. By default, the dataset's.
     timezone: str | None = None
-    where: Mapping[str, Text | Iterable[Text]] | None = None
+    where: Mapping[str, object] | None = None
     group_by: str | Iterable[str] = ()
     accumulator_size: int | None = None
     #: Use no rollup: slower, with the narrowest bounds.
@@ -125,8 +125,18 @@ def _step(step: timedelta | str | None) -> dict[str, int]:
     return {"step_seconds": int(step.total_seconds())}
 
 
+def _spellings(value: object) -> list[str]:
+    """As Python writes it, and as a frame's column has it if that differs: 200.0 is "200" there."""
+    text = str(value)
+    stored = text if isinstance(value, str) else _STORED_AS.get(text, text.removesuffix(".0"))
+    return [text] if stored == text else [text, stored]
+
+
 def to_filters(query: Query) -> dict[str, list[str]]:
-    return {name: list(map(str, listed(values))) for name, values in (query.where or {}).items()}
+    return {
+        name: [text for value in listed(values) for text in _spellings(value)]
+        for name, values in (query.where or {}).items()
+    }
 
 
 def to_thrift(query: Query, zone_name: str = "UTC") -> Any:

@@ -127,10 +127,13 @@ class Answer:
         return self.to_arrow().__arrow_c_stream__(requested_schema)
 
     def __str__(self) -> str:
-        return tables.as_text(self.columns, self._lines(), self.notes)
+        return tables.as_text(self.columns, self._lines(), self._remarks())
 
     def _repr_html_(self) -> str:
-        return tables.as_html(self.columns, self._lines(), self.notes)
+        return tables.as_html(self.columns, self._lines(), self._remarks())
+
+    def _remarks(self) -> list[str]:
+        return [f"values are in {self.unit}"] * bool(self.unit) + self.notes
 
     def _types(self, arrow: Any) -> list[Any]:
         # Dimensions may have any names, so they are told by their place before the last "total".

@@ -57,8 +57,8 @@ int main(int /*argc*/, char** argv) {
 
   idl::Job append;
   append.mode = idl::WriteMode::APPEND;
-  ArrowArrayStream rows = two_rows();
-  dataset.run(append, rows);
+  dataset.run_on_frame(append,
+                       [](const auto& /*columns*/, ArrowArrayStream& rows) { rows = two_rows(); });
   print_median(dataset);
   try {
     dataset.run(job);

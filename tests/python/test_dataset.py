@@ -1,6 +1,8 @@
 """storyboard.Dataset does what the commands do, in Python's terms."""
 
 import inspect
+import multiprocessing
+import os
 import pickle
 import re
 import shutil
@@ -123,6 +125,36 @@ def test_threads_append_and_query_at_once(dataset):
         assert max(pool.map(work, range(4, 12))) == 12 * 1440
 
 
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+def test_a_process_that_is_forked_during_a_job_does_not_keep_its_lock(dataset):
+    context = multiprocessing.get_context("fork")
+    done = context.Event()
+    child = context.Process(target=done.wait, daemon=True)
+
+    def batches():
+        child.start()
+        yield from rows(4, 1).to_batches()
+
+    def refuse_to_wait(progress):
+        assert "waiting" not in progress.text
+
+    dataset.append(pa.RecordBatchReader.from_batches(rows(4, 1).schema, batches()))
+    assert dataset.append(rows(5, 1), progress=refuse_to_wait).rows == 1440
+    done.set()
+    child.join()
+
+
+def test_a_pipe_is_not_taken_for_an_empty_file(dataset):
+    os.mkfifo("pipe")
+    with pytest.raises(BadInput, match="pipe is a pipe or a device"):
+        dataset.append("pipe")
+
+
+@pytest.mark.parametrize("start", ["20240303", "2024-03-03T01:00+01:00", str(START + 2 * 86400)])
+def test_times_may_be_texts(dataset, start):
+    assert dataset.query(top=1, start=start).rows[0].total == 2 * 1440
+
+
 def test_answers_go_to_pandas_arrow_and_duckdb(dataset):
     answer = dataset.query(
         quantiles=[0.5, 0.99], step="day", timezone="Asia/Tokyo", group_by="region"
@@ -174,7 +206,12 @@ def test_skipped_rows_are_a_warning_at_the_callers_line():
         ({"size": 0}, "size must be from 1"),
         ({"size": "big"}, "size cannot be 'big'"),
         ({"segment": 300}, "segment must be a timedelta or a text such as '5m'; not 300"),
-        ({"time": None}, "time needs the name of a column"),
+        ({"time": None}, "as in time='ts', segment='5m'"),
+        ({"timezone": UTC}, "timezone cannot be datetime.timezone.utc"),
+        ({"frequencies": None, "size": "9", "seed": "x"}, "seed cannot be 'x'"),
+        ({"frequencies": None, "unit": "ms"}, "unit cannot be 'ms'"),
+        ({"by": "region,page"}, "For several columns, give a list"),
+        ({"quantiles": "KeyboardInterrupt"}, "has no column 'KeyboardInterrupt'"),
         ({"memory": "lots"}, "memory: 'lots' is not a size"),
         ({"threads": 0}, "threads must be from 1"),
         ({"keep": "--size 5"}, "keep: '--size 5' is not a column"),
@@ -193,6 +230,7 @@ def test_a_jobs_errors_name_arguments(dataset, options, message):
     [
         ({"top": 0}, "top must be at least 1"),
         ({"top": "many"}, "top cannot be 'many'"),
+        ({"top": 1, "where": "region=r0"}, "where cannot be 'region=r0'"),
         ({"top": 1, "step": "90m"}, "step must be a multiple"),
         ({"top": 1, "step": "hour"}, "or one of day, week"),
         ({"top": 1, "start": "yesterday"}, "start and end take times such as"),

@@ -129,6 +129,7 @@ def test_types_read_as_their_csv_does_from_memory_and_from_scratch(ingested, col
     ("values", "kind", "texts"),
     [
         ([True, False], None, ["true", "false"]),
+        ([1, 0], pa.bool8(), ["true", "false"]),
         ([-128, 127], pa.int8(), None),
         ([65535, 1], pa.uint16(), None),
         ([2**64 - 1, 1], pa.uint64(), None),
@@ -268,3 +269,38 @@ def test_a_used_up_stream_does_not_empty_a_dataset(ingested):
         ingested(stream)
     assert Dataset("data").append(stream).rows == 0
     assert product.files_of(Path("data")) == before
+
+
+def test_pandas_columns_that_the_job_does_not_read_are_not_converted(ingested):
+    frame = from_pandas().assign(junk=[1, "a", {}, 2.5] * (COUNT // 4))
+    frame.insert(0, "wait", 0, allow_duplicates=True)
+    frame[7] = 0
+    assert ingested(frame) == ingested(as_csv())
+    with pytest.raises(BadInput, match=r"no column 'citty'. Did you mean 'city'"):
+        ingested(frame, by="citty")
+    with pytest.raises(BadInput, match="the frame could not be read"):
+        ingested(frame, by="junk")
+
+
+def test_a_pandas_frame_of_several_batches_whose_objects_start_with_nulls(ingested):
+    numbers = np.arange(300_000)
+    cities = pd.Series([None] * 290_000 + ["Oslo"] * 10_000, dtype=object)
+    frame = pd.DataFrame({"time": 1709251200 + numbers, "ms": numbers % 997, "city": cities})
+    frame.to_csv("in.csv")
+    assert ingested(frame) == ingested("in.csv")
+
+
+def test_a_wrong_column_or_option_does_not_cost_the_stream(ingested):
+    stream = stream_of(pa.table(USUAL), 1000)
+    for wrong in ({"quantiles": "msec"}, {"memory": "lots"}):
+        with pytest.raises(ValueError, match=r"msec|lots"):
+            ingested(stream, **wrong)
+    assert ingested(stream) == ingested(as_csv())
+
+
+def test_where_takes_the_values_that_a_frame_has():
+    frame = pd.DataFrame({"ms": 1, "ok": [True, False, True, None], "code": [200, None, 404, 200]})
+    dataset = Dataset.ingest(frame, "data", quantiles="ms", cube=["ok", "code"], budget=9)
+    for column in ("ok", "code"):
+        for value, count in frame[column].value_counts(dropna=False).items():
+            assert dataset.query(totals=True, where={column: value}).rows[0].total == count

@@ -45,8 +45,6 @@ namespace storyboard {
 template <typename Struct>
 struct Released : Struct {
   Released() : Struct() {}
-  /// Takes it over, and leaves `other` marked as released.
-  explicit Released(Struct& other) : Struct(other) { other.release = nullptr; }
   Released(const Released&) = delete;
   Released& operator=(const Released&) = delete;
   ~Released() {

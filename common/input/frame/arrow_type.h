@@ -14,6 +14,7 @@ struct ArrowType {
   enum class Layout : uint8_t {
     kNone,  ///< it has only nulls, or is not read
     kBits,
+    kFlags,   ///< booleans in bytes
     kSigned,  ///< of an integer wider than eight bytes, only those count
     kUnsigned,
     kDateMilliseconds,

@@ -64,6 +64,8 @@ class ArrayRows {
         return spell([](int64_t) { return std::string_view(); });
       case kBits:
         return spell([&](int64_t at) { return bit_at(data(), at); });
+      case kFlags:
+        return spell([&](int64_t at) { return load<uint8_t>(data(), at) != 0; });
       case kSigned:
       case kUnsigned:
         return read_integers(type.layout, type.width, out.integers);

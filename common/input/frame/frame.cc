@@ -28,8 +28,6 @@ struct Frame::Contents {
     std::vector<int64_t> offsets = {};
   };
 
-  explicit Contents(ArrowArrayStream& given) : stream(given) {}
-
   Released<ArrowArrayStream> stream;
   Released<ArrowSchema> schema;
   std::vector<ArrowColumn> columns;
@@ -62,6 +60,7 @@ void read_schema(std::span<const std::string> wanted, Contents& contents) {
     throw InputError(fmt::format("{} is a single column; give a table", kFrameName));
   contents.columns = arrow_columns(contents.schema);
   std::vector<std::string> names;
+  names.reserve(contents.columns.size());
   for (const ArrowColumn& column : contents.columns) names.push_back(column.name);
   for (const std::string& name : wanted) {
     for (const int column : columns_called(names, name)) {
@@ -158,14 +157,19 @@ std::unique_ptr<Table> open_frame(const Source& source) {
 
 }  // namespace
 
-Frame::Frame(ArrowArrayStream& stream) : contents_(std::make_unique<Contents>(stream)) {}
+Frame::Frame(OpenStream open)
+    : open_stream_(std::move(open)), contents_(std::make_unique<Contents>()) {}
 
 Frame::~Frame() = default;
 
-int64_t Frame::take(std::span<const std::string> wanted, int64_t memory, const std::string& scratch,
+void Frame::begin(const std::vector<std::string>& wanted) {
+  open_stream_(wanted, contents_->stream);
+  read_schema(wanted, *contents_);
+}
+
+int64_t Frame::take(int64_t memory, const std::string& scratch,
                     absl::FunctionRef<void(int64_t)> taken) {
   Contents& contents = *contents_;
-  read_schema(wanted, contents);
   int64_t kept = 0;
   for (int64_t rows = 0;;) {
     taken(rows);

@@ -2,8 +2,8 @@
 
 #include <absl/functional/function_ref.h>
 
+#include <functional>
 #include <memory>
-#include <span>
 #include <string>
 
 #include "common/input/format.h"
@@ -22,15 +22,18 @@ constexpr std::string_view kFrameName = "the frame";
 /// without a copy, while they fit in memory. Of later ones, the job's columns go to a scratch file.
 class Frame final : public FileTree {
  public:
-  /// Takes the stream over, and releases it in the end.
-  explicit Frame(ArrowArrayStream& stream);
+  /// Given the columns that are wanted, it fills in a stream, which the frame releases in the end.
+  using OpenStream = std::function<void(const std::vector<std::string>&, ArrowArrayStream&)>;
+
+  explicit Frame(OpenStream open);
   ~Frame() override;
 
+  /// Opens the stream, and throws an InputError if that fails. From here on the frame has its
+  /// columns, though only the `wanted` can be read. Call it once.
+  void begin(const std::vector<std::string>& wanted);
   /// Reads the stream to its end on this thread, and returns the bytes of memory that it keeps.
-  /// Only the columns that are `wanted` can be read afterwards. Tells `taken` the rows so far every
-  /// moment, which throws to give up. Throws an InputError if the stream fails. Call it once.
-  int64_t take(std::span<const std::string> wanted, int64_t memory, const std::string& scratch,
-               absl::FunctionRef<void(int64_t)> taken);
+  /// Tells `taken` the rows so far every moment, which throws to give up. Throws as above.
+  int64_t take(int64_t memory, const std::string& scratch, absl::FunctionRef<void(int64_t)> taken);
 
   Kind kind(const std::string& path) override {
     return path == kFrameName ? Kind::kFile : Kind::kMissing;
@@ -42,6 +45,7 @@ class Frame final : public FileTree {
   struct Contents;
 
  private:
+  OpenStream open_stream_;
   std::unique_ptr<Contents> contents_;
 };
 

@@ -3,7 +3,6 @@ Only descriptions and results pass through it."""
 
 import json
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -21,6 +20,7 @@ from thrift.protocol.TCompactProtocol import TCompactProtocolFactory
 from thrift.TSerialization import serialize
 
 from storyboard import errors
+from storyboard.frames import find_columns
 from storyboard.ingest import Ingest, to_job
 from storyboard.jobs import Report as Report
 from storyboard.spark import executor
@@ -150,30 +150,14 @@ def _run(spark: Any, arguments: Sequence[str], job: bytes | None, stage: _Stage)
         return _run_waves(stack, spark, driver)
 
 
-def _loosened(name: str) -> str:
-    return re.sub("[ _-]", "", name.lower())
-
-
 def _stage_frame(frame: Any, columns: list[str], staging: Path) -> list[str]:
     """As Parquet, written by the executors. A retry then reads the same rows from any frame."""
-    # A time may be in two columns.
-    columns = [
-        part for name in columns for part in ([name] if name in frame.columns else name.split(","))
-    ]
-    wanted = [_loosened(name) + "." for name in columns]
-    kept = [
-        name
-        for name in frame.columns
-        if any(each.startswith(_loosened(name) + ".") for each in wanted)
-    ]
-    if missing := [
-        name
-        for name, each in zip(columns, wanted, strict=True)
-        if not any(each.startswith(_loosened(own) + ".") for own in kept)
-    ]:
+    found, missing = find_columns(frame.columns, columns)
+    if missing:
         raise errors.InvalidRequest(
             f"the DataFrame has no column {missing[0]!r}; it has {frame.columns}"
         )
+    kept = [frame.columns[at] for at in found]
     frame.select(*("`{}`".format(name.replace("`", "``")) for name in kept)).write.parquet(
         f"file://{staging}"
     )
