@@ -1,8 +1,8 @@
 """Runs clang-tidy on the given files, except those that passed before exactly as they are now.
 
 A pass is remembered under a hash of the tool, its settings, the file's compile command, and every
-file that it includes. Nearly all of the tool's time goes to the headers, so files with the same
-flags are joined and checked as one. Only a file that is checked alone can fail.
+file that it includes. Nearly all of the tool's time goes to the headers, so files that the build
+compiles together are checked as one. Only a file that is checked alone can fail.
 """
 
 import hashlib
@@ -12,6 +12,7 @@ import re
 import shlex
 import subprocess
 import sys
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
@@ -22,11 +23,6 @@ TIDY = "clang-tidy-16"
 ROOT = Path.cwd()
 BUILD = ROOT / "build"
 PASSES = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "storyboard", "tidy")
-MOST_JOINED = 12
-#: What a line that is not indented declares.
-DECLARED = re.compile(
-    r"^(?:(?:class|struct|enum class) (\w+)|(?!using|namespace)\w.*? (\w+)(?:\(| =|\{|;))", re.M
-)
 
 
 def output_of(*command: str) -> str:
@@ -43,20 +39,10 @@ class Source:
     text: str
     path: str
     flags: list[str]
+    #: The file that the build compiles it through.
+    unit: str
     #: Exists if it has passed.
     stamp: Path
-
-    def clashes_with(self, other: "Source") -> bool:
-        return (
-            self.flags != other.flags
-            or "\n#define" in self.text + other.text
-            or not names_in(self.text).isdisjoint(names_in(other.text))
-        )
-
-
-@cache
-def names_in(text: str) -> set[str]:
-    return {kind or other for kind, other in DECLARED.findall(text)}
 
 
 def read_source(path: str, command: str) -> Source:
@@ -68,19 +54,14 @@ def read_source(path: str, command: str) -> Source:
     digest.update(output_of(TIDY, "--dump-config", path).encode())
     for each in included:
         digest.update(digest_of(each))
-    return Source(Path(path).read_text(), path, flags, PASSES / digest.hexdigest())
+    return Source(Path(path).read_text(), path, flags, words[-1], PASSES / digest.hexdigest())
 
 
 def grouped(sources: list[Source]) -> list[list[Source]]:
-    groups: list[list[Source]] = []
+    groups: dict[str, list[Source]] = defaultdict(list)
     for source in sources:
-        for group in groups:
-            if len(group) < MOST_JOINED and not any(map(source.clashes_with, group)):
-                group.append(source)
-                break
-        else:
-            groups.append([source])
-    return sorted(groups, key=len, reverse=True)
+        groups[source.unit].append(source)
+    return sorted(groups.values(), key=len, reverse=True)
 
 
 def check(group: list[Source]) -> bool:

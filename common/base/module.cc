@@ -26,10 +26,9 @@ fs::path library_directory() {
   if (file != nullptr && *file->l_name != '\0')
     return fs::absolute(file->l_name, unknown).parent_path();
   fs::path program = fs::canonical("/proc/self/exe", unknown);
-  // A chroot may have no /proc.
-  if (unknown)
-    program = fs::canonical(reinterpret_cast<const char*>(::getauxval(AT_EXECFN)),
-                            unknown);  // NOLINT(performance-no-int-to-ptr)
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): that is how the kernel gives it.
+  const auto* const started_as = reinterpret_cast<const char*>(::getauxval(AT_EXECFN));
+  if (unknown) program = fs::canonical(started_as, unknown);  // A chroot may have no /proc.
   return unknown ? fs::path() : program.parent_path() / STORYBOARD_LIBRARY_PATH;
 }
 

@@ -107,7 +107,8 @@ class Call {
 
  private:
   void settle_options() {
-    if (memory_ != nullptr && !(options.memory = parse_bytes(memory_)))
+    if (memory_ != nullptr) options.memory = parse_bytes(memory_);
+    if (memory_ != nullptr && !options.memory)
       throw UsageError("--memory: " + in_quotes(memory_) + " is not a size such as '512MiB'");
     if (scratch_ != nullptr) options.scratch = scratch_;
     options.watch = [this](const idl::Progress& progress) { return watch(progress); };

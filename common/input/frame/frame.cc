@@ -121,6 +121,7 @@ class FrameTable final : public Table {
 
   std::vector<Column> columns() const override {
     std::vector<Column> columns;
+    columns.reserve(contents_->columns.size());
     for (const ArrowColumn& each : contents_->columns)
       columns.push_back({each.name, each.values.obstacle, each.values.unit});
     return columns;
