@@ -39,6 +39,9 @@ class Report:
     def __str__(self) -> str:
         return self.text.rstrip()
 
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
+
 
 @dataclass(frozen=True)
 class JobStatus:

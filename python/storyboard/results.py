@@ -129,6 +129,9 @@ class Answer:
     def __str__(self) -> str:
         return tables.as_text(self.columns, self._lines(), self._remarks())
 
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
+
     def _repr_html_(self) -> str:
         return tables.as_html(self.columns, self._lines(), self._remarks())
 

@@ -1,7 +1,11 @@
 """A long call lets other threads run, shows how far it is, and stops on Ctrl-C."""
 
+import io
 import itertools
 import os
+import re
+import sys
+import time
 import signal
 import subprocess
 import threading
@@ -51,21 +55,24 @@ def another_writer():
         yield process.stdin.close
 
 
-def test_other_threads_run_and_progress_shows_while_a_job_waits(capsys):
-    dataset, later = Dataset.ingest(BATCH, "data", **OPTIONS), BATCH.slice(1)
-    printed = []
+def test_other_threads_run_and_progress_shows_while_a_job_waits(monkeypatch):
+    dataset, shown = Dataset.ingest(BATCH, "data", **OPTIONS), io.StringIO()
+    monkeypatch.setattr(sys, "stderr", shown)
 
     def let_go_once_shown(let_go):
-        while "waiting for another writer" not in "".join(printed):
-            printed.append(capsys.readouterr().err)
-            threading.Event().wait(0.05)
+        deadline = time.monotonic() + 60
+        while "waiting for another writer" not in shown.getvalue() and time.monotonic() < deadline:
+            time.sleep(0.05)
         let_go()
 
     with another_writer() as let_go:
         threading.Thread(target=let_go_once_shown, args=[let_go], daemon=True).start()
-        dataset.append(later, progress=True)
+        dataset.append(BATCH.slice(1), progress=True)
     assert dataset.describe().records == 1000 + 20_000 + 999
-    assert capsys.readouterr().err.strip(" \r") == ""
+    assert re.fullmatch(r"
+.*waiting for another writer.*
+ +
+", shown.getvalue())
 
 
 def test_ctrl_c_stops_a_job_that_waits():
