@@ -14,7 +14,7 @@ from thrift.TSerialization import deserialize
 
 from storyboard import errors
 from storyboard._idl.job import ttypes as job
-from storyboard._idl.service.ttypes import ServiceError
+from storyboard._idl.service.ttypes import ErrorKind, ServiceError
 from storyboard.arguments import with_arguments
 
 #: A call that is done sooner shows no progress.
@@ -81,6 +81,14 @@ def _is_watched() -> bool:
     return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
 
 
+def _outcome(error: Any) -> str:
+    """Of a job that was asked to stop."""
+    if not error:
+        return "The job was committed."
+    is_early = error.kind in (ErrorKind.CANCELLED, ErrorKind.BAD_INPUT)
+    return "Nothing was written." if is_early else with_arguments(error.message)
+
+
 class Engine:
     """The engine's hold on one dataset."""
 
@@ -128,7 +136,7 @@ class Engine:
             raised = KeyboardInterrupt()
         if raised:
             if name == "run" and not isinstance(raised, errors.StoryboardError):
-                raised.add_note("Nothing was written." if error else "The job was committed.")
+                raised.add_note(_outcome(error))
             raise raised
         if error:
             raise errors.from_thrift(ServiceError(error.kind, with_arguments(error.message)))

@@ -4,11 +4,11 @@ import io
 import itertools
 import os
 import re
-import sys
-import time
 import signal
 import subprocess
+import sys
 import threading
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -69,10 +69,7 @@ def test_other_threads_run_and_progress_shows_while_a_job_waits(monkeypatch):
         threading.Thread(target=let_go_once_shown, args=[let_go], daemon=True).start()
         dataset.append(BATCH.slice(1), progress=True)
     assert dataset.describe().records == 1000 + 20_000 + 999
-    assert re.fullmatch(r"
-.*waiting for another writer.*
- +
-", shown.getvalue())
+    assert re.fullmatch(r"\r.*waiting for another writer.*\r +\r", shown.getvalue())
 
 
 def test_ctrl_c_stops_a_job_that_waits():
