@@ -155,6 +155,6 @@ def test_peers_and_python_share_the_calendar(storyboard, nodes):
         ]
         fixed = Query("data", stats=True, step=timedelta(days=1), timezone="America/Havana")
         assert "--step day" in client.ask(fixed).notes[0]
-        for wrong in ({"step": "1d"}, {"timezone": "Havana"}):
+        for wrong in ({"step": "daily"}, {"timezone": "Havana"}):
             with pytest.raises(InvalidRequest):
                 client.ask(Query("data", stats=True, **wrong))

@@ -59,8 +59,10 @@ std::string_view table_at(const fs::path& folder, FileTree& files) {
 [[noreturn]] void refuse(const std::string& path, const fs::path& folder, std::string_view table) {
   throw InputError(fmt::format(
       "{} is in {}, which is {}. Its files may hold rows that were deleted, replaced or never "
-      "committed.\nRead it in Python and pass its rows to storyboard.Dataset.ingest(), or export "
-      "them to Parquet. If all rows of these files do count, pass --ignore-table-log.",
+      "committed.\nRead it in Python for storyboard.Dataset.ingest() or "
+      "storyboard.spark.ingest(), or export its rows to Parquet. If all rows of these files do "
+      "count, "
+      "pass --ignore-table-log.",
       printable(path), printable(folder.string()), table));
 }
 

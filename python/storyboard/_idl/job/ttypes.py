@@ -1657,7 +1657,7 @@ class IngestReport(object):
 class Progress(object):
     """
     Attributes:
-     - phase: "queued", "scanning", "building" or "committing".
+     - phase: "queued", "scanning", "building" or "committing"; before those, "reading" for a frame.
      - done: Of that phase's tasks.
      - total
      - rows
