@@ -122,7 +122,7 @@ def _paths(source: Any) -> list[Place]:
 
 class Dataset:
     """A dataset in a directory or at s3://BUCKET/PREFIX. It needs no server, but the package
-    storyboard-engine. Threads may share it. A failure is a StoryboardError, and changes nothing.
+    storyboard-engine. Threads may share it. A failure is a StoryboardError.
 
     >>> Dataset.ingest(frame, "latency", quantiles="ms", time="ts", segment="5m")
     >>> Dataset("latency").query(quantiles=[0.5, 0.99], step="day").to_pandas()

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Any, Literal, get_args
@@ -132,9 +132,12 @@ def _spellings(value: object) -> list[str]:
     return [text] if stored == text else [text, stored]
 
 
-def to_filters(query: Query) -> dict[str, list[str]]:
+def to_filters(
+    query: Query, spell: Callable[[object], list[str]] = lambda value: [str(value)]
+) -> dict[str, list[str]]:
+    """A cube stores its workload and compares it on append, so that keeps the one spelling."""
     return {
-        name: [text for value in listed(values) for text in _spellings(value)]
+        name: [text for value in listed(values) for text in spell(value)]
         for name, values in (query.where or {}).items()
     }
 
@@ -161,7 +164,9 @@ def to_thrift(query: Query, zone_name: str = "UTC") -> Any:
         to_time=None if query.end is None else math.ceil(_seconds(query.end, zone)),
         **_step(query.step),
         timezone=query.timezone,
-        filters=[ttypes.Filter(name, values) for name, values in to_filters(query).items()],
+        filters=[
+            ttypes.Filter(name, values) for name, values in to_filters(query, _spellings).items()
+        ],
         group_by=listed(query.group_by),
         accumulator_size=query.accumulator_size,
         finest=query.finest or None,

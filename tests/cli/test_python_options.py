@@ -151,3 +151,9 @@ def test_both_make_the_same_jobs_without_input(kind, options, tmp_path):
     theirs = submitted_by(kind.__name__.lower(), "data", *words)
     theirs.schema = None  # which such a job does not use
     assert settings(to_job(kind("data", **options))) == settings(theirs)
+
+
+def test_a_workload_keeps_the_spelling_that_stored_cubes_have():
+    workload = [(Query("", where={"a": True, "b": 200.0}), 1.0)]
+    job = to_job(Ingest("in.csv", "data", workload=workload, **CUBE))
+    assert list(job.schema.cube.workload[0].filters.values()) == [["True"], ["200.0"]]
