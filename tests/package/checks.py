@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 
 import duckdb
 
@@ -45,3 +46,10 @@ def s3_variables(root, proxy):
     ]
     (root / "srv/keys").write_text("\n".join(["[default]", *keys]))
     return [f"{name}={value}" for name, value in aws.items()]
+
+
+def check_client(requirement, site, address):
+    """Installs it into the directory `site`, and asks the server from there alone."""
+    run(sys.executable, "-m", "pip", "install", "-q", "--target", site, requirement)
+    script = f"import storyboard; print(storyboard.Client('{address}').describe('latency').records)"
+    assert run(sys.executable, "-S", "-c", script, cwd=site) == "7200\n"

@@ -2,12 +2,11 @@
 
 import os
 import shutil
-import sys
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from checks import run
+from checks import check_client, run
 
 from bench.product import BINARY, ROOT
 
@@ -57,17 +56,5 @@ def test_the_python_package_installs_and_queries(nodes, root, tmp_path, source):
         "-c user.name=test -c user.email=test@example.invalid commit -qm test",
     ):
         run("git", "-C", repository, *command.split())
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "-q",
-        "--target",
-        tmp_path / "site",
-        source.format(repository),
-    )
-    client = f"storyboard.Client('{nodes.serve(root).address}')"
-    script = f"import storyboard; print({client}.describe('latency').records)"
-    assert run(sys.executable, "-S", "-c", script, cwd=tmp_path / "site") == "7200\n"
+    check_client(source.format(repository), tmp_path / "site", nodes.serve(root).address)
     assert (tmp_path / "site/storyboard/py.typed").exists()

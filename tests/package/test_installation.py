@@ -2,11 +2,10 @@
 
 import re
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
-from checks import check_main_job, run, s3_variables
+from checks import check_client, check_main_job, run, s3_variables
 
 from bench import product
 from bench.product import BINARY, ROOT
@@ -68,19 +67,8 @@ def test_an_installation_from_a_clone_outlives_it(tmp_path):
 
 
 def test_the_client_wheel_installs_and_queries(packages, nodes, root, tmp_path):
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "-q",
-        "--target",
-        tmp_path,
-        *packages.glob("*client*.whl"),
-    )
-    client = f"storyboard.Client('{nodes.serve(root).address}')"
-    script = f"import storyboard; print({client}.describe('latency').records)"
-    assert run(sys.executable, "-S", "-c", script, cwd=tmp_path) == "7200\n"
+    (wheel,) = packages.glob("*client*.whl")
+    check_client(wheel, tmp_path, nodes.serve(root).address)
     assert (tmp_path / "storyboard/spark/driver.py").exists()
 
 
