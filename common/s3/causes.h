@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "common/s3/http.h"
+#include "common/s3/xml.h"
 
 namespace storyboard {
 
@@ -17,8 +18,8 @@ inline bool is_expiry(std::string_view code) {
 }
 
 /// In the project's own words, since a store's may have the key, the region or the host in them.
-/// `action` is as in S3Request.
-std::string cause_of(const WebReply& reply, std::string_view code, std::string_view action,
+/// `error` is the reply's XML, and `action` is as in S3Request.
+std::string cause_of(const WebReply& reply, const XmlElement& error, std::string_view action,
                      bool was_signed);
 
 }  // namespace storyboard

@@ -1,9 +1,12 @@
 #include "common/s3/client.h"
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/escaping.h>
+#include <absl/strings/match.h>
 #include <absl/strings/numbers.h>
 #include <fmt/format.h>
 #include <openssl/crypto.h>
+#include <openssl/evp.h>
 #include <openssl/sha.h>
 
 #include <algorithm>
@@ -18,7 +21,6 @@
 #include "common/base/unique_id.h"
 #include "common/s3/causes.h"
 #include "common/s3/settings.h"
-#include "common/s3/xml.h"
 
 namespace storyboard {
 namespace {
@@ -55,6 +57,16 @@ std::string sha256(std::string_view bytes) {
   return fmt::format("{:02x}", fmt::join(digest, ""));
 }
 
+/// A bucket with Object Lock takes no object without this header. It is empty where OpenSSL is set
+/// up to refuse MD5.
+std::string md5_header(std::string_view bytes) {
+  std::array<uint8_t, EVP_MAX_MD_SIZE> digest{};
+  unsigned length = 0;
+  if (EVP_Digest(bytes.data(), bytes.size(), digest.data(), &length, EVP_md5(), nullptr) != 1)
+    return "";
+  return "content-md5: " + absl::Base64Escape({reinterpret_cast<char*>(digest.data()), length});
+}
+
 /// Of the buckets that turned out not to be in the region of the settings.
 class Regions {
  public:
@@ -77,14 +89,27 @@ class Regions {
 /// The attempts at one request.
 class Exchange {
  public:
-  explicit Exchange(const S3Request& request)
-      : request_(&request), path_(request.path), body_hash_(sha256(request.body)) {}
+  explicit Exchange(const S3Request& request) : request_(&request), path_(request.path) {
+    // Reads ahead may still be under way when the process ends.
+    OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
+    if (path_.bucket.ends_with("--x-s3")) {
+      throw_s3_error(request,
+                     "directory buckets (S3 Express One Zone) are not supported; use a general "
+                     "purpose bucket");
+    }
+    body_hash_ = sha256(request.body);
+    if (request.method == "PUT") md5_ = md5_header(request.body);
+  }
+
+  /// Of the last reply, if that was an error or had to be XML.
+  XmlElement& xml() { return xml_; }
 
   WebReply run() {
     for (int attempt = 1;;) {
       perform();
       const bool is_expected = std::ranges::count(request_->expected, reply_.status) > 0;
-      if ((reply_.status / 100 == 2 && code_.empty()) || (is_expected && code_ != "NoSuchBucket"))
+      if ((reply_.status / 100 == 2 && code_.empty() && !is_broken_listing()) ||
+          (is_expected && code_ != "NoSuchBucket"))
         return std::move(reply_);
       if (follows_bucket()) continue;
       if (is_expiry(code_) && !std::exchange(expired_, true)) continue;
@@ -112,7 +137,11 @@ class Exchange {
             find_credentials(expired_), regions().of(path_.bucket),
             s3_settings().certificates, request_->most_bytes};
     web_.url = s3_settings().url_of(path_.bucket, web_.region) + target_of(*request_, path_);
+    web_.takes_gzip = request_->action == "read";
     web_.headers.push_back("x-amz-content-sha256: " + body_hash_);
+    if (!md5_.empty()) web_.headers.push_back(md5_);
+    if (s3_settings().pays_for_requests)
+      web_.headers.emplace_back("x-amz-request-payer: requester");
     if (!web_.credentials.token.empty())
       web_.headers.push_back("x-amz-security-token: " + web_.credentials.token);
     if (request_->method == "PUT" || request_->method == "POST")
@@ -120,15 +149,22 @@ class Exchange {
     reply_ = {};
     kPerform(web_, reply_);
     // The end of an upload in parts can fail after it has said 200.
-    error_ =
-        reply_.status >= 300 || request_->method == "POST" ? parse_xml(reply_.body) : XmlElement();
-    code_ = error_.name == "Error" ? error_.text_of("Code") : "";
+    const bool is_xml =
+        reply_.status >= 300 || request_->method == "POST" || request_->action == "list";
+    xml_ = is_xml ? parse_xml(reply_.body) : XmlElement();
+    code_ = xml_.name == "Error" ? xml_.text_of("Code") : "";
+  }
+
+  /// A web page in a listing's place comes from a wrong endpoint, and would come again.
+  bool is_broken_listing() const {
+    return request_->action == "list" && xml_.name.empty() &&
+           !absl::StrContains(absl::AsciiStrToLower(reply_.body.substr(0, kKiB)), "html");
   }
 
   /// Whether the reply says that the bucket is in another region, which is then noted.
   bool follows_bucket() {
     std::string region = reply_.header("x-amz-bucket-region");
-    if (region.empty()) region = error_.text_of("Region");
+    if (region.empty()) region = xml_.text_of("Region");
     if (!is_region(region) || region == web_.region || std::exchange(has_moved_, true))
       return false;
     regions().note(path_.bucket, region);
@@ -137,7 +173,7 @@ class Exchange {
 
   std::string message() const {
     return failure_of(*request_,
-                      cause_of(reply_, code_, request_->action, !web_.credentials.key.empty()));
+                      cause_of(reply_, xml_, request_->action, !web_.credentials.key.empty()));
   }
 
   [[noreturn]] void fail() const {
@@ -148,11 +184,12 @@ class Exchange {
   const S3Request* request_;
   S3Path path_;
   std::string body_hash_;
+  std::string md5_;
   bool expired_ = false;
   bool has_moved_ = false;
   WebRequest web_;
   WebReply reply_;
-  XmlElement error_;
+  XmlElement xml_;
   std::string code_;
 };
 
@@ -173,10 +210,17 @@ S3Path::S3Path(const std::string& path) {
   }
 }
 
-WebReply send(const S3Request& request) {
-  // Reads ahead may still be under way when the process ends.
-  OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
-  return Exchange(request).run();
+WebReply send(const S3Request& request) { return Exchange(request).run(); }
+
+XmlElement send_for_xml(const S3Request& request) {
+  Exchange exchange(request);
+  exchange.run();
+  return std::move(exchange.xml());
+}
+
+std::string if_match(std::string etag, bool is_bare) {
+  if (is_bare) std::erase(etag, '"');
+  return "if-match: " + etag;
 }
 
 void throw_s3_error(const S3Request& request, std::string_view cause) {

@@ -8,6 +8,7 @@
 #include "common/base/errors.h"
 #include "common/base/units.h"
 #include "common/s3/http.h"
+#include "common/s3/xml.h"
 
 namespace storyboard {
 
@@ -44,6 +45,13 @@ struct S3Request {
 /// may take effect more than once. Throws an IoError that names the path and the cause, but never
 /// the credentials, the region or the endpoint; an Unreachable if the attempts ran out.
 WebReply send(const S3Request& request);
+
+/// The same for a listing or a POST, whose reply is XML. A listing that is not well-formed is asked
+/// for again. Any other reply that is no XML gives an element without a name.
+XmlElement send_for_xml(const S3Request& request);
+
+/// An If-Match header. Ceph and the stores built on it take an ETag only without its quotes.
+std::string if_match(std::string etag, bool is_bare);
 
 /// Throws such an IoError.
 [[noreturn]] void throw_s3_error(const S3Request& request, std::string_view cause);

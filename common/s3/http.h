@@ -26,6 +26,9 @@ struct WebRequest {
   std::string certificates;
   /// A successful reply with more is broken off.
   int64_t most_bytes = 0;
+  /// Whether an object that is stored with "Content-Encoding: gzip" is to come as it is stored.
+  /// Google's store would otherwise decompress it, and ignore the range.
+  bool takes_gzip = false;
 };
 
 struct WebReply {

@@ -8,7 +8,6 @@
 #include "common/base/file.h"
 #include "common/base/text.h"
 #include "common/s3/client.h"
-#include "common/s3/xml.h"
 
 namespace storyboard {
 namespace {
@@ -29,7 +28,7 @@ bool list_objects(const ListRequest& asked, absl::FunctionRef<void(const ListedO
   if (asked.first_page > 0) request.query["max-keys"] = std::to_string(asked.first_page);
   int64_t count = 0;
   for (int pages = 0; pages < kMostPages && count <= kMostObjects; ++pages) {
-    const XmlElement page = parse_xml(send(request).body);
+    const XmlElement page = send_for_xml(request);
     if (page.name != "ListBucketResult")
       throw_s3_error(request, "the reply is no listing; is the endpoint that of an S3 store?");
     const bool is_escaped = page.text_of("EncodingType") == "url";

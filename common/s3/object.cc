@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cassert>
 #include <deque>
 #include <list>
 #include <mutex>
@@ -44,6 +45,7 @@ class Object final : public Source {
       throw IoError(fmt::format("cannot read past the end of {}", printable(object_.path)));
     while (!out.empty()) {
       const auto piece = piece_at(offset, std::ssize(out));
+      assert(piece->begin <= offset && offset < piece->end);
       const size_t length = piece->bytes.get().copy(out.data(), out.size(), offset - piece->begin);
       out = out.subspan(length);
       offset += static_cast<int64_t>(length);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cassert>
 #include <deque>
 #include <functional>
 #include <list>
@@ -28,10 +29,16 @@ std::string fetch(const ListedObject& object, int64_t begin, int64_t end) {
   const bool is_input = !object.version.empty();
   request.expected = {416};
   if (is_input) {
-    request.headers.push_back("if-match: " + object.version);
+    request.headers.push_back(if_match(object.version, false));
     request.expected = {404, 412, 416};
   }
   WebReply reply = send(request);
+  if (reply.status == 412) {
+    // The reply's own ETag shows whether the store has heeded the condition in this form.
+    request.headers.back() = if_match(object.version, true);
+    reply = send(request);
+    if (if_match(reply.header("etag"), true) != request.headers.back()) reply.status = 412;
+  }
   const bool fits =
       reply.status < 300 && size_of(reply) == object.bytes && std::ssize(reply.body) == end - begin;
   if (is_input && !fits) {
@@ -91,6 +98,7 @@ class Pieces {
     if (next != index_.begin() && std::prev(next)->first.first == id)
       begin = std::max(begin, std::prev(next)->first.second);
 
+    assert(begin <= offset && offset < end && end <= object.bytes);
     const Key key(id, end);
     const auto task = std::make_shared<std::packaged_task<std::string()>>([=, this] {
       try {
@@ -137,6 +145,7 @@ class Pieces {
     bytes_ -= kept->piece->end - kept->piece->begin + kOverhead;
     index_.erase(kept->key);
     by_use_.erase(kept);
+    assert(bytes_ >= 0 && index_.size() == by_use_.size());
   }
 
   std::mutex mutex_;

@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <map>
 
@@ -56,6 +57,22 @@ std::string first_of(std::initializer_list<std::string> values) {
   return found == values.end() ? "" : *found;
 }
 
+/// AWS's separate clouds have domains of their own. These are the AWS SDK's partitions.
+std::string_view domain_of(std::string_view region) {
+  constexpr auto kDomains = std::to_array<std::pair<std::string_view, std::string_view>>({
+      {"cn-", "amazonaws.com.cn"},
+      {"eusc-", "amazonaws.eu"},
+      {"us-iso-", "c2s.ic.gov"},
+      {"us-isob-", "sc2s.sgov.gov"},
+      {"us-isof-", "csp.hci.ic.gov"},
+      {"eu-isoe-", "cloud.adc-e.uk"},
+  });
+  for (const auto& [start, domain] : kDomains) {
+    if (region.starts_with(start)) return domain;
+  }
+  return "amazonaws.com";
+}
+
 }  // namespace
 
 bool is_region(std::string_view name) {
@@ -70,9 +87,9 @@ std::string S3Settings::url_of(const std::string& bucket, const std::string& in_
       bucket.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-") == std::string::npos;
   const bool is_in_host =
       addressing == "virtual" || (addressing != "path" && endpoint.empty() && fits_host);
-  std::string url = !endpoint.empty() ? without_trailing_slashes(endpoint)
-                                      : fmt::format("https://s3.{}.amazonaws.com{}", in_region,
-                                                    in_region.starts_with("cn-") ? ".cn" : "");
+  std::string url = !endpoint.empty()
+                        ? without_trailing_slashes(endpoint)
+                        : fmt::format("https://s3.{}.{}", in_region, domain_of(in_region));
   return is_in_host ? url.insert(url.find("//") + 2, bucket + ".") : url + "/" + bucket;
 }
 
@@ -104,6 +121,7 @@ S3Settings read_settings(const std::function<std::string(const char*)>& environm
     throw IoError("the endpoint for S3 has to start with http:// or https://");
   settings.addressing = first_of({profile["s3.addressing_style"], settings.addressing});
   settings.certificates = first_of({environment("AWS_CA_BUNDLE"), profile["ca_bundle"]});
+  settings.pays_for_requests = environment("AWS_REQUEST_PAYER") == "requester";
   const std::string attempts = first_of({environment("AWS_MAX_ATTEMPTS"), profile["max_attempts"]});
   if (!attempts.empty() &&
       (!absl::SimpleAtoi(attempts, &settings.attempts) || settings.attempts < 1))

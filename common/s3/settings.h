@@ -15,6 +15,8 @@ struct S3Settings {
   std::string addressing = "auto";
   std::string certificates;
   int attempts = 9;
+  /// Whether requests agree to be charged by buckets that are set to Requester Pays.
+  bool pays_for_requests = false;
 
   /// The URL of a bucket in a region, without a slash at the end.
   std::string url_of(const std::string& bucket, const std::string& in_region) const;

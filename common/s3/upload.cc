@@ -8,7 +8,6 @@
 #include "common/base/parallel.h"
 #include "common/s3/client.h"
 #include "common/s3/object.h"
-#include "common/s3/xml.h"
 
 namespace storyboard {
 namespace {
@@ -35,7 +34,7 @@ void send_parts(const Source& source, const std::string& path, const std::string
   const std::string list =
       fmt::format("<CompleteMultipartUpload>{}</CompleteMultipartUpload>", fmt::join(parts, ""));
   const S3Request finish{"POST", path, "write", {{"uploadId", id}}, {}, list, {404}};
-  if (parse_xml(send(finish).body).name == "CompleteMultipartUploadResult") return;
+  if (send_for_xml(finish).name == "CompleteMultipartUploadResult") return;
   // An upload is gone once it is complete, which an attempt whose reply was lost may have made it.
   const WebReply found = read_start(path, 1);
   if (found.status == 404 || size_of(found) != size)
@@ -50,7 +49,7 @@ void upload(const Source& source, const std::string& path) {
     return;
   }
   const S3Request start{"POST", path, "write", {{"uploads", ""}}};
-  const std::string id = parse_xml(send(start).body).text_of("UploadId");
+  const std::string id = send_for_xml(start).text_of("UploadId");
   if (id.empty()) throw_s3_error(start, "the store does not take uploads in parts");
   try {
     send_parts(source, path, id);

@@ -30,6 +30,9 @@ constexpr int kUploadsAtOnce = 4;
 constexpr std::string_view kHistory = "x-amz-meta-storyboard-commits";
 constexpr size_t kLongestHistory = 64;
 
+constexpr std::string_view kRefusesTrueCondition =
+    "refuses a write with If-Match even when the ETag matches, so no commit could succeed";
+
 std::vector<std::string> history_of(const WebReply& manifest) {
   return absl::StrSplit(manifest.header(std::string(kHistory)), ',', absl::SkipEmpty());
 }
@@ -37,6 +40,57 @@ std::vector<std::string> history_of(const WebReply& manifest) {
 /// The reply's status is 412 or 404 if the condition does not hold.
 WebReply put_if(const std::string& path, std::vector<std::string> headers, std::string_view body) {
   return send({"PUT", path, "write", {}, std::move(headers), body, {404, 412}});
+}
+
+/// Writes the object at `path` under true and false conditions. Returns what is wrong with the
+/// store, or "".
+std::string_view try_conditions(const std::string& path, bool bare_etags) {
+  const std::string history = fmt::format("{}: 0", kHistory);
+  const std::string_view body = "A trial of the store.\n";
+  const std::string etag = send({"PUT", path, "write", {}, {history}, body}).header("etag");
+  const std::array<std::string, 3> conditions = {
+      "if-none-match: *", if_match(R"("00000000000000000000000000000000")", bare_etags),
+      if_match(etag, bare_etags)};
+  std::array<int, 3> statuses{};
+  bool keeps_history = false;
+  in_parallel(4, 4, [&](size_t index) {
+    if (index == 3) {
+      keeps_history = !history_of(read_start(path, 1)).empty();
+      return;
+    }
+    statuses.at(index) =
+        send({"PUT", path, "write", {}, {conditions.at(index), history}, body, {412, 501}}).status;
+  });
+  if (statuses[0] != 412 || statuses[1] != 412) {
+    return "does not heed If-Match and If-None-Match on a write, so one writer could undo "
+           "another's commit";
+  }
+  if (!keeps_history) return "drops an object's metadata, by which a writer knows its own commit";
+  return statuses[2] < 300 ? "" : kRefusesTrueCondition;
+}
+
+/// Tries the store once for each directory and process, and throws an Error if it will not do.
+bool takes_only_bare_etags(const std::string& directory) {
+  static std::mutex mutex;
+  static std::map<std::string, bool> checked;
+  if (const std::lock_guard lock(mutex); checked.contains(directory)) return checked[directory];
+
+  const std::string path = path_in(directory, fmt::format("{}-{}", kPending, unique_id()));
+  std::string_view fault = try_conditions(path, false);
+  const bool is_bare = fault == kRefusesTrueCondition;
+  if (is_bare) fault = try_conditions(path, true);
+  try {
+    remove_object(path);
+  } catch (const AccessDenied&) {
+    // Then nothing is ever removed, which harms no dataset.
+  }
+  if (!fault.empty()) {
+    throw Error(fmt::format(
+        "the store of {} {}. Upgrade it, or write the dataset to a disk and copy it there",
+        printable(directory), fault));
+  }
+  const std::lock_guard lock(mutex);
+  return checked[directory] = is_bare;
 }
 
 class S3Writer final : public Writer, public S3Tree {
@@ -47,7 +101,7 @@ class S3Writer final : public Writer, public S3Tree {
   bool is_exclusive() const override { return false; }
 
   std::optional<std::string> begin() override {
-    check_conditional_writes(directory_);
+    has_bare_etags_ = takes_only_bare_etags(directory_);
     base_ = read_start(inside(kManifestName), kLongestManifest);
     return has_base() ? std::optional(base_.body) : std::nullopt;
   }
@@ -117,7 +171,7 @@ class S3Writer final : public Writer, public S3Tree {
     try {
       const WebReply reply =
           put_if(path,
-                 {has_base() ? "if-match: " + base_.header("etag") : "if-none-match: *",
+                 {has_base() ? if_match(base_.header("etag"), has_bare_etags_) : "if-none-match: *",
                   fmt::format("{}: {}", kHistory, fmt::join(history, ","))},
                  manifest);
       if (reply.status < 300) return reply.date;
@@ -146,6 +200,7 @@ class S3Writer final : public Writer, public S3Tree {
 
   std::string directory_;
   std::string scratch_;
+  bool has_bare_etags_ = false;
   WebReply base_;
   std::mutex mutex_;
   std::map<std::string, std::shared_ptr<const File>> written_;  // by their paths
@@ -153,44 +208,7 @@ class S3Writer final : public Writer, public S3Tree {
 
 }  // namespace
 
-void check_conditional_writes(const std::string& directory) {
-  static std::mutex mutex;
-  static std::set<std::string> checked;
-  if (const std::lock_guard lock(mutex); checked.contains(directory)) return;
-
-  const std::string path = path_in(directory, fmt::format("{}-{}", kPending, unique_id()));
-  send({"PUT", path, "write", {}, {fmt::format("{}: 0", kHistory)}, "A trial of the store.\n"});
-  const std::array<std::string, 2> false_ones = {"if-none-match: *",
-                                                 R"(if-match: "00000000000000000000000000000000")"};
-  std::array<int, 2> statuses{};
-  bool keeps_history = false;
-  in_parallel(3, 3, [&](size_t index) {
-    if (index == 2) {
-      keeps_history = !history_of(read_start(path, 1)).empty();
-      return;
-    }
-    statuses.at(index) =
-        send({"PUT", path, "write", {}, {false_ones.at(index)}, "", {412, 501}}).status;
-  });
-  try {
-    remove_object(path);
-  } catch (const AccessDenied&) {
-    // Then nothing is ever removed, which harms no dataset.
-  }
-  const auto refuse = [&](std::string_view fault) {
-    throw Error(fmt::format(
-        "the store of {} {}. Upgrade it, or write the dataset to a disk and copy it there",
-        printable(directory), fault));
-  };
-  if (std::ranges::count(statuses, 412) != 2) {
-    refuse(
-        "does not heed If-Match and If-None-Match on a write, so one writer could undo another's "
-        "commit");
-  }
-  if (!keeps_history) refuse("drops an object's metadata, by which a writer knows its own commit");
-  const std::lock_guard lock(mutex);
-  checked.insert(directory);
-}
+void check_conditional_writes(const std::string& directory) { takes_only_bare_etags(directory); }
 
 std::shared_ptr<Writer> s3_writer(const std::string& directory, const std::string& scratch) {
   return std::make_shared<S3Writer>(directory, scratch);

@@ -45,6 +45,10 @@ TEST(S3Settings, BucketsOfAwsAreInTheHostIfItsCertificateCoversThem) {
   EXPECT_EQ(url_with({}, "a.b"), "https://s3.eu-west-1.amazonaws.com/a.b");
   EXPECT_EQ(url_with({{"AWS_REGION", "cn-north-1"}, {"AWS_DEFAULT_REGION", "us-west-2"}}),
             "https://logs.s3.cn-north-1.amazonaws.com.cn");
+  EXPECT_EQ(url_with({{"AWS_REGION", "eusc-de-east-1"}}),
+            "https://logs.s3.eusc-de-east-1.amazonaws.eu");
+  EXPECT_EQ(url_with({{"AWS_REGION", "us-isob-east-1"}}),
+            "https://logs.s3.us-isob-east-1.sc2s.sgov.gov");
   EXPECT_EQ(url_with({{"AWS_PROFILE", "other"}}), "https://logs.s3.us-east-1.amazonaws.com");
 }
 

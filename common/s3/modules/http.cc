@@ -131,6 +131,11 @@ extern "C" __attribute__((visibility("default"))) void storyboard_http(const Web
     set(CURLOPT_PASSWORD, request.credentials.secret.c_str());
   }
   if (!request.certificates.empty()) set(CURLOPT_CAINFO, request.certificates.c_str());
+  if (request.takes_gzip) {
+    // Unlike the other headers, this one is not signed. Google changes it on the way.
+    set(CURLOPT_ACCEPT_ENCODING, "gzip");
+    set(CURLOPT_HTTP_CONTENT_DECODING, 0L);
+  }
   set(CURLOPT_NOSIGNAL, 1L);
   set(CURLOPT_CONNECTTIMEOUT, kConnectSeconds);
   set(CURLOPT_LOW_SPEED_LIMIT, kLeastBytesPerSecond);
