@@ -17,7 +17,8 @@ directory, or s3://BUCKET/PREFIX.
 Logs JSON lines to standard error. At Ctrl-C or SIGTERM it answers the requests in hand, and exits.
 )",
       {{"Where",
-        {{"listen", "HOST:PORT", "for Thrift (default 127.0.0.1:9090)"},
+        {{"listen", "HOST:PORT",
+          "for Thrift (default 127.0.0.1:9090; with --http, none if that is taken)"},
          {"http", "HOST:PORT",
           "also serve a web page, a JSON API and metrics, as on 127.0.0.1:8080"},
          {"http-host", "NAME,...", "names by which browsers reach it, besides this machine's own",
@@ -78,7 +79,8 @@ int serve_command(Arguments arguments) {
   ServerLimits limits;
   limits.connections = line->integer("max-connections", 1, 100'000).value_or(limits.connections);
   limits.request_bytes = std::min(line->bytes("max-request").value_or(limits.request_bytes), kGiB);
-  const Endpoint listen = Endpoint::parse(line->text("listen").value_or("127.0.0.1:9090"));
+  std::optional<Endpoint> listen;
+  if (const auto address = line->text("listen")) listen = Endpoint::parse(*address);
   const std::optional<SiteOptions> site = read_site(*line);
   if (!line->has("coordinator"))
     line->refuse({"cluster-key", "data-listen", "memory", "scratch"}, "goes with --coordinator");
@@ -92,7 +94,7 @@ int serve_command(Arguments arguments) {
   const QueryServer server(options, listen, site, limits);
   std::optional<ClusterMember> reducer;
   if (line->has("coordinator")) reducer.emplace(*line, options.root);
-  log_info("listening", {{"thrift", server.endpoint().text()},
+  log_info("listening", {{"thrift", server.endpoint() ? server.endpoint()->text() : ""},
                          {"http", site ? server.http_endpoint()->text() : ""},
                          {"root", options.root}});
   wait_for_stop_signal();

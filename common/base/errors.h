@@ -46,6 +46,12 @@ class IoError : public Error {
   using Error::Error;
 };
 
+/// Another program listens at that address.
+class AddressInUse : public Error {
+ public:
+  using Error::Error;
+};
+
 /// An object store went on failing for as long as a request is tried.
 class Unreachable : public IoError {
  public:

@@ -197,7 +197,10 @@ Listener::Listener(const Endpoint& endpoint)
     state_->acceptor = tcp::acceptor(state_->context, addresses.begin()->endpoint());
     endpoint_.port = state_->acceptor.local_endpoint().port();
   } catch (const boost::system::system_error& error) {
-    throw Error(fmt::format("cannot listen on {}: {}", endpoint.text(), error.code().message()));
+    const std::string message =
+        fmt::format("cannot listen on {}: {}", endpoint.text(), error.code().message());
+    if (error.code() == boost::asio::error::address_in_use) throw AddressInUse(message);
+    throw Error(message);
   }
 }
 

@@ -160,8 +160,8 @@ HttpResponse Api::query(const HttpRequest& request) const {
 std::string Api::server_json() const {
   const Credentials& credentials = handler_->options().credentials;
   return fmt::format(R"({{"thrift": {}, "tls": {}, "token": {}, "coordinator": {}}})",
-                     json_string(thrift_.text()), !credentials.certificate_file.empty(),
-                     !credentials.token.empty(),
+                     thrift_.empty() ? "null" : json_string(thrift_),
+                     !credentials.certificate_file.empty(), !credentials.token.empty(),
                      coordinator_ ? json_string(coordinator_->endpoint().text()) : "null");
 }
 

@@ -13,8 +13,9 @@ namespace storyboard {
 /// handler, and so have its token, limits, logs and metrics. Thread-safe.
 class Api {
  public:
-  /// `handler` outlives it.
-  Api(QueryHandler& handler, Endpoint thrift, std::optional<JobClient> coordinator)
+  /// `handler` outlives it. `thrift` is the address of the Thrift service, or empty if there is
+  /// none.
+  Api(QueryHandler& handler, std::string thrift, std::optional<JobClient> coordinator)
       : handler_(&handler), thrift_(std::move(thrift)), coordinator_(std::move(coordinator)) {}
 
   HttpResponse respond(const HttpRequest& request) const;
@@ -25,7 +26,7 @@ class Api {
   std::string server_json() const;
 
   QueryHandler* handler_;
-  Endpoint thrift_;
+  std::string thrift_;
   std::optional<JobClient> coordinator_;
 };
 

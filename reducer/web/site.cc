@@ -24,11 +24,12 @@ std::string content_type_of(std::string_view path) {
 
 }  // namespace
 
-Site::Site(const SiteOptions& options, QueryHandler& handler, const Server& thrift)
+Site::Site(const SiteOptions& options, QueryHandler& handler, const Server* thrift)
     : hosts_{"localhost", absl::AsciiStrToLower(options.listen.host)},
       handler_(&handler),
-      thrift_(&thrift),
-      api_(std::make_shared<Api>(handler, thrift.endpoint(), options.coordinator)) {
+      thrift_(thrift),
+      api_(std::make_shared<Api>(handler, thrift == nullptr ? "" : thrift->endpoint().text(),
+                                 options.coordinator)) {
   for (const std::string& host : options.hosts) hosts_.insert(absl::AsciiStrToLower(host));
 }
 
@@ -55,7 +56,8 @@ HttpResponse Site::route(const HttpRequest& request) const {
   if (request.path.starts_with("/api/")) return api_->respond(request);
   if (request.path == "/metrics") {
     if (handler_->options().credentials.admits(request.token))
-      return {200, handler_->metrics_text(thrift_->connections()), "text/plain; version=0.0.4"};
+      return {200, handler_->metrics_text(thrift_ == nullptr ? 0 : thrift_->connections()),
+              "text/plain; version=0.0.4"};
     return {.status = 401,
             .body = "send the token as 'Authorization: Bearer TOKEN'\n",
             .headers = {{"WWW-Authenticate", "Bearer"}}};

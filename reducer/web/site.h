@@ -24,8 +24,8 @@ struct SiteOptions {
 /// All that is served over HTTP: the page, the API, /healthz and /metrics. Thread-safe.
 class Site {
  public:
-  /// `handler` and `thrift` outlive it.
-  Site(const SiteOptions& options, QueryHandler& handler, const Server& thrift);
+  /// `handler` and `thrift`, which may be null, outlive it.
+  Site(const SiteOptions& options, QueryHandler& handler, const Server* thrift);
 
   HttpResponse operator()(const HttpRequest& request) const;
 

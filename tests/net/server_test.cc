@@ -40,7 +40,10 @@ class Serving : public testing::Test {
                                  .peers = std::move(peers),
                                  .threads = 2,
                                  .cache_bytes = cache_bytes};
-    return servers_.emplace_back(options, kAnyPort, std::nullopt, ServerLimits()).endpoint().text();
+    return servers_.emplace_back(options, kAnyPort, std::nullopt, ServerLimits())
+        .endpoint()
+        .value()
+        .text();
   }
 
   std::string directory_ = fmt::format("{}/storyboard-test-{}", testing::TempDir(), ::getpid());

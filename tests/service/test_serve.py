@@ -1,7 +1,9 @@
 import json
 import shutil
+import socket
 import urllib.error
 import urllib.request
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pytest
@@ -140,3 +142,17 @@ def test_tokens_and_certificates_are_checked(storyboard, nodes, root, secrets, s
         "do both sides use TLS"
         in storyboard(f"list --server {nodes.serve(root).address} {trust}", status=1).stderr
     )
+
+
+def test_the_page_is_served_where_the_usual_thrift_port_is_taken(storyboard, nodes, root):
+    with ExitStack() as stack:
+        with suppress(OSError):  # Another program may have it already.
+            stack.enter_context(socket.create_server(("127.0.0.1", 9090)))
+        for options in ("", "--http 127.0.0.1:0 --listen 127.0.0.1:9090"):
+            said = storyboard(f"serve {root} {options}", status=1, timeout=60).stderr
+            assert "cannot listen on 127.0.0.1:9090" in said
+        server = nodes.start("serve", root, "--http=127.0.0.1:0")
+        site = server.wait_for("listening")["http"]
+    assert "127.0.0.1:9090" in server.wait_for("serving without Thrift")["reason"]
+    assert json.load(urllib.request.urlopen(f"http://{site}/api/server"))["thrift"] is None
+    assert b"storyboard_connections 0" in urllib.request.urlopen(f"http://{site}/metrics").read()

@@ -40,16 +40,14 @@ export function commandBox(server, name, operands = [], query = []) {
     if (value === "") return [`--${option}`];
     return value.startsWith("-") ? [`--${option}=${value}`] : [`--${option}`, value];
   });
-  options.push(
-    ...(name === "jobs"
-      ? ["--coordinator", reachable(server.coordinator ?? "")]
-      : ["--server", reachable(server.thrift)]),
-  );
-  if (server.tls) options.push("--tls");
+  const address = name === "jobs" ? server.coordinator : server.thrift;
+  if (address) options.push(name === "jobs" ? "--coordinator" : "--server", reachable(address));
+  if (address && server.tls) options.push("--tls");
   const words = operands.some((word) => word.startsWith("-"))
     ? [...options, "--", ...operands]
     : [...operands, ...options];
-  const code = h("code", {}, ["storyboard", name, ...words].map(quoted).join(" "));
+  const remark = address ? "" : "  # in the served directory, since this server has no Thrift";
+  const code = h("code", {}, ["storyboard", name, ...words].map(quoted).join(" ") + remark);
   const copy = h("button", { type: "button", "aria-live": "polite" }, "Copy");
   copy.addEventListener("click", async () => {
     try {

@@ -1,7 +1,7 @@
 // What the API sends, as far as the page uses it, and what the page's modules pass around.
 
 interface Server {
-  thrift: string;
+  thrift: string | null;
   tls: boolean;
   token: boolean;
   coordinator: string | null;
