@@ -66,6 +66,13 @@ def busy(rng: np.random.Generator, records: int) -> Columns:
     return latency(rng, records * 5 // 2, SEGMENTS // 8)
 
 
+def jump(rng: np.random.Generator, records: int) -> Columns:
+    """Values whose density jumps, from almost nothing to its peak at 20."""
+    is_fast = rng.random(records) < 0.4
+    values = np.where(is_fast, rng.gamma(9, 0.5, records), 20 * (1 + rng.pareto(2.2, records)))
+    return {"time": _times(rng, records, np.ones(SEGMENTS)), "value": values}
+
+
 def zipf(rng: np.random.Generator, records: int) -> Columns:
     return {"time": _times(rng, records, np.ones(SEGMENTS)), "item": _zipf(rng, records, 10**8)}
 
@@ -101,7 +108,10 @@ def wide_cube(rng: np.random.Generator, records: int) -> Columns:
 
 GENERATORS: dict[str, Callable[[np.random.Generator, int], Columns]] = {
     generator.__name__: generator
-    for generator in (uniform, latency, busy, zipf, zipf_folded, cube, wide_cube, events, series)
+    for generator in (
+        *(uniform, latency, busy, jump, zipf, zipf_folded),
+        *(cube, wide_cube, events, series),
+    )
 }
 
 

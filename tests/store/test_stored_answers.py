@@ -11,6 +11,18 @@ from bench import product
 DATA = Path(__file__).parent.parent / "data"
 
 
+class Between:
+    def __init__(self, lower, upper):
+        self.lower, self.upper = lower, upper
+
+    def __eq__(self, other):
+        return self.lower <= other <= self.upper
+
+
+def has_buckets(dataset):
+    return any(measure["relative_error"] for measure in product.info(dataset)["measures"])
+
+
 @pytest.mark.parametrize("listed", sorted(DATA.glob("*-answers.jsonl")), ids=lambda path: path.name)
 def test_answers_stay_as_they_were(listed):
     for case in map(json.loads, listed.read_text().splitlines()):
@@ -18,8 +30,14 @@ def test_answers_stay_as_they_were(listed):
         for row in case["answer"]["rows"]:
             if row.get("mean") is not None:
                 row["mean"] = pytest.approx(row["mean"], rel=1e-14)  # Sums now round only once.
-        printed = product.run("query", dataset, "--format=json", *case["options"])
-        assert json.loads(printed) == case["answer"], case["options"]
+        answer = json.loads(product.run("query", dataset, "--format=json", *case["options"]))
+        # A better use of buckets may move an estimate, but only within its bounds.
+        if has_buckets(dataset):
+            for row in case["answer"]["rows"]:
+                for result in row.get("results", []):
+                    if result["estimate"] is not None and "item" not in result:
+                        result["estimate"] = Between(result["lower"], result["upper"])
+        assert answer == case["answer"], case["options"]
 
 
 def test_samples_that_parts_repeat_are_not_taken_for_independent():
@@ -36,6 +54,21 @@ def test_a_stored_dataset_still_knows_its_file(storyboard):
     Path("in.csv").write_text((DATA / "records.csv").read_text() + "1700009999,1,a,h,z,1\n")
     storyboard("ingest in.csv -o data --append --new-only")
     assert product.info(Path("data"))["records"] == records + 1
+
+
+def test_a_dataset_of_format_1_goes_on_with_new_files_only(storyboard):
+    shutil.copytree(DATA / "format-1/quantiles", "data")
+    records = product.info(Path("data"))["records"]
+    header, *rows = (DATA / "records.csv").read_text().splitlines(keepends=True)
+    Path("old.csv").write_text(header + "".join(rows))
+    said = storyboard("ingest old.csv -o data --append --new-only", status=1).stderr
+    assert "did not come by --append" in said
+    for count in (1, 3, 3):
+        Path("new.csv").write_text(
+            header + "".join(f"18000000{i}0,1,a,h,z,1\n" for i in range(count))
+        )
+        storyboard("ingest new.csv -o data --append --new-only")
+        assert product.info(Path("data"))["records"] == records + count
 
 
 def test_a_stored_dataset_has_all_that_format_2_adds_and_takes_appends(storyboard):

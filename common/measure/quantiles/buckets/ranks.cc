@@ -1,5 +1,6 @@
 #include "common/measure/quantiles/buckets/ranks.h"
 
+#include <cassert>
 #include <cmath>
 
 #include "common/base/integers.h"
@@ -7,8 +8,14 @@
 namespace storyboard {
 namespace {
 
-/// How far interpolation is taken to be off because values are uneven, as a share of the bucket.
-constexpr double kUnevenness = 0.004;
+/// How far interpolation is taken to be off even where values look even, as a share of the bucket.
+constexpr double kLeastUnevenness = 0.004;
+/// The places in a bucket at which the two estimates are compared.
+constexpr int kComparisons = 4;
+/// How far interpolation can be off for a bucket that sticks out, as a share of its bend().
+constexpr double kShareOfBend = 0.25;
+/// The entries' squared error inside a bucket is hardly ever this many times that at the edges.
+constexpr double kRareExcess = 12;
 /// The edges on either side of a bucket at which the entries' error is looked at.
 constexpr size_t kNearEdges = 6;
 /// With less weight, interpolation would only spoil a round number.
@@ -114,7 +121,26 @@ double BucketRanks::slope(size_t bucket, const Extent& own) const {
   return std::clamp((below + above) / 2, -steepest, steepest);
 }
 
-double BucketRanks::trust(size_t bucket) const {
+double BucketRanks::interpolated(size_t bucket, const Extent& own, double value) const {
+  const double reached = own.grain > 0 ? round_down(value, own.places) : value;
+  return static_cast<double>(count(bucket)) *
+         share_in((reached - own.least + own.grain) / own.length(), own.slope);
+}
+
+double BucketRanks::bend(size_t bucket, const Extent& own) const {
+  const std::span<const Entry> buckets = histogram_->buckets;
+  const auto records = static_cast<double>(count(bucket));
+  const auto beside = [&](size_t other) {
+    // The first and last buckets end at the min and the max, so no gap lies inside them.
+    if (other >= buckets.size()) return records;
+    if (end(std::min(bucket, other)) != buckets[std::max(bucket, other)].key) return 0.0;
+    return static_cast<double>(count(other)) * own.length() / extent(other).length();
+  };
+  return records - (beside(bucket - 1) + beside(bucket + 1)) / 2;
+}
+
+double BucketRanks::trust(size_t bucket, const Extent& own) const {
+  // All errors here are mean squares, in records.
   const size_t first = bucket - std::min(bucket, kNearEdges);
   const size_t last = std::min(bucket + kNearEdges, histogram_->buckets.size());
   double of_entries = 0;
@@ -123,7 +149,22 @@ double BucketRanks::trust(size_t bucket) const {
     of_entries += squared(static_cast<double>(error)) / static_cast<double>(last - first);
   }
   const auto records = static_cast<double>(count(bucket));
-  const double weight = of_entries / (of_entries + records / 6 + squared(kUnevenness * records));
+  const double if_even = records / 6 + squared(kLeastUnevenness * records);
+  if (of_entries < kLeastTrust * (of_entries + if_even)) return 0;
+
+  double disagreement = 0;
+  for (int place = 0; place < kComparisons; ++place) {
+    const double value = own.least + (own.most - own.least) * ((place + 0.5) / kComparisons);
+    const Weight counted =
+        within<Weight>(entries_->rank(key_of(value)) - before_[bucket], 0, count(bucket));
+    disagreement +=
+        squared(static_cast<double>(counted) - interpolated(bucket, own, value)) / kComparisons;
+  }
+  const double uneven =
+      std::max({0.0, std::min(disagreement - of_entries, squared(kShareOfBend * bend(bucket, own))),
+                disagreement - kRareExcess * of_entries});
+  const double weight = of_entries / (of_entries + if_even + uneven);
+  assert(weight >= 0 && weight <= 1);
   return weight < kLeastTrust ? 0 : weight;
 }
 
@@ -136,17 +177,17 @@ Bounded<double> BucketRanks::quantile(Weight rank, Bounded<double> of_entries) c
   if (result.lower == result.upper) return result;
 
   const size_t bucket = bucket_at(rank);
-  const Extent own = extent(bucket);
+  Extent own = extent(bucket);
+  own.slope = slope(bucket, own);
   const auto in_bucket = [&](double value) {
     return within(within(value, result.lower, result.upper), round_up(own.least, own.places),
                   round_down(own.most, own.places));
   };
   double estimate = in_bucket(result.estimate);
-  if (const double weight = trust(bucket); weight > 0 && own.least < own.most) {
+  if (const double weight = own.least < own.most ? trust(bucket, own) : 0; weight > 0) {
     const double share =
         (static_cast<double>(rank - before_[bucket]) - 0.5) / static_cast<double>(count(bucket));
-    const double between =
-        own.least - own.grain / 2 + own.length() * part_with(share, slope(bucket, own));
+    const double between = own.least - own.grain / 2 + own.length() * part_with(share, own.slope);
     estimate =
         in_bucket(round_nearest(weight * in_bucket(between) + (1 - weight) * estimate, own.places));
   }
@@ -162,7 +203,7 @@ Bounded<Weight> BucketRanks::rank(double value, Bounded<Weight> of_entries) cons
       std::ranges::upper_bound(buckets, sliver_of(key_of(value)), {}, &Entry::key) -
       buckets.begin();
   const size_t bucket = started - std::min<size_t>(started, 1);
-  const Extent own = extent(bucket);
+  Extent own = extent(bucket);
   const Weight least = before_[bucket + (value >= own.most && started > 0 ? 1 : 0)];
   const Weight most = before_[bucket + (value >= own.least && started > 0 ? 1 : 0)];
   Bounded<Weight> result = confined(of_entries, least + error_.low, most + error_.high);
@@ -173,11 +214,9 @@ Bounded<Weight> BucketRanks::rank(double value, Bounded<Weight> of_entries) cons
   };
   double estimate = in_bucket(static_cast<double>(result.estimate));
   if (least < most && result.lower < result.upper) {
-    const double reached = own.grain > 0 ? round_down(value, own.places) : value;
-    const double share =
-        share_in((reached - own.least + own.grain) / own.length(), slope(bucket, own));
-    const double between = static_cast<double>(least) + share * static_cast<double>(most - least);
-    const double weight = trust(bucket);
+    own.slope = slope(bucket, own);
+    const double between = static_cast<double>(least) + interpolated(bucket, own, value);
+    const double weight = trust(bucket, own);
     estimate = in_bucket(weight * in_bucket(between) + (1 - weight) * estimate);
   }
   result.estimate = within<Weight>(std::llround(estimate), result.lower, result.upper);

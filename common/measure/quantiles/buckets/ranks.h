@@ -16,12 +16,15 @@ struct Bounded {
 /// Improves what a row's entries say by what its buckets say.
 ///
 /// Both prove bounds, and the tighter ones are taken. Between them there are two estimates: that of
-/// the entries, and one by interpolation in the bucket. Interpolation is off by about the root of
-/// the bucket's count, and by more where values are uneven. How far the entries are off can be seen
-/// at the edges of the buckets nearby, where the true rank is known. Each estimate is weighted by
-/// the inverse square of its error. So interpolation decides in one segment and in the tails, and
-/// the entries over long ranges. The weights are the same all through a bucket, which keeps
-/// estimates monotone.
+/// the entries, and one by interpolation in the bucket. Each is weighted by the inverse square of
+/// its error. So interpolation decides in one segment and in the tails, and the entries over long
+/// ranges. The weights are the same all through a bucket, which keeps estimates monotone.
+///
+/// How far the entries are off can be seen at the edges of the buckets nearby, where the true rank
+/// is known. Interpolation is off by about the root of the bucket's count, and by far more where
+/// the density jumps inside the bucket. That shows when the two estimates disagree by more than the
+/// entries' error explains. In one segment they may do so by chance, so interpolation is blamed
+/// only as far as the bucket's count sticks out from its neighbours', unless they disagree grossly.
 class BucketRanks {
  public:
   /// `histogram` is not empty, and its ranks have that `error`. It and `entries`, which are
@@ -42,6 +45,8 @@ class BucketRanks {
     int places = kNoScale;
     /// The width of the stretch around it that each value stands for: 1 for whole numbers.
     double grain = 0;
+    /// As slope() gives it, once it is needed.
+    double slope = 0;
 
     double length() const { return most - least + grain; }
   };
@@ -53,8 +58,12 @@ class BucketRanks {
   Extent extent(size_t bucket) const;
   /// How much denser the values are at a bucket's top than at its bottom, as a share of its mean.
   double slope(size_t bucket, const Extent& own) const;
+  /// The bucket's records up to a value in it, if its density is a straight line.
+  double interpolated(size_t bucket, const Extent& own, double value) const;
+  /// The records that the bucket has beyond what the mean density of its neighbours would give.
+  double bend(size_t bucket, const Extent& own) const;
   /// The weight of interpolation in a bucket, from 0 to 1.
-  double trust(size_t bucket) const;
+  double trust(size_t bucket, const Extent& own) const;
 
   // Of the values that are listed or entries, the nearest at or below, and at or above.
   double known_below(double value) const;
