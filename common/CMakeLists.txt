@@ -3,6 +3,9 @@ storyboard_library(base DIRECTORY common/base
   PRIVATE absl::strings simdjson::simdjson PkgConfig::thrift PkgConfig::xxhash Boost::headers
           ${CMAKE_DL_LIBS})
 target_compile_definitions(storyboard_base PRIVATE STORYBOARD_LIBRARY_PATH="${STORYBOARD_LIBRARY_PATH}")
+if(STORYBOARD_SANITIZE)
+  target_compile_definitions(storyboard_base PRIVATE STORYBOARD_IS_SANITIZED)
+endif()
 
 storyboard_library(summary DIRECTORY common/summary
   PUBLIC storyboard::base absl::flat_hash_map absl::flat_hash_set absl::function_ref
@@ -16,7 +19,7 @@ storyboard_library(measure DIRECTORY common/measure
 storyboard_library(input DIRECTORY common/input EXCEPT /parquet/module/
   PUBLIC storyboard::measure absl::time
   PRIVATE absl::strings fast_float hwy::hwy simdjson::simdjson PkgConfig::zstd PkgConfig::isal
-          PkgConfig::re2)
+          PkgConfig::lzma BZip2::BZip2 PkgConfig::re2)
 
 storyboard_library(store DIRECTORY common/store PUBLIC storyboard::measure PRIVATE absl::strings)
 
@@ -28,7 +31,7 @@ storyboard_module(http SOURCES s3/modules/http.cc SEES s3 LINKS PkgConfig::curl)
 if(STORYBOARD_PARQUET)
   file(GLOB sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS input/parquet/module/*.cc)
   storyboard_module(parquet SOURCES ${sources} input/table/logical_type.cc input/table/typed_column.cc
-                    SEES base input LINKS storyboard::arrow absl::civil_time fmt::fmt)
+                    SEES base input LINKS storyboard::arrow absl::civil_time absl::strings fmt::fmt)
 endif()
 if(TARGET storyboard::arrow_s3)
   storyboard_module(aws SOURCES s3/modules/aws.cc SEES s3 LINKS storyboard::arrow_s3)
@@ -44,8 +47,3 @@ storyboard_library(net DIRECTORY common/net
 
 storyboard_library(client DIRECTORY common/client
   PUBLIC storyboard::net storyboard::idl)
-
-if(STORYBOARD_SANITIZE STREQUAL thread)
-  # GCC warns at each of Asio's fences that it cannot see them. That can only add reports.
-  target_compile_options(storyboard_net PRIVATE -Wno-tsan)
-endif()

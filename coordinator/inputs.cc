@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "common/base/text.h"
+#include "common/input/account.h"
 #include "common/input/files/paths.h"
 #include "common/input/files/tables.h"
 #include "common/input/frame/frame.h"
@@ -101,8 +102,8 @@ void refuse_bare_beside_durations(const idl::Job& job, std::span<const Schema> v
   }
 }
 
-std::vector<InspectedFile> inspect_all(const idl::Job& job, std::span<const Schema> views,
-                                       std::span<const std::string> paths, FileTree& files) {
+InspectedInput inspect_all(const idl::Job& job, std::span<const Schema> views,
+                           std::span<const std::string> paths, FileTree& files) {
   FileRequest request{job.reading, views[0].shaping, views, job.new_only};
   // A log that has just been started may have only a server's own messages.
   for (const idl::TakenFile& file : job.base.taken) {
@@ -113,32 +114,35 @@ std::vector<InspectedFile> inspect_all(const idl::Job& job, std::span<const Sche
   // A frame that comes again is told by its records alone.
   const bool are_files = dynamic_cast<Frame*>(&files) == nullptr;
   if (are_files && (job.mode == idl::WriteMode::APPEND || !job.base.taken.empty())) {
-    using Overlap = Picker::Overlap;
+    using Known = Picker::Known;
     const bool takes_all = job.allow_duplicate || job.mode != idl::WriteMode::APPEND;
-    const Overlap otherwise = takes_all ? Overlap::kTake : Overlap::kRefuse;
-    Picker picker(job.base.taken, job.new_only ? Overlap::kSkip : otherwise, job.output, files,
+    const Known otherwise = takes_all ? Known::kTake : Known::kRefuse;
+    Picker picker(job.base.taken, job.new_only ? Known::kSkip : otherwise, job.output, files,
                   request);
     for_each_file(paths, files, [&](const std::string& path) { picker.add(path); });
     return std::move(picker).finish();
   }
-  std::vector<InspectedFile> inspected;
+  InspectedInput input;
   for_each_file(paths, files, [&](const std::string& path) {
-    InspectedFile file = inspect(*files.open(path), path, request);
-    if (!file.is_empty) inspected.push_back(std::move(file));
+    input.add(inspect(*files.open(path), path, request));
   });
-  return inspected;
+  return input;
 }
 
 }  // namespace
 
-std::vector<InspectedFile> inspect_inputs(const idl::Job& job, FileTree& files) {
-  const std::vector<std::string> paths = find_files(job.inputs, files, job.new_only);
+InspectedInput inspect_inputs(const idl::Job& job, FileTree& files) {
+  std::vector<std::string> paths = find_files(job.inputs, files, job.new_only);
   if (!job.reading.ignore_table_log) refuse_table_files(paths, files);
   const std::vector<Schema> views = views_of(job);
-  std::vector<InspectedFile> inspected = inspect_all(job, views, paths, files);
+  const std::string on_others = remove_balancer_files(views[0].shaping, paths);
+  InspectedInput input = inspect_all(job, views, paths, files);
+  add_note(input.passed_over, on_others);
+  const std::vector<InspectedFile>& inspected = input.files;
   // A quiet hour is ordinary for an append. Anything else would lose data to a file that is cut
   // off.
-  if (inspected.empty() && !paths.empty() && job.mode != idl::WriteMode::APPEND) {
+  if (inspected.empty() && !job.inputs.empty() && job.mode != idl::WriteMode::APPEND) {
+    if (paths.empty()) throw InputError("there is no access log in the input; " + on_others);
     throw InputError(paths.size() == 1 ? fmt::format("{} is empty", paths[0] == kStandardInput
                                                                         ? "standard input"
                                                                         : printable(paths[0]))
@@ -150,11 +154,11 @@ std::vector<InspectedFile> inspect_inputs(const idl::Job& job, FileTree& files) 
   refuse_spreadsheet_days(job, inspected);
   if (job.new_only && is_cube(job.schema) && job.base.weight > 0 && job.base.taken.empty() &&
       !inspected.empty() && inspected[0].taking) {
-    inspected[0].taking->note =
-        "the cube was made without --append, so it did not know its files. If one of them is among "
-        "these, its first rows may count twice";
+    add_note(input.passed_over,
+             "the cube was made without --append, so it did not know its files. If one of them is "
+             "among these, its first rows may count twice");
   }
-  return inspected;
+  return input;
 }
 
 }  // namespace storyboard

@@ -8,6 +8,6 @@ namespace storyboard {
 
 /// Finds the job's files that have something to read, in the order of its inputs, and checks that
 /// they go together and with the dataset. Throws an Error.
-std::vector<InspectedFile> inspect_inputs(const idl::Job& job, FileTree& files);
+InspectedInput inspect_inputs(const idl::Job& job, FileTree& files);
 
 }  // namespace storyboard

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 
 #include "common/base/text.h"
+#include "common/input/account.h"
 #include "common/input/columns.h"
 #include "common/input/format.h"
 #include "common/job/base.h"
@@ -38,8 +40,11 @@ bool is_sound(const idl::ScannedView& view) {
 
 /// A result may have come over the network.
 void check_ranges(const idl::ScanResult& result, size_t views) {
-  if (std::ranges::all_of(std::array{result.start, result.stop, result.lines, result.fatal.line},
-                          is_count) &&
+  const idl::OtherLines& others = result.other_lines;
+  if (std::ranges::all_of(
+          std::array{result.start, result.stop, result.lines, result.fatal.line, others.headers,
+                     others.blank, others.continued, others.known, others.waiting},
+          is_count) &&
       are_counts(result.rows) && std::ranges::all_of(result.left_out, is_count) &&
       std::ranges::all_of(result.bad_rows, is_count, &idl::BadRow::line) &&
       (result.rows.bad == 0) == result.bad_rows.empty() && result.views.size() == views &&
@@ -51,13 +56,14 @@ void check_ranges(const idl::ScanResult& result, size_t views) {
 
 }  // namespace
 
-ScanTracker::ScanTracker(std::vector<idl::Split> splits, const idl::Job& job)
-    : splits_(std::move(splits)),
+ScanTracker::ScanTracker(CutInput input, const idl::Job& job)
+    : splits_(std::move(input.splits)),
       max_bad_rows_(job.max_bad_rows),
       least_all_bad_(job.new_only && job.base.weight > 0 ? kFewRows : 0),
       segment_seconds_(std::max<int64_t>(job.schema.segment_seconds, 1)),
       is_cube_(is_cube(job.schema)),
-      waiting_(splits_.size()) {
+      waiting_(splits_.size()),
+      totals_(std::move(input.passed_over)) {
   for (const Schema& view : views_of(job))
     views_.push_back(
         {view.column, column_names({&view, 1}), base_of(job.base, views_.size()).weight, {}, {}});
@@ -85,6 +91,8 @@ std::optional<size_t> ScanTracker::report(size_t split, Scanned scanned) {
 
 void ScanTracker::confirm(const idl::Split& split, Scanned scanned) {
   const idl::ScanResult& result = scanned.result;
+  // A file's splits meet exactly, so that no row is read twice or not at all.
+  assert(split.first_line > 0 || result.start == confirmed_.back().result.stop);
   if (split.first_line > 0) line_ = split.first_line;
   add_totals(split, result);
   const idl::RowCounts& rows = totals_.rows;
@@ -128,6 +136,11 @@ void ScanTracker::add_totals(const idl::Split& split, const idl::ScanResult& res
     if (totals_.bad_rows.size() < kBadRowsShown) totals_.bad_rows.push_back(fault_text(split, row));
   }
   totals_.rows += result.rows;
+  // Each split from an unfinished row on reports that row.
+  idl::OtherLines others = result.other_lines;
+  if (!ends_file()) others.waiting = 0;
+  if (others.waiting > 0) add_note(totals_, waiting_note(layout, others.waiting));
+  totals_.other_lines += others;
   for (size_t index = 0; index < views_.size(); ++index) {
     const idl::ScannedView& scanned = result.views[index];
     ViewTotals& view = views_[index];
@@ -142,15 +155,15 @@ void ScanTracker::add_totals(const idl::Split& split, const idl::ScanResult& res
   }
 }
 
+bool ScanTracker::ends_file() const {
+  const size_t next = confirmed_.size() + 1;
+  return next == splits_.size() || splits_[next].first_line > 0;
+}
+
 /// Once the split's lines have been counted.
 void ScanTracker::add_taking(const idl::Split& split, const idl::ScanResult& result) {
-  const size_t next = confirmed_.size() + 1;
-  const bool ends_file = next == splits_.size() || splits_[next].first_line > 0;
-  if (ends_file && result.waits)
-    note(fmt::format("the last line of {} has no line end yet, so it waits for the next job",
-                     printable(split.task.layout.path)));
   if (split.first_line > 0) is_taking_ = split.__isset.taking;
-  if (split.__isset.taking) note(takings_.emplace_back(split.taking).note);
+  if (split.__isset.taking) takings_.push_back(split.taking);
   if (!is_taking_ || takings_.back().is_copy) return;
 
   idl::TakenFile& file = takings_.back().file;
@@ -159,17 +172,15 @@ void ScanTracker::add_taking(const idl::Split& split, const idl::ScanResult& res
       widen(file, floor_div(view.first_time, segment_seconds_),
             floor_div(view.last_time, segment_seconds_));
   }
-  if (!ends_file) return;
+  if (!ends_file()) return;
   file.bytes = result.stop;
   file.tail = result.tail;
+  const idl::Layout& layout = split.task.layout;
+  if (format_of(layout).splits == InputFormat::Splits::kAnyByte && is_verbatim(layout))
+    file.__set_last_line(result.last_line);
   file.next_line = line_;
   if (!result.state.empty()) file.__set_state(result.state);
-  if (result.waits) file.stamps.clear();
-}
-
-void ScanTracker::note(std::string text) {
-  if (!text.empty() && totals_.notes.size() < kBadRowsShown)
-    totals_.notes.push_back(std::move(text));
+  if (result.other_lines.waiting > 0) file.stamps.clear();
 }
 
 /// Their times and units; `totals` does not have their weight yet.

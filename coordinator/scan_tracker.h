@@ -22,7 +22,7 @@ class ScanTracker {
     int64_t line = 0;
   };
 
-  ScanTracker(std::vector<idl::Split> splits, const idl::Job& job);
+  ScanTracker(CutInput input, const idl::Job& job);
 
   const std::vector<idl::Split>& splits() const { return splits_; }
 
@@ -51,8 +51,9 @@ class ScanTracker {
 
   void confirm(const idl::Split& split, Scanned scanned);
   void add_totals(const idl::Split& split, const idl::ScanResult& result);
+  /// Whether the split that is being confirmed is the last of its file.
+  bool ends_file() const;
   void add_taking(const idl::Split& split, const idl::ScanResult& result);
-  void note(std::string text);
   void add_records(const idl::Layout& layout, const idl::ScannedView& scanned,
                    idl::ScanTotals& totals) const;
   void check_limits(const idl::Layout& layout, ViewTotals& view, const std::string& series) const;

@@ -86,8 +86,9 @@ class Cutter {
 
 }  // namespace
 
-std::vector<idl::Split> cut_splits(const idl::Job& job, FileTree& files) {
-  return cut_splits(job.tuning, inspect_inputs(job, files));
+CutInput cut_splits(const idl::Job& job, FileTree& files) {
+  InspectedInput input = inspect_inputs(job, files);
+  return {cut_splits(job.tuning, input.files), std::move(input.passed_over)};
 }
 
 std::vector<idl::Split> cut_splits(const idl::Tuning& tuning,

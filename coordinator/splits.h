@@ -8,10 +8,17 @@
 
 namespace storyboard {
 
+/// All that a job's tasks need to know of its input.
+struct CutInput {
+  std::vector<idl::Split> splits;
+  /// As in InspectedInput.
+  idl::ScanTotals passed_over;
+};
+
 /// The splits of files that have been inspected.
 std::vector<idl::Split> cut_splits(const idl::Tuning& tuning, std::span<const InspectedFile> files);
 
 /// The same for all that inspect_inputs() finds.
-std::vector<idl::Split> cut_splits(const idl::Job& job, FileTree& files);
+CutInput cut_splits(const idl::Job& job, FileTree& files);
 
 }  // namespace storyboard

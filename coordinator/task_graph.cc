@@ -3,12 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 #include "common/base/checksum.h"
 #include "common/base/errors.h"
 #include "common/base/text.h"
 #include "common/base/wire.h"
+#include "common/input/account.h"
 #include "common/job/base.h"
 #include "common/job/file_stamp.h"
 #include "common/job/job.h"
@@ -20,8 +22,8 @@ constexpr int32_t kCheckTask = 0;
 
 }  // namespace
 
-TaskGraph::TaskGraph(idl::Job job, std::vector<idl::Split> splits)
-    : job_(std::move(job)), scans_(std::move(splits), job_) {
+TaskGraph::TaskGraph(idl::Job job, CutInput input)
+    : job_(std::move(job)), scans_(std::move(input), job_) {
   job_.base.taken.clear();
   for (Schema& schema : views_of(job_)) {
     const bool searches = chooses_size(schema, base_of(job_.base, views_.size()));
@@ -48,6 +50,7 @@ int32_t TaskGraph::add(idl::Stage stage, std::vector<idl::BlobRange> inputs) {
   node.task.stage = std::move(stage);
   node.task.inputs = std::move(inputs);
   for (const idl::BlobRange& input : node.task.inputs) {
+    assert(input.task < node.task.id);  // so the graph has no cycle
     ++readers_[{input.task, input.output}];
     nodes_[input.task].dependents.push_back(node.task.id);
     if (!nodes_[input.task].complete) ++node.waiting_for;
@@ -64,6 +67,7 @@ void TaskGraph::add_scan(size_t split) {
 
 void TaskGraph::update_ready(int32_t id) {
   const Node& node = nodes_[id];
+  assert(node.waiting_for >= 0 && node.waiting_for <= std::ssize(node.task.inputs));
   if (node.waiting_for == 0 && !node.running && !node.complete) {
     ready_.emplace(kind(id), id);
   } else {
@@ -142,6 +146,7 @@ void TaskGraph::lay_out(size_t view) {
 }
 
 void TaskGraph::grow() {
+  assert(scans_.done());
   grown_ = true;
   std::vector<const PendingView*> all;
   std::vector<const PendingView*> on_trial;
@@ -169,6 +174,7 @@ bool TaskGraph::is_held(int32_t id) const {
 
 bool TaskGraph::is_needed(BlobId blob) const {
   const auto readers = readers_.find(blob);
+  assert(readers == readers_.end() || readers->second >= 0);
   return is_held(blob.first) || (readers != readers_.end() && readers->second > 0);
 }
 
@@ -224,6 +230,7 @@ idl::IngestReport TaskGraph::report() const {
     measure.scan = scans_.totals(view);
     measure.commit = (*commits_)[view];
     report.commit.changed_rollups |= measure.commit.changed_rollups;
+    for (const std::string& note : measure.commit.notes) add_note(report.scan, note);
     using Result = idl::CommitResult;
     for (const auto sum : {&Result::segments, &Result::series, &Result::entries, &Result::bytes,
                            &Result::state_bytes, &Result::removed_weight, &Result::all_entries})

@@ -30,7 +30,7 @@ class TaskGraph {
   enum class Kind : uint8_t { kReducer, kBuild, kGather, kScan };
   using Ready = std::set<std::pair<Kind, int32_t>>;
 
-  TaskGraph(idl::Job job, std::vector<idl::Split> splits);
+  TaskGraph(idl::Job job, CutInput input);
 
   size_t size() const { return nodes_.size(); }
   /// Lives as long as the graph.

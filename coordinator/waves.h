@@ -24,8 +24,8 @@ class Waves {
     std::vector<Route> routes;
   };
 
-  Waves(const idl::Job& job, std::vector<idl::Split> splits)
-      : graph_(job, std::move(splits)), parallelism_(job.tuning.parallelism) {}
+  Waves(const idl::Job& job, CutInput input)
+      : graph_(job, std::move(input)), parallelism_(job.tuning.parallelism) {}
 
   const TaskGraph& graph() const { return graph_; }
 

@@ -8,6 +8,7 @@
 #include "common/measure/quantiles/buckets/options.h"
 #include "common/store/intake.h"
 #include "common/store/rewrite.h"
+#include "reducer/look_alikes.h"
 #include "reducer/open_chains.h"
 #include "reducer/repeats.h"
 #include "reducer/rollup/rollup_list.h"
@@ -91,6 +92,12 @@ idl::CommitResult write_view(const ViewWriter& writer, Upkeep& upkeep, uint32_t&
     result = writer.write_run(file, [&](const EncodedPage& page) { chains.note(page); });
     view.runs.emplace_back().file = transaction.end_file(file, "run");
     added = view.runs.back();
+    if (writer.task().view == 0 && !view.schema.dimensions.empty()) {
+      idl::View alone;
+      alone.schema = view.schema;
+      alone.runs = {*added};
+      result.notes = notes_on_look_alikes(view.schema, transaction.open(alone).runs()[0], old);
+    }
   }
   const auto saved = chains.write(states, writer.states(), transaction);
   view.state = saved.value_or(idl::StoredFile());

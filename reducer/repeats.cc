@@ -73,26 +73,24 @@ void refuse_unlisted_times(const idl::CommitTask& task, const idl::Job& job,
   }
 }
 
-void add_taking(const idl::Taking& taking, std::set<int32_t>& replaced,
-                std::vector<idl::TakenFile>& files) {
+void add_taking(const idl::Taking& taking, std::vector<idl::TakenFile>& files) {
   if (!taking.__isset.known) return files.push_back(taking.file);
   idl::TakenFile& known = files.at(taking.known);
   if (taking.is_copy) {
     for (const int64_t stamp : taking.file.stamps) {
-      if (std::ranges::count(known.stamps, stamp) == 0) known.stamps.push_back(stamp);
+      if (std::ranges::count(known.stamps, stamp) > 0) continue;
+      known.stamps.push_back(stamp);
+      if (taking.file.next_line == known.next_line) continue;
+      known.copy_lines[stamp] = taking.file.next_line - 1;
+      known.__isset.copy_lines = true;
     }
     return;
   }
   idl::TakenFile file = taking.file;
   for (const idl::Stretch& each : known.stretches)
     widen(file, each.first_segment, each.last_segment);
-  // Two files can go on from one in different ways.
-  if (replaced.insert(taking.known).second) {
-    if (file.bytes == known.bytes && file.stamps.empty()) return;
-    known = std::move(file);
-  } else {
-    files.push_back(std::move(file));
-  }
+  // A file that has only gained part of a line changes nothing.
+  if (file.bytes != known.bytes || !file.stamps.empty()) known = std::move(file);
 }
 
 }  // namespace
@@ -104,8 +102,7 @@ void refuse_repeats(const idl::CommitTask& task, const idl::Job& job, const Data
 }
 
 idl::Intake with_takings(const idl::CommitTask& task, idl::Intake intake) {
-  std::set<int32_t> replaced;
-  for (const idl::Taking& taking : task.takings) add_taking(taking, replaced, intake.files);
+  for (const idl::Taking& taking : task.takings) add_taking(taking, intake.files);
   return intake;
 }
 

@@ -10,6 +10,7 @@ packages_for() {
         libabsl-dev libfast-float-dev libfmt-dev \
         libhwy-dev libsimdjson-dev libxxhash-dev libzstd-dev libgtest-dev librapidcheck-dev \
         liblbfgsb-dev libssl-dev libspdlog-dev prometheus-cpp-dev libzmq3-dev cppzmq-dev libisal-dev \
+        liblzma-dev libbz2-dev libutf8proc-dev \
         libre2-dev libcurl4-openssl-dev python3-pip python3-dev patchelf ca-certificates
       ;;
     python) echo python3 python3-venv ca-certificates git openssl time ;;
@@ -46,10 +47,11 @@ install_packages() {
     apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# The pinned Python packages, in .venv. With 'all', also the large ones.
+# The pinned Python packages, in .venv. With 'all' also the large ones, and with 'bench' the peers.
 install_python() {
-  local list
-  for list in requirements.txt ${1:+requirements-all.txt}; do
+  local name list
+  for name in '' "$@"; do
+    list=requirements${name:+-$name}.txt
     cmp -s "scripts/$list" ".venv/$list" && continue
     install_packages python
     echo "Installing scripts/$list into .venv" >&2

@@ -132,6 +132,8 @@ struct Started {
   3: list<InputFile> files
   4: list<Split> splits
   5: i64 job = 0
+  /** The lines that no split has, and the notes from looking at the files. */
+  6: job.ScanTotals passed_over
 }
 
 struct Completed {

@@ -26,12 +26,16 @@ enum Format {
   DESCRIBED = 13,
   /** The Arrow stream of a job in the caller's own process. Not for a Reading. */
   FRAME = 14,
+  /** label:value pairs with tabs between them. */
+  LTSV = 15,
 }
 
 enum Compression {
   NONE = 1,
   GZIP = 2,
   ZSTD = 3,
+  XZ = 4,
+  BZIP2 = 5,
 }
 
 enum DecimalMark {
@@ -98,6 +102,10 @@ struct TakenFile {
   /** How it was read. The encoding is unset for UTF-8. */
   9: Format format = Format.CSV
   10: optional string encoding
+  /** Of lines that are not compressed: a checksum of the last, which finds it in another input. */
+  11: optional i32 last_line
+  /** The lines of shorter copies, by their `stamps`. A stamp that is not here has all lines. */
+  12: optional map<i64, i64> copy_lines
 }
 
 /** Records that came from files which are not known, as the ledger has them. */

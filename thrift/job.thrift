@@ -117,6 +117,22 @@ struct Job {
 }
 
 /**
+ * The lines of an input at which no row starts. With RowCounts.total, they add up to all its lines.
+ * In a format without lines, such as Parquet or a JSON array, each record counts as one.
+ */
+struct OtherLines {
+  /** A CSV file's titles and header, also where that comes again, and a W3C log's directives. */
+  1: i64 headers = 0
+  2: i64 blank = 0
+  /** The second and later lines of CSV rows that have line breaks inside quotes. */
+  3: i64 continued = 0
+  /** Passed over by `new_only`, since the dataset has had them or they are in a longer file too. */
+  4: i64 known = 0
+  /** Left by `new_only` for a later job, since they are not finished. */
+  5: i64 waiting = 0
+}
+
+/**
  * What Scan found in all the input, for one measure or for all. For all, a row is bad if it is for
  * any, and else missing if it is for any; the weight and the late rows are the most that any has.
  */
@@ -146,6 +162,9 @@ struct ScanTotals {
   15: list<i64> left_out
   /** For a person: the first few remarks on single files. */
   16: list<string> notes
+  17: i64 further_notes = 0
+  /** Only in the totals of all measures. */
+  18: OtherLines other_lines
 }
 
 /** Of what the job added, unless it says otherwise. */
@@ -164,6 +183,8 @@ struct CommitResult {
   /** All that a measure has now, and whether the job added or removed any. */
   8: list<dataset.ViewInfo> rollups
   9: bool changed_rollups = false
+  /** For a person: remarks on the dimensions' values. */
+  10: list<string> notes
 }
 
 struct MeasureReport {

@@ -28,6 +28,10 @@ struct NumberForm {
   4: bool needs_unit = false
   /** The style of those with a currency or the like, which are written for people even in JSON. */
   5: i8 amount_style = 3
+  /** Whether -1 stands for no value, as in the timers of load balancers. */
+  6: bool minus_one_is_missing = false
+  /** Whether "0.5, 0.25" stands for its sum, as in nginx's times of the servers that it tried. */
+  7: bool sums_lists = false
 }
 
 /** How one file is written. */
@@ -57,6 +61,8 @@ struct Layout {
   19: list<NumberForm> compared
   12: i8 date_orders = 7
   13: i8 digit_times = 0
+  /** As in Reading: the job's, or else the one that the dataset or the log's format gives. */
+  27: string time_format
   14: input.Escape escape = input.Escape.DOUBLE
   /** As in Schema. */
   15: map<string, string> units
@@ -144,8 +150,9 @@ struct ScanResult {
   /** As in ScanTask and TakenFile, at `stop`. */
   19: binary state
   20: i64 tail = 0
-  /** Whether it has left an unfinished row there. */
-  21: bool waits = false
+  22: i32 last_line = 0
+  /** Of its `lines`. Those that are `waiting` come after `stop`, and are not among them. */
+  23: job.OtherLines other_lines
 }
 
 /**
@@ -253,11 +260,10 @@ struct Taking {
   1: input.TakenFile file
   /** The position among the dataset's files of the one that it goes on from, or is a copy of. */
   2: optional i32 known
-  /** If so, nothing is taken, and only its stamp is new. */
+  /** Of a copy nothing is taken. The dataset learns only its stamp and its `next_line`. */
   3: bool is_copy = false
   /** For messages. */
   4: string path
-  5: string note
 }
 
 /** Writes the dataset. Inputs: those of each view in turn. */

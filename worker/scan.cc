@@ -1,6 +1,10 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <deque>
 
+#include "common/base/text.h"
+#include "common/input/account.h"
 #include "common/input/format.h"
 #include "common/input/intake/fingerprint.h"
 #include "common/job/base.h"
@@ -32,19 +36,28 @@ int64_t bytes_of(const RowParser& parser, const std::deque<SplitSorter>& sorters
   return bytes;
 }
 
-/// Of the text up to where the reader has come. `ending` is as in StreamOptions.
-int64_t tail_at(const RowReader::Place& place, const std::string& ending, const Source& source,
-                const idl::Layout& layout) {
-  if (!format_of(layout).is_text) return 0;
-  if (!is_verbatim(layout) && !place.waits) return tail_of(ending, layout.seed);
-  return probe(source, layout, place.position).value_or(Probe()).tail;
+/// The last kTailBytes of the text up to where the reader has come. `ending` is as in
+/// StreamOptions.
+std::string ending_at(const RowReader::Place& place, const std::string& ending,
+                      const Source& source, const idl::Layout& layout) {
+  if (!is_verbatim(layout) && place.other_lines.waiting == 0) return ending;
+  return probe(source, layout, place.position).value_or(Probe()).ending;
+}
+
+/// Throws unless each line that the reader has gone over is in the account.
+void check_account(const idl::ScanResult& result, const idl::Layout& layout) {
+  const int64_t counted = all_lines(result.rows, result.other_lines) - result.other_lines.waiting;
+  if (counted != result.lines) {
+    throw std::logic_error(fmt::format("of {} lines in a part of {}, {} are accounted for",
+                                       result.lines, printable(layout.path), counted));
+  }
 }
 
 TaskOutput scan(const Source& source, const idl::ScanTask& task, const TaskContext& context) {
   const idl::Job& job = context.job;
   const idl::Layout& layout = task.layout;
   const std::vector<Schema> views = views_of(job);
-  RowParser parser(views, layout, job.reading.time_format, allowed_times(job));
+  RowParser parser(views, layout, allowed_times(job));
   std::deque<SplitSorter> sorters;
   const int64_t capacity = std::max(job.tuning.task_memory, 256 * kKiB * std::ssize(views));
   for (size_t view = 0; view < views.size(); ++view) {
@@ -100,8 +113,13 @@ TaskOutput scan(const Source& source, const idl::ScanTask& task, const TaskConte
   result.stop = place.position;
   result.lines = place.lines;
   result.state = reader->state();
-  result.waits = place.waits;
-  if (layout.__isset.stamp) result.tail = tail_at(place, ending, source, layout);
+  result.other_lines = place.other_lines;
+  if (!result.__isset.fatal) check_account(result, layout);
+  if (layout.__isset.stamp && format_of(layout).is_text) {
+    ending = ending_at(place, ending, source, layout);
+    result.tail = tail_of(ending, layout.seed);
+    result.last_line = last_line_of(ending, layout.seed);
+  }
 
   output.blobs.push_back(std::move(rejected).finish());
   for (SplitSorter& sorter : sorters) std::move(sorter).finish(output);

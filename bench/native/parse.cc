@@ -17,14 +17,14 @@ namespace storyboard {
 namespace {
 
 int64_t parse(const idl::Job& job, std::span<const idl::Schema> views) {
-  const std::vector<idl::Split> splits = cut_splits(job, local_file_system());
+  const std::vector<idl::Split> splits = cut_splits(job, local_file_system()).splits;
   const File file(job.inputs[0], O_RDONLY);
   std::atomic<size_t> next = 0;
   std::atomic<int64_t> records = 0;
   const auto work = [&] {
     for (size_t index = 0; (index = next++) < splits.size();) {
       const idl::ScanTask& split = splits[index].task;
-      RowParser parser(views, split.layout, "", {});
+      RowParser parser(views, split.layout, {});
       const auto reader = open_rows({file, split, parser.wanted(), false, {.reads_ahead = true}});
       while (const Rows* rows = reader->next()) {
         parser.parse(*rows);

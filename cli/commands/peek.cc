@@ -1,3 +1,4 @@
+#include <absl/strings/ascii.h>
 #include <fmt/format.h>
 
 #include <array>
@@ -50,8 +51,7 @@ std::string format_text(const idl::Layout& layout) {
     text += ", with its records in " + in_quotes(fmt::to_string(fmt::join(layout.wrapper, ".")));
   if (!layout.encoding.empty()) text += ", in " + printable(layout.encoding);
   if (layout.compression != idl::Compression::NONE)
-    text += layout.compression == idl::Compression::GZIP ? ", compressed with gzip"
-                                                         : ", compressed with zstd";
+    text += ", compressed with " + absl::AsciiStrToLower(idl::to_string(layout.compression));
   return text;
 }
 
@@ -124,7 +124,7 @@ int peek_command(Arguments arguments) {
   const auto line = CommandLine::parse(arguments, peek_help());
   if (!line) return 0;
   if (line->operands().empty()) throw UsageError("name at least one input file");
-  const idl::Reading reading = read_reading(*line);
+  idl::Reading reading = read_reading(*line);
   std::array<idl::Schema, 1> views;
   idl::Schema& view = views[0];
   view.shaping = read_shaping(*line);
@@ -132,12 +132,22 @@ int peek_command(Arguments arguments) {
   validate(reading, view.timezone);
 
   SpooledStreams files(read_resources(*line).scratch);
-  const std::vector<std::string> paths = find_files(line->operands(), files);
+  std::vector<std::string> paths = find_files(line->operands(), files);
+  remove_balancer_files(view.shaping, paths);
   if (!reading.ignore_table_log) refuse_table_files(paths, files);
   std::optional<Survey> found;
-  for (size_t i = 0; i < paths.size() && !found; ++i)
-    found = survey(*files.open(paths[i]), paths[i], {reading, view.shaping, {}});
+  const auto survey_of = [&](const std::string& path) {
+    return survey(*files.open(path), path, {reading, view.shaping, {}});
+  };
+  for (size_t i = 0; i < paths.size() && !found; ++i) found = survey_of(paths[i]);
   if (!found) throw InputError("the input is empty");
+  // Rules and --time name columns, and so have settled what the first row is.
+  const bool lacks_header = !line->has("time") && view.shaping.keep.empty() &&
+                            view.shaping.extract.empty() && has_values_for_names(*found);
+  if (lacks_header) {
+    reading.no_header = true;
+    found = survey_of(std::string(found->layout.path)).value();
+  }
 
   view.time_column = line->text("time").value_or(likely_time(*found));
   view.measure = idl::Measure::FREQUENCIES;
@@ -160,7 +170,13 @@ int peek_command(Arguments arguments) {
   }
   text += fmt::format("\nIn its first {}:\n{}{}", format_count(found->rows, "row"),
                       columns_table(*found), notes_on(*found));
-  const std::vector<std::string> proposed = propose(*found, view.time_column, times);
+  std::vector<std::string> proposed = propose(*found, view.time_column, times);
+  if (lacks_header) {
+    text +=
+        "Note: its first row has values, not names, so --no-header numbers the columns. To name "
+        "them, give --columns in its place.\n";
+    if (!proposed.empty()) proposed.emplace_back("--no-header");
+  }
   if (!proposed.empty())
     text += fmt::format("\nA command to start from:\n  {}\n", command_text(*line, proposed));
   print_result(text);

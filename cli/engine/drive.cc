@@ -5,7 +5,7 @@
 //   in:  the inputs to use instead, each followed by a zero byte
 //   out: {"stage", "groups", "routes", "released"}, and each group    (for each wave)
 //   in:  the result of each group                                     (for each wave)
-//   out: {"text", "rows", "skipped_rows", "bytes"}
+//   out: {"text", "rows", "skipped_rows", "bytes", "account"}
 
 #include <fmt/format.h>
 
@@ -20,6 +20,7 @@
 #include "cli/output/job_text.h"
 #include "common/base/text.h"
 #include "common/base/wire.h"
+#include "common/input/account.h"
 #include "common/input/shaping/rules.h"
 #include "common/job/base.h"
 #include "common/job/job.h"
@@ -112,10 +113,10 @@ int drive_command(Arguments arguments) {
 
   const idl::IngestReport report = drive(job, resources.memory);
   const idl::RowCounts& rows = report.scan.rows;
-  write_message(fmt::format(R"({{"text": {}, "rows": {}, "skipped_rows": {}, "bytes": {}}})",
-                            json_string(report_text(given, report, start, line->has("quiet"))),
-                            rows.total, rows.missing + rows.bad + rows.left_out,
-                            report.commit.bytes));
+  write_message(fmt::format(
+      R"({{"text": {}, "rows": {}, "skipped_rows": {}, "bytes": {}, "account": {}}})",
+      json_string(report_text(given, report, start, line->has("quiet"))), rows.total,
+      rows.missing + rows.bad + rows.left_out, report.commit.bytes, account_json(report.scan)));
   return 0;
 }
 

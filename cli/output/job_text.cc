@@ -9,6 +9,7 @@
 #include "cli/output/time_notes.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/input/account.h"
 #include "common/input/frame/frame.h"
 #include "common/job/base.h"
 #include "common/measure/quantiles/buckets/options.h"
@@ -71,6 +72,8 @@ std::string warnings(const idl::Job& job, const idl::IngestReport& report) {
     text +=
         "Note: no row meets --keep, so the dataset is empty. = and != compare the text exactly.\n";
   for (const std::string& note : scan.notes) text += fmt::format("Note: {}.\n", printable(note));
+  if (scan.further_notes > 0)
+    text += fmt::format("Not shown: {}.\n", format_count(scan.further_notes, "more note"));
   if (!scan.repeated_file.empty())
     text += fmt::format("Note: {} is named more than once, and counted each time.\n",
                         printable(scan.repeated_file));
@@ -159,6 +162,21 @@ std::string lost_days_text(const idl::Job& job, const idl::IngestReport& report)
       printable(zone.name()));
 }
 
+/// What became of each line, unless all were taken.
+std::string account_text(const idl::ScanTotals& scan) {
+  std::vector<std::string> parts;
+  for (auto [name, count] : account_of(scan)) {
+    if (name == "left_out") name = "left out";
+    if (name == "headers" && count == 1) name = "header";
+    if (name == "continued") name = "inside quotes";
+    if (name == "known") name = "known already";
+    if (count > 0 || name == "taken") parts.push_back(format_count(count) + " " + name);
+  }
+  if (parts.size() == 1) return "";
+  return fmt::format("Of {}: {}.\n", format_count(all_lines(scan.rows, scan.other_lines), "line"),
+                     fmt::join(parts, ", "));
+}
+
 std::string reading_text(const idl::Job& job, const idl::IngestReport& report, double seconds) {
   const idl::RowCounts& rows = report.scan.rows;
   std::string text = fmt::format(
@@ -174,6 +192,7 @@ std::string reading_text(const idl::Job& job, const idl::IngestReport& report, d
     text += fmt::format("Left out {} by --keep {}.\n", format_count(report.scan.left_out[i], "row"),
                         in_quotes(keep[i]));
   }
+  text += account_text(report.scan);
   if (!has_times(report)) return text;
   const Zone zone = zone_to_show(report.schema.timezone);
   return text + fmt::format("Their times run from {} to {}.\n", zone.format(report.scan.first_time),
@@ -202,7 +221,8 @@ std::string closing_summary(const idl::Job& job, const idl::IngestReport& report
   if (job.mode == idl::WriteMode::ROLLUP) return fmt::format("{} now takes {}.\n", name, size);
   if (job.mode == idl::WriteMode::APPEND && report.__isset.base && report.scan.rows.total == 0)
     return fmt::format("The input has no {}rows, so {} is unchanged.\n", job.new_only ? "new " : "",
-                       name);
+                       name) +
+           account_text(report.scan);
   std::string text = reading_text(job, report, seconds) + measures_table(job, report);
   const std::string contents = is_single ? contents_text(schema, commit)
                                          : format_count(std::ssize(report.measures), "measure");

@@ -10,6 +10,7 @@
 #include "common/input/columns.h"
 #include "common/input/format.h"
 #include "common/input/values/evidence.h"
+#include "common/input/values/number_list.h"
 #include "common/input/values/number_reader.h"
 #include "common/input/values/written_time.h"
 
@@ -35,7 +36,7 @@ bool is_called_like_time(const std::string& name) {
 
 /// Each kind is that of nine in ten values, so that a few bad rows do not hide it.
 Kind kind_of(std::span<const std::string> values, const FileRequest& request,
-             ColumnSurvey& column) {
+             const ColumnTraits& traits, ColumnSurvey& column) {
   const auto are_mostly = [&](auto holds) {
     return 10 * std::ranges::count_if(values, holds) >= 9 * std::ssize(values);
   };
@@ -50,8 +51,10 @@ Kind kind_of(std::span<const std::string> values, const FileRequest& request,
   idl::NumberForm form;
   form.style = form.amount_style = static_cast<int8_t>(conventions.numbers);
   form.unit = column.unit.empty() ? evidence.unit() : column.unit;
+  form.sums_lists = has_upstream_lists(column.name);
   NumberReader numbers(form, {});
-  TimeParser times("UTC", request.reading.time_format, conventions);
+  const std::string& stated = request.reading.time_format;
+  TimeParser times("UTC", stated.empty() ? traits.time_format : stated, conventions);
   const auto is_number = [&](const std::string& value) {
     return numbers.read(value).status == ParsedNumber::Status::kNumber;
   };
@@ -61,8 +64,12 @@ Kind kind_of(std::span<const std::string> values, const FileRequest& request,
   };
 
   const bool has_numbers = are_mostly(is_number);
-  if (is_called_like_time(column.name) && are_mostly(is_time_of_day)) return Kind::kTimeOfDay;
-  if (has_numbers ? is_called_like_time(column.name) && are_mostly(is_recent)
+  column.is_named_like_value =
+      has_numbers ? is_number(column.name) : read_written_time(column.name).has_value();
+  const bool may_be_time = is_called_like_time(column.name) ||
+                           (request.reading.no_header && request.reading.columns.empty());
+  if (may_be_time && are_mostly(is_time_of_day)) return Kind::kTimeOfDay;
+  if (has_numbers ? may_be_time && are_mostly(is_recent)
                   : are_mostly([&](const std::string& value) {
                       return times.parse(value) || read_written_time(value);
                     })) {
@@ -79,11 +86,13 @@ Kind kind_of(std::span<const std::string> values, const FileRequest& request,
   column.unit = form.unit;
   const auto is_negative = [](const std::string& value) { return value.starts_with('-'); };
   const auto minus_ones = std::ranges::count(values, "-1");
-  column.has_minus_one = minus_ones > 0 && minus_ones == std::ranges::count_if(values, is_negative);
+  column.has_minus_one = !traits.minus_one_is_missing && minus_ones > 0 &&
+                         minus_ones == std::ranges::count_if(values, is_negative);
   return Kind::kNumber;
 }
 
-void describe(std::vector<std::string> values, const FileRequest& request, ColumnSurvey& column) {
+void describe(std::vector<std::string> values, const FileRequest& request,
+              const ColumnTraits& traits, ColumnSurvey& column) {
   std::set<std::string_view> seen;
   for (const std::string& value : values) {
     if (!value.empty() && seen.insert(value).second && column.samples.size() < kSamples)
@@ -93,7 +102,7 @@ void describe(std::vector<std::string> values, const FileRequest& request, Colum
   std::erase_if(values, [](const std::string& value) {
     return parse_number(value).status == ParsedNumber::Status::kMissing;
   });
-  if (!values.empty()) column.kind = kind_of(values, request, column);
+  if (!values.empty()) column.kind = kind_of(values, request, traits, column);
   if (column.kind == Kind::kEmpty && !column.samples.empty()) column.kind = Kind::kText;
 }
 
@@ -101,7 +110,7 @@ void describe(std::vector<std::string> values, const FileRequest& request, Colum
 bool add_times(const Source& source, const idl::ScanTask& split, const FileRequest& request,
                double share, std::optional<TimeSurvey>& range) {
   const idl::Schema& view = request.views[0];
-  TimeParser parser = time_parser_for(split.layout, view.timezone, request.reading.time_format);
+  TimeParser parser = time_parser_for(split.layout, view.timezone);
   const auto reader =
       open_rows({source, split, {{find_column(split.layout, view.time_column), Use::kText}}});
   const RowReader::Place& place = reader->place();
@@ -123,18 +132,19 @@ bool add_times(const Source& source, const idl::ScanTask& split, const FileReque
 
 std::optional<Survey> survey(const Source& source, const std::string& path,
                              const FileRequest& request) {
-  const InspectedFile file = inspect(source, path, request);
+  InspectedFile file = inspect(source, path, request);
   if (file.is_empty) return std::nullopt;
   Survey found;
   const idl::Layout& layout = found.layout = file.whole.layout;
   std::vector<Wanted> wanted;
   for (const std::string& name :
        std::span(layout.columns).first(std::min(layout.columns.size(), kColumnsSurveyed))) {
-    if (!file.unusable.contains(name)) wanted.push_back({static_cast<int>(found.columns.size())});
+    const ColumnTraits& traits = file.traits[name];
+    if (!traits.is_unusable) wanted.push_back({static_cast<int>(found.columns.size())});
     ColumnSurvey& column = found.columns.emplace_back();
     column.name = name;
-    if (file.unusable.contains(name)) column.kind = Kind::kNested;
-    if (file.units.contains(name)) column.unit = file.units.at(name);
+    if (traits.is_unusable) column.kind = Kind::kNested;
+    column.unit = traits.unit;
   }
 
   std::vector<std::vector<std::string>> values(wanted.size());
@@ -159,9 +169,20 @@ std::optional<Survey> survey(const Source& source, const std::string& path,
       found.columns.at(bad.fault.column).kind = Kind::kNested;
   }
   if (const auto& fatal = reader->place().fatal) note(*fatal);
-  for (size_t slot = 0; slot < wanted.size(); ++slot)
-    describe(std::move(values[slot]), request, found.columns[wanted[slot].column]);
+  for (size_t slot = 0; slot < wanted.size(); ++slot) {
+    ColumnSurvey& column = found.columns[wanted[slot].column];
+    describe(std::move(values[slot]), request, file.traits[column.name], column);
+  }
   return found;
+}
+
+bool has_values_for_names(const Survey& survey) {
+  std::vector<ColumnSurvey> typed = survey.columns;
+  std::erase_if(typed, [](const ColumnSurvey& column) {
+    return column.kind != Kind::kNumber && column.kind != Kind::kTime && column.kind != Kind::kDate;
+  });
+  return survey.layout.has_header && !typed.empty() &&
+         std::ranges::all_of(typed, &ColumnSurvey::is_named_like_value);
 }
 
 std::optional<TimeSurvey> survey_times(std::span<const std::string> paths, FileTree& files,

@@ -18,8 +18,10 @@ struct ColumnSurvey {
   /// The first few different values.
   std::vector<std::string> samples;
   int64_t distinct = 0;
-  /// Whether it has -1 and no other number below 0.
+  /// Whether it has -1 and no other number below 0, and its format does not make that missing.
   bool has_minus_one = false;
+  /// Whether its name could be one of its numbers or times.
+  bool is_named_like_value = false;
   /// Why its times cannot be read without a flag, if they cannot.
   std::string doubt;
 };
@@ -39,6 +41,9 @@ struct Survey {
 /// Nothing if the file is empty. The request has no views.
 std::optional<Survey> survey(const Source& source, const std::string& path,
                              const FileRequest& request);
+
+/// Whether what was taken for a CSV file's header is its first record.
+bool has_values_for_names(const Survey& survey);
 
 struct TimeSurvey {
   int64_t first = 0;

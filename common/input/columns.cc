@@ -118,13 +118,6 @@ ColumnRoles::ColumnRoles(std::span<const idl::Schema> views, const idl::Layout& 
   if (!schema.time_column.empty()) time = find_column(layout, schema.time_column);
   if (!schema.weight_column.empty()) weight = find_column(layout, schema.weight_column);
   for (const std::string& name : schema.dimensions) dimensions.push_back(find_column(layout, name));
-  if (!layout.has_header) return;
-  const std::vector<Wanted> columns = wanted();
-  for (size_t slot = 0; slot < columns.size(); ++slot) {
-    if (columns[slot].column < columns_in_file(layout))
-      header.emplace_back(slot, layout.columns[columns[slot].column]);
-  }
-  if (header.size() < 2 || header[0].first >= measures.size()) header.clear();
 }
 
 bool ColumnRoles::is_shared(int column) const {

@@ -17,12 +17,6 @@ std::vector<std::string> column_names(std::span<const idl::Schema> views);
 /// spaces, hyphens and underscores, or as a.0 does from a[0].
 std::vector<int> columns_called(std::span<const std::string> names, const std::string& name);
 
-/// Whether a field is its column's name, as in a header that comes again after `cat`.
-inline bool repeats_name(std::string_view field, std::string_view name) {
-  if (field.starts_with(kByteOrderMark)) field.remove_prefix(kByteOrderMark.size());
-  return field == name;
-}
-
 /// Those of `names` that none of the `columns` is called.
 std::vector<std::string> lacking(std::vector<std::string> names,
                                  std::span<const std::string> columns);
@@ -53,9 +47,6 @@ struct ColumnRoles {
   std::optional<int> time;
   std::optional<int> weight;
   std::vector<int> dimensions;
-  /// The names in a CSV header, by their positions in wanted(); none if they are too few to tell a
-  /// header by.
-  std::vector<std::pair<size_t, std::string>> header;
 };
 
 Conventions conventions_of(const idl::Layout& layout);

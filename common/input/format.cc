@@ -29,11 +29,8 @@ const InputFormat& format_of(const idl::Layout& layout) {
   throw UsageError("unknown format");
 }
 
-TimeParser time_parser_for(const idl::Layout& layout, const std::string& zone,
-                           const std::string& time_format) {
-  const bool is_kept = time_format.empty() && layout.format == idl::Format::DESCRIBED;
-  return {format_of(layout).is_in_utc ? "UTC" : zone,
-          is_kept ? layout.shaping.time_format : time_format, conventions_of(layout)};
+TimeParser time_parser_for(const idl::Layout& layout, const std::string& zone) {
+  return {format_of(layout).is_in_utc ? "UTC" : zone, layout.time_format, conventions_of(layout)};
 }
 
 }  // namespace storyboard

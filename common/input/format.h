@@ -73,8 +73,7 @@ std::span<const InputFormat> input_formats();
 /// Throws a UsageError for a format that is not known.
 const InputFormat& format_of(const idl::Layout& layout);
 
-/// For a file's times, in a dataset of that zone. `time_format` is the job's.
-TimeParser time_parser_for(const idl::Layout& layout, const std::string& zone,
-                           const std::string& time_format);
+/// For a file's times, in a dataset of that zone.
+TimeParser time_parser_for(const idl::Layout& layout, const std::string& zone);
 
 }  // namespace storyboard

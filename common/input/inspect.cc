@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/base/text.h"
+#include "common/input/account.h"
 #include "common/input/columns.h"
 #include "common/input/files/paths.h"
 #include "common/input/files/sniff.h"
@@ -73,11 +75,31 @@ InspectedFile with_columns(const InspectedFile& sniffed, const Source& source,
   return file;
 }
 
-bool is_cut_anywhere(const idl::Layout& layout) {
-  return format_of(layout).splits == InputFormat::Splits::kAnyByte;
+/// A file without a header or a record has only blank lines, or a first one that is not finished.
+void count_empty(const Source& source, InspectedFile& file) {
+  const idl::Layout& layout = file.whole.layout;
+  TextWindow window(source, layout, file.whole.start);
+  const std::span<char> start = window.peek(kPieceBytes);
+  const bool is_blank =
+      std::string_view(start.data(), start.size()).find_first_not_of(" \t\r\n") == kNotFound;
+  const TextSpan text = measure_text(source, layout);
+  idl::OtherLines& lines = file.passed_over = {};
+  if (layout.waits && layout.format == idl::Format::JSON) {
+    lines.waiting = is_blank ? 0 : 1;
+  } else {
+    lines.waiting = layout.waits && text.ends_inside_line && !start.empty() ? 1 : 0;
+    lines.blank = start.empty() ? 0 : text.lines() - lines.waiting;
+  }
+  if (lines.waiting > 0) file.notes.push_back(waiting_note(layout, lines.waiting));
 }
 
 }  // namespace
+
+void InspectedInput::add(InspectedFile file) {
+  passed_over.other_lines += file.passed_over;
+  for (std::string& note : file.notes) add_note(passed_over, std::move(note));
+  if (!file.is_empty) files.push_back(std::move(file));
+}
 
 InspectedFile inspect(const Source& source, const std::string& path, const FileRequest& request) {
   InspectedFile file;
@@ -89,13 +111,15 @@ InspectedFile inspect(const Source& source, const std::string& path, const FileR
   file.whole.aligned = true;
   file.whole.start = sniff(source, request.reading, request.usual_format, layout);
   file.whole.stop = INT64_MAX;
-  layout.waits =
-      request.may_grow && is_cut_anywhere(layout) && layout.compression == idl::Compression::NONE;
+  // A compressed file and an object in a store, which has a version, are complete.
+  layout.waits = request.may_grow && format_of(layout).is_text && layout.version.empty() &&
+                 layout.compression == idl::Compression::NONE;
 
   file = with_columns(file, source, request);
-  file.is_splittable = is_cut_anywhere(layout) && is_verbatim(layout);
+  file.is_splittable =
+      format_of(layout).splits == InputFormat::Splits::kAnyByte && is_verbatim(layout);
   if (file.is_splittable) file.whole.stop = layout.file_bytes;
-  if (!file.is_empty) settle_values(source, request, file);
+  file.is_empty ? count_empty(source, file) : settle_values(source, request, file);
   return file;
 }
 

@@ -17,13 +17,26 @@ namespace storyboard {
 /// How far into a file's text to look for a field, or for what settles a doubt.
 constexpr int64_t kFarthestLook = 64 * kMiB;
 
+/// What a file's format says about one of its columns.
+struct ColumnTraits {
+  std::string unit = {};
+  /// As in idl::Reading; empty if the times have to show it themselves.
+  std::string time_format = {};
+  /// As in idl::NumberForm.
+  bool minus_one_is_missing = false;
+  /// Whether the column cannot be read, as when it does not have one value for each row.
+  bool is_unusable = false;
+};
+
 /// What has to be known of a file before its rows can be read in splits.
 struct InspectedFile {
   /// All of its rows as one split.
   idl::ScanTask whole;
   /// Of the first row.
   int64_t first_line = 1;
-  /// Whether it has not even a header.
+  /// The lines before that row. Of a file that is_empty, all its lines.
+  idl::OtherLines passed_over;
+  /// Whether it has not even a header, or none that is finished.
   bool is_empty = false;
   /// Whether its text can be cut at any byte.
   bool is_splittable = false;
@@ -36,14 +49,24 @@ struct InspectedFile {
   /// The columns that a JSON or Parquet file lacks, which are null in it. Each has the message for
   /// a job in which no file has it.
   std::map<std::string, std::string> absent;
-  /// By its own names for them: the units that its format gives columns, and the columns that do
-  /// not have one value for each row.
-  std::map<std::string, std::string> units;
-  std::set<std::string> unusable;
+  /// By the file's own names for its columns.
+  std::map<std::string, ColumnTraits> traits;
   /// By the job's names: the measures whose numbers it writes without saying in what unit.
   std::set<std::string> bare;
   /// For an append, if it has a row.
   std::optional<idl::Taking> taking;
+  /// For the job's report.
+  std::vector<std::string> notes;
+};
+
+/// What a look at all of a job's files shows.
+struct InspectedInput {
+  /// Adds the file's lines and notes to `passed_over`, and keeps it unless it is empty.
+  void add(InspectedFile file);
+
+  std::vector<InspectedFile> files;
+  /// The lines that Scan will not see, and the notes on all files.
+  idl::ScanTotals passed_over;
 };
 
 /// What a job asks of each of its files.

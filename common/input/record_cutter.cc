@@ -44,7 +44,11 @@ size_t RecordCutter::take(std::string_view text, std::vector<Record>& records) {
     if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());  // after `cat`
     while (line.ends_with('\r')) line.remove_suffix(1);
     const auto is_space = [](char byte) { return byte == ' ' || byte == '\t' || byte == '\r'; };
-    if (!std::ranges::all_of(line, is_space)) records.push_back({line, place_.lines});
+    if (std::ranges::all_of(line, is_space)) {
+      ++place_.other_lines.blank;
+    } else {
+      records.push_back({line, place_.lines});
+    }
   }
   return at;
 }

@@ -27,12 +27,14 @@ class RecordCutter {
   bool next(std::vector<Record>& records);
 
   const RowReader::Place& place() const { return place_; }
+  /// Counts one of the records as a header, which is no row.
+  void count_header() { ++place_.other_lines.headers; }
 
  protected:
   /// Adds the whole records at the start of `text`, and returns the bytes that it is done with.
   virtual size_t take(std::string_view text, std::vector<Record>& records);
   /// Is shown what is left at the end of the file.
-  virtual void finish(std::string_view rest) { place_.waits = !rest.empty(); }
+  virtual void finish(std::string_view rest) { place_.other_lines.waiting = rest.empty() ? 0 : 1; }
 
   int64_t count_line() { return place_.lines++; }
   void fail(int64_t line, std::string reason) { place_.fatal = {line, -1, std::move(reason)}; }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <numeric>
 
@@ -51,11 +52,11 @@ void parse_values(const Fields& fields, int column, NumberReader& reader, Key* k
 }  // namespace
 
 RowParser::RowParser(std::span<const idl::Schema> views, const idl::Layout& layout,
-                     const std::string& time_format, TimeRange allowed)
+                     TimeRange allowed)
     : roles_(views, layout),
       segment_seconds_(std::max<int64_t>(views[0].segment_seconds, 1)),
       measures_(views.size()) {
-  const TimeParser times = time_parser_for(layout, views[0].timezone, time_format);
+  const TimeParser times = time_parser_for(layout, views[0].timezone);
   for (size_t view = 0; view < views.size(); ++view) {
     Measure& measure = measures_[view];
     measure.numbers = NumberReader(layout.numbers.at(view), layout.shaping.missing);
@@ -84,11 +85,9 @@ void RowParser::parse(const Rows& rows) {
       parse_values(rows.columns[view], column, measure.numbers, measure.keys.data(), measure.marks);
     }
   }
-  find_headers(rows);
   counts_ = {};
   counts_.__set_left_out(std::reduce(rows.left_out.begin(), rows.left_out.end()));
-  counts_.total = counts_.left_out + std::ssize(rows.lines) + std::ssize(rows.faults) -
-                  std::ranges::count(is_header_, true);
+  counts_.total = counts_.left_out + std::ssize(rows.lines) + std::ssize(rows.faults);
   for (Measure& measure : measures_) select_records(measure, rows);
   find_faults(rows);
 }
@@ -105,38 +104,17 @@ void RowParser::forget() {
   for (auto& [style, shared] : shared_) shared.forget();
 }
 
-void RowParser::find_headers(const Rows& rows) {
-  is_header_.clear();
-  // In any column but one of text, a header shows as a fault.
-  const bool is_all_text = !roles_.time && !roles_.weight &&
-                           std::ranges::count(roles_.measures, Use::kNumber, &Wanted::use) == 0;
-  const auto has_faults = [](const Measure& measure) {
-    return !measure.marks.faults().empty() || !measure.shared->marks().faults().empty();
-  };
-  if (roles_.header.empty() || (!is_all_text && std::ranges::none_of(measures_, has_faults)))
-    return;
-  for (size_t row = 0; row < rows.lines.size(); ++row) {
-    const auto repeats = [&](const std::pair<size_t, std::string>& name) {
-      return repeats_name(rows.columns[name.first].texts[row], name.second);
-    };
-    if (!std::ranges::all_of(roles_.header, repeats)) continue;
-    is_header_.resize(rows.lines.size());
-    is_header_[row] = true;
-  }
-}
-
 void RowParser::select_records(Measure& measure, const Rows& rows) {
   const SharedColumns& shared = *measure.shared;
   ParsedRows& records = measure.records;
   records = {measure.keys, shared.times(), shared.weights(), shared.series(), counts_};
   records.counts.bad = std::ssize(rows.faults);
-  if (!measure.marks.any() && !shared.marks().any() && is_header_.empty()) return;
+  if (!measure.marks.any() && !shared.marks().any()) return;
 
   measure.times.clear();
   measure.weights.clear();
   measure.series.clear();
   for (size_t row = 0; row < rows.lines.size(); ++row) {
-    if (!is_header_.empty() && is_header_[row]) continue;
     const Mark own = measure.marks.at(row);
     const Mark mark = own == Mark::kKept ? shared.marks().at(row) : own;
     records.counts.missing += mark == Mark::kMissing ? 1 : 0;
@@ -149,6 +127,10 @@ void RowParser::select_records(Measure& measure, const Rows& rows) {
   }
   records = {records.keys.first(measure.times.size()), measure.times, measure.weights,
              measure.series, records.counts};
+  // Rows of weight zero are taken, and give no record.
+  assert(roles_.weight || std::ssize(records.keys) + records.counts.missing + records.counts.bad +
+                                  records.counts.left_out ==
+                              records.counts.total);
 }
 
 void RowParser::find_faults(const Rows& rows) {
@@ -157,9 +139,7 @@ void RowParser::find_faults(const Rows& rows) {
     return measure.marks.any() || measure.shared->marks().any();
   };
   if (std::ranges::any_of(measures_, has_marks)) {
-    // A header, or a row that is counted already.
-    std::vector<bool> is_settled = is_header_;
-    is_settled.resize(rows.lines.size());
+    std::vector<bool> is_settled(rows.lines.size());  // whether a row is counted already
     const auto list = [&](const FieldFault& bad) {
       if (!is_settled[bad.row]) faults_.push_back(bad.fault);
       is_settled[bad.row] = true;

@@ -26,12 +26,11 @@ struct ParsedRows {
 
 /// Turns fields into records for each view, just as if it were the only one. A row whose measure is
 /// missing is only counted, a row of weight zero is dropped, and any other row that cannot be used
-/// is bad. A row that only repeats the header, as after `cat`, is no row at all.
+/// is bad.
 class RowParser {
  public:
   /// For a file with this layout. Throws as find_column() does.
-  RowParser(std::span<const idl::Schema> views, const idl::Layout& layout,
-            const std::string& time_format, TimeRange allowed);
+  RowParser(std::span<const idl::Schema> views, const idl::Layout& layout, TimeRange allowed);
   RowParser(const RowParser&) = delete;
   RowParser& operator=(const RowParser&) = delete;
 
@@ -70,7 +69,6 @@ class RowParser {
     std::vector<uint64_t> series;
   };
 
-  void find_headers(const Rows& rows);
   void select_records(Measure& measure, const Rows& rows);
   void find_faults(const Rows& rows);
 
@@ -79,8 +77,6 @@ class RowParser {
   /// One, unless views differ in the style of their numbers, which weights then follow.
   std::map<NumberStyle, SharedColumns> shared_;
   std::vector<Measure> measures_;
-  /// For each row; empty if none is.
-  std::vector<bool> is_header_;
   idl::RowCounts counts_;
   std::vector<RowFault> faults_;
 };

@@ -49,7 +49,7 @@ class RowReader {
     /// A fault that hides where the next row starts, so that it cannot be skipped as a bad row.
     std::optional<RowFault> fatal;
     /// As in ScanResult.
-    bool waits = false;
+    idl::OtherLines other_lines = {};
   };
 
   virtual ~RowReader() = default;

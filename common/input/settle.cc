@@ -1,11 +1,16 @@
 #include "common/input/settle.h"
 
+#include <absl/strings/ascii.h>
+#include <fmt/core.h>
+
 #include <algorithm>
 
+#include "common/base/text.h"
 #include "common/input/columns.h"
 #include "common/input/format.h"
 #include "common/input/shaping/rules.h"
 #include "common/input/values/evidence.h"
+#include "common/input/values/number_list.h"
 #include "common/input/values/quantity.h"
 
 namespace storyboard {
@@ -19,6 +24,16 @@ std::string unit_in(const std::map<std::string, std::string>& units, const std::
   return found == units.end() ? "" : found->second;
 }
 
+/// Whether the last word of a column's name is that unit, as in took_ms and durationMillis.
+bool names_unit(const std::string& column, const std::string& unit) {
+  size_t end = column.size();
+  while (end > 0 && !absl::ascii_isalpha(column[end - 1])) --end;
+  size_t begin = end;
+  while (begin > 0 && absl::ascii_islower(column[begin - 1])) --begin;
+  while (begin > 0 && absl::ascii_isupper(column[begin - 1])) --begin;
+  return unit_name(absl::AsciiStrToLower(column.substr(begin, end - begin))) == unit;
+}
+
 class Settler {
  public:
   Settler(const Source& source, const FileRequest& request, InspectedFile& file)
@@ -28,6 +43,14 @@ class Settler {
         layout_(&file.whole.layout),
         is_local_(format_of(*layout_).has_local_numbers),
         otherwise_(layout_->delimiter == ';' ? NumberStyle::kOpen : NumberStyle::kAssumed) {}
+
+  void settle_time_format() {
+    std::string& format = layout_->time_format = request_->reading.time_format;
+    if (layout_->format != idl::Format::DESCRIBED) return;
+    if (format.empty()) format = layout_->shaping.time_format;
+    if (format.empty() && !request_->views.empty() && !request_->views[0].time_column.empty())
+      format = traits_of(request_->views[0].time_column).time_format;
+  }
 
   /// From all rows, since the conditions decide which are kept.
   void settle_conditions() {
@@ -57,7 +80,8 @@ class Settler {
     const bool of_numbers = roles.measures[0].use == Use::kNumber;
     std::vector<Wanted> wanted = roles.wanted();
     std::erase_if(wanted, [&](const Wanted& each) {
-      return each.use == Use::kTime ? !is_first || has_time_format() : each.use == Use::kText;
+      return each.use == Use::kTime ? !is_first || !layout_->time_format.empty()
+                                    : each.use == Use::kText;
     });
     // The first view's rows are read in any case, for their length.
     const Evidence evidence =
@@ -65,7 +89,7 @@ class Settler {
     const idl::NumberForm& form = layout_->numbers.emplace_back(form_of(view.column, evidence));
     for (const std::string& name : column_names({&view, 1})) {
       const bool is_measure = of_numbers && name == view.column;
-      const std::string unit = is_measure ? form.unit : declared_unit(name);
+      const std::string unit = is_measure ? form.unit : traits_of(name).unit;
       if (!unit.empty()) layout_->units[name] = unit;
     }
     if (of_numbers && form.unit.empty() && evidence.has_quantities())
@@ -81,28 +105,23 @@ class Settler {
   }
 
  private:
-  bool has_time_format() const {
-    return !request_->reading.time_format.empty() ||
-           (layout_->format == idl::Format::DESCRIBED && !layout_->shaping.time_format.empty());
-  }
-
-  /// By the file's format.
-  std::string declared_unit(const std::string& name) const {
+  ColumnTraits traits_of(const std::string& name) const {
     const int column = find_column(*layout_, name);
-    return column < columns_in_file(*layout_) ? unit_in(file_->units, layout_->columns[column])
-                                              : "";
+    const auto found = file_->traits.find(layout_->columns[column]);
+    return column < columns_in_file(*layout_) && found != file_->traits.end() ? found->second
+                                                                              : ColumnTraits();
   }
 
   /// By --unit, or else by the dataset.
   std::string known_unit(const std::string& name) const {
-    std::string unit = unit_name(unit_in(request_->shaping.units, name));
+    std::string unit = stated_unit(unit_in(request_->shaping.units, name)).to;
     for (const idl::Schema& view : request_->views) {
       if (unit.empty()) unit = unit_in(view.units, name);
     }
     return unit;
   }
 
-  idl::NumberForm form_of(const std::string& name, const Evidence& evidence) const {
+  idl::NumberForm form_of(const std::string& name, const Evidence& evidence) {
     idl::NumberForm form;
     const idl::Reading& reading = request_->reading;
     NumberStyle style = evidence.conclude(otherwise_).numbers;
@@ -112,8 +131,16 @@ class Settler {
     form.amount_style = static_cast<int8_t>(style);
     form.style = static_cast<int8_t>(is_local_ ? style : NumberStyle::kPlain);
 
-    const bool is_stated = request_->shaping.units.contains(name);
-    const std::string declared = declared_unit(name);
+    const ColumnTraits traits = traits_of(name);
+    form.minus_one_is_missing = traits.minus_one_is_missing;
+    form.sums_lists = has_upstream_lists(name);
+
+    const StatedUnit stated = stated_unit(unit_in(request_->shaping.units, name));
+    const bool is_stated = !stated.to.empty();
+    // A log's format only says what is usual, whereas a table's type is sure.
+    const bool is_text = format_of(*layout_).is_text;
+    const std::string declared =
+        !stated.from.empty() && (is_text || traits.unit.empty()) ? stated.from : traits.unit;
     const std::string own = declared.empty() ? evidence.unit() : declared;
     form.unit = known_unit(name);
     const bool converts = nanoseconds_in(form.unit) != 0 && nanoseconds_in(own) != 0 &&
@@ -122,6 +149,15 @@ class Settler {
     if (!own.empty() && !converts) form.unit = own;
     if (converts && declared != form.unit) form.bare_unit = declared;
     form.needs_unit = !is_stated && declared.empty() && own == kSeconds;
+    if (own.empty() && nanoseconds_in(stated.to) != 0 && !names_unit(name, stated.to) &&
+        (evidence.has_quantities() || !is_text)) {
+      file_->notes.push_back(fmt::format(
+          "the numbers in {0} have no unit, so they were taken for {1} as they are. To convert "
+          "them, say what they are in, as in --unit {2}={3}:{4}; if they are in {1}, --unit "
+          "{2}={4}:{4} says so",
+          in_quotes(name), stated.to, printable(name), stated.to == kSeconds ? "ms" : "s",
+          printable(request_->shaping.units.at(name))));
+    }
     return form;
   }
 
@@ -130,7 +166,7 @@ class Settler {
   Evidence sample(const std::vector<Wanted>& wanted, const std::string& measure) {
     const idl::Reading& reading = request_->reading;
     bool seeks_unit =
-        !measure.empty() && known_unit(measure).empty() && declared_unit(measure).empty();
+        !measure.empty() && known_unit(measure).empty() && traits_of(measure).unit.empty();
     Evidence evidence;
     const auto reader = open_rows({*source_, file_->whole, wanted});
     const RowReader::Place& place = reader->place();
@@ -176,6 +212,7 @@ class Settler {
 
 void settle_values(const Source& source, const FileRequest& request, InspectedFile& file) {
   Settler settler(source, request, file);
+  settler.settle_time_format();
   settler.settle_conditions();
   for (const idl::Schema& view : request.views) settler.settle_view(view);
 }

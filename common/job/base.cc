@@ -106,7 +106,7 @@ void change_reading(idl::Job& job) {
     if (!given.missing.empty()) kept.missing = given.missing;
     for (const auto& [column, unit] : given.units) {
       const auto own = view.schema.units.find(column);
-      if (own != view.schema.units.end() && own->second != unit_name(unit)) {
+      if (own != view.schema.units.end() && own->second != stated_unit(unit).to) {
         throw UsageError(fmt::format("{} has {} in {}, so it cannot take it in {}",
                                      printable(job.output), in_quotes(column),
                                      printable(own->second), printable(unit)));

@@ -83,7 +83,9 @@ idl::Started InputRoot::prepare(const idl::Job& job, const std::string& upload) 
   started.tuning = job.tuning;
   if (needs_base(job)) return started;
   RootedFiles files(*this, upload);
-  started.splits = cut_splits(job, files);
+  CutInput input = cut_splits(job, files);
+  started.splits = std::move(input.splits);
+  started.passed_over = std::move(input.passed_over);
   std::set<std::string> needed;
   for (const idl::Split& split : started.splits) needed.insert(split.task.layout.path);
   for (idl::InputFile& file : files.opened) {

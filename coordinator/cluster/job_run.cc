@@ -1,5 +1,7 @@
 #include "coordinator/cluster/job_run.h"
 
+#include <cassert>
+
 #include <fmt/core.h>
 
 #include "common/job/task_context.h"
@@ -20,7 +22,7 @@ JobRun::JobRun(const idl::Job& job, idl::Started started, int64_t first_attempt)
     : token_(started.token),
       job_(as_started(job, started.tuning)),
       files_(std::move(started.files)),
-      graph_(job_, std::move(started.splits)),
+      graph_(job_, {std::move(started.splits), std::move(started.passed_over)}),
       next_attempt_(first_attempt) {
   for (size_t i = 0; i < files_.size(); ++i) file_index_[files_[i].name] = static_cast<int32_t>(i);
 }
@@ -40,6 +42,7 @@ void JobRun::remove_node(const std::string& id) {
   NodeState& member = found->second;
   const std::string reason = fmt::format("the node at {} stopped answering", member.card.address);
   if (std::exchange(member.present, false) && member.card.role != idl::Role::REDUCER) --workers_;
+  assert(workers_ >= 0);
   std::erase(reducers_, id);
   update_free(member);
   while (!member.attempts.empty()) {
@@ -61,12 +64,14 @@ void JobRun::update_free(const NodeState& member) {
 }
 
 void JobRun::start_attempt(int32_t task, NodeState& member, Millis now) {
+  assert(member.present && !graph_.is_complete(task));
   const int64_t id = next_attempt_++;
   idl::Assignment& assignment = (attempts_[id] = {member.card.id, now, {}}).assignment;
   assignment.attempt = id;
   assignment.task = graph_.task(task);
   for (const idl::BlobRange& input : assignment.task.inputs) {
     const TaskState& producer = tasks_.at(input.task);
+    assert(graph_.is_complete(input.task) && nodes_.at(producer.holder).holds.contains(input.task));
     idl::Holder& holder = assignment.holders.emplace_back();
     holder.node = producer.holder;
     holder.address = nodes_.at(producer.holder).card.address;
@@ -98,6 +103,7 @@ void JobRun::end_attempt(int64_t id) {
   const Attempt attempt = std::move(attempts_.extract(id).mapped());
   const int32_t task = attempt.assignment.task.id;
   NodeState& member = nodes_.at(attempt.node);
+  assert(member.attempts.contains(id) && tasks_[task].attempts.contains(id));
   member.attempts.erase(id);
   update_free(member);
   changed_.insert(attempt.node);

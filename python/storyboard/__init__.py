@@ -16,7 +16,7 @@ from storyboard.errors import (
     Unavailable,
 )
 from storyboard.ingest import Downsample, Drop, Ingest, Rollup
-from storyboard.jobs import JobClient, JobFailed, JobStatus, MeasureCounts, Report
+from storyboard.jobs import Account, JobClient, JobFailed, JobStatus, MeasureCounts, Report
 from storyboard.query import Query
 from storyboard.results import (
     Answer,
@@ -31,6 +31,7 @@ from storyboard.results import (
 )
 
 __all__ = [
+    "Account",
     "Answer",
     "BadInput",
     "Client",

@@ -20,6 +20,7 @@ Format = Literal[
     "parquet",
     "combined",
     "w3c",
+    "ltsv",
     "logfmt",
     "alb",
     "elb",
@@ -90,7 +91,7 @@ class Ingest:
     unit: Mapping[str, str] | None = None
 
     format: Format | None = None
-    compression: Literal["none", "gzip", "zstd"] | None = None
+    compression: Literal["none", "gzip", "zstd", "xz", "bzip2"] | None = None
     encoding: str = ""
     delimiter: str = ""
     escape: Literal["double", "backslash"] | None = None

@@ -26,6 +26,25 @@ class MeasureCounts:
 
 
 @dataclass(frozen=True)
+class Account:
+    """What became of each line of the input, or of each record in a format without lines."""
+
+    #: Rows that every measure took.
+    taken: int = 0
+    #: Rows that failed `keep`, that lack a measure's value, and that could not be read.
+    left_out: int = 0
+    missing: int = 0
+    bad: int = 0
+    headers: int = 0
+    blank: int = 0
+    #: The second and later lines of CSV rows that have line breaks inside quotes.
+    continued: int = 0
+    #: With `new_only`: lines that the dataset has had, and unfinished ones left for a later job.
+    known: int = 0
+    waiting: int = 0
+
+
+@dataclass(frozen=True)
 class Report:
     """What a job did. As a string, it is its `text`."""
 
@@ -35,6 +54,7 @@ class Report:
     bytes: int
     #: What `storyboard ingest` would print.
     text: str
+    account: Account = Account()
 
     def __str__(self) -> str:
         return self.text.rstrip()
@@ -61,6 +81,8 @@ class JobStatus:
     error: str
     #: Empty until it is committed.
     measures: list[MeasureCounts] = field(default_factory=list)
+    #: Known once it is committed.
+    account: Account | None = None
 
     @property
     def has_ended(self) -> bool:
@@ -86,8 +108,21 @@ def _skipped(rows: Any) -> int:
     return int(rows.missing + rows.bad + (rows.left_out or 0))
 
 
+def _account(scan: Any) -> Account:
+    rows = scan.rows
+    others = scan.other_lines or job.OtherLines()  # an earlier release does not count them
+    return Account(
+        taken=rows.total - _skipped(rows),
+        left_out=rows.left_out or 0,
+        missing=rows.missing,
+        bad=rows.bad,
+        **{name: getattr(others, name) for name in others.__slots__},
+    )
+
+
 def report_from(reply: Any, text: str) -> Report:
-    return Report(reply.scan.rows.total, _skipped(reply.scan.rows), reply.commit.bytes, text)
+    scan = reply.scan
+    return Report(scan.rows.total, _skipped(scan.rows), reply.commit.bytes, text, _account(scan))
 
 
 def _status(reply: Any) -> JobStatus:
@@ -107,6 +142,7 @@ def _status(reply: Any) -> JobStatus:
         measures=list(map(_counts, reply.report.measures or [reply.report]))
         if reply.report
         else [],
+        account=_account(reply.report.scan) if reply.report else None,
     )
 
 

@@ -5,6 +5,7 @@
 
 #include "common/base/text.h"
 #include "common/client/job_client.h"
+#include "common/input/account.h"
 #include "common/input/values/time.h"
 
 namespace storyboard {
@@ -41,12 +42,13 @@ std::string job_json(const idl::JobStatus& job) {
   return fmt::format(
       R"({{"id": {}, "dataset": {}, "state": "{}", "phase": {}, "done": {}, "total": {}, "rows": {}, )"
       R"("waiting_for": {}, "retries": {}, "backups": {}, "submitted": "{}", )"
-      R"("elapsed_ms": {}, "error": {}, "stages": {}}})",
+      R"("elapsed_ms": {}, "error": {}, "stages": {}, "account": {}}})",
       job.id, json_string(job.dataset), state_name(job), json_string(progress.phase), progress.done,
       progress.total, progress.rows, json_string(progress.waiting_for), job.retries, job.backups,
       format_time(job.submitted_ms / 1000),
       has_ended(job) ? std::to_string(job.ended_ms - job.submitted_ms) : "null",
-      json_string(job.error), costs_json(job));
+      json_string(job.error), costs_json(job),
+      job.__isset.report ? account_json(job.report.scan) : "null");
 }
 
 std::string cluster_json(const idl::ClusterStatus& cluster) {

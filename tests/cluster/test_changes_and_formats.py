@@ -1,11 +1,13 @@
 import gzip
+import json
 import time
+from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path
 
 import duckdb
 import pytest
-from storyboard import Downsample, Drop, Grain, Ingest, JobClient, JobFailed, Rollup
+from storyboard import Account, Downsample, Drop, Grain, Ingest, JobClient, JobFailed, Rollup
 
 from bench import product, servers
 
@@ -129,5 +131,8 @@ def test_a_cluster_takes_what_is_new_in_a_log_that_goes_on_growing(storyboard, n
         if step == 1:
             Path("in/log.1.gz").write_bytes(gzip.compress(Path("in/log").read_bytes()))
             Path("in/log").unlink()
-    assert client.wait(client.submit(job).id).rows == 0
+    last = client.wait(client.submit(job).id)
+    assert (last.rows, last.account) == (0, Account(known=120_001))
+    listed = json.loads(storyboard("jobs --format json", cluster.option).stdout)["jobs"]
+    assert {each["id"]: each["account"] for each in listed}[last.id] == asdict(last.account)
     assert product.info(Path("data"))["records"] == 60_001

@@ -194,6 +194,7 @@ def test_the_new_lines_of_a_log(ingest, tmp_path):
         log.write_text("".join(f"{1700000000 + i} {i % 10}\n" for i in range(lines)) + "17")
         report = ingest(log, tmp_path / "data", **HOURLY, **options)
     assert (report.rows, report.skipped_rows) == (2000, 1000)
+    assert report.account.taken == 1000
     assert product.info(tmp_path / "data")["records"] == 1500
 
 

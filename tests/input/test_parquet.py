@@ -1,3 +1,4 @@
+import base64
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -6,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 import duckdb
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -151,3 +153,44 @@ def test_a_damaged_page_is_not_read(read):
     data[500] ^= 1
     path.write_bytes(data)
     assert "in.parquet cannot be read as Parquet" in read(path, status=1)
+
+
+def test_a_duration_keeps_its_unit_inside_a_struct_and_beside_a_type_that_arrow_lacks(read):
+    took = pa.array(
+        [{"took": timedelta(seconds=1.5)}] * COUNT, pa.struct({"took": pa.duration("us")})
+    )
+    table = pa.table(USUAL | {"call": took, "wide": pa.array([1] * COUNT)})
+    # As Polars describes its Int128: the last integer's width, after its sign, becomes 128 bits.
+    schema = table.schema.serialize().to_pybytes()
+    assert schema.count(b"\x01\x40\x00\x00\x00") == 1
+    schema = schema.replace(b"\x01\x40\x00\x00\x00", b"\x01\x80\x00\x00\x00")
+    with pytest.raises(pa.ArrowNotImplementedError):
+        pa.ipc.read_schema(pa.py_buffer(schema))
+
+    def write(described):
+        with pq.ParquetWriter("in.parquet", table.schema, store_schema=False) as writer:
+            writer.write_table(table)
+            writer.add_key_value_metadata({"ARROW:schema": base64.b64encode(described)})
+        return "in.parquet"
+
+    for unit in ("ms", "s:ms"):
+        read(write(schema), f"--unit=call.took={unit}", measure="--quantiles=call.took")
+        assert product.query(Path("data"), "--stats")[0]["max"] == 1500
+    for length in range(0, len(schema) - 24, 37):
+        assert "Arrow schema is damaged" in read(write(schema[: length + 1]), status=1)
+
+
+@pytest.mark.slow
+def test_a_duration_of_polars_beside_its_int128(read):
+    import polars as pl
+
+    wide = pl.Series([1], dtype=pl.Int128)
+    columns = {"time": TIMES[:1], "ms": [timedelta(seconds=1.5)], "city": ["a"], "wide": wide}
+    pl.DataFrame(columns).write_parquet("in.parquet")
+    read("in.parquet", "--unit=ms=ms")
+    assert product.query(Path("data"), "--stats")[0]["max"] == 1500
+
+
+def test_periods_are_refused(read):
+    periods = pa.array(pd.period_range("2024", periods=COUNT, freq="h"))
+    assert "holds periods" in read(as_parquet({"time": periods}), status=1)

@@ -22,7 +22,7 @@ class Logs:
         return self.counts()
 
     def counts(self, *options):
-        rows = product.query(Path("data"), "--top=1000", *options)
+        rows = product.query(Path("data"), "--top=5000", *options)
         return {each["item"]: each["estimate"] for row in rows for each in row["results"]}
 
     def numbers(self, text, column, *options, **where):

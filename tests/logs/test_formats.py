@@ -27,6 +27,7 @@ ALB = (
     'arn:group "Root=1-58" "example.com" "-" 0 2024-03-01T16:59:59.9Z "forward" "-" "-" '
     '"10.0.0.1:80" "201" "-" "-" TID_1'
 )
+ELB = '2024-03-01T17:00:00.9Z front 192.0.2.1:2817 10.0.0.1:80 0.1 0.25 0.1 200 200 0 9 "GET / -"'
 S3 = (
     "79a5 photos [01/Mar/2024:17:00:00 +0000] 192.0.2.3 arn:user 3E57 REST.GET.OBJECT a%20b.jpg "
     '"GET /photos/a%20b.jpg?x HTTP/1.1" 200 - 113 4000 7 6 "-" "Console/0.4" - s9lz= SigV4 ECDHE '
@@ -206,6 +207,74 @@ LINES = [
         "t",
         {"msg": 'Request "done"\n', "a": "", "url": "/a?b=c"},
     ),
+    ('t=1709312400 "user id"=7 a=1', (), "t", {"user id": "7", "a": "1"}),
+    (
+        "time:[01/Mar/2024:17:00:00 +0000]\treq:GET /a:b HTTP/1.1\tnone:\tua:a=1 b=2",
+        (),
+        "time",
+        {"req": "GET /a:b HTTP/1.1", "none": "", "ua": "a=1 b=2"},
+    ),
+    ("example.com " + COMBINED, (), "time", {"vhost": "example.com", "client": "192.0.2.1"}),
+    (COMBINED.replace(" 100 ", " - "), (), "time", {"bytes": "0"}),
+    (S3.replace(" 113 ", " - "), (), "time", {"bytes_sent": "0"}),
+    (
+        "[01/Mar/2024:17:00:00 +0000] - -",
+        ("--log-format=%t %b %I",),
+        "time",
+        {"bytes": "0", "bytes_received": "-"},
+    ),
+    ("240301170000 x", ("--log-format=%{%y%m%d%H%M%S}t %v",), "time", {"vhost": "x"}),
+    ("01/03/2024 17h x", ("--log-format=%{%d/%m/%Y}t %{%Hh}t %v",), "time", {"vhost": "x"}),
+    ("Fri Mar  1 17:00:00 2024 x", ("--log-format=%{%c}t %v",), "time", {"vhost": "x"}),
+    (
+        "1709312399000000 1709312400000017",
+        ("--log-format=%{begin:usec}t %{end:usec}t",),
+        "time_2",
+        {"time": "1709312399000000"},
+    ),
+    (
+        "1709312400 text/html; charset=utf-8 200",
+        ("--log-format=$msec $sent_http_content_type $status",),
+        "msec",
+        {"sent_http_content_type": "text/html; charset=utf-8", "status": "200"},
+    ),
+    (
+        "1709312400 GET /a b HTTP/1.1 A/1 (X11; Linux) http://h/ text/html; q=1 x",
+        ("--log-format=$msec $request $http_user_agent $http_referer $sent_http_content_type $a",),
+        "msec",
+        {
+            "path": "/a b",
+            "http_user_agent": "A/1 (X11; Linux)",
+            "http_referer": "http://h/",
+            "sent_http_content_type": "text/html; q=1",
+            "a": "x",
+        },
+    ),
+    (
+        "1709312400|a|b|c|d",
+        ("--log-format=$msec|$one|$http_user_agent|$two",),
+        "msec",
+        {"one": "a", "http_user_agent": "b|c", "two": "d"},
+    ),
+    (
+        "1709312400  x y",
+        ("--log-format=$msec $none $one $two",),
+        "msec",
+        {"one": "x", "none": "", "two": "y"},
+    ),
+    (
+        " 1709312400 INFO  [main] two  spaces",
+        ("--log-format=$msec $level [$thread] $text",),
+        "msec",
+        {"level": "INFO", "thread": "main", "text": "two  spaces"},
+    ),
+    ("<6>" + HAPROXY, (), "request_date", {"client_ip": "192.0.2.1", "pid": ""}),
+    (
+        "<134>1 2024-03-01T17:00:00.7+00:00 host haproxy 14 - - " + HAPROXY,
+        (),
+        "request_date",
+        {"client_ip": "192.0.2.1", "process_name": "haproxy", "pid": "14"},
+    ),
     (
         '#Version: 1.0\n#Fields: date time cs(User-Agent) x\n2024-03-01\t17:00:00\ta b\t"',
         ("--timezone=Asia/Tokyo",),
@@ -274,12 +343,20 @@ def test_a_format_knows_its_units(logs, storyboard, line, options, column, unit,
     assert f'"unit": "{unit}"' in storyboard("query data --stats --format json").stdout
 
 
-def test_a_load_balancers_minus_one_is_missing_if_that_is_said(logs):
-    text = ALB + "\n" + ALB.replace("0.048", "-1").replace(":00.186", ":01.186") + "\n"
-    column = "target_processing_time"
-    assert logs.numbers(text, column, "--time=time") == [0.048, -1]
-    assert logs.numbers(text, column, "--time=time", "--missing=-1") == [0.048]
-    assert logs.info["missing_rows"] == 1
+@pytest.mark.parametrize(
+    ("line", "column", "time", "value", "unreached"),
+    [
+        (ALB, "target_processing_time", "time", 0.048, ("0.048", "-1")),
+        (ELB, "backend_processing_time", "time", 0.25, ("0.25", "-1")),
+        (HAPROXY, "Tr", "request_date", 10, ("/10/", "/-1/")),
+    ],
+)
+def test_a_load_balancers_minus_one_is_missing(logs, line, column, time, value, unreached):
+    text = f"{line}\n{line.replace(*unreached)}\n"
+    for options in ((), ("--missing=-1",)):
+        assert logs.numbers(text, column, f"--time={time}", *options) == [value]
+        assert logs.info["missing_rows"] == 1
+    assert logs.items(text, column, f"--time={time}", f"--keep={column}=-1") == {"-1": 1}
 
 
 def test_fields_that_change_hold_from_their_line_on_however_the_file_is_split(logs):
@@ -317,6 +394,13 @@ def test_fields_that_change_hold_from_their_line_on_however_the_file_is_split(lo
             "character 98, where it has ' more' in place of its end",
         ),
         (COMBINED, COMBINED[:30] + COMBINED, (), "character 16"),
+        (COMBINED, "example.com " + COMBINED, (), "character 13"),
+        (COMBINED, "web-1 | " + COMBINED, (), "character 9"),
+        (COMBINED, "access.log:" + COMBINED, (), "character 1,"),
+        ("1 h", "1 h more", ("--log-format=$time $host",), "character 4"),
+        ("1\ta", "1\ta\tb", ("--log-format=$time\\t$a",), "character 3"),
+        ("1|a|b", "1|a|b|c", ("--log-format=$time|$http_referer|$http_user_agent",), "character 5"),
+        ("time:1\ta:2", "time:1\tprose", (), "character 8"),
         ("time=1 a=2", 'time=2 a="open', (), "character 8, where it has 'a=\"open'"),
         ("time=1 a=2", "time=2 a=3 time=4", (), "character 12"),
         ("time=1 a=2", "panic: no", (), "character 1,"),

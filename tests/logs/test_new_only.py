@@ -3,6 +3,7 @@
 import gzip
 import shutil
 import subprocess
+from collections import Counter
 from pathlib import Path
 
 import duckdb
@@ -40,8 +41,7 @@ def take(storyboard):
 @pytest.fixture
 def assert_has(logs):
     def check(*texts):
-        ids = [line.split(",")[1] for line in "".join(texts).splitlines()]
-        assert logs.counts() == {each: ids.count(each) for each in ids}
+        assert logs.counts() == Counter(line.split(",")[1] for line in "".join(texts).splitlines())
 
     return check
 
@@ -299,3 +299,74 @@ def test_a_cube_says_that_it_does_not_know_its_first_files(storyboard):
     assert "make it anew" in storyboard(command, status=1).stderr
     grow("a", "2,h\n")
     assert "may count twice" in storyboard(command).stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "taken"),
+    [
+        ('{"time":17', 0),
+        ('{"tags":[]', 0),
+        ('{"time":1,"id":"a"}', 0),
+        ('[{"time":1,"id":"a"},{"ti', 0),
+        ('{"time":1,"id":"a"}{"time":2,"id":"b"}{"ti', 2),
+        ("time,i", 0),
+    ],
+)
+def test_a_file_that_is_not_finished_waits_with_a_note_and_holds_up_nothing(take, text, taken):
+    Path("in/app.log").write_text(text)
+    Path("in/other").write_text(HEADER + rows(0, 3))
+    said = take()
+    assert "in/app.log" in said and "waits for the next job" in said and "1 waiting" in said
+    assert product.info(Path("data"))["records"] == 3 + taken
+
+
+def test_objects_without_line_ends_are_taken_as_they_become_whole(take, logs):
+    whole = "".join(f'{{"time":{i},"id":"r{i}"}}' for i in range(4))
+    for length in range(0, len(whole) + 1, 3):
+        Path("in/log").write_text(whole[:length])
+        take()
+    Path("in/log").write_text(whole)
+    take()
+    assert logs.counts() == {f"r{i}": 1 for i in range(4)}
+
+
+@pytest.mark.parametrize("shared", [1, 100])
+@pytest.mark.parametrize("between", [[], ["a"], ["b"]])
+def test_two_files_that_go_on_from_one_both_count_whole(take, assert_has, shared, between):
+    Path("in/a").write_text(HEADER + rows(0, shared))
+    take()
+    texts = {name: rows(0, shared) + rows(500, 501, name) for name in "ab"}
+    for names in (between, "ab"):
+        for name in names:
+            Path(f"in/{name}").write_text(HEADER + texts[name])
+        take()
+    assert_has(*texts.values())
+
+
+def test_the_rest_of_a_line_that_was_taken_unfinished_is_noted(take, storyboard):
+    Path("in/log").write_text(HEADER + rows(0, 2)[:-1])
+    storyboard(f"ingest in -o data --append {OPTIONS}")
+    grow("in/log", "7\n")
+    assert "line 3 of in/log was taken before it was finished" in take()
+
+
+def test_pipes_that_overlap_give_each_line_once_or_say_that_they_may_not(storyboard, assert_has):
+    def pipe(first, end):
+        command = f"ingest - -o data --append --new-only {OPTIONS}"
+        return storyboard(command, input=HEADER + rows(first, end)).stderr
+
+    assert "overlap" not in pipe(0, 2000)
+    said = pipe(1499, 3500)
+    assert "the first 501 lines of standard input overlap" in said
+    assert "1,500 taken, 1 header, 501 known already" in said
+    assert "overlap" not in pipe(3500, 3600)
+    assert_has(rows(0, 3600))
+    assert "the first 10 lines of standard input may overlap" in pipe(3590, 3700)
+
+
+def test_a_file_that_has_lost_its_first_lines_is_new_with_a_note(take, assert_has):
+    Path("in/log").write_text(HEADER + rows(0, 600))
+    take()
+    Path("in/log").write_text(HEADER + rows(200, 700))
+    assert "the first 400 lines of in/log overlap" in take()
+    assert_has(rows(0, 600), rows(200, 700))

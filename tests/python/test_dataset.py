@@ -17,7 +17,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 import pytest
-from storyboard import BadInput, Client, Dataset, IngestWarning, InvalidRequest, NotFound, Query
+from storyboard import (
+    Account,
+    BadInput,
+    Client,
+    Dataset,
+    IngestWarning,
+    InvalidRequest,
+    NotFound,
+    Query,
+)
 
 from bench import product
 
@@ -197,6 +206,7 @@ def test_skipped_rows_are_a_warning_at_the_callers_line():
         report = Dataset.ingest(table, "data", **OPTIONS).report
     assert caught[0].filename == __file__
     assert (report.rows, report.skipped_rows) == (1440, 1)
+    assert report.account == Account(taken=1439, missing=1)
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ void inspect_csv(const InputFormat::Request& request, InspectedFile& file) {
   file.is_empty = layout.columns.empty();
   file.whole.start += header.bytes;
   file.first_line += header.lines;
+  file.passed_over.headers = header.lines;
 }
 
 }  // namespace

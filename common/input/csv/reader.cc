@@ -61,6 +61,9 @@ class CsvReader final : public RowReader {
         keeps_text_(request.keeps_text),
         place_{start, start, 0, {}} {
     rows_.columns.resize(request.wanted.size());
+    const idl::Layout& layout = request.split.layout;
+    if (layout.has_header)
+      tokenizer_.pass_over_header(std::span(layout.columns).first(columns_in_file(layout)));
   }
 
   const Rows* next() override {
@@ -71,6 +74,7 @@ class CsvReader final : public RowReader {
     rows_.faults = tokenizer_.faults();
     rows_.tangled = tokenizer_.tangled();
     place_.position = window_.position();
+    place_.other_lines = tokenizer_.other_lines();
     first_line_ = std::exchange(place_.lines, tokenizer_.lines());
     return &rows_;
   }
@@ -99,8 +103,10 @@ class CsvReader final : public RowReader {
           tokenizer_.tokenize(text, std::min(stop_ - place_.position, std::ssize(text)));
       window_.advance(taken);
       if (taken > 0) return true;
-      place_.waits = waits_ && window_.shows_all();
-      if (place_.waits) return false;
+      if (waits_ && window_.shows_all()) {
+        place_.other_lines.waiting = 1 + std::count(text.begin(), text.end() - 1, '\n');
+        return false;
+      }
       if (window_.shows_all()) {
         place_.fatal = {place_.lines, -1, "a quote opens in this row and is never closed"};
       } else if (piece >= kLongestRow) {

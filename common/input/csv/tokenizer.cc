@@ -3,9 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cstring>
 
+#include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/input/files/text_window.h"
 
 namespace storyboard {
 
@@ -22,6 +25,15 @@ bool ends_in_escape(std::string_view text) {
   return (text.size() - (text.find_last_not_of('\\') + 1)) % 2 == 1;
 }
 
+/// Whether a field is its column's name. The first may follow the byte-order mark of a further
+/// file.
+bool repeats_name(std::string_view field, std::string_view name) {
+  if (field.starts_with(kByteOrderMark)) field.remove_prefix(kByteOrderMark.size());
+  field = trimmed(field);
+  const bool is_quoted = field.size() == name.size() + 2 && field[0] == '"' && field.back() == '"';
+  return field.substr(is_quoted ? 1 : 0, is_quoted ? name.size() : field.size()) == name;
+}
+
 }  // namespace
 
 CsvTokenizer::CsvTokenizer(char delimiter, int columns, std::vector<int> wanted, bool backslashes)
@@ -30,6 +42,10 @@ CsvTokenizer::CsvTokenizer(char delimiter, int columns, std::vector<int> wanted,
       wanted_(std::move(wanted)),
       backslashes_(backslashes),
       fields_(wanted_.size()) {}
+
+void CsvTokenizer::pass_over_header(std::span<const std::string> names) {
+  if (names.size() > 1) header_ = names;
+}
 
 size_t CsvTokenizer::tokenize(std::span<char> text, size_t stop) {
   find_marks({text.data(), text.size()}, delimiter_, marks_);
@@ -56,8 +72,8 @@ size_t CsvTokenizer::tokenize(std::span<char> text, size_t stop) {
 }
 
 // A row has no quote and the right number of fields just if the mark that should end it is the
-// next break and a line feed. A stretch of such rows has its marks in a grid. One that is so short
-// that it may be only delimiters is left to split_row().
+// next break and a line feed. A stretch of such rows has its marks in a grid. One that may be
+// blank or a header is left to split_row().
 void CsvTokenizer::take_plain_rows(const char* text, size_t stop, Cursor& cursor) {
   if (columns_ == 1) return;  // an empty line would pass for a row
   const size_t columns = columns_;
@@ -69,7 +85,8 @@ void CsvTokenizer::take_plain_rows(const char* text, size_t stop, Cursor& cursor
   uint32_t offset = cursor.offset;
   while (count < breaks_left && (count + 1) * columns <= marks_left && offset < stop &&
          marks[(count + 1) * columns - 1] == breaks[count] && text[breaks[count]] == '\n' &&
-         breaks[count] - offset > columns) {
+         breaks[count] - offset > columns &&
+         !may_be_header(text, offset, marks + count * columns)) {
     offset = breaks[count++] + 1;
   }
   if (count == 0) return;
@@ -94,6 +111,25 @@ void CsvTokenizer::take_plain_rows(const char* text, size_t stop, Cursor& cursor
   rows_ += count;
   lines_ += static_cast<int64_t>(count);
   cursor = {offset, cursor.mark + count * columns, cursor.line_break + count};
+}
+
+/// For a row without quotes that starts at `offset`, and whose fields end at `marks`. Nearly all
+/// rows differ from the header in the last byte of their first field.
+inline bool CsvTokenizer::may_be_header(const char* text, uint32_t offset,
+                                        const uint32_t* marks) const {
+  if (header_.empty()) return false;
+  const char last = marks[0] == offset ? ' ' : text[marks[0] - 1];
+  if (last != ' ' && !header_[0].empty() && last != header_[0].back()) return false;
+  return repeats_name({text + offset, text + marks[0]}, header_[0]) &&
+         repeats_name({text + marks[0] + 1, text + marks[1] - (text[marks[1] - 1] == '\r' ? 1 : 0)},
+                      header_[1]);
+}
+
+bool CsvTokenizer::is_header(char* text) {
+  for (size_t column = 0; column < header_.size(); ++column) {
+    if (!repeats_name(unescape(text, row_[column]), header_[column])) return false;
+  }
+  return !header_.empty();
 }
 
 /// Reads any row into row_. False, and the cursor stays, if the text ends before the row does.
@@ -185,15 +221,16 @@ std::string_view CsvTokenizer::advice() const {
 }
 
 void CsvTokenizer::keep_row(char* text) {
-  if (row_.empty()) return;
+  if (row_.empty() || (is_well_formed() && is_header(text))) {
+    (row_.empty() ? other_lines_.blank : other_lines_.headers) += row_breaks_;
+    return;
+  }
+  other_lines_.continued += row_breaks_ - 1;
   if (is_well_formed()) {
-    for (const int column : wanted_) {
-      Field& field = row_[column];
-      field = {field.begin, field.begin + static_cast<uint32_t>(unescape(text, field).size())};
-    }
     for (size_t slot = 0; slot < wanted_.size(); ++slot) {
       fields_[slot][rows_] = unescape(text, row_[wanted_[slot]]);
     }
+    assert(rows_ < row_lines_.size());
     row_lines_[rows_++] = lines_;
     return;
   }
@@ -217,7 +254,7 @@ int64_t CsvTokenizer::lines_in_row(int64_t line) const {
   return found != tall_rows_.end() && found->first == line ? found->second : 1;
 }
 
-std::string_view CsvTokenizer::unescape(char* text, Field field) const {
+std::string_view CsvTokenizer::unescape(char* text, Field& field) const {
   if (!field.escaped) return {text + field.begin, text + field.end};
   char* out = text + field.begin;
   for (uint32_t at = field.begin; at < field.end; ++at) {
@@ -226,6 +263,7 @@ std::string_view CsvTokenizer::unescape(char* text, Field field) const {
     if (text[at] == '"' || after_backslash) ++at;
     *out++ = text[at];
   }
+  field = {field.begin, static_cast<uint32_t>(out - text)};
   return {text + field.begin, out};
 }
 
@@ -238,8 +276,7 @@ size_t CsvTokenizer::first_row(std::span<char> text, char delimiter,
     if (!tokenizer.split_row(text.data(), cursor)) return 0;
   }
   fields.clear();
-  for (const Field& field : tokenizer.row_)
-    fields.emplace_back(tokenizer.unescape(text.data(), field));
+  for (Field& field : tokenizer.row_) fields.emplace_back(tokenizer.unescape(text.data(), field));
   return cursor.offset;
 }
 

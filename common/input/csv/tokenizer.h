@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/input/files/marks.h"
+#include "idl/job_types.h"
 
 namespace storyboard {
 
@@ -18,6 +19,11 @@ class CsvTokenizer {
   /// Keeps the `wanted` columns, in that order, of rows that have `columns` fields.
   /// With `backslashes`, \" and \\ inside quotes stand for a quote and a backslash.
   CsvTokenizer(char delimiter, int columns, std::vector<int> wanted, bool backslashes = false);
+
+  /// From now on, a row whose fields are just these names is a header that comes again, as after
+  /// `cat`, and no row. A single name could as well be a value, so that is never passed over.
+  /// The names outlive the tokenizer.
+  void pass_over_header(std::span<const std::string> names);
 
   /// Takes the whole rows of `text` that start before offset `stop`, and returns the bytes that
   /// they span. `text` starts at a row, is padded, and has quoted fields unescaped in place.
@@ -40,6 +46,8 @@ class CsvTokenizer {
 
   /// Line breaks in all the text taken so far.
   int64_t lines() const { return lines_; }
+  /// Those of them at which no row starts.
+  const idl::OtherLines& other_lines() const { return other_lines_; }
 
   /// Every field of the first row of `text`, and the bytes it spans; 0 if the row is not whole.
   static size_t first_row(std::span<char> text, char delimiter, std::vector<std::string>& fields);
@@ -61,17 +69,22 @@ class CsvTokenizer {
   void take_plain_rows(const char* text, size_t stop, Cursor& cursor);
   bool split_row(const char* text, Cursor& cursor);
   void keep_row(char* text);
+  bool may_be_header(const char* text, uint32_t offset, const uint32_t* marks) const;
+  bool is_header(char* text);
   bool spans_other_rows(const char* text, Cursor from, Cursor to) const;
   bool is_well_formed() const { return stray_text_column_ < 0 && row_.size() == columns_; }
-  std::string_view unescape(char* text, Field field) const;
+  /// Leaves `field` with nothing more to unescape.
+  std::string_view unescape(char* text, Field& field) const;
 
   char delimiter_;
   size_t columns_;
   std::vector<int> wanted_;
   bool backslashes_;
+  std::span<const std::string> header_;
   Marks marks_;
   bool has_spaces_ = false;
   int64_t lines_ = 0;
+  idl::OtherLines other_lines_;
 
   // The row that split_row() last read.
   std::vector<Field> row_;

@@ -23,8 +23,8 @@ using Stream = std::unique_ptr<ByteStream>;
 /// `source` outlives the stream.
 Stream stream_of(const Source& source, int64_t offset);
 
-/// Reads any number of gzip members or zstd frames. If they are damaged or cut short, reading
-/// throws an InputError that names `path`.
+/// Reads any number of members, frames or streams, one after another. If they are damaged or cut
+/// short, reading throws an InputError that names `path`.
 Stream decompressed(Stream packed, idl::Compression::type compression, std::string path);
 
 /// Text in `encoding`, as UTF-8. What is not text in that encoding becomes a byte that is not

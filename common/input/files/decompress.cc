@@ -1,5 +1,7 @@
+#include <bzlib.h>
 #include <fmt/core.h>
 #include <isa-l/igzip_lib.h>
+#include <lzma.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 
@@ -122,6 +124,72 @@ class Unzstd final : public Decompressor {
   int64_t produced_ = 0;  // by the frame at hand
 };
 
+class Unxz final : public Decompressor {
+ public:
+  Unxz(Stream packed, std::string path) : Decompressor(std::move(packed), std::move(path), "xz") {}
+  Unxz(const Unxz&) = delete;
+  Unxz& operator=(const Unxz&) = delete;
+  ~Unxz() override { lzma_end(&state_); }
+
+ private:
+  /// `xz -9` needs 65 MiB.
+  static constexpr int64_t kMostMemory = 128 * kMiB;
+
+  void convert(std::span<char>& in, std::span<char>& out, bool /*at_end*/) override {
+    if (!inside_frame_) {
+      while (!in.empty() && in[0] == 0) in = in.subspan(1);  // padding between streams
+      if (in.empty()) return;
+      if (lzma_stream_decoder(&state_, kMostMemory, 0) != LZMA_OK) throw std::bad_alloc();
+    }
+    state_.next_in = reinterpret_cast<uint8_t*>(in.data());
+    state_.avail_in = in.size();
+    state_.next_out = reinterpret_cast<uint8_t*>(out.data());
+    state_.avail_out = out.size();
+    const lzma_ret status = lzma_code(&state_, LZMA_RUN);
+    if (status == LZMA_MEMLIMIT_ERROR) {
+      fail(
+          fmt::format("it needs more than {}. Pipe it in, as in 'xzcat FILE | storyboard ingest -'",
+                      format_bytes(kMostMemory)));
+    }
+    if (status != LZMA_OK && status != LZMA_STREAM_END && status != LZMA_BUF_ERROR)
+      fail("it is damaged");
+    in = in.last(state_.avail_in);
+    out = out.last(state_.avail_out);
+    inside_frame_ = status != LZMA_STREAM_END;
+  }
+
+  lzma_stream state_{};
+};
+
+class Bunzip final : public Decompressor {
+ public:
+  Bunzip(Stream packed, std::string path)
+      : Decompressor(std::move(packed), std::move(path), "bzip2") {}
+  Bunzip(const Bunzip&) = delete;
+  Bunzip& operator=(const Bunzip&) = delete;
+  ~Bunzip() override { BZ2_bzDecompressEnd(&state_); }
+
+ private:
+  void convert(std::span<char>& in, std::span<char>& out, bool /*at_end*/) override {
+    if (!inside_frame_) {
+      if (in.empty()) return;
+      BZ2_bzDecompressEnd(&state_);
+      if (BZ2_bzDecompressInit(&state_, 0, 0) != BZ_OK) throw std::bad_alloc();
+    }
+    state_.next_in = in.data();
+    state_.avail_in = static_cast<unsigned>(in.size());
+    state_.next_out = out.data();
+    state_.avail_out = static_cast<unsigned>(out.size());
+    const int status = BZ2_bzDecompress(&state_);
+    if (status != BZ_OK && status != BZ_STREAM_END) fail("it is damaged");
+    in = in.last(state_.avail_in);
+    out = out.last(state_.avail_out);
+    inside_frame_ = status != BZ_STREAM_END;
+  }
+
+  bz_stream state_{};
+};
+
 }  // namespace
 
 Stream decompressed(Stream packed, idl::Compression::type compression, std::string path) {
@@ -129,6 +197,10 @@ Stream decompressed(Stream packed, idl::Compression::type compression, std::stri
     return std::make_unique<Gunzip>(std::move(packed), std::move(path));
   if (compression == idl::Compression::ZSTD)
     return std::make_unique<Unzstd>(std::move(packed), std::move(path));
+  if (compression == idl::Compression::XZ)
+    return std::make_unique<Unxz>(std::move(packed), std::move(path));
+  if (compression == idl::Compression::BZIP2)
+    return std::make_unique<Bunzip>(std::move(packed), std::move(path));
   return packed;
 }
 

@@ -126,6 +126,24 @@ std::vector<std::string> find_files(std::span<const std::string> inputs, FileTre
   return std::move(finder.found);
 }
 
+std::string remove_balancer_files(const idl::Shaping& shaping, std::vector<std::string>& paths) {
+  const bool is_described = !shaping.log_format.empty() || !shaping.pattern.empty();
+  const auto is_input = [&](const std::string& path) {
+    const std::string name = path.substr(path.rfind('/') + 1);
+    if (name.starts_with("ELB") && name.ends_with("LogTestFile")) return false;
+    const bool is_other_log = name.starts_with("conn_log") || name.starts_with("health_check_log");
+    return !is_other_log || is_described || paths.size() == 1 ||
+           !(name.ends_with(".log.gz") || name.ends_with(".log"));
+  };
+  const auto others = std::ranges::stable_partition(paths, is_input);
+  if (others.empty()) return "";
+  std::string note =
+      fmt::format("passed over {} that a load balancer writes beside its access logs, such as {}",
+                  format_count(std::ssize(others), "file"), printable(others[0]));
+  paths.erase(others.begin(), others.end());
+  return note;
+}
+
 void for_each_file(std::span<const std::string> paths, FileTree& files,
                    absl::FunctionRef<void(const std::string&)> visit) {
   constexpr size_t kAhead = 32;

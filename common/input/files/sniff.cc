@@ -17,11 +17,11 @@ namespace {
 
 using namespace std::string_view_literals;
 
-/// What the layout so far makes of the start of the file, without the line feed that is added.
+/// What the layout so far makes of the start of the file.
 std::string first_text(const Source& source, const idl::Layout& layout, int64_t offset = 0) {
-  TextWindow window(source, layout, offset);
+  TextWindow window(source, as_it_is(layout), offset);
   const std::span<char> text = window.peek(kPieceBytes);
-  return {text.data(), text.size() - (window.shows_all() ? 1 : 0)};
+  return {text.data(), text.size()};
 }
 
 /// A log that is truncated under a writer which does not append starts with zeros up to where the
@@ -29,11 +29,11 @@ std::string first_text(const Source& source, const idl::Layout& layout, int64_t 
 int64_t end_of_hole(const Source& source, const idl::Layout& layout, std::string_view start) {
   constexpr size_t kLeastHole = 16;
   if (start.find_first_not_of('\0') < kLeastHole) return 0;
-  for (TextWindow window(source, layout, 0);;) {
+  for (TextWindow window(source, as_it_is(layout), 0);;) {
     const std::span<char> text = window.peek(kPieceBytes);
     const auto zeros =
         std::ranges::find_if(text, [](char byte) { return byte != 0; }) - text.begin();
-    if (window.shows_all() && zeros + 1 == std::ssize(text)) return 0;
+    if (window.shows_all() && zeros == std::ssize(text)) return 0;
     window.advance(zeros);
     if (zeros < std::ssize(text)) return window.position();
   }
@@ -41,6 +41,11 @@ int64_t end_of_hole(const Source& source, const idl::Layout& layout, std::string
 
 idl::Compression::type compression_of(std::string_view start) {
   if (start.starts_with("\x1f\x8b")) return idl::Compression::GZIP;
+  if (start.starts_with("\xfd\x37zXZ")) return idl::Compression::XZ;
+  // After the block size comes the mark of a first block, or that of the end.
+  if (start.starts_with("BZh") && start.size() >= 10 &&
+      (start.substr(4, 6) == "1AY&SY" || start.substr(4, 6) == "\x17rE8P\x90"))
+    return idl::Compression::BZIP2;
   const bool skippable_frame =
       start.size() >= 4 && (start[0] & 0xf0) == 0x50 && start.substr(1, 3) == "\x2a\x4d\x18";
   return skippable_frame || start.starts_with("\x28\xb5\x2f\xfd") ? idl::Compression::ZSTD
@@ -63,9 +68,6 @@ std::string foreign_format(std::string_view start) {
   constexpr auto kSignatures = std::to_array<std::pair<std::string_view, std::string_view>>({
       {"PK\x03\x04", "is a zip archive or a spreadsheet; extract it or save it as CSV"},
       {"\xd0\xcf\x11\xe0", "is an old Excel file; save it as CSV"},
-      {"BZh91AY", "is compressed with bzip2; pipe it in, as in 'bzcat FILE | storyboard ingest -'"},
-      {"\xfd\x37zXZ",
-       "is compressed with xz; pipe it in, as in 'xzcat FILE | storyboard ingest -'"},
       {"ARROW1\0"sv, "is an Arrow or Feather file; save it as Parquet"},
       {"Obj\x01", "is an Avro file; save it as Parquet"},
       {"SQLite format 3", "is an SQLite database; export the table as CSV"},

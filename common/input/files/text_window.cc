@@ -1,5 +1,6 @@
 #include "common/input/files/text_window.h"
 
+#include <cassert>
 #include <cstring>
 
 #include "common/input/files/marks.h"
@@ -33,9 +34,10 @@ std::span<char> TextWindow::peek(int64_t length) {
     std::memmove(buffer_.data(), buffer_.data() + begin_, held);
     begin_ = 0;
     end_ = held + stream_->read(std::span(buffer_).subspan(held, length - held));
+    if (end_ > held) is_inside_line_ = buffer_[end_ - 1] != '\n';
     if (static_cast<int64_t>(end_) < length) {
       size_ = position_ + static_cast<int64_t>(end_);
-      if (!waits_) buffer_[end_++] = '\n';
+      if (is_inside_line_ && !waits_) buffer_[end_++] = '\n';
     }
   }
   return std::span(buffer_).subspan(begin_, end_ - begin_);
@@ -53,8 +55,33 @@ bool TextWindow::skip_line() {
 }
 
 void TextWindow::advance(size_t length) {
+  assert(length <= end_ - begin_);
   begin_ += length;
   position_ += static_cast<int64_t>(length);
+}
+
+TextSpan measure_text(const Source& source, const idl::Layout& layout, TextSpan most) {
+  TextWindow window(source, as_it_is(layout), 0);
+  TextSpan span;
+  while (span.bytes < most.bytes && span.line_feeds < most.line_feeds) {
+    const std::span<char> bytes = window.peek(kPieceBytes);
+    const std::string_view text(bytes.data(), std::min(std::ssize(bytes), most.bytes - span.bytes));
+    if (text.empty()) break;
+    size_t length = 0;
+    for (size_t end = 0; span.line_feeds < most.line_feeds &&
+                         (end = text.find('\n', length)) != std::string_view::npos;
+         length = end + 1)
+      ++span.line_feeds;
+    span.ends_inside_line = span.line_feeds < most.line_feeds && length < text.size();
+    window.advance(span.ends_inside_line ? text.size() : length);
+    span.bytes = window.position();
+  }
+  return span;
+}
+
+idl::Layout as_it_is(idl::Layout layout) {
+  layout.waits = true;
+  return layout;
 }
 
 }  // namespace storyboard

@@ -33,8 +33,8 @@ struct StreamOptions {
   enum class Reach : uint8_t { kSample, kSplit, kOnward } reach = Reach::kSample;
 };
 
-/// A view that moves over a file's text, which is decompressed and UTF-8. It ends in a line feed,
-/// unless the layout waits for one.
+/// A view that moves over a file's text, which is decompressed and UTF-8. A last line
+/// without a line feed is given one, unless the layout waits for it.
 class TextWindow {
  public:
   /// Starts `offset` bytes into the text, or at the end of one that has to be decompressed or
@@ -61,7 +61,24 @@ class TextWindow {
   size_t begin_ = 0;
   size_t end_ = 0;
   int64_t position_ = 0;
-  std::optional<int64_t> size_;  // without the last line feed, which is added
+  std::optional<int64_t> size_;  // without a line feed that is added
+  bool is_inside_line_ = false;  // after all that has been read
 };
+
+/// The start of a text.
+struct TextSpan {
+  int64_t bytes = 0;
+  int64_t line_feeds = 0;
+  bool ends_inside_line = false;
+
+  int64_t lines() const { return line_feeds + (ends_inside_line ? 1 : 0); }
+};
+
+/// Reads a file's text up to either limit, or to its end.
+TextSpan measure_text(const Source& source, const idl::Layout& layout,
+                      TextSpan most = {INT64_MAX, INT64_MAX});
+
+/// The layout with which a TextWindow adds no line feed to the text.
+idl::Layout as_it_is(idl::Layout layout);
 
 }  // namespace storyboard

@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "common/base/text.h"
+#include "common/input/table/table.h"
 
 namespace storyboard {
 namespace {
@@ -146,11 +147,9 @@ ArrowType::ArrowType(const ArrowSchema& schema) {
                        : "has the Arrow format " + in_quotes(format) +
                              ", which is not read; cast it to numbers, text or times";
   }
-  // These are stored as integers that mean something else.
   const std::string_view extension = metadata_of(schema, "ARROW:extension:name");
   if (extension == "arrow.bool8") lay_out(*this, Layout::kFlags, 1, Storage::kTexts);
-  if (extension == "pandas.period") obstacle = "holds periods; convert it with to_timestamp()";
-  if (extension == "arrow.opaque") obstacle = "has a type of its source's own; cast it there";
+  if (std::string own = extension_obstacle(extension); !own.empty()) obstacle = std::move(own);
 }
 
 std::vector<ArrowColumn> arrow_columns(const ArrowSchema& schema) {

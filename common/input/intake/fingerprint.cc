@@ -17,13 +17,8 @@ namespace {
 constexpr int64_t kStampedBytes = 8 * kKiB;
 constexpr std::array kMarkedRows = {2, 3, 4, 6, 8, 16, 32, 64};
 
-/// So that no line feed is added to the text.
-idl::Layout as_it_is(idl::Layout layout) {
-  layout.waits = true;
-  return layout;
-}
-
-std::optional<idl::TakenFile> mark_rows(const Source& source, const idl::ScanTask& whole) {
+std::optional<idl::TakenFile> mark_rows(const Source& source, idl::ScanTask whole) {
+  whole.layout.has_header = false;  // in the stored marks, a header that comes again is a row
   idl::TakenFile file;
   if (!whole.layout.encoding.empty()) file.__set_encoding(whole.layout.encoding);
   const auto reader = format_of(whole.layout).open({source, whole, {}, true});
@@ -88,38 +83,38 @@ int64_t tail_of(std::string_view ending, int64_t seed) {
   return static_cast<int64_t>(checksum(ending, seed));
 }
 
+int32_t last_line_of(std::string_view ending, int64_t seed) {
+  if (ending.ends_with('\n')) ending.remove_suffix(1);
+  return static_cast<int32_t>(tail_of(ending.substr(ending.rfind('\n') + 1), seed));
+}
+
 std::optional<Probe> probe(const Source& source, const idl::Layout& layout, int64_t offset) {
   const int64_t length = std::min(offset, kTailBytes);
   TextWindow window(source, as_it_is(layout), offset - length);
   const std::span<char> text = window.peek(length + 1);
   if (window.position() < offset - length || std::ssize(text) < length || length == 0)
     return std::nullopt;
-  Probe found{tail_of({text.data(), static_cast<size_t>(length)}, layout.seed), {}};
+  Probe found;
+  found.ending.assign(text.data(), length);
+  found.tail = tail_of(found.ending, layout.seed);
   // The rest of a line that was taken before it was finished is no row.
   const bool is_inside_line =
       text[length - 1] != '\n' && format_of(layout).splits == InputFormat::Splits::kAnyByte;
+  found.cuts_line =
+      is_inside_line && std::ssize(text) > length && text[length] != '\n' && text[length] != '\r';
   window.advance(length);
   const bool goes_on = (!is_inside_line || window.skip_line()) && !window.peek(1).empty();
   if (goes_on) found.next_row = window.position();
   return found;
 }
 
-TextSpan measure_text(const Source& source, const idl::Layout& layout, TextSpan most) {
-  TextWindow window(source, as_it_is(layout), 0);
-  TextSpan span;
-  while (span.bytes < most.bytes && span.line_feeds < most.line_feeds) {
-    const std::span<char> bytes = window.peek(kPieceBytes);
-    const std::string_view text(bytes.data(), std::min(std::ssize(bytes), most.bytes - span.bytes));
-    if (text.empty()) break;
-    size_t length = 0;
-    for (size_t end = 0; span.line_feeds < most.line_feeds &&
-                         (end = text.find('\n', length)) != std::string_view::npos;
-         length = end + 1)
-      ++span.line_feeds;
-    window.advance(span.line_feeds < most.line_feeds ? text.size() : length);
-    span.bytes = window.position();
-  }
-  return span;
+int64_t count_lines(const Source& source, const idl::ScanTask& whole) {
+  const InputFormat& format = format_of(whole.layout);
+  if (format.splits == InputFormat::Splits::kAnyByte)
+    return measure_text(source, whole.layout).lines();
+  const auto reader = format.open({source, whole, {}});
+  while (reader->next() != nullptr) continue;
+  return reader->place().lines + reader->place().other_lines.waiting;
 }
 
 }  // namespace storyboard

@@ -34,25 +34,24 @@ bool start_alike(const idl::TakenFile& left, const idl::TakenFile& right);
 /// Of a text that ends like this, in kTailBytes unless it is shorter.
 int64_t tail_of(std::string_view ending, int64_t seed);
 
+/// Of the last line of such an ending, as far as that has it.
+int32_t last_line_of(std::string_view ending, int64_t seed);
+
 /// What a file's text is like around an offset.
 struct Probe {
-  /// Of the text before it.
+  /// The kTailBytes before the offset, and their tail_of().
+  std::string ending;
   int64_t tail = 0;
   /// Where the first row after it starts, unless nothing comes.
   std::optional<int64_t> next_row;
+  /// Whether the offset is inside a line that goes on with more than its line end.
+  bool cuts_line = false;
 };
 
 /// Nothing if the text ends before the offset. A compressed file is decompressed up to there.
 std::optional<Probe> probe(const Source& source, const idl::Layout& layout, int64_t offset);
 
-/// The start of a text.
-struct TextSpan {
-  int64_t bytes = 0;
-  int64_t line_feeds = 0;
-};
-
-/// Reads the text up to either limit, or to its end.
-TextSpan measure_text(const Source& source, const idl::Layout& layout,
-                      TextSpan most = {INT64_MAX, INT64_MAX});
+/// The lines of a file, or its records if its format has no lines. Reads all of a text.
+int64_t count_lines(const Source& source, const idl::ScanTask& whole);
 
 }  // namespace storyboard

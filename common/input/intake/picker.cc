@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cassert>
 
 #include "common/base/checksum.h"
 #include "common/base/errors.h"
@@ -10,6 +11,8 @@
 #include "common/input/columns.h"
 #include "common/input/files/paths.h"
 #include "common/input/format.h"
+#include "common/input/intake/overlap.h"
+#include "common/input/json/records.h"
 #include "common/input/shaping/rules.h"
 
 namespace storyboard {
@@ -31,20 +34,39 @@ std::unique_ptr<Source> as_it_is_now(std::unique_ptr<Source> source) {
   return first_bytes(std::move(source), size);
 }
 
-/// It is read no further, and all that the dataset learns is its stamp.
-void make_copy(InspectedFile& file, size_t known) {
+/// Counts a file's first `lines` as known, its header too, and lets it start after them.
+void pass_over(InspectedFile& file, int64_t lines, int64_t offset) {
+  file.passed_over = {};
+  file.passed_over.known = lines;
+  file.first_line = lines + 1;
+  file.whole.start = offset;
+}
+
+/// A copy is read no further, and all that the dataset learns is its stamp and its lines.
+void make_copy(InspectedFile& file, size_t known, int64_t lines) {
   idl::Taking& taking = file.taking.value();
   taking.__set_known(static_cast<int32_t>(known));
   taking.is_copy = true;
+  taking.file.next_line = lines + 1;
+  pass_over(file, lines, file.whole.start);
   file.whole.stop = file.whole.start;
+}
+
+std::string cut_line_note(const idl::Layout& layout, const idl::TakenFile& known) {
+  return fmt::format("line {} of {} was taken before it was finished, so its rest was passed over",
+                     known.next_line - 1, printable(layout.path));
+}
+
+bool is_pipe(const std::string& path) {
+  return path == kStandardInput || path.starts_with("/dev/");
 }
 
 }  // namespace
 
-Picker::Picker(std::span<const idl::TakenFile> taken, Overlap overlap, const std::string& dataset,
+Picker::Picker(std::span<const idl::TakenFile> taken, Known rule, const std::string& dataset,
                FileTree& files, const FileRequest& request)
     : taken_(taken),
-      overlap_(overlap),
+      rule_(rule),
       dataset_(&dataset),
       files_(&files),
       request_(&request),
@@ -63,12 +85,17 @@ void Picker::add(const std::string& path) {
   if (const auto found = by_stamp_.find(stamp); found != by_stamp_.end()) {
     refuse_if_asked(found->second, printable(path));
     present_.emplace(found->second, path);
-    if (overlap_ == Overlap::kSkip) return;
+    if (rule_ == Known::kSkip) {
+      const idl::TakenFile& known = taken_[found->second];
+      picked_.passed_over.other_lines.known +=
+          known.copy_lines.contains(stamp) ? known.copy_lines.at(stamp) : known.next_line - 1;
+      return;
+    }
   }
 
-  Candidate candidate{inspect(*source, path, *request_), {}, false, {}};
+  Candidate candidate{inspect(*source, path, *request_)};
   InspectedFile& file = candidate.file;
-  if (file.is_empty) return;
+  if (file.is_empty) return picked_.add(std::move(file));
   idl::Layout& layout = file.whole.layout;
   layout.seed = seed;
   layout.__set_stamp(stamp);
@@ -83,13 +110,13 @@ void Picker::add(const std::string& path) {
     file.taking->path = path;
     if (is_text) match(candidate, *source);
     if (!is_text && by_stamp_.contains(stamp))
-      file.taking->__set_known(static_cast<int32_t>(by_stamp_[stamp]));
+      candidate.starts.push_back({by_stamp_[stamp], std::nullopt});
   }
   candidates_.push_back(std::move(candidate));
 }
 
 void Picker::refuse_if_asked(size_t known, const std::string& what) const {
-  if (overlap_ != Overlap::kRefuse || taken_[known].stretches.empty()) return;
+  if (rule_ != Known::kRefuse || taken_[known].stretches.empty()) return;
   throw Error(
       fmt::format("{} already has the records of {}, so nothing was appended.\nTo take only what "
                   "it has not had, "
@@ -108,36 +135,26 @@ std::vector<size_t> Picker::alike(const idl::TakenFile& file) const {
 }
 
 void Picker::match(Candidate& candidate, const Source& source) {
-  idl::Taking& taking = candidate.file.taking.value();
   const idl::Layout& layout = candidate.file.whole.layout;
-  bool differs = false;
-  for (const size_t known : alike(taking.file)) {
+  for (const size_t known : alike(candidate.file.taking.value().file)) {
     const auto found = probe(source, layout, taken_[known].bytes);
-    if (found && found->tail == taken_[known].tail)
-      return go_on_from(known, found->next_row, candidate);
-    if (!found) candidate.longer.push_back(known);
-    differs |= found.has_value();
+    if (!found) {
+      candidate.longer.push_back(known);
+    } else if (found->tail == taken_[known].tail) {
+      add_start({known, found->next_row, found->cuts_line}, candidate);
+    } else {
+      candidate.differs = true;
+    }
   }
   for (const std::string& encoding : encodings_) {
-    if (encoding != layout.encoding && match_in_encoding(encoding, candidate, source)) return;
+    if (encoding != layout.encoding && candidate.starts.empty())
+      match_in_encoding(encoding, candidate, source);
   }
-  if (!differs || overlap_ != Overlap::kSkip) return;
-  if (layout.format == idl::Format::JSON) {
-    throw InputError(
-        fmt::format("{} starts with the same records as a file that {} has had, but --new-only "
-                    "cannot go on inside "
-                    "a JSON array. Write JSON Lines, or a new file each time",
-                    printable(layout.path), printable(*dataset_)));
-  }
-  taking.note = fmt::format(
-      "{} starts like a file that the dataset has had, but differs further on, so all of it was "
-      "taken",
-      printable(layout.path));
 }
 
 /// --encoding may have been given, or left out, only since the file was last read. Its text is then
 /// another, but has the same lines.
-bool Picker::match_in_encoding(const std::string& encoding, Candidate& candidate,
+void Picker::match_in_encoding(const std::string& encoding, Candidate& candidate,
                                const Source& source) {
   const idl::Layout& layout = candidate.file.whole.layout;
   idl::Reading reading = request_->reading;
@@ -149,7 +166,7 @@ bool Picker::match_in_encoding(const std::string& encoding, Candidate& candidate
                       {reading, request_->shaping, request_->views, request_->may_grow})
                   .whole;
   } catch (const InputError&) {
-    return false;  // so it was never read like that
+    return;  // so it was never read like that
   }
   earlier.layout.seed = layout.seed;
   for (const size_t known : alike(first_rows_of(source, earlier).value_or(idl::TakenFile()))) {
@@ -159,27 +176,15 @@ bool Picker::match_in_encoding(const std::string& encoding, Candidate& candidate
       const int64_t lines = measure_text(source, earlier.layout, {*next, INT64_MAX}).line_feeds;
       found->next_row = measure_text(source, layout, {INT64_MAX, lines}).bytes;
     }
-    go_on_from(known, found->next_row, candidate);
-    return true;
+    add_start({known, found->next_row, found->cuts_line}, candidate);
   }
-  return false;
 }
 
-void Picker::go_on_from(size_t known, std::optional<int64_t> next_row, Candidate& candidate) {
-  InspectedFile& file = candidate.file;
-  const idl::Layout& layout = file.whole.layout;
-  refuse_if_asked(known, (next_row ? "the start of " : "") + printable(layout.path));
-  present_.emplace(known, layout.path);
-  file.taking.value().__set_known(static_cast<int32_t>(known));
-  if (overlap_ != Overlap::kSkip) return;
-  if (!next_row) {
-    make_copy(file, known);
-    candidate.longer.clear();
-    return;
-  }
-  file.whole.start = *next_row;
-  file.whole.state = taken_[known].state;
-  file.first_line = taken_[known].next_line;
+void Picker::add_start(Start start, Candidate& candidate) {
+  const std::string& path = candidate.file.whole.layout.path;
+  refuse_if_asked(start.known, (start.next_row ? "the start of " : "") + printable(path));
+  present_.emplace(start.known, path);
+  candidate.starts.push_back(start);
 }
 
 std::unique_ptr<Source> Picker::reopen(const idl::Layout& layout) const {
@@ -203,35 +208,41 @@ bool Picker::is_start_of(Candidate& shorter, const idl::Layout& longer) {
 }
 
 std::optional<bool> Picker::is_start_of(Candidate& shorter, size_t known) {
-  const auto present = present_.find(known);
-  if (present == present_.end()) return std::nullopt;
-  const auto source = as_it_is_now(files_->open(present->second));
-  idl::Layout longer = inspect(*source, present->second, *request_).whole.layout;
-  longer.seed = shorter.file.whole.layout.seed;
-  longer.__set_stamp(stamp_of(*source, longer.seed));
-  // It may have been rotated since.
-  if (probe(*source, longer, taken_[known].bytes).value_or(Probe()).tail != taken_[known].tail)
-    return std::nullopt;
-  return is_start_of(shorter, longer);
+  for (auto [each, end] = present_.equal_range(known); each != end; ++each) {
+    const auto source = as_it_is_now(files_->open(each->second));
+    idl::Layout longer = inspect(*source, each->second, *request_).whole.layout;
+    longer.seed = shorter.file.whole.layout.seed;
+    longer.__set_stamp(stamp_of(*source, longer.seed));
+    // The input may be a shorter copy itself, or have been rotated since.
+    if (probe(*source, longer, taken_[known].bytes).value_or(Probe()).tail == taken_[known].tail)
+      return is_start_of(shorter, longer);
+  }
+  return std::nullopt;
 }
 
-void Picker::settle_shorter(Candidate& candidate) {
+void Picker::settle_copy(Candidate& candidate) {
   InspectedFile& file = candidate.file;
-  const std::string name = printable(file.whole.layout.path);
+  const idl::Layout& layout = file.whole.layout;
+  if (!candidate.starts.empty() && !candidate.starts[0].next_row) {
+    const Start& all = candidate.starts[0];
+    if (rule_ != Known::kSkip) return;
+    if (all.cuts_line) file.notes.push_back(cut_line_note(layout, taken_[all.known]));
+    return make_copy(file, all.known, taken_[all.known].next_line - 1);
+  }
   for (const size_t known : candidate.longer) {
     const std::optional<bool> is_copy = is_start_of(candidate, known);
-    if (is_copy == true) refuse_if_asked(known, name);
-    if (is_copy == false || overlap_ != Overlap::kSkip) continue;
+    if (is_copy == true) refuse_if_asked(known, printable(layout.path));
+    if (is_copy == false || rule_ != Known::kSkip) continue;
     if (!is_copy.has_value()) {
       if (taken_[known].format == idl::Format::JSON ||
           text_of(candidate).line_feeds + 1 >= taken_[known].next_line)
         continue;
-      file.taking.value().note = fmt::format(
+      file.notes.push_back(fmt::format(
           "{} starts like a longer file that the dataset has had, so it was taken for a copy of "
           "that and passed over. If it is none, append it without --new-only",
-          name);
+          printable(layout.path)));
     }
-    return make_copy(file, known);
+    return make_copy(file, known, count_lines(*reopen(layout), file.whole));
   }
 }
 
@@ -251,14 +262,77 @@ void Picker::drop_copies() {
   }
 }
 
-std::vector<InspectedFile> Picker::finish() && {
-  for (Candidate& candidate : candidates_) settle_shorter(candidate);
-  if (overlap_ == Overlap::kSkip) drop_copies();
-  std::vector<InspectedFile> files;
-  for (Candidate& candidate : candidates_) {
-    if (!candidate.is_dropped) files.push_back(std::move(candidate.file));
+void Picker::settle_start(Candidate& candidate, std::set<size_t>& claimed) {
+  InspectedFile& file = candidate.file;
+  const idl::Layout& layout = file.whole.layout;
+  for (const Start& start : candidate.starts) {
+    if (!claimed.insert(start.known).second) continue;
+    const idl::TakenFile& known = taken_[start.known];
+    file.taking.value().__set_known(static_cast<int32_t>(start.known));
+    if (rule_ != Known::kSkip) return;
+    // A file with nothing after its longest start is a copy, and shorter starts leave more.
+    assert(start.next_row.has_value());
+    if (start.cuts_line) file.notes.push_back(cut_line_note(layout, known));
+    pass_over(file, known.next_line - 1, start.next_row.value_or(file.whole.stop));
+    file.whole.state = known.state;
+    return;
   }
-  return files;
+  if (rule_ != Known::kSkip || (candidate.starts.empty() && !candidate.differs)) return;
+  if (layout.format == idl::Format::JSON && candidate.starts.empty() &&
+      is_in_array(*reopen(layout), file.whole)) {
+    throw InputError(
+        fmt::format("{} starts with the same records as a file that {} has had, but --new-only "
+                    "cannot go on inside a JSON array. Write JSON Lines, or a new file each time",
+                    printable(layout.path), printable(*dataset_)));
+  }
+  file.notes.push_back(fmt::format(
+      "{} starts like a file that the dataset has had, but differs further on, so all of it was "
+      "taken",
+      printable(layout.path)));
+}
+
+/// A pipe has no name and no later form, so an overlap is the usual way for it to go on. A file
+/// that merely shares 4 KiB with another must not lose its start, and only gets a note.
+void Picker::settle_overlap(InspectedFile& file,
+                            std::span<const idl::TakenFile* const> gone) const {
+  const idl::Layout& layout = file.whole.layout;
+  if (gone.empty() || !file.is_splittable || !layout.version.empty()) return;
+  const std::optional<Overlap> overlap = find_overlap(*reopen(layout), file.whole, gone);
+  const bool has_times = !request_->views[0].time_column.empty();
+  if (!overlap || !(overlap->is_certain || (is_pipe(layout.path) && has_times))) return;
+  const bool skips =
+      overlap->is_certain && is_pipe(layout.path) && layout.format != idl::Format::W3C;
+  file.notes.push_back(
+      fmt::format("the first {} of {} {} the end of an input that the dataset has had, and {}",
+                  format_count(overlap->lines, "line"),
+                  layout.path == kStandardInput ? "standard input" : printable(layout.path),
+                  overlap->is_certain ? "overlap" : "may overlap",
+                  skips ? "were passed over" : "then count twice; --replace corrects their range"));
+  if (!skips) return;
+  file.passed_over.known = overlap->lines;
+  file.first_line += overlap->lines;
+  file.whole.start = overlap->offset;
+}
+
+InspectedInput Picker::finish() && {
+  for (Candidate& candidate : candidates_) settle_copy(candidate);
+  if (rule_ == Known::kSkip) drop_copies();
+  std::vector<const idl::TakenFile*> gone;
+  for (size_t known = 0; known < taken_.size() && rule_ == Known::kSkip; ++known) {
+    if (!present_.contains(known)) gone.push_back(&taken_[known]);
+  }
+  std::set<size_t> claimed;
+  for (Candidate& candidate : candidates_) {
+    InspectedFile& file = candidate.file;
+    if (candidate.is_dropped) {
+      picked_.passed_over.other_lines.known += count_lines(*reopen(file.whole.layout), file.whole);
+      continue;
+    }
+    if (file.taking && !file.taking->is_copy) settle_start(candidate, claimed);
+    if (file.taking && !file.taking->__isset.known) settle_overlap(file, gone);
+    picked_.add(std::move(file));
+  }
+  return std::move(picked_);
 }
 
 }  // namespace storyboard

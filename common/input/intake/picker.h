@@ -18,37 +18,53 @@ namespace storyboard {
 // been compressed since. Once a saved form is known to have nothing more, its stamp says so at
 // once.
 //
-// While a log is rotated by copying, its lines are in two files, of which one is shorter. Only the
-// longer is read. If a dataset has had more lines than made it into the copy and the longer file is
-// gone, nothing is left to compare the copy's end with; then its first rows and its fewer lines
-// decide, with a note.
+// However the jobs fall, a dataset ends up with what one job over the final files would take: each
+// text that is not the start of another, once. Two rules give that.
+//
+// - A file that is the start of a longer one is a copy, as while a log is rotated by copying. Only
+//   the longer is read. If that is gone, nothing is left to compare the copy's end with; then its
+//   first rows and its fewer lines decide, with a note.
+// - What was taken once stands for one file. If two files go on from it in different ways, the
+//   second is read from its start.
 
 /// Finds what a dataset has not had of an append's files.
 class Picker {
  public:
-  enum class Overlap : uint8_t {
+  /// What to do with lines that the dataset has had.
+  enum class Known : uint8_t {
     kSkip,    ///< for --new-only
     kRefuse,  ///< with an Error, unless those records have since been removed
     kTake,    ///< for --allow-duplicate
   };
 
   /// `taken` are the dataset's files. All arguments outlive the picker.
-  Picker(std::span<const idl::TakenFile> taken, Overlap overlap, const std::string& dataset,
+  Picker(std::span<const idl::TakenFile> taken, Known rule, const std::string& dataset,
          FileTree& files, const FileRequest& request);
 
   void add(const std::string& path);
 
   /// The files that have something to read or to remember, in their order. Each starts where it
   /// is new.
-  std::vector<InspectedFile> finish() &&;
+  InspectedInput finish() &&;
 
  private:
+  /// One of the dataset's files that a candidate starts with, and what comes after it there.
+  struct Start {
+    size_t known = 0;
+    std::optional<int64_t> next_row;
+    bool cuts_line = false;
+  };
+
   struct Candidate {
     InspectedFile file;
+    /// The longest first.
+    std::vector<Start> starts = {};
     /// The dataset's files that start like it and are longer.
-    std::vector<size_t> longer;
+    std::vector<size_t> longer = {};
+    /// Whether one that starts like it differs further on.
+    bool differs = false;
     bool is_dropped = false;
-    std::optional<TextSpan> text;
+    std::optional<TextSpan> text = {};
   };
 
   std::unique_ptr<Source> reopen(const idl::Layout& layout) const;
@@ -56,17 +72,20 @@ class Picker {
   /// The dataset's files that start like this one, the longest first.
   std::vector<size_t> alike(const idl::TakenFile& file) const;
   void match(Candidate& candidate, const Source& source);
-  bool match_in_encoding(const std::string& encoding, Candidate& candidate, const Source& source);
-  void go_on_from(size_t known, std::optional<int64_t> next_row, Candidate& candidate);
-  void settle_shorter(Candidate& candidate);
+  void match_in_encoding(const std::string& encoding, Candidate& candidate, const Source& source);
+  void add_start(Start start, Candidate& candidate);
+  void settle_copy(Candidate& candidate);
   /// Nothing if no input has what was taken of that file.
   std::optional<bool> is_start_of(Candidate& shorter, size_t known);
   TextSpan text_of(Candidate& candidate) const;
   bool is_start_of(Candidate& shorter, const idl::Layout& longer);
   void drop_copies();
+  /// Lets it go on from the longest of its starts that no other file has `claimed`.
+  void settle_start(Candidate& candidate, std::set<size_t>& claimed);
+  void settle_overlap(InspectedFile& file, std::span<const idl::TakenFile* const> gone) const;
 
   std::span<const idl::TakenFile> taken_;
-  Overlap overlap_;
+  Known rule_;
   const std::string* dataset_;
   FileTree* files_;
   const FileRequest* request_;
@@ -74,8 +93,9 @@ class Picker {
   std::set<std::string> encodings_;
   std::map<int64_t, size_t> by_stamp_;
   std::multimap<int64_t, size_t> by_head_;
-  /// For some of the dataset's files, an input that has all that was taken of it.
-  std::map<size_t, std::string> present_;
+  /// For some of the dataset's files, the inputs that have all that was taken of it, or are copies.
+  std::multimap<size_t, std::string> present_;
+  InspectedInput picked_;
   std::vector<Candidate> candidates_;
 };
 

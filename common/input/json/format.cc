@@ -35,8 +35,18 @@ bool has_object_lines(std::string_view text) {
   return any && lead >= 0;
 }
 
+/// Whether the text is one line on which a second object follows the first, as Firehose writes
+/// them.
+bool is_line_of_objects(std::string_view text) {
+  text = skip_json_space(text);
+  const size_t line_end = std::min(text.find('\n'), text.size());
+  return opens_object(text) && skip_json_space(text.substr(line_end)).empty() &&
+         !first_value(text).empty() &&
+         skip_json_space(text.substr(first_value(text).size())).starts_with('{');
+}
+
 bool is_json_lines(std::string_view text, const InputFormat* named) {
-  if (opens_array(text)) return false;
+  if (opens_array(text) || is_line_of_objects(text)) return false;
   if (!opens_object(text))
     return has_object_lines(text) && (named == nullptr || named->open == open_json);
   std::string_view line = skip_json_space(text).substr(1);
@@ -92,13 +102,22 @@ std::vector<std::string> find_wrapper(const InputFormat::Request& request,
   return has_none ? arrays[0].keys : std::vector<std::string>();
 }
 
+/// Whether records that are inside an array still lack the bracket that ends the file.
+bool is_left_open(const Source& source, const idl::ScanTask& whole) {
+  if (!is_verbatim(whole.layout) || !is_in_array(source, whole)) return false;
+  const int64_t length = std::min(source.size(), kTailBytes);
+  std::string end = source.read_string(source.size() - length, length);
+  std::erase_if(end, [](char byte) { return kJsonSpace.find(byte) != std::string_view::npos; });
+  return !end.ends_with(whole.layout.wrapper.empty() ? ']' : '}');
+}
+
 void inspect_json(const InputFormat::Request& request, InspectedFile& file) {
   idl::Layout& layout = file.whole.layout;
   layout.wrapper = find_wrapper(request, file.whole);
-  if (!layout.wrapper.empty()) {
-    layout.format = idl::Format::JSON;
-    layout.waits = false;
-  }
+  if (!layout.wrapper.empty()) layout.format = idl::Format::JSON;
+  file.is_empty = layout.waits && layout.format == idl::Format::JSON &&
+                  is_left_open(request.source, file.whole);
+  if (file.is_empty) return;
   JsonRecords text(request.source, file.whole);
   JsonFields fields({});
   find_columns(text, request.expected, file, [&](std::string_view record, ColumnFinder& finder) {

@@ -82,6 +82,13 @@ std::vector<InnerArray> inner_arrays(std::string_view text) {
   return arrays;
 }
 
+bool is_in_array(const Source& source, const idl::ScanTask& whole) {
+  TextWindow window(source, whole.layout, whole.start);
+  const std::span<char> start = window.peek(kPieceBytes);
+  return !whole.layout.wrapper.empty() ||
+         skip_json_space({start.data(), start.size()}).starts_with('[');
+}
+
 size_t JsonRecords::take(std::string_view text, std::vector<Record>& records) {
   if (layout_->format == idl::Format::JSONL) return take_lines(text, records);
   size_t at = 0;
@@ -97,8 +104,9 @@ size_t JsonRecords::take(std::string_view text, std::vector<Record>& records) {
 }
 
 void JsonRecords::finish(std::string_view rest) {
-  if (layout_->format == idl::Format::JSONL) return RecordCutter::finish(rest);
-  if (!rest.empty() || in_array_ || open_wrappers_ > 0)
+  const bool is_enclosed = in_array_ || open_wrappers_ > 0;
+  if (layout_->waits && !is_enclosed) return RecordCutter::finish(rest);
+  if (!rest.empty() || is_enclosed)
     fail(place().lines, "the JSON is cut short, or a quote or bracket is never closed");
 }
 

@@ -34,6 +34,9 @@ class JsonRecords final : public RecordCutter {
   bool has_array_ = false;  // the wrapper at the top, so far
 };
 
+/// Whether a file of the format JSON has its records in an array, and not one after another.
+bool is_in_array(const Source& source, const idl::ScanTask& whole);
+
 /// An array of objects, or an empty one, inside an object.
 struct InnerArray {
   std::vector<std::string> keys;

@@ -6,7 +6,9 @@
 
 #include "common/base/errors.h"
 #include "common/base/text.h"
+#include "common/input/logs/apache_time.h"
 #include "common/input/logs/servers.h"
+#include "common/input/logs/shapes.h"
 #include "common/input/values/quantity.h"
 
 namespace storyboard {
@@ -15,14 +17,15 @@ namespace {
 struct Directive {
   std::string_view letters;
   const char* name;
-  Shape shape = Shape::kAny;
+  Shape shape = Shape::kWord;
+  bool (*looks_right)(std::string_view) = nullptr;
 };
 
 /// Apache has no names for them, so those of the combined format have its columns'.
 constexpr auto kDirectives = std::to_array<Directive>({
-    {"a", "client", Shape::kAddress},
-    {"h", "client", Shape::kAddress},
-    {"A", "local_ip", Shape::kAddress},
+    {"a", "client", Shape::kAddress, is_address},
+    {"h", "client", Shape::kAddress, is_address},
+    {"A", "local_ip", Shape::kAddress, is_address},
     {"b", "bytes", Shape::kNumber},
     {"B", "bytes", Shape::kNumber},
     {"O", "bytes", Shape::kNumber},
@@ -31,66 +34,50 @@ constexpr auto kDirectives = std::to_array<Directive>({
     {"D", "duration", Shape::kNumber},
     {"T", "duration", Shape::kNumber},
     {"^FB", "first_byte", Shape::kNumber},
-    {"f", "filename"},
-    {"H", "protocol"},
+    {"f", "filename", Shape::kHeader},
+    {"H", "protocol", Shape::kAny},
     {"k", "keepalive", Shape::kNumber},
-    {"l", "ident"},
+    {"l", "ident", Shape::kWord, is_ident},
     {"L", "log_id"},
-    {"m", "method"},
+    {"m", "method", Shape::kAny},
     {"p", "port", Shape::kNumber},
     {"P", "pid"},
     {"q", "query"},
-    {"r", "request"},
+    {"r", "request", Shape::kRequest},
     {"R", "handler"},
     {"s", "status", Shape::kNumber},
-    {"t", "time"},
-    {"u", "user", Shape::kUser},
-    {"U", "path"},
+    {"u", "user", Shape::kUser, is_login},
+    {"U", "path", Shape::kText},
     {"v", "vhost"},
     {"V", "server_name"},
     {"X", "connection_status"},
 });
 
 /// Of a header, a cookie, a note or a variable.
-std::string name_of(std::string_view argument, std::string_view letters) {
+Variable named_variable(std::string_view argument, std::string_view letters) {
   std::string name = absl::AsciiStrToLower(std::string(argument));
   std::ranges::replace(name, '-', '_');
-  if (letters == "i" && name == "user_agent") return "agent";
-  return letters == "o" ? "sent_" + name : name;
+  if (letters == "i") return header_variable(name == "user_agent" ? "agent" : name, name);
+  if (letters == "o") return header_variable("sent_" + name, name);
+  return {.name = name, .is_sent = letters == "C"};
 }
 
 Variable directive_variable(std::string_view argument, std::string_view letters) {
   if (!argument.empty() &&
       (std::string_view("iCenox").find(letters) != kNotFound || letters.starts_with("^t")))
-    return {name_of(argument, letters)};
+    return named_variable(argument, letters);
   const auto* const known = std::ranges::find(kDirectives, letters, &Directive::letters);
   if (known == kDirectives.end())
     throw UsageError(
         fmt::format("--log-format: Apache has no {}", in_quotes("%" + std::string(letters))));
-  Variable variable{known->name, known->shape};
-  if (letters == "D" || letters == "^FB") variable.unit = "microseconds";
-  if (letters == "T") variable.unit = unit_name(argument.empty() ? "s" : argument);
+  Variable variable{.name = known->name, .shape = known->shape, .looks_right = known->looks_right};
+  if (letters == "D" || letters == "^FB") variable.traits.unit = "microseconds";
+  if (letters == "T") variable.traits.unit = unit_name(argument.empty() ? "s" : argument);
   if (letters == "r") variable.parts = request_parts();
   if (letters == "U") variable.opener = '/';
+  variable.is_sent = letters == "U" || letters == "q" || letters == "f";
+  variable.dash_is_zero = letters == "b";
   return variable;
-}
-
-/// A time may be written by several directives with short texts between them.
-void add_time(std::string_view format, LineTemplate& line) {
-  if (format.starts_with("begin:") || format.starts_with("end:"))
-    format.remove_prefix(format.find(':') + 1);
-  if (format.empty() || format == "begin" || format == "end") {
-    line.add_literal("[");
-    line.add({"time", Shape::kLogTime});
-    return line.add_literal("]");
-  }
-  const bool goes_on = !line.fields.empty() && line.fields.back().variable.name == "time" &&
-                       line.fields.back().variable.shape == Shape::kText &&
-                       line.fields.back().after.size() <= 1;
-  if (!goes_on) line.add({"time", Shape::kText});
-  auto& [variable, after] = line.fields.back();
-  variable.spaces +=
-      std::ranges::count(format, ' ') + std::ranges::count(std::exchange(after, ""), ' ');
 }
 
 /// Takes one directive, without its percent sign, off the front of `text`.
@@ -110,7 +97,7 @@ void add_directive(std::string_view& text, LineTemplate& line) {
   text.remove_prefix(letters.size());
   if (letters.empty()) throw UsageError("--log-format: it ends inside a directive");
   if (letters == "%") return line.add_literal("%");
-  if (letters == "t") return add_time(argument, line);
+  if (letters == "t") return add_apache_time(argument, line);
   if (letters == "q") line.add({.name = "", .opener = '?', .is_mark = true});
   line.add(directive_variable(argument, letters));
 }
@@ -133,13 +120,8 @@ LineTemplate apache_template(std::string_view format) {
     text.remove_prefix(1);
     byte == "%" ? add_directive(text, line) : line.add_literal(byte);
   }
-  // What a client has sent may have spaces, even where the format does not quote it.
-  for (auto& [variable, after] : line.fields) {
-    const bool is_sent = variable.name == "request" || variable.name == "path" ||
-                         variable.name == "agent" ||
-                         (variable.name.empty() && variable.parts.split);
-    if (is_sent && after.starts_with(' ')) variable.shape = Shape::kText;
-  }
+  settle_apache_times(line);
+  narrow_shapes(line);
   return line;
 }
 

@@ -2,6 +2,7 @@
 
 #include "common/base/text.h"
 #include "common/input/logs/servers.h"
+#include "common/input/logs/shapes.h"
 
 namespace storyboard {
 namespace {
@@ -16,31 +17,35 @@ LineTemplate fixed(std::string_view text, std::map<std::string, Variable> listed
   return line;
 }
 
-/// Adds variables of one shape and unit.
+/// Adds variables of one shape and the same traits.
 void list(std::map<std::string, Variable>& listed, std::initializer_list<const char*> names,
-          Shape shape, const char* unit = "") {
-  for (const char* const name : names) listed[name] = {name, shape, unit};
+          Shape shape, const ColumnTraits& traits = {}) {
+  for (const char* const name : names) listed[name] = {name, shape, traits};
 }
 
-/// A common log ends after the bytes, and Debian's Apache can put the virtual host first.
+/// Load balancers write -1 for a step that a request never reached.
+ColumnTraits timer_in(const char* unit) { return {.unit = unit, .minus_one_is_missing = true}; }
+
+/// A common log ends after the bytes. Apache can put the virtual host first, in Debian with its
+/// port. Without a port, only an IP address after it shows which of the two is the client.
 std::vector<LineTemplate> combined() {
   std::map<std::string, Variable> listed = {
-      {"ident", {"", Shape::kWord}},
-      {"user", {"user", Shape::kUser}},
+      {"ident", {.name = "", .shape = Shape::kWord, .looks_right = is_ident}},
+      {"user", {.name = "user", .shape = Shape::kUser, .looks_right = is_login}},
       {"vhost", {"vhost", Shape::kHost}},
-      {"client", {"client", Shape::kAddress}},
+      {"client", {.name = "client", .shape = Shape::kAddress, .looks_right = is_address}},
+      {"client_ip", {.name = "client", .shape = Shape::kAddress, .looks_right = is_ip_address}},
       {"time", {"time", Shape::kLogTime}},
       {"request", {.name = "", .parts = request_parts()}},
-      {"bytes", {.name = "bytes", .shape = Shape::kNumber, .may_end = true}},
+      {"bytes", {.name = "bytes", .shape = Shape::kNumber, .dash_is_zero = true, .may_end = true}},
   };
   list(listed, {"port", "status"}, Shape::kNumber);
-  const std::string usual =
-      R"($client $ident $user [$time] "$request" $status $bytes "$referer" "$agent")";
+  const std::string rest = R"( $ident $user [$time] "$request" $status $bytes "$referer" "$agent")";
   std::vector<LineTemplate> lines;
   for (const bool allows_more : {false, true}) {
-    for (const std::string& text : {"$vhost:$port " + usual, usual})
-      lines.emplace_back(fixed(text, listed, Shape::kAny, Escapes::kBackslash)).allows_more =
-          allows_more;
+    for (const char* const start : {"$vhost:$port $client", "$client", "$vhost $client_ip"})
+      lines.emplace_back(fixed(start + rest, listed, Shape::kAny, Escapes::kBackslash))
+          .allows_more = allows_more;
   }
   return lines;
 }
@@ -50,15 +55,15 @@ std::vector<LineTemplate> of_aws(std::string_view text, std::map<std::string, Va
                                  std::string_view least) {
   for (const char* const name : {"client", "target", "backend", "destination"}) {
     const std::string whole = name + std::string(":port");
-    listed[whole] = {whole, Shape::kAddress, "", address_parts(name)};
+    listed[whole] = {whole, Shape::kAddress, {}, address_parts(name)};
   }
   listed.try_emplace("time", Variable{"time", Shape::kIsoTime});
-  listed["request"] = {"request", Shape::kWordOrQuoted, "", request_parts(true)};
+  listed["request"] = {"request", Shape::kWordOrQuoted, {}, request_parts(true)};
   list(listed, {"elb_status_code", "received_bytes", "sent_bytes"}, Shape::kNumber);
   list(listed,
        {"request_processing_time", "target_processing_time", "backend_processing_time",
         "response_processing_time"},
-       Shape::kNumber, "seconds");
+       Shape::kNumber, timer_in("seconds"));
   LineTemplate line = fixed(text, std::move(listed), Shape::kWordOrQuoted, Escapes::kNone);
   bool may_end = false;
   for (LineTemplate::Field& field : line.fields)
@@ -90,7 +95,7 @@ std::vector<LineTemplate> classic_balancer() {
 std::vector<LineTemplate> network_balancer() {
   std::map<std::string, Variable> listed;
   list(listed, {"version"}, Shape::kNumber);
-  list(listed, {"connection_time", "tls_handshake_time"}, Shape::kNumber, "milliseconds");
+  list(listed, {"connection_time", "tls_handshake_time"}, Shape::kNumber, timer_in("milliseconds"));
   list(listed, {"alpn_client_preference_list"}, Shape::kWord);
   return of_aws(
       "$type $version $time $elb $listener ${client:port} ${destination:port} $connection_time "
@@ -104,9 +109,10 @@ std::vector<LineTemplate> network_balancer() {
 std::vector<LineTemplate> s3() {
   std::map<std::string, Variable> listed = {
       {"time", {"time", Shape::kLogTime}},
-      {"request_uri", {"request_uri", Shape::kWordOrQuoted, "", request_parts()}}};
+      {"request_uri", {"request_uri", Shape::kWordOrQuoted, {}, request_parts()}}};
   list(listed, {"http_status", "bytes_sent", "object_size"}, Shape::kNumber);
-  list(listed, {"total_time", "turn_around_time"}, Shape::kNumber, "milliseconds");
+  list(listed, {"total_time", "turn_around_time"}, Shape::kNumber, {.unit = "milliseconds"});
+  listed["bytes_sent"].dash_is_zero = true;
   return of_aws(
       "$bucket_owner $bucket [$time] $remote_ip $requester $request_id $operation $key "
       "$request_uri $http_status $error_code $bytes_sent $object_size $total_time "
@@ -116,14 +122,32 @@ std::vector<LineTemplate> s3() {
       std::move(listed), "version_id");
 }
 
-/// Whatever syslog has put first, then "haproxy[PID]: " if it has, and the client.
+/// The last word of what comes before HAProxy's time. Its `format short` puts "<6>" right before
+/// it.
+std::string_view client_of(std::string_view origin) {
+  return origin.substr(origin.find_last_of(" >") + 1);
+}
+
+bool ends_in_client(std::string_view origin) {
+  return client_of(origin).find(':') != kNotFound && is_address(client_of(origin));
+}
+
+/// Whatever syslog has put first, and then the client. RFC 5424 has "<134>1 TIME HOST haproxy PID"
+/// first, and the other formats that name the process end in "haproxy[PID]: ".
 void split_origin(std::string_view origin, std::span<std::string_view> parts) {
-  const size_t client = origin.rfind(' ') + 1;
-  address_parts("").split(origin.substr(client), parts.subspan(2));
-  const std::string_view before = origin.substr(0, client);
+  address_parts("").split(client_of(origin), parts.subspan(2));
+  std::string_view before = origin.substr(0, origin.size() - client_of(origin).size());
+  if (before.starts_with('<') && before.find(">1 ") <= 4) {
+    for (int word = 0; word < 5; ++word) {
+      const size_t end = std::min(before.find(' '), before.size());
+      if (word >= 3) parts[word - 3] = before.substr(0, end);
+      before.remove_prefix(std::min(end + 1, before.size()));
+    }
+    return;
+  }
   const size_t bracket = before.rfind('[');
   if (!before.ends_with("]: ") || bracket == kNotFound) return;
-  parts[0] = before.substr(0, bracket).substr(before.rfind(' ', bracket) + 1);
+  parts[0] = before.substr(0, bracket).substr(before.find_last_of(" >", bracket) + 1);
   parts[1] = before.substr(bracket + 1, before.size() - bracket - 4);
 }
 
@@ -140,12 +164,15 @@ void split_captures(std::string_view captures, std::span<std::string_view> parts
 std::vector<LineTemplate> haproxy() {
   std::map<std::string, Variable> listed = {
       {"origin",
-       {"", Shape::kText, "", {{"process_name", "pid", "client_ip", "client_port"}, split_origin}}},
+       {.name = "",
+        .shape = Shape::kText,
+        .parts = {{"process_name", "pid", "client_ip", "client_port"}, split_origin},
+        .looks_right = ends_in_client}},
       {"request_date", {"request_date", Shape::kLogTime}},
       {"captures",
        {"",
         Shape::kQuoted,
-        "",
+        {},
         {{"captured_request_headers", "captured_response_headers"}, split_captures}}},
       // A line that is too long for syslog is cut off.
       {"http_request",
@@ -158,7 +185,7 @@ std::vector<LineTemplate> haproxy() {
        {"frontend_name", "backend_name", "server_name", "captured_request_cookie",
         "captured_response_cookie", "termination_state"},
        Shape::kWord);
-  list(listed, {"TR", "Tw", "Tc", "Tr", "Ta"}, Shape::kNumber, "milliseconds");
+  list(listed, {"TR", "Tw", "Tc", "Tr", "Ta"}, Shape::kNumber, timer_in("milliseconds"));
   LineTemplate line = fixed(
       "$origin [$request_date] $frontend_name $backend_name/$server_name $TR/$Tw/$Tc/$Tr/$Ta "
       "$status_code $bytes_read $captured_request_cookie $captured_response_cookie "

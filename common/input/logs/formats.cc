@@ -121,9 +121,10 @@ void inspect_lines(const InputFormat::Request& request, InspectedFile& file) {
     layout.variant = static_cast<int32_t>(std::min<ptrdiff_t>(
         std::ranges::find_if(counts, fits_most) - counts.begin(), std::ssize(counts) - 1));
   }
-  for (const LineTemplate::Column& column : template_of(layout).columns()) {
+  const LineTemplate line = template_of(layout);
+  for (const LineTemplate::Column& column : line.columns()) {
     layout.columns.push_back(column.name);
-    if (!column.unit.empty()) file.units[column.name] = column.unit;
+    if (column.part < 0) file.traits[column.name] = line.fields[column.field].variable.traits;
   }
 }
 
@@ -171,6 +172,7 @@ std::vector<InputFormat> log_formats() {
           fixed_format<Format::ELB>("elb", "a classic load balancer's log"),
           fixed_format<Format::NLB>("nlb", "a network load balancer's log"),
           fixed_format<Format::S3>("s3", "an S3 access log"),
+          ltsv_format(),
           logfmt_format(),
           log_format(Format::DESCRIBED, "", "a log of the given format")};
 }

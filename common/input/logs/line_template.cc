@@ -61,7 +61,13 @@ void join(Variable& first, const Variable& second) {
     last = last.substr(0, cut);
   };
   first.name.clear();
-  first.shape = Shape::kAny;
+  const auto has_spaces = [](Shape shape) {
+    return shape == Shape::kText || shape == Shape::kHeader;
+  };
+  first.shape = has_spaces(first.shape) || has_spaces(second.shape) ? Shape::kText : Shape::kAny;
+  first.looks_right = nullptr;
+  first.is_sent |= second.is_sent;
+  first.dash_is_zero = false;
   first.is_mark = second.is_mark;
 }
 
@@ -105,11 +111,11 @@ std::vector<LineTemplate::Column> LineTemplate::columns() const {
     std::string name = variable.name;
     for (int number = 2; count(name) > 0; ++number)
       name = fmt::format("{}_{}", variable.name, number);
-    if (!name.empty()) all.push_back({name, variable.unit, field});
+    if (!name.empty()) all.push_back({name, field});
     for (int part = 0; part < std::ssize(variable.parts.names); ++part) {
       name = variable.parts.names[part];
       if (!name.empty() && !whole.contains(name) && count(name) == 0)
-        all.push_back({name, "", field, part});
+        all.push_back({name, field, part});
     }
   }
   return all;

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "common/input/inspect.h"
 #include "common/input/logs/syntax.h"
 
 namespace storyboard {
@@ -14,12 +15,17 @@ namespace storyboard {
 // A server writes a line as literal texts with the values of variables between them. A value ends
 // where the next literal follows and its shape allows. Where that may be in several places, the
 // first is taken with which the rest of the line fits too.
+//
+// A loose shape can swallow its neighbours' values, and the line then fits with every field in the
+// wrong column. So each variable gets the narrowest shape that its values have, and shapes.h leaves
+// only one loose variable among neighbours.
 
 constexpr size_t kMostVariables = 256;
 
 enum class Shape : uint8_t {
   kAny,           ///< kQuoted before a quote, kWord before a space, and else kText
   kText,          ///< anything
+  kHeader,        ///< anything, or kList where a neighbour needs the spaces more
   kQuoted,        ///< no quote that is not escaped
   kWord,          ///< no space
   kWordOrQuoted,  ///< in quotes of its own, which are not part of the value, or else a word
@@ -27,10 +33,11 @@ enum class Shape : uint8_t {
   kNumber,
   kHost,
   kAddress,
+  kRequest,  ///< up to the end of its protocol, if it has one
   kIsoTime,
   kLogTime,  ///< 01/Mar/2024:10:00:00 and a little more
-  kList,     ///< words with ", " or " : " between them, one for each server that was tried
-  kSum,      ///< the same of numbers, whose value is their sum
+  kTime,     ///< words, with just Variable::spaces gaps between them
+  kList,     ///< words with ", ", "; " or " : " between them
 };
 
 /// Columns that are parts of one value.
@@ -53,13 +60,22 @@ struct Variable {
   /// Of its column; empty if it is none.
   std::string name;
   Shape shape = Shape::kAny;
-  std::string unit = {};
+  ColumnTraits traits = {};
   Parts parts = {};
+  /// If set, a value of the right shape has to pass this test too.
+  bool (*looks_right)(std::string_view) = nullptr;
+  /// Whether a client chooses its value, which may then hold whatever separates the fields.
+  bool is_sent = false;
+  /// If set, a separator that its value does not have.
+  char lacks = 0;
+  bool dash_is_zero = false;
+  /// Whether its value is the sum of a list; see values/number_list.h.
+  bool is_summed = false;
   /// The byte that its value starts with unless that is empty; it can then follow another directly.
   char opener = 0;
   /// Whether that byte is all of it.
   bool is_mark = false;
-  /// That its value has at least.
+  /// The gaps inside a time.
   size_t spaces = 0;
   /// Whether a line may end with it, although more usually follows.
   bool may_end = false;
@@ -73,7 +89,6 @@ struct LineTemplate {
 
   struct Column {
     std::string name;
-    std::string unit;
     size_t field = 0;
     /// Its position among the field's parts, or -1 for the whole.
     int part = -1;

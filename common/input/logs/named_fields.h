@@ -12,4 +12,7 @@ InputFormat w3c_format();
 /// key=value pairs, with quotes around the values that need them.
 InputFormat logfmt_format();
 
+/// label:value pairs, with tabs between them.
+InputFormat ltsv_format();
+
 }  // namespace storyboard

@@ -5,6 +5,8 @@
 #include "common/base/errors.h"
 #include "common/base/text.h"
 #include "common/input/logs/servers.h"
+#include "common/input/logs/shapes.h"
+#include "common/input/values/number_list.h"
 
 namespace storyboard {
 namespace {
@@ -15,6 +17,10 @@ Variable variable_of(const std::string& name) {
   const auto is_any = [&](std::initializer_list<std::string_view> names) {
     return std::ranges::count(names, name) > 0;
   };
+  for (const std::string_view kind : {"http_", "sent_http_", "upstream_http_"}) {
+    if (name.starts_with(kind)) return header_variable(name, name.substr(kind.size()));
+  }
+  if (name == "content_type") return header_variable(name, name);
   Variable variable{name};
   if (is_any({"status", "body_bytes_sent", "bytes_sent", "request_length", "request_time", "msec",
               "connection", "connection_requests", "connection_time", "remote_port", "server_port",
@@ -22,37 +28,39 @@ Variable variable_of(const std::string& name) {
     variable.shape = Shape::kNumber;
   } else if (is_any({"upstream_response_time", "upstream_connect_time", "upstream_header_time",
                      "upstream_queue_time", "upstream_response_length", "upstream_bytes_received",
-                     "upstream_bytes_sent"})) {
-    variable.shape = Shape::kSum;
-  } else if (is_any({"upstream_addr", "upstream_status", "http_x_forwarded_for",
+                     "upstream_bytes_sent", "upstream_addr", "upstream_status",
                      "proxy_add_x_forwarded_for"})) {
     variable.shape = Shape::kList;
+    variable.is_summed = has_upstream_lists(name);
+  } else if (is_any({"remote_addr", "realip_remote_addr", "server_addr", "proxy_protocol_addr"})) {
+    variable.shape = Shape::kAddress;
+    variable.looks_right = is_address;
+  } else if (is_any({"host", "hostname", "server_name", "scheme", "request_method", "request_id",
+                     "server_protocol", "ssl_protocol", "ssl_cipher", "gzip_ratio", "pipe",
+                     "upstream_cache_status"})) {
+    variable.shape = Shape::kWord;
   } else if (name == "time_local") {
     variable.shape = Shape::kLogTime;
     variable.spaces = 1;
-  } else if (name == "remote_user") {
-    variable.shape = Shape::kUser;
   } else if (name == "time_iso8601") {
     variable.shape = Shape::kIsoTime;
+  } else if (name == "remote_user") {
+    variable.shape = Shape::kUser;
+    variable.looks_right = is_login;
+  } else if (name == "request") {
+    variable.shape = Shape::kRequest;
+    variable.parts = request_parts();
+  } else if (is_any({"uri", "document_uri"})) {
+    variable.shape = Shape::kText;  // nginx has decoded its percent escapes
   }
-  if (variable.shape != Shape::kAny && name.ends_with("_time")) variable.unit = "seconds";
-  if (name == "request") variable.parts = request_parts();
+  if (variable.shape != Shape::kAny && name.ends_with("_time")) variable.traits.unit = "seconds";
   if (name == "request_uri") variable.parts = target_parts();
   if (is_any({"uri", "request_uri", "document_uri"})) variable.opener = '/';
+  variable.is_sent = variable.opener != 0 || is_any({"args", "query_string"}) ||
+                     name.starts_with("arg_") || name.starts_with("cookie_");
   if (name == "is_args") variable.opener = '?';
   variable.is_mark = name == "is_args";
   return variable;
-}
-
-/// What a client has sent may have spaces, even where the format does not quote it.
-void allow_spaces(LineTemplate& line) {
-  for (auto& [variable, after] : line.fields) {
-    const std::string& name = variable.name;
-    const bool is_sent = name == "request" || name == "uri" || name.starts_with("http_");
-    if (variable.shape == Shape::kList && after.starts_with('"')) variable.shape = Shape::kAny;
-    if (is_sent && variable.shape == Shape::kAny && after.starts_with(' '))
-      variable.shape = Shape::kText;
-  }
 }
 
 std::string_view take_word(std::string_view& text) {
@@ -97,7 +105,7 @@ LineTemplate nginx_template(std::string_view format) {
                                : std::string(format);
   LineTemplate line = dollar_template(without_config_escapes(text), variable_of);
   line.escapes = escapes_nothing ? Escapes::kNone : Escapes::kBackslash;
-  allow_spaces(line);
+  narrow_shapes(line);
   return line;
 }
 

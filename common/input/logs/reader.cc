@@ -27,6 +27,7 @@ class LineReader final : public RowReader {
     for (const RecordCutter::Record& record : records_) {
       const LineSyntax::Fit fit = syntax_->split(record.text, values_);
       if (fit == LineSyntax::Fit::kMisfit) faults_.push_back({record.line, -1, syntax_->misfit()});
+      if (fit == LineSyntax::Fit::kHeader) source_.count_header();
       if (fit != LineSyntax::Fit::kRow) continue;
       lines_.push_back(record.line);
       for (size_t i = 0; i < values_.size(); ++i) texts_[i].push_back(values_[i]);

@@ -26,7 +26,7 @@ std::string unescaped(std::string_view field, Escapes escapes);
 /// threads.
 class LineSyntax {
  public:
-  enum class Fit : uint8_t { kRow, kNoRow, kMisfit };
+  enum class Fit : uint8_t { kRow, kHeader, kMisfit };
 
   virtual ~LineSyntax() = default;
 

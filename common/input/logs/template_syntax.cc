@@ -1,11 +1,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <cassert>
 
 #include "common/base/text.h"
 #include "common/input/logs/line_template.h"
 #include "common/input/logs/search.h"
-#include "common/input/values/number.h"
+#include "common/input/values/digits.h"
+#include "common/input/values/number_list.h"
 
 namespace storyboard {
 namespace {
@@ -13,6 +16,7 @@ namespace {
 /// How often the values of one line may be tried with a later end.
 constexpr int kMostRetries = 64;
 constexpr size_t kLongestLogTime = 36;
+constexpr std::array<char, 1 + kTextPadding> kZero = {'0'};
 
 auto is_between(Bytes bytes, uint8_t first, uint8_t last) {
   return bytes - first <= static_cast<uint8_t>(last - first);
@@ -43,30 +47,27 @@ size_t end_of_run(std::string_view line, size_t at) {
 size_t end_of_list(std::string_view line, size_t at) {
   while (true) {
     const size_t end = find_byte(line, at, ' ');
-    const bool after_comma = end > at && end < line.size() && line[end - 1] == ',';
+    const bool after_comma =
+        end > at && end < line.size() && (line[end - 1] == ',' || line[end - 1] == ';');
     if (!after_comma && !line.substr(end).starts_with(" : ")) return end;
     at = end + (after_comma ? 1 : 3);
   }
 }
 
-/// Of those that are numbers, to the microsecond. A list that has anything else stays as it is.
-std::string sum_of(std::string_view list) {
-  std::optional<double> sum;
-  for (size_t at = 0, end = 0; at < list.size(); at = end + 1) {
-    end = std::min(list.find_first_of(",: ", at), list.size());
-    const ParsedNumber number = parse_number(list.substr(at, end - at));
-    if (number.status == ParsedNumber::Status::kBad) return std::string(list);
-    if (number.status == ParsedNumber::Status::kNumber) sum = sum.value_or(0) + number.value;
+/// Where the last word starts and ends, of a time with so many gaps. A day may be padded.
+std::pair<size_t, size_t> last_word(std::string_view line, size_t at, size_t gaps) {
+  for (size_t word = 0;; ++word) {
+    const size_t begin = std::min(line.find_first_not_of(' ', at), line.size());
+    at = find_byte(line, begin, ' ');
+    if (word == gaps) return {begin, at};
   }
-  return sum ? fmt::format("{:.6f}", *sum) : "-";
 }
 
 class TemplateSyntax final : public LineSyntax {
  public:
   TemplateSyntax(LineTemplate line, std::span<const int> columns) : line_(std::move(line)) {
     for (const auto& [variable, after] : line_.fields) {
-      Step& step =
-          steps_.emplace_back(Step{after, 0, 0, variable.shape, variable.may_end, variable.spaces});
+      Step& step = steps_.emplace_back(Step{after, 0, 0, variable.shape, &variable});
       if (step.shape == Shape::kAny) {
         step.shape = after.starts_with(' ') ? Shape::kWord : Shape::kText;
         if (after.starts_with('"') && line_.escapes != Escapes::kNone) step.shape = Shape::kQuoted;
@@ -79,23 +80,26 @@ class TemplateSyntax final : public LineSyntax {
   }
 
   Fit split(std::string_view line, std::span<std::string_view> values) override {
-    const size_t count = match(line);
+    size_t count = match(line);
+    if (count == 0 || is_shifted(line)) count = match_padded(line, count);
     if (count == 0) return refuse(line, farthest_.offset, expected());
     size_t parted = kNotFound;
     for (size_t i = 0; i < wanted_.size(); ++i) {
-      const auto& [name, unit, field, part] = wanted_[i];
+      const auto& [name, field, part] = wanted_[i];
       const Step& step = steps_[field];
       std::string_view value =
           field < count ? line.substr(step.begin, step.end - step.begin) : line.substr(0, 0);
+      assert(field >= count || (step.begin <= step.end && step.end <= line.size()));
       if (step.shape == Shape::kWordOrQuoted && value.starts_with('"'))
         value = value.substr(1, value.size() - 2);
       if (part >= 0 && std::exchange(parted, field) != field) {
-        const Parts& parts = line_.fields[field].variable.parts;
+        const Parts& parts = step.variable->parts;
         parts_.assign(parts.names.size(), value.substr(0, 0));
         parts.split(value, parts_);
       }
       if (part >= 0) value = parts_[part];
-      if (step.shape == Shape::kSum && value.find(' ') != kNotFound) value = keep(sum_of(value));
+      if (step.variable->is_summed && is_number_list(value)) value = keep(sum_of_list(value));
+      if (step.variable->dash_is_zero && value == "-") value = {kZero.data(), 1};
       values[i] = step.shape == Shape::kNumber || step.shape == Shape::kLogTime
                       ? value
                       : decoded(value, line_.escapes);
@@ -110,8 +114,7 @@ class TemplateSyntax final : public LineSyntax {
     uint64_t first_bytes;
     uint64_t mask;
     Shape shape;
-    bool may_end;
-    size_t spaces;
+    const Variable* variable;
     // Of its value in the line at hand.
     size_t begin = 0;
     size_t end = 0;
@@ -132,8 +135,13 @@ class TemplateSyntax final : public LineSyntax {
         from = steps_[--index].end + 1;
         continue;
       }
-      if (step.end == line.size()) return index + 1;
       retries += from > step.begin ? 1 : 0;
+      if (!is_plausible(step, line)) {
+        note(step.begin, index);
+        from = step.end + 1;
+        continue;
+      }
+      if (step.end == line.size()) return index + 1;
       const size_t next = step.end + step.after.size();
       if (index + 1 < steps_.size()) {
         from = steps_[++index].begin = next;
@@ -146,6 +154,47 @@ class TemplateSyntax final : public LineSyntax {
       }
     }
     return 0;
+  }
+
+  static bool is_plausible(const Step& step, std::string_view line) {
+    const Variable& variable = *step.variable;
+    const std::string_view value(line.data() + step.begin, step.end - step.begin);
+    return (variable.looks_right == nullptr || variable.looks_right(value)) &&
+           (variable.lacks == 0 || value.find(variable.lacks) == kNotFound);
+  }
+
+  /// Whether a line that fits may do so only because padding was read as empty fields, and the
+  /// words that are left over as part of the last one.
+  bool is_shifted(std::string_view line) const {
+    const Step& last = steps_.back();
+    const auto is_empty_word = [](const Step& step) {
+      return step.begin == step.end && step.after.starts_with(' ');
+    };
+    return last.after.empty() && last.variable->shape == Shape::kAny &&
+           line.find(' ', last.begin) < last.end && std::ranges::any_of(steps_, is_empty_word);
+  }
+
+  /// Matches the line as if each run of spaces were one. If it does not fit like that, the steps
+  /// and the result are those of the `exact` match.
+  size_t match_padded(std::string_view line, size_t exact) {
+    if (!line.starts_with(' ') && line.find("  ") == kNotFound) return exact;
+    squeezed_.clear();
+    offsets_.clear();
+    for (size_t at = 0; at < line.size(); ++at) {
+      if (line[at] == ' ' && (at == 0 ? !line_.opening.starts_with(' ') : line[at - 1] == ' '))
+        continue;
+      squeezed_ += line[at];
+      offsets_.push_back(at);
+    }
+    offsets_.push_back(line.size());
+    squeezed_.append(kTextPadding, '\0');
+    const size_t count = match({squeezed_.data(), offsets_.size() - 1});
+    if (count == 0) return match(line);
+    for (Step& step : std::span(steps_).first(count)) {
+      step.end = step.end > step.begin ? offsets_[step.end - 1] + 1 : offsets_[step.begin];
+      step.begin = offsets_[step.begin];
+    }
+    return count;
   }
 
   /// The first place from `from` on where the value can end, or kNotFound.
@@ -178,6 +227,19 @@ class TemplateSyntax final : public LineSyntax {
       case Shape::kAddress:
         last = end_of_run<in_address>(line, step.begin);
         break;
+      case Shape::kRequest: {
+        const size_t protocol = line.find(" HTTP/", step.begin);
+        if (protocol == kNotFound) return find_after(step, line, from, last);
+        from = std::max(from, protocol + 1);
+        last = find_byte(line, protocol + 1, ' ');
+        break;
+      }
+      case Shape::kTime: {
+        const auto [begin, end] = last_word(line, step.begin, step.variable->spaces);
+        from = std::max(from, begin + 1);
+        last = end;
+        break;
+      }
       case Shape::kIsoTime:
         last = end_of_run<in_iso_time>(line, step.begin);
         if (last < step.begin + 19 || line[step.begin + 10] != 'T') return kNotFound;
@@ -186,16 +248,14 @@ class TemplateSyntax final : public LineSyntax {
         if (last < step.begin + 20 || line[step.begin + 2] != '/' || line[step.begin + 6] != '/')
           return kNotFound;
         last = std::min(last, step.begin + kLongestLogTime);
-        from = std::max(from, step.begin + 20 + step.spaces);
+        from = std::max(from, step.begin + 20 + step.variable->spaces);
         return find_after(step, line, from, last);
       case Shape::kList:
-      case Shape::kSum:
         last = end_of_list(line, step.begin);
         break;
       case Shape::kAny:
       case Shape::kText:
-        for (size_t spaces = 0, at = step.begin; spaces < step.spaces && at < last; ++spaces)
-          from = std::max(from, at = find_byte(line, at, ' ') + 1);
+      case Shape::kHeader:
         return find_after(step, line, from, last);
     }
     // Those shapes have no spaces, or none at which they end.
@@ -205,7 +265,7 @@ class TemplateSyntax final : public LineSyntax {
   }
 
   static bool can_end(const Step& step, std::string_view line, size_t at) {
-    if (at == line.size()) return step.may_end || step.after.empty();
+    if (at == line.size()) return step.variable->may_end || step.after.empty();
     return (load_word(line.data() + at) & step.mask) == step.first_bytes &&
            at + step.after.size() <= line.size() &&
            (step.after.size() <= 8 || line.substr(at).starts_with(step.after));
@@ -247,6 +307,9 @@ class TemplateSyntax final : public LineSyntax {
   std::vector<Step> steps_;
   std::vector<LineTemplate::Column> wanted_;
   std::vector<std::string_view> parts_;
+  // The last line that had padding, without that, and where each of its bytes was.
+  std::string squeezed_;
+  std::vector<size_t> offsets_;
   struct {
     size_t offset = 0;
     size_t index = kNotFound;  // of the step that failed there

@@ -34,7 +34,7 @@ class W3cSyntax final : public LineSyntax {
 
   Fit split(std::string_view line, std::span<std::string_view> values) override {
     if (line.starts_with(kFields)) take_directive(line);
-    if (line.starts_with('#')) return Fit::kNoRow;
+    if (line.starts_with('#')) return Fit::kHeader;
     std::ranges::fill(values, line.substr(0, 0));
     // CloudFront has tabs, and then a value may have spaces.
     const char gap = line.find('\t') == kNotFound ? ' ' : '\t';
@@ -102,12 +102,12 @@ void inspect_w3c(const InputFormat::Request& request, InspectedFile& file) {
   RecordCutter text(request.source, file.whole);
   find_columns(text, request.expected, file, [&](std::string_view line, ColumnFinder& finder) {
     // The standard has seconds, and few keep to it.
-    if (line.starts_with("#Software: Microsoft")) file.units["time-taken"] = "milliseconds";
+    if (line.starts_with("#Software: Microsoft")) file.traits["time-taken"].unit = "milliseconds";
     if (!line.starts_with(kFields)) return;
     if (layout.first_fields.empty()) layout.first_fields = line;
     for (const std::string& name : names_in(line)) finder.see(name);
     if (line.find("x-edge-") != kNotFound)
-      file.units["time-taken"] = file.units["time-to-first-byte"] = "seconds";
+      file.traits["time-taken"].unit = file.traits["time-to-first-byte"].unit = "seconds";
   });
 }
 

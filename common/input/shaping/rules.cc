@@ -138,6 +138,13 @@ void validate(const idl::Shaping& shaping) {
     if (unit.empty() || unit.size() > 32 || !is_text(unit))
       throw UsageError(
           fmt::format("--unit: that of {} must be text of 1 to 32 bytes", in_quotes(column)));
+    const StatedUnit stated = stated_unit(unit);
+    if (stated.to != unit_name(unit) &&
+        (nanoseconds_in(stated.from) == 0 || nanoseconds_in(stated.to) == 0)) {
+      throw UsageError(fmt::format(
+          "--unit: {} is not FROM:TO with two units of time, which are ns, us, ms, s, min, h and d",
+          in_quotes(unit)));
+    }
   }
   check_description(shaping);
 }

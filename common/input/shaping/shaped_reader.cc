@@ -59,7 +59,6 @@ class ShapedReader final : public RowReader {
     field_faults_.assign(own_->field_faults.begin(), own_->field_faults.end());
     kept_.resize(own_->lines.size());
     std::iota(kept_.begin(), kept_.end(), 0);
-    if (layout_->has_header) drop_headers();
     left_out_.assign(tests_.size(), 0);
     for (size_t index = 0; index < tests_.size(); ++index) apply_test(index);
 
@@ -163,20 +162,6 @@ class ShapedReader final : public RowReader {
     }
     fields.texts = column.texts;
     return fields;
-  }
-
-  /// As RowParser would, which does not see the columns that they show in.
-  void drop_headers() {
-    std::vector<size_t> slots;
-    for (size_t slot = 0; slot < given_.size(); ++slot) {
-      if (given_[slot].column < columns_in_file(*layout_)) slots.push_back(slot);
-    }
-    if (slots.size() < 2) return;
-    std::erase_if(kept_, [&](uint32_t row) {
-      return std::ranges::all_of(slots, [&](size_t slot) {
-        return repeats_name(own_->columns[slot].texts[row], layout_->columns[given_[slot].column]);
-      });
-    });
   }
 
   void apply_test(size_t index) {

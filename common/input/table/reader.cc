@@ -119,8 +119,7 @@ void inspect_table(OpenTable* open, const InputFormat::Request& request, Inspect
   file.whole.stop = std::ssize(file.row_groups);
   for (const auto& [name, obstacle, unit] : columns) {
     layout.columns.push_back(name);
-    if (!obstacle.empty()) file.unusable.insert(name);
-    if (!unit.empty()) file.units[name] = unit;
+    file.traits[name] = {.unit = unit, .is_unusable = !obstacle.empty()};
   }
   for (const std::string& name : request.columns) {
     const std::vector<int> found = columns_called(layout.columns, name);

@@ -12,6 +12,13 @@ namespace storyboard {
 /// A column is read in batches of this many rows, but for the last of a row group.
 constexpr int64_t kTableBatchRows = 2048;
 
+/// Why a column of that Arrow extension type cannot be read, or "". These are stored as integers
+/// that mean something else.
+inline std::string extension_obstacle(std::string_view extension) {
+  if (extension == "pandas.period") return "holds periods; convert it with to_timestamp()";
+  return extension == "arrow.opaque" ? "has a type of its source's own; cast it there" : "";
+}
+
 /// One column of a row group.
 class TableColumn {
  public:

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "common/base/text.h"
+#include "common/input/values/number_list.h"
 #include "common/input/values/quantity.h"
 
 namespace storyboard {
@@ -26,7 +27,9 @@ NumberReader::NumberReader(const idl::NumberForm& form, std::span<const std::str
       unit_(form.unit),
       nanoseconds_(nanoseconds_in(unit_)),
       bare_nanoseconds_(nanoseconds_ == 0 ? 0 : nanoseconds_in(form.bare_unit)),
-      needs_unit_(form.needs_unit) {
+      needs_unit_(form.needs_unit),
+      sums_lists_(form.sums_lists) {
+  if (form.minus_one_is_missing) missing_.push_back(-1);
   for (const std::string& text : missing) {
     const ParsedNumber number = parse_number(text);
     if (number.status == Status::kNumber) missing_.push_back(number.value);
@@ -34,6 +37,10 @@ NumberReader::NumberReader(const idl::NumberForm& form, std::span<const std::str
 }
 
 ParsedNumber NumberReader::read(std::string_view text) {
+  if (sums_lists_ && is_number_list(text)) {
+    const ParsedNumber sum = parse_number(sum_of_list(text));
+    if (sum.status != Status::kBad) return sum.status == Status::kNumber ? of_bare(sum.value) : sum;
+  }
   const auto read_duration = [&] { return parse_duration(text, style_, nanoseconds_ != 0); };
   // Whichever the column has more of is tried first.
   auto duration = needs_unit_ ? read_duration() : std::nullopt;

@@ -38,6 +38,7 @@ class NumberReader {
   int64_t nanoseconds_ = 0;
   int64_t bare_nanoseconds_ = 0;
   bool needs_unit_ = false;
+  bool sums_lists_ = false;
   std::vector<double> missing_;
   std::string reason_;
 };

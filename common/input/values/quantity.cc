@@ -20,15 +20,15 @@ constexpr int64_t kHour = 60 * kMinute;
 struct TimeUnit {
   std::string_view name;
   int64_t nanoseconds;
-  std::array<std::string_view, 4> symbols;
+  std::array<std::string_view, 6> symbols;
 };
 
 // The micro sign and the Greek letter look alike.
 constexpr auto kTimeUnits = std::to_array<TimeUnit>({
-    {"milliseconds", 1'000'000, {"ms", "msec", "millis"}},
+    {"milliseconds", 1'000'000, {"ms", "msec", "msecs", "millis"}},
     {kSeconds, kSecond, {"s", "sec", "secs"}},
-    {"microseconds", 1000, {"\u00b5s", "us", "\u03bcs", "usec"}},
-    {"nanoseconds", 1, {"ns", "nsec"}},
+    {"microseconds", 1000, {"\u00b5s", "us", "\u03bcs", "usec", "usecs", "micros"}},
+    {"nanoseconds", 1, {"ns", "nsec", "nsecs", "nanos"}},
     {"minutes", kMinute, {"m", "min", "mins"}},
     {"hours", kHour, {"h", "hr", "hrs"}},
     {"days", 24 * kHour, {"d"}},
@@ -116,6 +116,15 @@ bool is_currency_or_percent(std::string_view unit) {
 std::string unit_name(std::string_view typed) {
   const TimeUnit* const unit = typed == "m" ? nullptr : time_unit(typed);
   return std::string(unit == nullptr ? typed : unit->name);
+}
+
+StatedUnit stated_unit(std::string_view typed) {
+  const size_t colon = typed.find(':');
+  if (colon != kNotFound) {
+    StatedUnit unit{unit_name(typed.substr(0, colon)), unit_name(typed.substr(colon + 1))};
+    if (nanoseconds_in(unit.from) != 0 || nanoseconds_in(unit.to) != 0) return unit;
+  }
+  return {"", unit_name(typed)};
 }
 
 int64_t nanoseconds_in(std::string_view name) {

@@ -17,6 +17,16 @@ constexpr std::string_view kSeconds = "seconds";
 /// stays as it is.
 std::string unit_name(std::string_view typed);
 
+/// What --unit COL=TO or --unit COL=FROM:TO says, by unit_name(). Only units of time convert, so a
+/// text with a colon and none of those is one name.
+struct StatedUnit {
+  /// Of the bare numbers in the input; empty if it is not stated.
+  std::string from;
+  std::string to;
+};
+
+StatedUnit stated_unit(std::string_view typed);
+
 /// The nanoseconds in a unit of time that has this name, or 0 for any other.
 int64_t nanoseconds_in(std::string_view name);
 

@@ -40,11 +40,14 @@ std::vector<OptionOf<Reading>> file_options() {
   using idl::Compression, idl::DecimalMark, idl::Escape;
   return {
       format_option(),
-      {{"compression", "METHOD", "none, gzip or zstd"},
+      {{"compression", "METHOD", "none, gzip, zstd, xz or bzip2"},
        [](const Given& given, Reading& reading) {
-         reading.__set_compression(given.chosen<Compression::type>({{"none", Compression::NONE},
-                                                                    {"gzip", Compression::GZIP},
-                                                                    {"zstd", Compression::ZSTD}}));
+         reading.__set_compression(
+             given.chosen<Compression::type>({{"none", Compression::NONE},
+                                              {"gzip", Compression::GZIP},
+                                              {"zstd", Compression::ZSTD},
+                                              {"xz", Compression::XZ},
+                                              {"bzip2", Compression::BZIP2}}));
        }},
       {{"encoding", "NAME", "of text that is not UTF-8 or UTF-16, such as windows-1252"},
        [](const Given& given, Reading& reading) { reading.encoding = given.text(); }},

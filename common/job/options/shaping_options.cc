@@ -17,14 +17,15 @@ std::vector<OptionOf<Shaping>> shaping_options() {
       {{"missing", "TEXT", "a further way to write that there is no value, as in --missing=-1",
         true},
        [](const Given& given, Shaping& shaping) { shaping.missing = given.all(); }},
-      {{"unit", "COL=UNIT",
-        "the unit to have a column's numbers in, such as ms; durations become seconds otherwise",
+      {{"unit", "COL=[FROM:]TO",
+        "the unit to have a column's numbers in, such as ms (default: seconds for durations); "
+        "with FROM, as in s:ms, bare numbers are converted",
         true},
        [](const Given& given, Shaping& shaping) {
          for (const std::string& text : given.all()) {
            const size_t equals = text.rfind('=');
            if (equals == std::string::npos)
-             Options::reject(given.name(), text, "COL=UNIT, as in took=ms");
+             Options::reject(given.name(), text, "COL=UNIT, as in took=ms or took=s:ms");
            shaping.units[text.substr(0, equals)] = text.substr(equals + 1);
          }
        }},

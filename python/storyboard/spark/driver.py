@@ -22,6 +22,7 @@ from thrift.TSerialization import serialize
 from storyboard import errors
 from storyboard.frames import find_columns
 from storyboard.ingest import Ingest, to_job
+from storyboard.jobs import Account
 from storyboard.jobs import Report as Report
 from storyboard.spark import executor
 
@@ -111,7 +112,7 @@ def _run_waves(stack: ExitStack, spark: Any, driver: _Driver) -> Report:
         context.setJobDescription(f"storyboard {wave['stage']}")
         for result in outputs.filter(lambda parcel: parcel[0] == executor.MESSAGE).collect():
             driver.send(result[3])
-    return Report(**wave)
+    return Report(**wave | {"account": Account(**wave["account"])})
 
 
 def _staging(stack: ExitStack, spark: Any, output: str) -> Path:

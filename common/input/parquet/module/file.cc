@@ -2,16 +2,14 @@
 #include <arrow/io/interfaces.h>
 #include <arrow/memory_pool.h>
 #include <arrow/result.h>
-#include <arrow/type.h>
 #include <arrow/util/key_value_metadata.h>
-#include <parquet/arrow/schema.h>
 #include <parquet/file_reader.h>
 
 #include <algorithm>
-#include <array>
 
 #include "common/base/file.h"
 #include "common/base/units.h"
+#include "common/input/parquet/module/arrow_schema.h"
 #include "common/input/parquet/module/column.h"
 
 namespace storyboard {
@@ -65,12 +63,6 @@ parquet::ReaderProperties properties() {
   return result;
 }
 
-std::string unit_of(const arrow::DataType& type) {
-  if (type.id() != arrow::Type::DURATION) return "";
-  constexpr std::array kNames = {"seconds", "milliseconds", "microseconds", "nanoseconds"};
-  return kNames.at(static_cast<const arrow::DurationType&>(type).unit());
-}
-
 std::string obstacle_of(const parquet::ColumnDescriptor& type) {
   if (type.max_repetition_level() > 0) return kNotOneValue;
   return type.logical_type()->is_interval() ? "holds intervals, which are neither numbers nor text"
@@ -87,15 +79,27 @@ class ParquetTable final : public Table {
 
   std::vector<Column> columns() const override {
     std::vector<Column> columns;
-    for (std::string& unit : units()) {
-      const parquet::ColumnDescriptor& type =
-          *footer_->schema()->Column(static_cast<int>(columns.size()));
+    // Parquet has no durations. Writers store plain integers, and say more in a schema of their
+    // own.
+    const std::string of_spark = note("org.apache.spark.sql.parquet.row.metadata");
+    std::map<std::string, ArrowMeaning> of_arrow;
+    if (const std::string schema = note("ARROW:schema"); !schema.empty())
+      of_arrow = read_arrow_schema(schema);
+    for (int index = 0; index < footer_->num_columns(); ++index) {
+      const parquet::ColumnDescriptor& type = *footer_->schema()->Column(index);
       // A list or a map goes by its own name, not by that of its elements.
       const parquet::schema::Node* node = type.schema_node().get();
       for (const auto* above = node; above->parent() != nullptr; above = above->parent()) {
         if (above->logical_type()->is_nested()) node = above;
       }
-      columns.push_back({node->path()->ToDotString(), obstacle_of(type), std::move(unit)});
+      Column& column =
+          columns.emplace_back(Column{node->path()->ToDotString(), obstacle_of(type), ""});
+      const ArrowMeaning& meaning = of_arrow[column.name];
+      if (column.obstacle.empty()) column.obstacle = extension_obstacle(meaning.extension);
+      if (type.physical_type() != parquet::Type::INT64) continue;
+      const bool is_interval =
+          of_spark.find('"' + type.name() + R"(","type":"interval )") != std::string::npos;
+      column.unit = is_interval ? "microseconds" : meaning.unit;
     }
     return columns;
   }
@@ -128,31 +132,9 @@ class ParquetTable final : public Table {
   }
 
  private:
-  // Parquet has no durations. Writers store plain integers, and say more in a schema of their own.
-  std::vector<std::string> units() const {
-    std::vector<std::string> units(footer_->num_columns());
+  std::string note(const std::string& key) const {
     const auto& notes = footer_->key_value_metadata();
-    if (!notes) return units;
-    const std::string of_spark =
-        notes->Get("org.apache.spark.sql.parquet.row.metadata").ValueOr("");
-    parquet::arrow::SchemaManifest of_arrow;
-    const bool has_arrow_types =
-        notes->Contains("ARROW:schema") &&
-        parquet::arrow::SchemaManifest::Make(footer_->schema(), notes,
-                                             parquet::ArrowReaderProperties(), &of_arrow)
-            .ok();
-    for (int column = 0; column < footer_->num_columns(); ++column) {
-      const parquet::ColumnDescriptor& stored = *footer_->schema()->Column(column);
-      if (stored.physical_type() != parquet::Type::INT64) continue;
-      const parquet::arrow::SchemaField* own = nullptr;
-      if (has_arrow_types && of_arrow.GetColumnField(column, &own).ok()) {
-        units[column] = unit_of(*own->field->type());
-      } else if (of_spark.find('"' + stored.name() + R"(","type":"interval )") !=
-                 std::string::npos) {
-        units[column] = "microseconds";
-      }
-    }
-    return units;
+    return notes ? notes->Get(key).ValueOr("") : "";
   }
 
   const Source* source_;

@@ -31,6 +31,7 @@ class Format(object):
     HAPROXY = 12
     DESCRIBED = 13
     FRAME = 14
+    LTSV = 15
 
     _VALUES_TO_NAMES = {
         1: "CSV",
@@ -47,6 +48,7 @@ class Format(object):
         12: "HAPROXY",
         13: "DESCRIBED",
         14: "FRAME",
+        15: "LTSV",
     }
 
     _NAMES_TO_VALUES = {
@@ -64,6 +66,7 @@ class Format(object):
         "HAPROXY": 12,
         "DESCRIBED": 13,
         "FRAME": 14,
+        "LTSV": 15,
     }
 
 
@@ -71,17 +74,23 @@ class Compression(object):
     NONE = 1
     GZIP = 2
     ZSTD = 3
+    XZ = 4
+    BZIP2 = 5
 
     _VALUES_TO_NAMES = {
         1: "NONE",
         2: "GZIP",
         3: "ZSTD",
+        4: "XZ",
+        5: "BZIP2",
     }
 
     _NAMES_TO_VALUES = {
         "NONE": 1,
         "GZIP": 2,
         "ZSTD": 3,
+        "XZ": 4,
+        "BZIP2": 5,
     }
 
 
@@ -436,6 +445,8 @@ class TakenFile(object):
      - stretches: Where the dataset still has records of it.
      - format: How it was read. The encoding is unset for UTF-8.
      - encoding
+     - last_line: Of lines that are not compressed: a checksum of the last, which finds it in another input.
+     - copy_lines: The lines of shorter copies, by their `stamps`. A stamp that is not here has all lines.
 
     """
 
@@ -450,10 +461,12 @@ class TakenFile(object):
         'stretches',
         'format',
         'encoding',
+        'last_line',
+        'copy_lines',
     )
 
 
-    def __init__(self, head=0, marks=None, bytes=0, tail=0, next_line=0, state=None, stamps=None, stretches=None, format=    1, encoding=None,):
+    def __init__(self, head=0, marks=None, bytes=0, tail=0, next_line=0, state=None, stamps=None, stretches=None, format=    1, encoding=None, last_line=None, copy_lines=None,):
         self.head = head
         self.marks = marks
         self.bytes = bytes
@@ -464,6 +477,8 @@ class TakenFile(object):
         self.stretches = stretches
         self.format = format
         self.encoding = encoding
+        self.last_line = last_line
+        self.copy_lines = copy_lines
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -535,6 +550,22 @@ class TakenFile(object):
                     self.encoding = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
                 else:
                     iprot.skip(ftype)
+            elif fid == 11:
+                if ftype == TType.I32:
+                    self.last_line = iprot.readI32()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 12:
+                if ftype == TType.MAP:
+                    self.copy_lines = {}
+                    (_ktype20, _vtype21, _size19) = iprot.readMapBegin()
+                    for _i23 in range(_size19):
+                        _key24 = iprot.readI64()
+                        _val25 = iprot.readI64()
+                        self.copy_lines[_key24] = _val25
+                    iprot.readMapEnd()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -572,15 +603,15 @@ class TakenFile(object):
         if self.stamps is not None:
             oprot.writeFieldBegin('stamps', TType.LIST, 7)
             oprot.writeListBegin(TType.I64, len(self.stamps))
-            for iter19 in self.stamps:
-                oprot.writeI64(iter19)
+            for iter26 in self.stamps:
+                oprot.writeI64(iter26)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.stretches is not None:
             oprot.writeFieldBegin('stretches', TType.LIST, 8)
             oprot.writeListBegin(TType.STRUCT, len(self.stretches))
-            for iter20 in self.stretches:
-                iter20.write(oprot)
+            for iter27 in self.stretches:
+                iter27.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.format is not None:
@@ -590,6 +621,18 @@ class TakenFile(object):
         if self.encoding is not None:
             oprot.writeFieldBegin('encoding', TType.STRING, 10)
             oprot.writeString(self.encoding.encode('utf-8') if sys.version_info[0] == 2 else self.encoding)
+            oprot.writeFieldEnd()
+        if self.last_line is not None:
+            oprot.writeFieldBegin('last_line', TType.I32, 11)
+            oprot.writeI32(self.last_line)
+            oprot.writeFieldEnd()
+        if self.copy_lines is not None:
+            oprot.writeFieldBegin('copy_lines', TType.MAP, 12)
+            oprot.writeMapBegin(TType.I64, TType.I64, len(self.copy_lines))
+            for kiter28, viter29 in self.copy_lines.items():
+                oprot.writeI64(kiter28)
+                oprot.writeI64(viter29)
+            oprot.writeMapEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -731,22 +774,22 @@ class Intake(object):
             if fid == 1:
                 if ftype == TType.LIST:
                     self.files = []
-                    (_etype24, _size21) = iprot.readListBegin()
-                    for _i25 in range(_size21):
-                        _elem26 = TakenFile()
-                        _elem26.read(iprot)
-                        self.files.append(_elem26)
+                    (_etype33, _size30) = iprot.readListBegin()
+                    for _i34 in range(_size30):
+                        _elem35 = TakenFile()
+                        _elem35.read(iprot)
+                        self.files.append(_elem35)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.unlisted = []
-                    (_etype30, _size27) = iprot.readListBegin()
-                    for _i31 in range(_size27):
-                        _elem32 = UnlistedRecords()
-                        _elem32.read(iprot)
-                        self.unlisted.append(_elem32)
+                    (_etype39, _size36) = iprot.readListBegin()
+                    for _i40 in range(_size36):
+                        _elem41 = UnlistedRecords()
+                        _elem41.read(iprot)
+                        self.unlisted.append(_elem41)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -763,15 +806,15 @@ class Intake(object):
         if self.files is not None:
             oprot.writeFieldBegin('files', TType.LIST, 1)
             oprot.writeListBegin(TType.STRUCT, len(self.files))
-            for iter33 in self.files:
-                iter33.write(oprot)
+            for iter42 in self.files:
+                iter42.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.unlisted is not None:
             oprot.writeFieldBegin('unlisted', TType.LIST, 2)
             oprot.writeListBegin(TType.STRUCT, len(self.unlisted))
-            for iter34 in self.unlisted:
-                iter34.write(oprot)
+            for iter43 in self.unlisted:
+                iter43.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -831,6 +874,8 @@ TakenFile.thrift_spec = (
     (8, TType.LIST, 'stretches', (TType.STRUCT, [Stretch, None], False), None, ),  # 8
     (9, TType.I32, 'format', None,     1, ),  # 9
     (10, TType.STRING, 'encoding', 'UTF8', None, ),  # 10
+    (11, TType.I32, 'last_line', None, None, ),  # 11
+    (12, TType.MAP, 'copy_lines', (TType.I64, None, TType.I64, None, False), None, ),  # 12
 )
 all_structs.append(UnlistedRecords)
 UnlistedRecords.thrift_spec = (

@@ -969,6 +969,125 @@ class Job(object):
         return not (self == other)
 
 
+class OtherLines(object):
+    """
+    The lines of an input at which no row starts. With RowCounts.total, they add up to all its lines.
+    In a format without lines, such as Parquet or a JSON array, each record counts as one.
+
+    Attributes:
+     - headers: A CSV file's titles and header, also where that comes again, and a W3C log's directives.
+     - blank
+     - continued: The second and later lines of CSV rows that have line breaks inside quotes.
+     - known: Passed over by `new_only`, since the dataset has had them or they are in a longer file too.
+     - waiting: Left by `new_only` for a later job, since they are not finished.
+
+    """
+
+    __slots__ = (
+        'headers',
+        'blank',
+        'continued',
+        'known',
+        'waiting',
+    )
+
+
+    def __init__(self, headers=0, blank=0, continued=0, known=0, waiting=0,):
+        self.headers = headers
+        self.blank = blank
+        self.continued = continued
+        self.known = known
+        self.waiting = waiting
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.headers = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.I64:
+                    self.blank = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.I64:
+                    self.continued = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.I64:
+                    self.known = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 5:
+                if ftype == TType.I64:
+                    self.waiting = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('OtherLines')
+        if self.headers is not None:
+            oprot.writeFieldBegin('headers', TType.I64, 1)
+            oprot.writeI64(self.headers)
+            oprot.writeFieldEnd()
+        if self.blank is not None:
+            oprot.writeFieldBegin('blank', TType.I64, 2)
+            oprot.writeI64(self.blank)
+            oprot.writeFieldEnd()
+        if self.continued is not None:
+            oprot.writeFieldBegin('continued', TType.I64, 3)
+            oprot.writeI64(self.continued)
+            oprot.writeFieldEnd()
+        if self.known is not None:
+            oprot.writeFieldBegin('known', TType.I64, 4)
+            oprot.writeI64(self.known)
+            oprot.writeFieldEnd()
+        if self.waiting is not None:
+            oprot.writeFieldBegin('waiting', TType.I64, 5)
+            oprot.writeI64(self.waiting)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
 class ScanTotals(object):
     """
     What Scan found in all the input, for one measure or for all. For all, a row is bad if it is for
@@ -991,6 +1110,8 @@ class ScanTotals(object):
      - units: As in Schema.
      - left_out: For each condition of `keep`, the rows for which it is the first to fail.
      - notes: For a person: the first few remarks on single files.
+     - further_notes
+     - other_lines: Only in the totals of all measures.
 
     """
 
@@ -1011,10 +1132,12 @@ class ScanTotals(object):
         'units',
         'left_out',
         'notes',
+        'further_notes',
+        'other_lines',
     )
 
 
-    def __init__(self, input_bytes=0, rows=None, bad_rows=None, weight=0, last_segment=0, first_segment=0, files=0, repeated_file=None, late_rows=0, first_time=0, last_time=0, has_time_of_day=False, has_assumed_epochs=False, units=None, left_out=None, notes=None,):
+    def __init__(self, input_bytes=0, rows=None, bad_rows=None, weight=0, last_segment=0, first_segment=0, files=0, repeated_file=None, late_rows=0, first_time=0, last_time=0, has_time_of_day=False, has_assumed_epochs=False, units=None, left_out=None, notes=None, further_notes=0, other_lines=None,):
         self.input_bytes = input_bytes
         self.rows = rows
         self.bad_rows = bad_rows
@@ -1031,6 +1154,8 @@ class ScanTotals(object):
         self.units = units
         self.left_out = left_out
         self.notes = notes
+        self.further_notes = further_notes
+        self.other_lines = other_lines
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1143,6 +1268,17 @@ class ScanTotals(object):
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
+            elif fid == 17:
+                if ftype == TType.I64:
+                    self.further_notes = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 18:
+                if ftype == TType.STRUCT:
+                    self.other_lines = OtherLines()
+                    self.other_lines.read(iprot)
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -1230,6 +1366,14 @@ class ScanTotals(object):
                 oprot.writeString(iter85.encode('utf-8') if sys.version_info[0] == 2 else iter85)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
+        if self.further_notes is not None:
+            oprot.writeFieldBegin('further_notes', TType.I64, 17)
+            oprot.writeI64(self.further_notes)
+            oprot.writeFieldEnd()
+        if self.other_lines is not None:
+            oprot.writeFieldBegin('other_lines', TType.STRUCT, 18)
+            self.other_lines.write(oprot)
+            oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
 
@@ -1269,6 +1413,7 @@ class CommitResult(object):
      - all_entries: Of the whole dataset.
      - rollups: All that a measure has now, and whether the job added or removed any.
      - changed_rollups
+     - notes: For a person: remarks on the dimensions' values.
 
     """
 
@@ -1282,10 +1427,11 @@ class CommitResult(object):
         'all_entries',
         'rollups',
         'changed_rollups',
+        'notes',
     )
 
 
-    def __init__(self, segments=0, series=0, entries=0, bytes=0, state_bytes=0, removed_weight=0, all_entries=0, rollups=None, changed_rollups=False,):
+    def __init__(self, segments=0, series=0, entries=0, bytes=0, state_bytes=0, removed_weight=0, all_entries=0, rollups=None, changed_rollups=False, notes=None,):
         self.segments = segments
         self.series = series
         self.entries = entries
@@ -1295,6 +1441,7 @@ class CommitResult(object):
         self.all_entries = all_entries
         self.rollups = rollups
         self.changed_rollups = changed_rollups
+        self.notes = notes
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1356,6 +1503,16 @@ class CommitResult(object):
                     self.changed_rollups = iprot.readBool()
                 else:
                     iprot.skip(ftype)
+            elif fid == 10:
+                if ftype == TType.LIST:
+                    self.notes = []
+                    (_etype95, _size92) = iprot.readListBegin()
+                    for _i96 in range(_size92):
+                        _elem97 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.notes.append(_elem97)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -1397,13 +1554,20 @@ class CommitResult(object):
         if self.rollups is not None:
             oprot.writeFieldBegin('rollups', TType.LIST, 8)
             oprot.writeListBegin(TType.STRUCT, len(self.rollups))
-            for iter92 in self.rollups:
-                iter92.write(oprot)
+            for iter98 in self.rollups:
+                iter98.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.changed_rollups is not None:
             oprot.writeFieldBegin('changed_rollups', TType.BOOL, 9)
             oprot.writeBool(self.changed_rollups)
+            oprot.writeFieldEnd()
+        if self.notes is not None:
+            oprot.writeFieldBegin('notes', TType.LIST, 10)
+            oprot.writeListBegin(TType.STRING, len(self.notes))
+            for iter99 in self.notes:
+                oprot.writeString(iter99.encode('utf-8') if sys.version_info[0] == 2 else iter99)
+            oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1588,11 +1752,11 @@ class IngestReport(object):
             elif fid == 5:
                 if ftype == TType.LIST:
                     self.measures = []
-                    (_etype96, _size93) = iprot.readListBegin()
-                    for _i97 in range(_size93):
-                        _elem98 = MeasureReport()
-                        _elem98.read(iprot)
-                        self.measures.append(_elem98)
+                    (_etype103, _size100) = iprot.readListBegin()
+                    for _i104 in range(_size100):
+                        _elem105 = MeasureReport()
+                        _elem105.read(iprot)
+                        self.measures.append(_elem105)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1625,8 +1789,8 @@ class IngestReport(object):
         if self.measures is not None:
             oprot.writeFieldBegin('measures', TType.LIST, 5)
             oprot.writeListBegin(TType.STRUCT, len(self.measures))
-            for iter99 in self.measures:
-                iter99.write(oprot)
+            for iter106 in self.measures:
+                iter106.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -2111,12 +2275,12 @@ class JobStatus(object):
             elif fid == 12:
                 if ftype == TType.MAP:
                     self.costs = {}
-                    (_ktype101, _vtype102, _size100) = iprot.readMapBegin()
-                    for _i104 in range(_size100):
-                        _key105 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        _val106 = StageCost()
-                        _val106.read(iprot)
-                        self.costs[_key105] = _val106
+                    (_ktype108, _vtype109, _size107) = iprot.readMapBegin()
+                    for _i111 in range(_size107):
+                        _key112 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        _val113 = StageCost()
+                        _val113.read(iprot)
+                        self.costs[_key112] = _val113
                     iprot.readMapEnd()
                 else:
                     iprot.skip(ftype)
@@ -2177,9 +2341,9 @@ class JobStatus(object):
         if self.costs is not None:
             oprot.writeFieldBegin('costs', TType.MAP, 12)
             oprot.writeMapBegin(TType.STRING, TType.STRUCT, len(self.costs))
-            for kiter107, viter108 in self.costs.items():
-                oprot.writeString(kiter107.encode('utf-8') if sys.version_info[0] == 2 else kiter107)
-                viter108.write(oprot)
+            for kiter114, viter115 in self.costs.items():
+                oprot.writeString(kiter114.encode('utf-8') if sys.version_info[0] == 2 else kiter114)
+                viter115.write(oprot)
             oprot.writeMapEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -2491,6 +2655,15 @@ Job.thrift_spec = (
     (16, TType.STRUCT, 'downsampling', [Downsampling, None], None, ),  # 16
     (17, TType.BOOL, 'new_only', None, False, ),  # 17
 )
+all_structs.append(OtherLines)
+OtherLines.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'headers', None, 0, ),  # 1
+    (2, TType.I64, 'blank', None, 0, ),  # 2
+    (3, TType.I64, 'continued', None, 0, ),  # 3
+    (4, TType.I64, 'known', None, 0, ),  # 4
+    (5, TType.I64, 'waiting', None, 0, ),  # 5
+)
 all_structs.append(ScanTotals)
 ScanTotals.thrift_spec = (
     None,  # 0
@@ -2510,6 +2683,8 @@ ScanTotals.thrift_spec = (
     (14, TType.MAP, 'units', (TType.STRING, 'UTF8', TType.STRING, 'UTF8', False), None, ),  # 14
     (15, TType.LIST, 'left_out', (TType.I64, None, False), None, ),  # 15
     (16, TType.LIST, 'notes', (TType.STRING, 'UTF8', False), None, ),  # 16
+    (17, TType.I64, 'further_notes', None, 0, ),  # 17
+    (18, TType.STRUCT, 'other_lines', [OtherLines, None], None, ),  # 18
 )
 all_structs.append(CommitResult)
 CommitResult.thrift_spec = (
@@ -2523,6 +2698,7 @@ CommitResult.thrift_spec = (
     (7, TType.I64, 'all_entries', None, 0, ),  # 7
     (8, TType.LIST, 'rollups', (TType.STRUCT, [storyboard._idl.dataset.ttypes.ViewInfo, None], False), None, ),  # 8
     (9, TType.BOOL, 'changed_rollups', None, False, ),  # 9
+    (10, TType.LIST, 'notes', (TType.STRING, 'UTF8', False), None, ),  # 10
 )
 all_structs.append(MeasureReport)
 MeasureReport.thrift_spec = (
