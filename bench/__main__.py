@@ -5,6 +5,7 @@ import argparse
 from bench import (
     accuracy,
     appends,
+    buckets,
     cluster,
     cube_buckets,
     cubes,
@@ -17,13 +18,14 @@ from bench import (
 )
 from bench.paper import cubes as paper_cubes
 from bench.paper import intervals as paper_intervals
-from bench.peers import fleet, frames, ingest, ranks, times, values
+from bench.peers import fleet, frames, ingest, leads, ranks, times, values
 
 PARTS = {
     "paper-intervals": paper_intervals.main,
     "paper-cubes": paper_cubes.main,
     "peers-ranks": ranks.main,
     "peers-values": values.main,
+    "peers-leads": leads.main,
     "peers-queries": times.queries,
     "peers-fleet": fleet.queries,
     "ingest-events": ingest.events,
@@ -36,6 +38,7 @@ PARTS = {
     "rollups-growth": rollups.growth,
     "rollups-appends": rollups.appends,
     "accuracy": accuracy.main,
+    "buckets": buckets.main,
     "cubes": cubes.main,
     "appends": appends.main,
     "cube-buckets": cube_buckets.main,

@@ -9,16 +9,14 @@ import duckdb
 import numpy as np
 
 from bench import product, series
+from bench.buckets import LISTED, NAMES, QUANTILES, exact_quantiles, figures, percent
 from bench.peers import engines, sketches
 from bench.peers.ranks import BYTES, FOR_NUMBERS, OF_NUMBERS
 from bench.report import print_table
 from bench.series import Series
-from bench.workloads import SEGMENT_SECONDS, START, Floats
+from bench.workloads import SEGMENT_SECONDS, START
 
 HOUR, DAY = 12, 288
-QUANTILES = (0.5, 0.99, 0.999)
-NAMES = ("p50", "p99", "p99.9")
-LISTED = ", ".join(map(str, QUANTILES))
 VARIANTS = ((), ("--focus=tails",), ("--relative-error=off",))
 
 
@@ -35,18 +33,8 @@ class Errors:
 _Method = tuple[str, float | None, Callable[[int], object]]
 
 
-def _exact(data: Series, firsts: Sequence[int], length: int) -> Floats:
-    return np.array(
-        [np.quantile(data.part(i, length), QUANTILES, method="inverted_cdf") for i in firsts]
-    )
-
-
 def _for_each_range(data: Series, answer: Callable[[int, int], object]) -> Callable[[int], object]:
     return lambda length: [answer(first, length) for first in data.firsts(length)]
-
-
-def _figures(row: product.Json, name: str = "estimate") -> list[float]:
-    return [result[name] for result in row["results"]]
 
 
 def _of_product(data: Series, directory: Path, limit: int, options: Sequence[str]) -> _Method:
@@ -55,7 +43,7 @@ def _of_product(data: Series, directory: Path, limit: int, options: Sequence[str
     return (
         ", ".join(["Storyboard", *options]).replace("=", " "),
         product.info(dataset)["bytes"] / data.count,
-        lambda length: data.ask_ranges(dataset, length, question, lambda _, row: _figures(row)),
+        lambda length: data.ask_ranges(dataset, length, question, lambda _, row: figures(row)),
     )
 
 
@@ -148,7 +136,7 @@ def measure(
             yield from _of_clickhouse(data, source)
             yield from _of_duckdb(data, source)
 
-    exact = {length: _exact(data, data.firsts(length), length) for length in lengths}
+    exact = {length: exact_quantiles(data, data.firsts(length), length) for length in lengths}
     with TemporaryDirectory() as directory:
         return [
             Errors(
@@ -160,43 +148,9 @@ def measure(
         ]
 
 
-@dataclass(frozen=True)
-class EverySegment:
-    bytes: float
-    #: At each of QUANTILES, as shares of the value: the mean error, and the furthest bound.
-    errors: list[float]
-    bounds: list[float]
-
-
-def every_segment(data: Series, *options: str) -> EverySegment:
-    """Of Storyboard. Raises if a bound fails."""
-    with TemporaryDirectory() as directory:
-        dataset = data.ingest(Path(directory), *options)
-        size = product.info(dataset)["bytes"] / data.count
-        rows = product.query(dataset, f"--step={SEGMENT_SECONDS}s", f"--quantile={LISTED}")
-    exact = _exact(data, range(data.count), 1)
-    estimate, lower, upper = (
-        np.array([_figures(row, name) for row in rows]) / exact - 1
-        for name in ("estimate", "lower", "upper")
-    )
-    if (lower > 0).any() or (upper < 0).any():
-        raise AssertionError(f"a bound failed on {data.name}")
-    bounds = np.maximum(-lower, upper).max(axis=0)
-    return EverySegment(size, np.abs(estimate).mean(axis=0).tolist(), bounds.tolist())
-
-
-def _percent(shares: Sequence[float]) -> list[str]:
-    return [f"{100 * share:.3g}%" for share in shares]
-
-
 def main() -> None:
-    defaults = []
     for name in OF_NUMBERS:
         data = series.load(name)
-        for options in ((), ("--relative-error=off",)):
-            found = every_segment(data, *options)
-            figures = _percent([*found.errors, found.bounds[1]])
-            defaults.append([" ".join([name, *options]), f"{found.bytes:.0f}", *figures])
         for limit in (BYTES // 2, BYTES):
             in_full = (name, limit) == ("latency", BYTES)
             lengths = (1, HOUR, DAY) if in_full else (1, HOUR)
@@ -207,13 +161,8 @@ def main() -> None:
                     [
                         each.method,
                         f"{each.bytes:.0f}" if each.bytes else "",
-                        *_percent([mean for k in lengths for mean in each.means[k]]),
+                        *percent([mean for k in lengths for mean in each.means[k]]),
                     ]
                     for each in measure(data, lengths, limit, with_engines=in_full)
                 ],
             )
-    print_table(
-        "Mean relative error of every single segment, with default options",
-        ["workload", "bytes", *NAMES, "p99's furthest bound"],
-        defaults,
-    )
