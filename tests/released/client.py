@@ -3,9 +3,10 @@
 import sys
 from datetime import timedelta
 
+import storyboard
 from storyboard import Client, Ingest, JobClient, Query
 
-assert not hasattr(Query("any"), "measure"), "this is not the released package"
+assert not hasattr(storyboard, "Account"), "this is not the released package"
 with JobClient(sys.argv[2]) as coordinator:
     for job in (
         Ingest("more.csv", "own", quantiles="size", time="time", segment=timedelta(hours=1)),
@@ -13,9 +14,15 @@ with JobClient(sys.argv[2]) as coordinator:
     ):
         print(coordinator.wait(coordinator.submit(job).id).rows)
 
+
+def first(measure):
+    """A client that knows of several measures has to name one."""
+    return {"measure": measure} if hasattr(Query("any"), "measure") else {}
+
+
 with Client(sys.argv[1]) as server:
-    for name in ("own", "several"):
-        print(int(server.ask(Query(name, quantiles=1)).rows[0].results[0].estimate))
-    print(server.ask(Query("several", top=1)).rows[0].results[0].key)
+    for query in (Query("own", quantiles=1), Query("several", quantiles=1, **first("ms"))):
+        print(int(server.ask(query).rows[0].results[0].estimate))
+    print(server.ask(Query("several", top=1, **first("url"))).rows[0].results[0].key)
     print(server.describe("several").column)
     print(len(server.list_datasets().datasets))

@@ -1,4 +1,4 @@
-"""Programs on the clients of the first release, against today's servers."""
+"""Programs on the clients of each earlier release, against today's servers."""
 
 import os
 import shutil
@@ -10,15 +10,15 @@ import pytest
 
 from bench import product, servers
 
-FIRST_RELEASE = "1de76c0"
+RELEASES = ("1de76c0", "1577ba7")
 HERE = Path(__file__).parent
 HEADER = "time,ms,size,url,agent\n"
 
 
-@pytest.fixture(scope="module")
-def release(tmp_path_factory):
+@pytest.fixture(scope="module", params=RELEASES)
+def release(tmp_path_factory, request):
     directory = tmp_path_factory.mktemp("release")
-    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=product.ROOT)
+    archive = subprocess.check_output(["git", "archive", request.param], cwd=product.ROOT)
     subprocess.run(["tar", "-x", "-C", directory], input=archive, check=True)
     return directory
 
@@ -47,6 +47,7 @@ def test_the_python_package(release, check):
     check(sys.executable, HERE / "client.py", env=os.environ | {"PYTHONPATH": f"{release}/python"})
 
 
+@pytest.mark.parametrize("release", RELEASES[:1], indirect=True)
 def test_a_server_that_has_todays_as_its_peer(release, nodes, tmp_path):
     stored = {"old": "format-1/quantiles", "new": "format-2/quantiles", "fitted": "format-2/fitted"}
     for name, path in stored.items():
