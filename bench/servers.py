@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import os
 import random
 import signal
 import socket
@@ -54,6 +55,11 @@ class Node:
     def resident_bytes(self, peak: bool = False) -> int:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return 1024 * int(status.split("VmHWM:" if peak else "VmRSS:")[1].split()[0])
+
+    def pause(self) -> None:
+        """Returns once all its threads stand still. SIGCONT lets it go on."""
+        self.process.send_signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, self.process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
 
     def stop(self) -> int:
         self.process.send_signal(signal.SIGCONT)

@@ -1,11 +1,13 @@
-"""Real processes of the test's own, killed or paused as each stage begins."""
+"""Real processes of the test's own, killed or paused while a task of each stage is at work."""
 
+import shutil
 import signal
 import subprocess
+import time
 
 import pytest
 
-from bench import product, servers
+from bench import product
 
 pytestmark = pytest.mark.slow
 
@@ -15,6 +17,27 @@ STAGES = [
 ]
 
 
+def is_in(node, stage):
+    started, ended = (
+        sum(event["stage"] == stage for event in node.events(name))
+        for name in ("task_started", "task_ended")
+    )
+    return started > ended
+
+
+def catch_in(stage, nodes, client):
+    """Pauses and returns a node that is in the middle of a task of that stage, unless the job ends
+    first. Nodes run in short bursts, since some tasks take less than a millisecond."""
+    while client.poll() is None:
+        for node in nodes:
+            node.pause()
+            if is_in(node, stage):
+                return node
+            node.process.send_signal(signal.SIGCONT)
+            time.sleep(0.0002)
+    return None
+
+
 @pytest.mark.parametrize(("kind", "stage"), STAGES)
 @pytest.mark.parametrize(
     "fault", ["kill worker", "pause worker", "kill coordinator", "kill reducer"]
@@ -22,24 +45,29 @@ STAGES = [
 def test_the_dataset_is_the_same(cluster, jobs, fault, kind, stage):
     coordinator, reducer, workers = cluster.start(2, "--lease=1s")
     command = product.command(*jobs.arguments(kind), cluster.option)
+    for _ in range(20):
+        client = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        at_work = catch_in(stage, [reducer] if stage in ("plan", "commit") else workers, client)
+        if at_work:
+            break
+        assert client.wait() == 0, client.communicate()[1]
+        shutil.rmtree(cluster.root / kind)
+    assert at_work, f"no task of {stage} was caught at work"
 
-    def at_work():
-        started = {node: node.events("task_started") for node in (*workers, reducer)}
-        return [
-            node
-            for node, events in started.items()
-            if any(event["stage"] == stage for event in events)
-        ]
-
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as client:
-        servers.wait_until(at_work, interval=0.0005)
-        worker = next((node for node in at_work() if node in workers), workers[0])
+    with client:
+        worker = at_work if at_work in workers else workers[0]
         victim = {"worker": worker, "coordinator": coordinator, "reducer": reducer}[
             fault.split()[1]
         ]
-        victim.process.send_signal(signal.SIGSTOP if fault == "pause worker" else signal.SIGKILL)
-        if victim is coordinator:
+        if fault == "pause worker":
+            victim.pause()
+        else:
+            victim.process.kill()
             victim.process.wait()
+        assert is_in(at_work, stage)
+        if at_work is not victim:
+            at_work.process.send_signal(signal.SIGCONT)
+        if victim is coordinator:
             cluster.coordinator("--lease=1s")
         elif victim is reducer:
             cluster.reducer()
