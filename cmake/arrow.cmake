@@ -49,6 +49,10 @@ foreach(name arrow parquet arrow_s3)
     if(renamed)  # Debian 12's patchelf mixes the names up if it is asked for both at once.
       execute_process(COMMAND ${PATCHELF} ${renamed} ${${name}}.new COMMAND_ERROR_IS_FATAL ANY)
     endif()
+    if(STORYBOARD_SANITIZE)  # See common/base/module.cc.
+      execute_process(COMMAND ${PYTHON} ${PROJECT_SOURCE_DIR}/scripts/mark_symbolic.py ${${name}}.new
+                      COMMAND_ERROR_IS_FATAL ANY)
+    endif()
     file(RENAME ${${name}}.new ${${name}})
   endif()
   list(APPEND renamed --replace-needed ${file} ${own})

@@ -23,6 +23,8 @@ if(STORYBOARD_SANITIZE)
   add_compile_options(-fsanitize=${STORYBOARD_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${STORYBOARD_SANITIZE})
+  # GCC warns at each of Asio's fences that it cannot see them. That can only add reports.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
 endif()
 
 function(storyboard_warnings target)

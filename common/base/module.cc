@@ -16,6 +16,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
+// Sanitizers refuse RTLD_DEEPBIND, which would bypass their malloc(). For them, cmake/arrow.cmake
+// marks Arrow's libraries to prefer the symbols that they define themselves.
+#ifdef STORYBOARD_IS_SANITIZED
+constexpr int kOwnSymbolsFirst = 0;
+#else
+constexpr int kOwnSymbolsFirst = RTLD_DEEPBIND;
+#endif
+
 /// The directory of libraries, going by the file that this code is in: one of them, or the program.
 fs::path library_directory() {
   Dl_info info{};
@@ -41,7 +49,7 @@ void* load_module(const Module& module) {
   std::error_code unknown;
   if (path.is_relative() || !fs::exists(path, unknown)) path = path.filename();
   void* const library =
-      ::dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL | (module.uses_arrow ? RTLD_DEEPBIND : 0));
+      ::dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL | (module.uses_arrow ? kOwnSymbolsFirst : 0));
   void* const entry = library == nullptr ? nullptr : ::dlsym(library, name.c_str());
   if (entry == nullptr) {
     // NOLINTNEXTLINE(concurrency-mt-unsafe): glibc keeps the message for each thread.

@@ -1,6 +1,7 @@
 #include "common/job/blob.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace storyboard {
 namespace {
@@ -45,6 +46,7 @@ void BlobWriter::store(std::string_view bytes) {
     bytes.remove_prefix(length);
     blob.size_ += length;
   }
+  assert(std::ssize(blob.slots_) == (blob.size_ + kSlotBytes - 1) / kSlotBytes);
 }
 
 std::shared_ptr<const Blob> BlobWriter::finish() && {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cassert>
 
 #include "common/base/checksum.h"
 #include "common/base/text.h"
@@ -31,6 +32,7 @@ PageFileWriter::PageFileWriter(std::unique_ptr<Sink> sink)
 }
 
 void PageFileWriter::add(const EncodedPage& page) {
+  assert(series_count_ == 0 || page.series >= series_);
   const bool new_series = series_count_ == 0 || page.series != series_;
   put_varint(index_, 2 * page.bytes.size() + (new_series ? 1 : 0));
   if (new_series) {

@@ -1,6 +1,7 @@
 #include "common/measure/frequencies/coop_freq.h"
 
 #include <algorithm>
+#include <cassert>
 
 #include "common/measure/entry_code.h"
 
@@ -32,8 +33,10 @@ class Corrections {
   /// Pays each picked item up to `limit`, as entries of `summary`, and sets its local error.
   void pay(Weight limit, Summary& summary, ItemTable& items) {
     narrow();
+    assert(candidates_.size() <= slots_);
     for (Candidate& candidate : candidates_) {
       const Weight paid = std::min(limit, candidate.debt.owed);
+      assert(paid > 0);
       candidate.debt.owed -= paid;
       if (candidate.long_item.text.empty()) {
         errors_->lower(candidate.key, candidate.debt);
@@ -215,6 +218,8 @@ Summary CoopFreq::choose(absl::FunctionRef<Weight(KeepRecords)> entries, Weight 
   summary.local.high = std::max(summary.local.high, skipped);
   errors_.skip_rare(skipped);
   summary.after = errors_.settle();
+  assert(std::ssize(summary.entries) <= options_.size);
+  assert(summary.after.low <= 0 && summary.after.high >= 0);
   return summary;
 }
 

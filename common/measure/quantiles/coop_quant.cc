@@ -1,5 +1,7 @@
 #include "common/measure/quantiles/coop_quant.h"
 
+#include <cassert>
+
 #include "common/measure/entry_code.h"
 #include "common/summary/coding/decimal.h"
 
@@ -67,6 +69,7 @@ CoopQuant::Outline CoopQuant::outline_of(const Records& records) const {
     ranks.insert(ranks.end(), {placed + 1, placed + 1 + margin, end - margin, end});
     placed = end;
   }
+  assert(placed == records.total());
   RankPicker picker(std::move(ranks));
   MomentsBuilder moments;
   records.for_each([&](const Batch& batch) {
@@ -95,6 +98,8 @@ Summary CoopQuant::choose(const Outline& outline) {
     const Key key = summary.entries[i].key =
         probes[i] ? *probes[i]
                   : round_number_between(landmark(i, kBelowMiddle), landmark(i, kAboveMiddle));
+    // The bound on the error holds only if each entry lies within its own chunk.
+    assert(chunks[i].first <= key && key <= chunks[i].last);
     summary.local =
         hull(summary.local, chunk_error(chunks[i].first, key, chunks[i].last, chunks[i].weight));
   }
@@ -102,6 +107,7 @@ Summary CoopQuant::choose(const Outline& outline) {
   errors_.subtract(summary.entries);
   summary.before = prefix_;
   summary.after = prefix_ = errors_.range();
+  assert(prefix_.low <= 0 && prefix_.high >= 0);
   return summary;
 }
 

@@ -1,6 +1,7 @@
 #include "reducer/query/plan/cover.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace storyboard {
 namespace {
@@ -9,6 +10,9 @@ void add_piece(Supply& supply, SegmentRange segments, int64_t window) {
   const int64_t scale = supply.view->scale();
   const double entries = supply.view->entries_in({segments.begin * scale, segments.end * scale});
   if (entries == 0) return;
+  // Pieces of one window come in the order of time, and no segment counts twice.
+  assert(supply.pieces.empty() || supply.pieces.back().window != window ||
+         supply.pieces.back().segments.end <= segments.begin);
   supply.pieces.push_back({segments, window});
   supply.entries += entries;
 }

@@ -1,5 +1,7 @@
 #include "reducer/query/tally/memory.h"
 
+#include <cassert>
+
 #include <fmt/core.h>
 #include <malloc.h>
 
@@ -41,6 +43,7 @@ void MemoryPool::give_back(int64_t bytes) {
     lock.lock();
   }
   taken_ -= bytes;
+  assert(taken_ >= 0);
   freed_.notify_all();
 }
 
@@ -75,6 +78,7 @@ void QueryMemory::charge(int64_t bytes) {
 void QueryMemory::release(int64_t bytes) noexcept {
   const std::lock_guard lock(mutex_);
   used_ -= bytes;
+  assert(used_ >= 0);
   if (reserved_ || taken_ < used_ + 2 * kStep) return;
   pool_->give_back(taken_ - used_ - kStep);
   taken_ = used_ + kStep;
