@@ -135,7 +135,7 @@ InspectedInput inspect_inputs(const idl::Job& job, FileTree& files) {
   std::vector<std::string> paths = find_files(job.inputs, files, job.new_only);
   if (!job.reading.ignore_table_log) refuse_table_files(paths, files);
   const std::vector<Schema> views = views_of(job);
-  const std::string on_others = remove_balancer_files(views[0].shaping, paths);
+  const std::string on_others = remove_balancer_files(job.inputs, views[0].shaping, paths);
   InspectedInput input = inspect_all(job, views, paths, files);
   add_note(input.passed_over, on_others);
   const std::vector<InspectedFile>& inspected = input.files;

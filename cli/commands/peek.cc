@@ -133,7 +133,8 @@ int peek_command(Arguments arguments) {
 
   SpooledStreams files(read_resources(*line).scratch);
   std::vector<std::string> paths = find_files(line->operands(), files);
-  remove_balancer_files(view.shaping, paths);
+  const std::string on_others = remove_balancer_files(line->operands(), view.shaping, paths);
+  if (paths.empty()) throw InputError("there is no access log in the input; " + on_others);
   if (!reading.ignore_table_log) refuse_table_files(paths, files);
   std::optional<Survey> found;
   const auto survey_of = [&](const std::string& path) {

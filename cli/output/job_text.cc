@@ -10,6 +10,7 @@
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/input/account.h"
+#include "common/input/files/paths.h"
 #include "common/input/frame/frame.h"
 #include "common/job/base.h"
 #include "common/measure/quantiles/buckets/options.h"
@@ -74,6 +75,12 @@ std::string warnings(const idl::Job& job, const idl::IngestReport& report) {
   for (const std::string& note : scan.notes) text += fmt::format("Note: {}.\n", printable(note));
   if (scan.further_notes > 0)
     text += fmt::format("Not shown: {}.\n", format_count(scan.further_notes, "more note"));
+  if (job.new_only && scan.late_rows > 0 && scan.other_lines.known == 0 &&
+      std::ranges::count(job.inputs, kStandardInput) > 0) {
+    text +=
+        "Note: standard input has rows from before the dataset's last segment. If it overlaps an "
+        "earlier input, they count twice; --replace corrects their range.\n";
+  }
   if (!scan.repeated_file.empty())
     text += fmt::format("Note: {} is named more than once, and counted each time.\n",
                         printable(scan.repeated_file));

@@ -181,7 +181,11 @@ bool has_values_for_names(const Survey& survey) {
   std::erase_if(typed, [](const ColumnSurvey& column) {
     return column.kind != Kind::kNumber && column.kind != Kind::kTime && column.kind != Kind::kDate;
   });
-  return survey.layout.has_header && !typed.empty() &&
+  // A wide table may have a column for each year.
+  const auto is_year = [](const ColumnSurvey& column) {
+    return column.name.size() == 4 && column.name >= "1900" && column.name <= "2100";
+  };
+  return survey.layout.has_header && !std::ranges::all_of(typed, is_year) &&
          std::ranges::all_of(typed, &ColumnSurvey::is_named_like_value);
 }
 

@@ -1,5 +1,7 @@
 #include "common/net/http.h"
 
+#include <fmt/core.h>
+
 #include <boost/algorithm/string/case_conv.hpp>
 #include <boost/algorithm/string/predicate.hpp>
 #include <boost/beast/http/empty_body.hpp>
@@ -45,7 +47,12 @@ bool read_request(Server::Session& session, std::string& bytes, Parser& parser,
 
 /// Browsers and curl send characters such as '|' as they are, which a URL may not have.
 std::string escaped(std::string_view target) {
-  return urls::encode(target, urls::pchars + urls::grammar::lut_chars("/?%"));
+  // urls::encode() may not be told to keep the percent signs of escapes.
+  constexpr auto kKept = urls::pchars + urls::grammar::lut_chars("/?%");
+  std::string text;
+  for (const char byte : target)
+    text += kKept(byte) ? std::string(1, byte) : fmt::format("%{:02X}", static_cast<uint8_t>(byte));
+  return text;
 }
 
 // Not by Boost.URL, which refuses a name that starts like an IPv4 address.

@@ -41,7 +41,7 @@ ItemTable& PageWriter::prepare(std::string_view series, int64_t segment, Link li
 void PageWriter::add(Summary summary) {
   assert(is_cube(*schema_) || summary.segment < block_end_);
   assert(is_cube(*schema_) || page_.summaries.empty() ||
-         page_.summaries.back().segment < summary.segment);
+         page_.summaries.back().segment <= summary.segment);
   entries_ += summary.entries.size();
   if (summary.histogram) buckets_ += summary.histogram->buckets.size();
   page_.summaries.push_back(std::move(summary));

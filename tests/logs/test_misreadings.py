@@ -61,6 +61,10 @@ def test_peek_sees_that_a_table_has_no_header(storyboard, time):
     assert product.query(Path("dataset"), "--quantile=0.5")[0]["total"] == 4
     Path("in.csv").write_text("time,path,2024\n" + rows)
     assert "--no-header" not in storyboard("peek in.csv").stdout
+    Path("in.txt").write_text("country,2020,2021\nFR,5,6\n")
+    assert "--no-header" not in storyboard("peek in.txt").stdout
+    Path("in.txt").write_text("ga:date\tga:users\n20240301\t5\n")
+    assert "CSV, with tabs" in storyboard("peek in.txt").stdout
 
 
 def test_a_line_behind_a_prefix_is_refused(logs):
@@ -164,6 +168,9 @@ def test_what_a_load_balancer_writes_beside_its_logs_is_passed_over(storyboard):
         assert "passed over 2 files" in storyboard(f"{command} {mode}").stderr
         assert stats() == (1, 0.048, 0.048)
     assert "application load balancer" in storyboard("peek in").stdout
+    Path("in/health_check_log.log").write_text(ALB.replace("0.048", "1"))
+    storyboard(f"{command} --overwrite")
+    assert stats() == (2, 0.048, 1)
 
 
 @pytest.mark.parametrize(("module", "name"), [(lzma, "xz"), (bz2, "bzip2")])

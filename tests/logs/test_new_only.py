@@ -307,7 +307,8 @@ def test_a_cube_says_that_it_does_not_know_its_first_files(storyboard):
         ('{"time":17', 0),
         ('{"tags":[]', 0),
         ('{"time":1,"id":"a"}', 0),
-        ('[{"time":1,"id":"a"},{"ti', 0),
+        ('[{"time":1,"id":"a"},{"tags":[1]', 0),
+        ('{"Records":[{"time":1,"id":"a"}', 0),
         ('{"time":1,"id":"a"}{"time":2,"id":"b"}{"ti', 2),
         ("time,i", 0),
     ],
@@ -362,6 +363,17 @@ def test_pipes_that_overlap_give_each_line_once_or_say_that_they_may_not(storybo
     assert "overlap" not in pipe(3500, 3600)
     assert_has(rows(0, 3600))
     assert "the first 10 lines of standard input may overlap" in pipe(3590, 3700)
+    assert "If it overlaps an earlier input" in pipe(500, 700)
+    assert "overlap" not in pipe(5000, 5300)
+    assert "Lines that are in both count twice" in pipe(4900, 5400)
+
+
+def test_a_copy_that_ends_inside_a_character_is_a_copy(take, assert_has):
+    text = (HEADER + rows(0, 3)).encode("utf-16")
+    Path("in/a").write_bytes(text)
+    Path("in/b").write_bytes(text[:-3])
+    take()
+    assert_has(rows(0, 3))
 
 
 def test_a_file_that_has_lost_its_first_lines_is_new_with_a_note(take, assert_has):

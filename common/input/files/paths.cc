@@ -126,14 +126,16 @@ std::vector<std::string> find_files(std::span<const std::string> inputs, FileTre
   return std::move(finder.found);
 }
 
-std::string remove_balancer_files(const idl::Shaping& shaping, std::vector<std::string>& paths) {
+std::string remove_balancer_files(std::span<const std::string> inputs, const idl::Shaping& shaping,
+                                  std::vector<std::string>& paths) {
   const bool is_described = !shaping.log_format.empty() || !shaping.pattern.empty();
   const auto is_input = [&](const std::string& path) {
     const std::string name = path.substr(path.rfind('/') + 1);
     if (name.starts_with("ELB") && name.ends_with("LogTestFile")) return false;
-    const bool is_other_log = name.starts_with("conn_log") || name.starts_with("health_check_log");
-    return !is_other_log || is_described || paths.size() == 1 ||
-           !(name.ends_with(".log.gz") || name.ends_with(".log"));
+    if (is_described || !(name.starts_with("conn_log") || name.starts_with("health_check_log")))
+      return true;
+    return name.find("_elasticloadbalancing_") == kNotFound &&
+           (!name.ends_with(".log.gz") || std::ranges::count(inputs, path) > 0);
   };
   const auto others = std::ranges::stable_partition(paths, is_input);
   if (others.empty()) return "";

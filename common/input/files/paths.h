@@ -23,10 +23,11 @@ constexpr size_t kMostFiles = 1'000'000;
 std::vector<std::string> find_files(std::span<const std::string> inputs, FileTree& files,
                                     bool may_be_empty = false);
 
-/// Takes out of `paths` what AWS's load balancers write beside their access logs, and returns the
-/// note on that, or "". A connection log stays if it is the only file or `shaping` describes its
+/// Takes out of `paths`, which `inputs` stand for, what AWS's load balancers write beside their
+/// access logs. Returns the note on that, or "". Their other logs stay if `shaping` describes the
 /// lines.
-std::string remove_balancer_files(const idl::Shaping& shaping, std::vector<std::string>& paths);
+std::string remove_balancer_files(std::span<const std::string> inputs, const idl::Shaping& shaping,
+                                  std::vector<std::string>& paths);
 
 /// Shows `visit` each path in turn, while `files` gets the next ones ready to be opened.
 void for_each_file(std::span<const std::string> paths, FileTree& files,

@@ -11,7 +11,8 @@
 namespace storyboard {
 
 std::optional<Overlap> find_overlap(const Source& source, const idl::ScanTask& whole,
-                                    std::span<const idl::TakenFile* const> earlier) {
+                                    std::span<const idl::TakenFile* const> earlier,
+                                    bool reads_all) {
   // A line that comes so often says nothing of where a file ended, and each look at it costs.
   constexpr int kMostProbes = 256;
   const idl::Layout& layout = whole.layout;
@@ -20,19 +21,18 @@ std::optional<Overlap> find_overlap(const Source& source, const idl::ScanTask& w
   for (const idl::TakenFile* const file : earlier) {
     if (!file->__isset.last_line) continue;
     by_last_line[file->last_line].push_back(file);
-    reach = std::max(reach, file->bytes);
+    reach = reads_all ? INT64_MAX : std::max(reach, file->bytes);
   }
 
   std::optional<Overlap> found;
   std::vector<const idl::TakenFile*> met;
   int probes = 0;
   const auto consider = [&](const idl::TakenFile* file, int64_t offset, int64_t lines) {
-    if (offset >= file->bytes) return;
     const bool is_short = offset - whole.start < kTailBytes;
     if (!is_short && (++probes > kMostProbes ||
                       probe(source, layout, offset).value_or(Probe()).tail != file->tail))
       return;
-    found = {offset, lines, !is_short && std::ranges::count(met, file) == 0};
+    found = {offset, lines, !is_short && std::ranges::count(met, file) == 0, offset >= file->bytes};
     if (!is_short) met.push_back(file);
   };
   TextWindow window(source, as_it_is(layout), whole.start);

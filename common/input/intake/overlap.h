@@ -17,11 +17,13 @@ struct Overlap {
   /// Whether the kTailBytes before that end are the same too, there and nowhere else in the text.
   /// An overlap that is shorter than that rests on one line, which may be the same by chance.
   bool is_certain = false;
+  /// Whether they are more than that file had, so that some of them are new.
+  bool starts_earlier = false;
 };
 
-/// The longest overlap of a verbatim text with any of the `earlier` files. Reads no more of the
-/// text than the longest of those has.
+/// The longest overlap of a verbatim text with any of the `earlier` files. Unless it `reads_all`,
+/// it reads no more of the text than the longest of those has.
 std::optional<Overlap> find_overlap(const Source& source, const idl::ScanTask& whole,
-                                    std::span<const idl::TakenFile* const> earlier);
+                                    std::span<const idl::TakenFile* const> earlier, bool reads_all);
 
 }  // namespace storyboard

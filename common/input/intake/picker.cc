@@ -202,7 +202,9 @@ TextSpan Picker::text_of(Candidate& candidate) const {
 bool Picker::is_start_of(Candidate& shorter, const idl::Layout& longer) {
   const idl::Layout& layout = shorter.file.whole.layout;
   if (!format_of(layout).is_text) return layout.stamp == longer.stamp;
-  const int64_t length = text_of(shorter).bytes;
+  // A text in another encoding may end in part of a character, which has become some other byte.
+  const TextSpan text = text_of(shorter);
+  const int64_t length = text.bytes - (text.ends_inside_line && !layout.encoding.empty() ? 1 : 0);
   const auto theirs = probe(*reopen(longer), longer, length);
   return theirs && theirs->tail == probe(*reopen(layout), layout, length).value_or(Probe()).tail;
 }
@@ -297,17 +299,19 @@ void Picker::settle_overlap(InspectedFile& file,
                             std::span<const idl::TakenFile* const> gone) const {
   const idl::Layout& layout = file.whole.layout;
   if (gone.empty() || !file.is_splittable || !layout.version.empty()) return;
-  const std::optional<Overlap> overlap = find_overlap(*reopen(layout), file.whole, gone);
+  const bool of_pipe = is_pipe(layout.path);
+  const std::optional<Overlap> overlap = find_overlap(*reopen(layout), file.whole, gone, of_pipe);
   const bool has_times = !request_->views[0].time_column.empty();
-  if (!overlap || !(overlap->is_certain || (is_pipe(layout.path) && has_times))) return;
-  const bool skips =
-      overlap->is_certain && is_pipe(layout.path) && layout.format != idl::Format::W3C;
+  if (!overlap || !(overlap->is_certain || (of_pipe && has_times))) return;
+  const bool skips = overlap->is_certain && !overlap->starts_earlier && of_pipe &&
+                     layout.format != idl::Format::W3C;
   file.notes.push_back(
-      fmt::format("the first {} of {} {} the end of an input that the dataset has had, and {}",
+      fmt::format("the first {} of {} {} the end of an input that the dataset has had{}",
                   format_count(overlap->lines, "line"),
                   layout.path == kStandardInput ? "standard input" : printable(layout.path),
                   overlap->is_certain ? "overlap" : "may overlap",
-                  skips ? "were passed over" : "then count twice; --replace corrects their range"));
+                  skips ? ", and were passed over"
+                        : ". Lines that are in both count twice; --replace corrects their range"));
   if (!skips) return;
   file.passed_over.known = overlap->lines;
   file.first_line += overlap->lines;

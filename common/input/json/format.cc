@@ -102,21 +102,20 @@ std::vector<std::string> find_wrapper(const InputFormat::Request& request,
   return has_none ? arrays[0].keys : std::vector<std::string>();
 }
 
-/// Whether records that are inside an array still lack the bracket that ends the file.
-bool is_left_open(const Source& source, const idl::ScanTask& whole) {
-  if (!is_verbatim(whole.layout) || !is_in_array(source, whole)) return false;
-  const int64_t length = std::min(source.size(), kTailBytes);
-  std::string end = source.read_string(source.size() - length, length);
-  std::erase_if(end, [](char byte) { return kJsonSpace.find(byte) != std::string_view::npos; });
-  return !end.ends_with(whole.layout.wrapper.empty() ? ']' : '}');
+/// An array is taken only whole. Until its last bracket has come, all its records wait.
+void wait_for_array(const Source& source, InspectedFile& file) {
+  JsonRecords text(source, file.whole);
+  for (std::vector<JsonRecords::Record> records; text.next(records);) continue;
+  file.is_empty = text.is_cut_short();
+  if (file.is_empty) file.passed_over.waiting = std::max<int64_t>(text.place().lines, 1);
 }
 
 void inspect_json(const InputFormat::Request& request, InspectedFile& file) {
   idl::Layout& layout = file.whole.layout;
   layout.wrapper = find_wrapper(request, file.whole);
   if (!layout.wrapper.empty()) layout.format = idl::Format::JSON;
-  file.is_empty = layout.waits && layout.format == idl::Format::JSON &&
-                  is_left_open(request.source, file.whole);
+  if (layout.waits && layout.format == idl::Format::JSON && is_in_array(request.source, file.whole))
+    wait_for_array(request.source, file);
   if (file.is_empty) return;
   JsonRecords text(request.source, file.whole);
   JsonFields fields({});

@@ -106,7 +106,8 @@ size_t JsonRecords::take(std::string_view text, std::vector<Record>& records) {
 void JsonRecords::finish(std::string_view rest) {
   const bool is_enclosed = in_array_ || open_wrappers_ > 0;
   if (layout_->waits && !is_enclosed) return RecordCutter::finish(rest);
-  if (!rest.empty() || is_enclosed)
+  is_cut_short_ = !rest.empty() || is_enclosed;
+  if (is_cut_short_)
     fail(place().lines, "the JSON is cut short, or a quote or bracket is never closed");
 }
 

@@ -19,6 +19,10 @@ class JsonRecords final : public RecordCutter {
   JsonRecords(const Source& source, const idl::ScanTask& split, StreamOptions stream = {})
       : RecordCutter(source, split, stream), layout_(&split.layout) {}
 
+  /// Whether the text has ended inside an array or a wrapper, or inside a record that does not
+  /// wait.
+  bool is_cut_short() const { return is_cut_short_; }
+
  private:
   size_t take(std::string_view text, std::vector<Record>& records) override;
   void finish(std::string_view rest) override;
@@ -30,6 +34,7 @@ class JsonRecords final : public RecordCutter {
 
   const idl::Layout* layout_;
   bool in_array_ = false;
+  bool is_cut_short_ = false;
   size_t open_wrappers_ = 0;
   bool has_array_ = false;  // the wrapper at the top, so far
 };

@@ -18,7 +18,7 @@ struct Directive {
   std::string_view letters;
   const char* name;
   Shape shape = Shape::kWord;
-  bool (*looks_right)(std::string_view) = nullptr;
+  ValueTest* looks_right = nullptr;
 };
 
 /// Apache has no names for them, so those of the combined format have its columns'.

@@ -1,5 +1,6 @@
 #include "common/input/logs/apache_time.h"
 
+#include <absl/strings/ascii.h>
 #include <absl/strings/str_replace.h>
 
 #include <algorithm>
@@ -58,6 +59,15 @@ bool completes_time(std::string_view format, const LineTemplate& line) {
                               [&](char part) { return earlier.contains(part); });
 }
 
+/// As "%FT%TZ" and "%T +0900" have. A pattern would pass over it as any other text.
+bool has_literal_zone(std::string_view format) {
+  for (size_t at = 0; at < format.size(); at += format[at] == '%' ? 2 : 1) {
+    if (absl::ascii_isdigit(format[at]) || (absl::ascii_isupper(format[at]) && format[at] != 'T'))
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 void add_apache_time(std::string_view format, LineTemplate& line) {
@@ -84,6 +94,7 @@ void settle_apache_times(LineTemplate& line) {
     if (format == "%1" || format == "%1.%f") format = "epoch-s";
     if (format == "%2") format = "epoch-ms";
     if (format == "%3") format = "epoch-us";
+    if (has_literal_zone(format)) format.clear();
     try {
       static_cast<void>(TimeParser("UTC", format));
     } catch (const UsageError&) {

@@ -27,7 +27,7 @@ void list(std::map<std::string, Variable>& listed, std::initializer_list<const c
 ColumnTraits timer_in(const char* unit) { return {.unit = unit, .minus_one_is_missing = true}; }
 
 /// A common log ends after the bytes. Apache can put the virtual host first, in Debian with its
-/// port. Without a port, only an IP address after it shows which of the two is the client.
+/// port. Without a port, only an IP address shows which of the two is the client.
 std::vector<LineTemplate> combined() {
   std::map<std::string, Variable> listed = {
       {"ident", {.name = "", .shape = Shape::kWord, .looks_right = is_ident}},
@@ -43,7 +43,8 @@ std::vector<LineTemplate> combined() {
   const std::string rest = R"( $ident $user [$time] "$request" $status $bytes "$referer" "$agent")";
   std::vector<LineTemplate> lines;
   for (const bool allows_more : {false, true}) {
-    for (const char* const start : {"$vhost:$port $client", "$client", "$vhost $client_ip"})
+    for (const char* const start :
+         {"$vhost:$port $client", "$client", "$vhost $client_ip", "$client_ip $vhost"})
       lines.emplace_back(fixed(start + rest, listed, Shape::kAny, Escapes::kBackslash))
           .allows_more = allows_more;
   }
@@ -128,7 +129,7 @@ std::string_view client_of(std::string_view origin) {
   return origin.substr(origin.find_last_of(" >") + 1);
 }
 
-bool ends_in_client(std::string_view origin) {
+bool ends_in_client(std::string_view origin, std::string_view /*before*/) {
   return client_of(origin).find(':') != kNotFound && is_address(client_of(origin));
 }
 

@@ -56,6 +56,9 @@ Parts target_parts();
 /// NAME_ip and NAME_port.
 Parts address_parts(const std::string& name);
 
+/// Is given a value, and the line before it.
+using ValueTest = bool(std::string_view value, std::string_view before);
+
 struct Variable {
   /// Of its column; empty if it is none.
   std::string name;
@@ -63,10 +66,10 @@ struct Variable {
   ColumnTraits traits = {};
   Parts parts = {};
   /// If set, a value of the right shape has to pass this test too.
-  bool (*looks_right)(std::string_view) = nullptr;
+  ValueTest* looks_right = nullptr;
   /// Whether a client chooses its value, which may then hold whatever separates the fields.
   bool is_sent = false;
-  /// If set, a separator that its value does not have.
+  /// If set, a separator that its value has only before a space, with which no field starts.
   char lacks = 0;
   bool dash_is_zero = false;
   /// Whether its value is the sum of a list; see values/number_list.h.

@@ -111,11 +111,14 @@ bool is_line_of(std::string_view line) {
     return absl::ascii_isalnum(byte) || std::string_view("_.-/@#").find(byte) != kNotFound;
   };
   int pairs = 0;
+  std::string_view first_key;
   const auto count = [&](const Pair& pair) {
     const bool is_first = pair.key.begin() <= line.begin() + 1;
-    // Tab-separated times and URLs have colons too.
+    if (is_first) first_key = pair.key;
+    // Tab-separated times, URLs and names such as ga:date and ga:users have colons too.
     const bool is_value = std::is_same_v<Kind, Ltsv> &&
-                          (absl::ascii_isdigit(pair.key[0]) || pair.value.starts_with("//"));
+                          (absl::ascii_isdigit(pair.key[0]) || pair.value.starts_with("//") ||
+                           (!is_first && pair.key == first_key));
     pairs += pair.value.empty() || is_value ? 0 : 1;
     return !is_first ||
            (pair.has_sign && (line[0] == '"' || std::ranges::all_of(pair.key, in_key)));

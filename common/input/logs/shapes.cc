@@ -21,6 +21,11 @@ bool is_ipv6(std::string_view value) {
          (value.find("::") != kNotFound || std::ranges::count(value, ':') >= 6);
 }
 
+bool ends_in_ip_address(std::string_view text) {
+  text = trimmed(text);
+  return is_ip_address(text.substr(text.rfind(' ') + 1));
+}
+
 /// Whether the variable's own bytes show where it is, so that its neighbours cannot shift past it.
 bool is_anchor(const Field& field) {
   const Shape shape = field.variable.shape;
@@ -36,7 +41,8 @@ void narrow_between_spaces(std::span<Field> neighbours) {
     auto& [variable, after] = neighbours[index];
     const bool is_loose = variable.shape == Shape::kHeader ||
                           (variable.shape == Shape::kAny && !after.starts_with(' '));
-    if (is_loose && std::exchange(is_taken, true)) variable.shape = Shape::kList;
+    if (is_loose && std::exchange(is_taken, true))
+      variable.shape = variable.name.ends_with("referer") ? Shape::kWord : Shape::kList;
   }
 }
 
@@ -52,22 +58,26 @@ void narrow_between(char separator, std::span<Field> neighbours) {
 
 }  // namespace
 
-bool is_address(std::string_view value) {
+bool is_address(std::string_view value, std::string_view /*before*/) {
   const size_t colon = value.find(':');
   return colon == kNotFound || value.starts_with("unix:") ||
          has_only(value.substr(colon + 1), "0123456789") || is_ipv6(value);
 }
 
-bool is_ip_address(std::string_view value) {
+bool is_ip_address(std::string_view value, std::string_view /*before*/) {
   if (value.size() < 3) return false;
   return (std::ranges::count(value, '.') == 3 && has_only(value, "0123456789.")) || is_ipv6(value);
 }
 
-bool is_ident(std::string_view value) { return !is_ip_address(value); }
+bool is_ident(std::string_view value, std::string_view before) {
+  return !is_ip_address(value) || ends_in_ip_address(before);
+}
 
-bool is_login(std::string_view value) {
-  return value.size() < 3 ||
-         !(value.starts_with("- ") || value.ends_with(" -") || value.find(" - ") != kNotFound);
+bool is_login(std::string_view value, std::string_view /*before*/) {
+  if (value.size() < 3) return true;
+  const size_t dash = value.find(" - ");
+  return !value.starts_with("- ") && !value.ends_with(" -") &&
+         (dash == kNotFound || !ends_in_ip_address(value.substr(0, dash)));
 }
 
 Variable header_variable(std::string column, std::string_view header) {
@@ -88,7 +98,7 @@ void narrow_shapes(LineTemplate& line) {
                          shape == Shape::kRequest || shape == Shape::kList;
     if (is_open && after.starts_with('"'))
       variable.shape = is_escaped ? Shape::kQuoted : Shape::kText;
-    if (has_tabs && is_escaped) variable.lacks = '\t';
+    if (has_tabs && is_escaped && shape != Shape::kTime) variable.lacks = '\t';
   }
   for (size_t first = 0; first + 1 < fields.size();) {
     const std::string& separator = fields[first].after;

@@ -81,7 +81,8 @@ class TemplateSyntax final : public LineSyntax {
 
   Fit split(std::string_view line, std::span<std::string_view> values) override {
     size_t count = match(line);
-    if (count == 0 || is_shifted(line)) count = match_padded(line, count);
+    if (count == 0 || (has_met_space_ && is_shifted(line, count)))
+      count = match_padded(line, count);
     if (count == 0) return refuse(line, farthest_.offset, expected());
     size_t parted = kNotFound;
     for (size_t i = 0; i < wanted_.size(); ++i) {
@@ -123,11 +124,13 @@ class TemplateSyntax final : public LineSyntax {
   /// The fields that the line has, or 0 if it does not fit.
   size_t match(std::string_view line) {
     farthest_ = {0, kNotFound};
+    has_met_space_ = false;
     if (!line.starts_with(line_.opening)) return 0;
     size_t index = 0;
     size_t from = steps_[0].begin = line_.opening.size();
     for (int retries = 0; retries <= kMostRetries;) {
       Step& step = steps_[index];
+      has_met_space_ |= step.begin < line.size() && line[step.begin] == ' ';
       step.end = find_end(step, line, from);
       if (step.end == kNotFound) {
         if (from == step.begin) note(step.begin, index);
@@ -159,19 +162,27 @@ class TemplateSyntax final : public LineSyntax {
   static bool is_plausible(const Step& step, std::string_view line) {
     const Variable& variable = *step.variable;
     const std::string_view value(line.data() + step.begin, step.end - step.begin);
-    return (variable.looks_right == nullptr || variable.looks_right(value)) &&
-           (variable.lacks == 0 || value.find(variable.lacks) == kNotFound);
+    for (size_t at = 0;
+         variable.lacks != 0 && (at = value.find(variable.lacks, at)) != kNotFound;) {
+      if (!value.substr(++at).starts_with(' ')) return false;
+    }
+    return variable.looks_right == nullptr ||
+           variable.looks_right(value, line.substr(0, step.begin));
   }
 
-  /// Whether a line that fits may do so only because padding was read as empty fields, and the
-  /// words that are left over as part of the last one.
-  bool is_shifted(std::string_view line) const {
-    const Step& last = steps_.back();
-    const auto is_empty_word = [](const Step& step) {
-      return step.begin == step.end && step.after.starts_with(' ');
-    };
-    return last.after.empty() && last.variable->shape == Shape::kAny &&
-           line.find(' ', last.begin) < last.end && std::ranges::any_of(steps_, is_empty_word);
+  /// Whether a line that fits may do so only because its padding was read as fields. A number is
+  /// never empty, and a request starts with no space. Any other word may be empty, but then the
+  /// last field has no words left over.
+  bool is_shifted(std::string_view line, size_t count) const {
+    const Step& last = steps_[count - 1];
+    const bool has_more = last.after.empty() && last.variable->shape == Shape::kAny &&
+                          line.find(' ', last.begin) < last.end;
+    return std::ranges::any_of(std::span(steps_).first(count), [&](const Step& step) {
+      const Shape shape = step.variable->shape;
+      return line.substr(step.begin).starts_with(' ') &&
+             (shape == Shape::kNumber || shape == Shape::kRequest || shape == Shape::kText ||
+              (has_more && step.begin == step.end));
+    });
   }
 
   /// Matches the line as if each run of spaces were one. If it does not fit like that, the steps
@@ -231,7 +242,7 @@ class TemplateSyntax final : public LineSyntax {
         const size_t protocol = line.find(" HTTP/", step.begin);
         if (protocol == kNotFound) return find_after(step, line, from, last);
         from = std::max(from, protocol + 1);
-        last = find_byte(line, protocol + 1, ' ');
+        last = end_of_run<in_number>(line, protocol + 6);
         break;
       }
       case Shape::kTime: {
@@ -307,6 +318,7 @@ class TemplateSyntax final : public LineSyntax {
   std::vector<Step> steps_;
   std::vector<LineTemplate::Column> wanted_;
   std::vector<std::string_view> parts_;
+  bool has_met_space_ = false;  // where a value of the line at hand might start
   // The last line that had padding, without that, and where each of its bytes was.
   std::string squeezed_;
   std::vector<size_t> offsets_;
