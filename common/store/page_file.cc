@@ -100,7 +100,12 @@ void PageFile::load_index(const idl::StoredFile& expected) {
   int64_t pieces = 0;
   for (ByteReader in(index); !in.done();) {
     const uint64_t head = in.varint();
-    if (head % 2 == 1) series_.push_back({std::string(in.string()), {}});
+    if (head % 2 == 1) {
+      const std::string_view key = in.string();
+      if (!series_.empty() && key <= series_.back().key)
+        throw DamagedData("the series of its index are out of order");
+      series_.push_back({std::string(key), {}});
+    }
     const PageRef page{read_page_info(in), offset, static_cast<int64_t>(head / 2),
                        checksums.fixed64()};
     weight += page.info.total;

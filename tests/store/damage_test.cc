@@ -133,6 +133,24 @@ TEST_P(Damage, ALaterFormatIsNotCalledDamage) {
   EXPECT_FALSE(has(message, "damaged"));
 }
 
+// Series are looked up by bisection, which would pass over some without a word.
+TEST(DamagedIndex, SeriesOutOfOrderAreRefusedThoughTheChecksumFits) {
+  MemoryFileSystem files;
+  files.make_directory("data");
+  PageFileWriter out(files.create("data/run"));
+  for (const char* series : {"east", "west"}) out.add({series, {}, "page"});
+  idl::StoredFile stored = out.finish();
+  std::string bytes = files.read("data/run");
+  bytes.replace(bytes.find("west"), 4, "best");
+  const uint64_t length = ByteReader(std::string_view(bytes).substr(bytes.size() - 16)).fixed64();
+  bytes.resize(bytes.size() - 8);
+  stored.checksum = static_cast<int64_t>(checksum(bytes.substr(bytes.size() - 8 - length)));
+  put_fixed64(bytes, stored.checksum);
+  files.write("data/run", bytes);
+  EXPECT_TRUE(has(message_of<DamagedData>([&] { PageFile(files.open("data/run"), "run", stored); }),
+                  "run is damaged: the series of its index are out of order"));
+}
+
 INSTANTIATE_TEST_SUITE_P(Store, Damage,
                          testing::Values(idl::Measure::QUANTILES, idl::Measure::FREQUENCIES));
 
