@@ -56,7 +56,7 @@ class Producer {
   }
 
   ArrowSchema* field(const char* name, const char* format,
-                     std::vector<ArrowSchema*> children = {}) {
+                     const std::vector<ArrowSchema*>& children = {}) {
     return keep<ArrowSchema>(
         {{format, name, nullptr, 0, std::ssize(children), keep(children), nullptr,
           [](ArrowSchema* own) { own->release = nullptr; }, nullptr}});

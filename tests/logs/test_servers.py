@@ -213,9 +213,10 @@ def test_nginx(logs, storyboard, free_address, tmp_path):
 
 def test_apache(logs, storyboard, free_address, tmp_path):
     address = free_address()
+    names = ("mpm_event", "authz_core", "authz_user", "authn_core", "authn_anon", "auth_basic")
     modules = "".join(
         f"LoadModule {name}_module /usr/lib/apache2/modules/mod_{name}.so\n"
-        for name in "mpm_event authz_core authz_user authn_core authn_anon auth_basic ssl".split()
+        for name in (*names, "ssl")
     )
     formats = APACHE_FORMATS | {"listed": r"\t".join(APACHE_COLUMNS)}
     Path("apache.conf").write_text(

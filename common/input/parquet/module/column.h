@@ -1,5 +1,7 @@
 #pragma once
 
+// Without arrow::Table's definition, clang-tidy takes its declaration for one of storyboard::Table.
+#include <arrow/table.h>
 #include <parquet/column_reader.h>
 
 #include <memory>
