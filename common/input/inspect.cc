@@ -80,13 +80,13 @@ void count_empty(const Source& source, InspectedFile& file) {
   const idl::Layout& layout = file.whole.layout;
   TextWindow window(source, layout, file.whole.start);
   const std::span<char> start = window.peek(kPieceBytes);
-  const bool is_blank =
-      std::string_view(start.data(), start.size()).find_first_not_of(" \t\r\n") == kNotFound;
-  const TextSpan text = measure_text(source, layout);
   idl::OtherLines& lines = file.passed_over;
   if (layout.waits && layout.format == idl::Format::JSON) {
+    const bool is_blank =
+        std::string_view(start.data(), start.size()).find_first_not_of(" \t\r\n") == kNotFound;
     if (lines.waiting == 0 && !is_blank) lines.waiting = 1;
   } else {
+    const TextSpan text = measure_text(source, layout);
     lines.waiting = layout.waits && text.ends_inside_line && !start.empty() ? 1 : 0;
     lines.blank = start.empty() ? 0 : text.lines() - lines.waiting;
   }

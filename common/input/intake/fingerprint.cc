@@ -108,13 +108,4 @@ std::optional<Probe> probe(const Source& source, const idl::Layout& layout, int6
   return found;
 }
 
-int64_t count_lines(const Source& source, const idl::ScanTask& whole) {
-  const InputFormat& format = format_of(whole.layout);
-  if (format.splits == InputFormat::Splits::kAnyByte)
-    return measure_text(source, whole.layout).lines();
-  const auto reader = format.open({source, whole, {}});
-  while (reader->next() != nullptr) continue;
-  return reader->place().lines + reader->place().other_lines.waiting;
-}
-
 }  // namespace storyboard

@@ -51,7 +51,4 @@ struct Probe {
 /// Nothing if the text ends before the offset. A compressed file is decompressed up to there.
 std::optional<Probe> probe(const Source& source, const idl::Layout& layout, int64_t offset);
 
-/// The lines of a file, or its records if its format has no lines. Reads all of a text.
-int64_t count_lines(const Source& source, const idl::ScanTask& whole);
-
 }  // namespace storyboard

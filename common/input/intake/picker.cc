@@ -199,6 +199,16 @@ TextSpan Picker::text_of(Candidate& candidate) const {
   return *candidate.text;
 }
 
+int64_t Picker::lines_of(Candidate& candidate) const {
+  const idl::ScanTask& whole = candidate.file.whole;
+  const InputFormat& format = format_of(whole.layout);
+  if (format.splits == InputFormat::Splits::kAnyByte) return text_of(candidate).lines();
+  const auto source = reopen(whole.layout);
+  const auto reader = format.open({*source, whole, {}});
+  while (reader->next() != nullptr) continue;
+  return reader->place().lines + reader->place().other_lines.waiting;
+}
+
 bool Picker::is_start_of(Candidate& shorter, const idl::Layout& longer) {
   const idl::Layout& layout = shorter.file.whole.layout;
   if (!format_of(layout).is_text) return layout.stamp == longer.stamp;
@@ -244,7 +254,7 @@ void Picker::settle_copy(Candidate& candidate) {
           "that and passed over. If it is none, append it without --new-only",
           printable(layout.path)));
     }
-    return make_copy(file, known, count_lines(*reopen(layout), file.whole));
+    return make_copy(file, known, lines_of(candidate));
   }
 }
 
@@ -329,7 +339,7 @@ InspectedInput Picker::finish() && {
   for (Candidate& candidate : candidates_) {
     InspectedFile& file = candidate.file;
     if (candidate.is_dropped) {
-      picked_.passed_over.other_lines.known += count_lines(*reopen(file.whole.layout), file.whole);
+      picked_.passed_over.other_lines.known += lines_of(candidate);
       continue;
     }
     if (file.taking && !file.taking->is_copy) settle_start(candidate, claimed);

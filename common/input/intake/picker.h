@@ -78,6 +78,8 @@ class Picker {
   /// Nothing if no input has what was taken of that file.
   std::optional<bool> is_start_of(Candidate& shorter, size_t known);
   TextSpan text_of(Candidate& candidate) const;
+  /// Its lines, or its records if its format has no lines.
+  int64_t lines_of(Candidate& candidate) const;
   bool is_start_of(Candidate& shorter, const idl::Layout& longer);
   void drop_copies();
   /// Lets it go on from the longest of its starts that no other file has `claimed`.
