@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cassert>
 #include <deque>
 #include <functional>
@@ -10,6 +11,7 @@
 #include <map>
 #include <mutex>
 #include <thread>
+#include <utility>
 
 #include "common/base/text.h"
 #include "common/s3/client.h"
@@ -27,20 +29,24 @@ std::string fetch(const ListedObject& object, int64_t begin, int64_t end) {
   request.headers = {fmt::format("range: bytes={}-{}", begin, end - 1)};
   request.most_bytes = end - begin;
   const bool is_input = !object.version.empty();
+  // A process has one endpoint, so what one request learns of its store holds for the rest.
+  static std::atomic<bool> wants_bare_etags = false;
+  bool is_bare = is_input && wants_bare_etags;
   request.expected = {416};
   if (is_input) {
-    request.headers.push_back(if_match(object.version, false));
+    request.headers.push_back(if_match(object.version, is_bare));
     request.expected = {404, 412, 416};
   }
   WebReply reply = send(request);
-  if (reply.status == 412) {
-    // The reply's own ETag shows whether the store has heeded the condition in this form.
+  if (reply.status == 412 && !std::exchange(is_bare, true)) {
     request.headers.back() = if_match(object.version, true);
     reply = send(request);
-    if (if_match(reply.header("etag"), true) != request.headers.back()) reply.status = 412;
   }
-  const bool fits =
-      reply.status < 300 && size_of(reply) == object.bytes && std::ssize(reply.body) == end - begin;
+  // The reply's own ETag shows whether the store has heeded a condition without quotes.
+  const bool fits = reply.status < 300 && size_of(reply) == object.bytes &&
+                    std::ssize(reply.body) == end - begin &&
+                    (!is_bare || if_match(reply.header("etag"), true) == request.headers.back());
+  if (fits && is_bare) wants_bare_etags = true;
   if (is_input && !fits) {
     throw UnsettledInput(
         fmt::format("{} was replaced or removed while it was read", printable(object.path)));

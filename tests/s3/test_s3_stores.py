@@ -35,6 +35,18 @@ def test_a_store_that_takes_etags_only_without_quotes(storyboard, store, proxy, 
     assert batches.counts(f"{place}/data") == {1: 10, 2: 10, 3: 10}
 
 
+def test_later_reads_from_such_a_store_leave_out_the_quotes(
+    storyboard, store, proxy, place, batches
+):
+    store.put(f"{place}/in.csv", batches.text(1) + batches.text(1).partition(b"\n")[2] * 30_000)
+    proxy.meddle = refusing_quotes
+    storyboard("ingest", f"{place}/in.csv", "-o", "data", *batches.options)
+    tags = [each.headers["if-match"] for each in proxy.requests if "if-match" in each.headers]
+    quoted = sum(tag.startswith('"') for tag in tags)
+    assert 0 < quoted < len(tags) - quoted  # The first few are sent at the same time.
+    assert batches.counts("data") == {1: 300_010}
+
+
 @pytest.mark.parametrize(
     ("status", "fault"), [(412, "even when the ETag matches"), (200, "does not heed If-Match")]
 )
