@@ -16,7 +16,7 @@ packages_for() {
     python) echo python3 python3-venv ca-certificates git openssl time ;;
     node) command -v npm >/dev/null || echo npm ;;
     browser) command -v chromium >/dev/null || echo chromium ;;
-    logs) echo nginx apache2-bin haproxy logrotate ;;
+    logs) echo nginx libnginx-mod-stream apache2-bin haproxy logrotate ;;
     slurm) echo slurmctld slurmd slurm-client munge ;;
     spark) command -v java >/dev/null || echo openjdk-17-jre-headless procps ;;
     package) echo dpkg-dev file ;;

@@ -29,6 +29,13 @@ NGINX_FORMATS = {
     "$status $request_time $upstream_response_time",
     "bare": "$http_x_forwarded_for $upstream_addr $http_user_agent $sent_http_content_type $host",
 }
+SESSION = "$remote_addr [$time_local] $protocol $status $bytes_sent $bytes_received $session_time"
+#: The examples for nginx's stream module.
+STREAM_FORMATS = {
+    "basic": SESSION,
+    "proxy": f'{SESSION} "$upstream_addr" "$upstream_bytes_sent" "$upstream_bytes_received" '
+    '"$upstream_connect_time"',
+}
 
 COMMON = r"%h %l %u %t \"%r\" %>s"
 COMBINED = COMMON + r" %b \"%{Referer}i\" \"%{User-agent}i\""
@@ -209,6 +216,27 @@ def test_nginx(logs, storyboard, free_address, tmp_path):
         }
         check_each_field(logs, storyboard, name, own, f"--log-format={directives[name]}")
     check_times(logs, "main", began, "time_local", f"--log-format={directives['main']}")
+
+
+def test_nginx_streams(logs, storyboard, free_address, tmp_path):
+    address, backend = free_address(), free_address()
+    names = re.findall(r"\$(\w+)", STREAM_FORMATS["proxy"])
+    formats = STREAM_FORMATS | {"listed": r"\t".join(f"${name}" for name in names)}
+    Path("nginx.conf").write_text(
+        f"""load_module /usr/lib/nginx/modules/ngx_stream_module.so;
+        daemon off; master_process off; pid {tmp_path}/pid; events {{}}
+        stream {{ {"".join(f"log_format {name} '{text}';" for name, text in formats.items())}
+          server {{ listen {backend}; return ok; }}
+          server {{ listen {address}; proxy_pass {backend};
+            {"".join(f"access_log {tmp_path}/{name} {name};" for name in formats)} }} }}"""
+    )
+    with running(address, "/usr/sbin/nginx", "-e", "stderr", "-c", tmp_path / "nginx.conf"):
+        wait_for(ask(address), *formats)
+    values = listed_values("listed", names)
+    assert set(values["upstream_addr"]) == {backend}
+    for name, text in STREAM_FORMATS.items():
+        own = {column: values[column] for column in re.findall(r"\$(\w+)", text)}
+        check_each_field(logs, storyboard, name, own, f"--log-format={text}")
 
 
 def test_apache(logs, storyboard, free_address, tmp_path):
