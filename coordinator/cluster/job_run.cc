@@ -1,8 +1,8 @@
 #include "coordinator/cluster/job_run.h"
 
-#include <cassert>
-
 #include <fmt/core.h>
+
+#include <cassert>
 
 #include "common/job/task_context.h"
 

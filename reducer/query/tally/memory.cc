@@ -1,9 +1,9 @@
 #include "reducer/query/tally/memory.h"
 
-#include <cassert>
-
 #include <fmt/core.h>
 #include <malloc.h>
+
+#include <cassert>
 
 namespace storyboard {
 namespace {
