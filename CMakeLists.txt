@@ -9,7 +9,7 @@ if(NOT THRIFT_COMPILER)
                       "  sudo apt install ${packages}")
 endif()
 
-project(Storyboard VERSION 0.2.0 LANGUAGES CXX)
+project(Storyboard VERSION 0.3.0 LANGUAGES CXX)
 
 option(STORYBOARD_TESTS "Build the tests and the benchmarks' tools" ON)
 option(STORYBOARD_PARQUET "Build what needs Apache Arrow: Parquet, and AWS's profiles and roles" ON)

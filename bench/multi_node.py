@@ -16,7 +16,7 @@ from bench.report import megabytes, print_table, save_json
 
 WORKERS = (1, 2, 4, 8)
 OPTIONS = ("--quantiles=value", *speed.INTERVALS)
-STAGES = ("scan", "gather", "plan", "draft", "build", "commit")
+STAGES = ("scan", "gather", "plan", "draft", "build", "choose", "route", "commit")
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,11 @@ from tempfile import TemporaryDirectory
 from bench import files, product, servers, speed, workloads
 from bench.cluster import ingest_cost
 from bench.report import print_table
+from bench.rollups import SERIES
 
 BLOCK = 1024
 SPANS = {"a week": 2016, "a year": 105_120}
+ON_THE_REDUCER = ("check", "resume", "choose", "commit")
 ENDS = ("scan_done", "gather_done", "draft_done", "build_done", "coordinator_busy")
 
 
@@ -23,10 +25,10 @@ def stages_of(cluster: servers.Cluster, source: Path, *options: str) -> product.
     return stages
 
 
-def _row(name: str, stages: product.Json) -> list[str]:
+def _row(name: str, stages: product.Json, chained: tuple[str, ...] = ()) -> list[str]:
+    """`chained` are the stages on workers of which only one task can run at a time."""
     cpu = {stage: cost["cpu_ms"] / 1000 for stage, cost in stages.items()}
-    chained = "balance" if "balance" in cpu else "build"
-    alone = sum(cpu[stage] for stage in ("check", "plan", chained, "commit"))
+    alone = sum(cpu.get(stage, 0) for stage in (*ON_THE_REDUCER, *chained))
     by_stage = ", ".join(f"{stage} {seconds:.2f}" for stage, seconds in cpu.items())
     return [name, by_stage, f"{alone:.2f} s", f"{alone / sum(cpu.values()):.1%}"]
 
@@ -70,16 +72,19 @@ def main() -> None:
         cluster = servers.Cluster(nodes, Path(directory), product.CACHE)
         cluster.start(2)
         of_numbers = stages_of(cluster, numbers, "--quantiles=ms", *speed.SEGMENTS)
+        of_items = stages_of(cluster, items, "--frequencies=url", *speed.SEGMENTS)
+        of_series = stages_of(cluster, files.fleet_file(), "--quantiles=ms", *SERIES)
         rows = [
-            _row("one block of ms", of_numbers),
-            _row(
-                "one block of url", stages_of(cluster, items, "--frequencies=url", *speed.SEGMENTS)
-            ),
+            _row("one block of ms", of_numbers, ("plan", "build")),
+            _row("one block of url", of_items, ("plan", "build")),
+            _row("fleet in 4,800 series", of_series),
         ]
         for copies in (1, 10):
             events = speed.workload_file("events", copies)
             of_cube = stages_of(cluster, events, "--quantiles=value", *speed.CUBE)
-            rows.append(_row(f"a cube of {10 * copies} million events", of_cube))
+            rows.append(
+                _row(f"a cube of {10 * copies} million events", of_cube, ("plan", "balance"))
+            )
     print_table("What has to run in sequence", ["job", "CPU seconds", "in sequence", "share"], rows)
 
     size = numbers.stat().st_size

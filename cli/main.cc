@@ -4,10 +4,10 @@
 #include <array>
 #include <csignal>
 #include <new>
-
 #include <vector>
 
 #include "cli/commands/commands.h"
+#include "cli/options/command_line.h"
 #include "cli/output/terminal.h"
 #include "common/base/errors.h"
 #include "common/base/text.h"
@@ -22,7 +22,7 @@ constexpr int kWrongUsage = 2;
 
 struct Command {
   std::string_view name;
-  int (*run)(Arguments);
+  void (*run)(Arguments);
   std::string_view purpose;
 };
 
@@ -61,21 +61,17 @@ Inputs and datasets may be s3://BUCKET/PREFIX, with the settings of the AWS comm
 )";
 }
 
-int dispatch(std::vector<std::string> arguments, std::string& help_command) {
+void dispatch(std::vector<std::string> arguments, std::string& help_command) {
   if (arguments.empty()) {
     print_note(overview());
-    return kWrongUsage;
+    throw Exit{kWrongUsage};
   }
   if (arguments[0] == "help" && arguments.size() > 1) arguments = {arguments[1], "--help"};
   const std::string& name = arguments[0];
-  if (name == "--help" || name == "-h" || name == "help") {
-    print_result(overview());
-    return 0;
-  }
+  if (name == "--help" || name == "-h" || name == "help") return print_result(overview());
   if (name == "--version") {
-    print_result(
+    return print_result(
         fmt::format("storyboard {} (dataset format {})\n", STORYBOARD_VERSION, kFormatVersion));
-    return 0;
   }
   std::vector<std::string> names;
   for (const Command& command : kCommands) {
@@ -91,7 +87,10 @@ int dispatch(std::vector<std::string> arguments, std::string& help_command) {
 int run(std::vector<std::string> arguments) {
   std::string help_command = "storyboard --help";
   try {
-    return dispatch(std::move(arguments), help_command);
+    dispatch(std::move(arguments), help_command);
+    return 0;
+  } catch (const Exit& exit) {
+    return exit.status;
   } catch (const UsageError& error) {
     print_note(fmt::format("storyboard: {}\nSee '{}'.\n", error.what(), help_command));
     return kWrongUsage;

@@ -8,13 +8,11 @@
 #include "common/input/account.h"
 #include "common/input/files/paths.h"
 #include "common/input/files/tables.h"
-#include "common/input/frame/frame.h"
 #include "common/input/intake/picker.h"
 #include "common/input/shaping/rules.h"
 #include "common/input/values/quantity.h"
 #include "common/input/values/zone.h"
 #include "common/job/base.h"
-#include "common/job/job.h"
 
 namespace storyboard {
 namespace {
@@ -112,8 +110,7 @@ InspectedInput inspect_all(const idl::Job& job, std::span<const Schema> views,
       request.usual_format = file.format;
   }
   // A frame that comes again is told by its records alone.
-  const bool are_files = dynamic_cast<Frame*>(&files) == nullptr;
-  if (are_files && (job.mode == idl::WriteMode::APPEND || !job.base.taken.empty())) {
+  if (!files.is_frame() && (job.mode == idl::WriteMode::APPEND || !job.base.taken.empty())) {
     using Known = Picker::Known;
     const bool takes_all = job.allow_duplicate || job.mode != idl::WriteMode::APPEND;
     const Known otherwise = takes_all ? Known::kTake : Known::kRefuse;

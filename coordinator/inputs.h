@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "common/input/inspect.h"
 
 namespace storyboard {

@@ -114,8 +114,7 @@ idl::IngestReport LocalEngine::run_from_base(const idl::Job& given) {
   }
   const TaskOutput checked = run_check(new_context());
   if (needs_base(job_)) job_ = with_base(job_, checked.result.base);
-  if (auto* const frame = dynamic_cast<Frame*>(inputs_); frame != nullptr && frame_rows_ < 0)
-    take_frame(*frame);
+  if (inputs_->is_frame() && frame_rows_ < 0) take_frame(static_cast<Frame&>(*inputs_));
   for (int retries = 0;; ++retries) {
     // A file that has been renamed or truncated gives an IoError. So may Commit, after it is done.
     const auto may_retry = [&] {

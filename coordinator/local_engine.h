@@ -7,12 +7,10 @@
 #include <functional>
 #include <map>
 #include <mutex>
-#include <optional>
 
 #include "common/input/frame/frame.h"
 #include "common/job/task_context.h"
 #include "common/store/file_system.h"
-#include "common/store/schema.h"
 #include "coordinator/task_graph.h"
 
 namespace storyboard {

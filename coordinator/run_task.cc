@@ -1,6 +1,7 @@
 #include "coordinator/run_task.h"
 
 #include "common/job/job.h"
+#include "common/store/grain.h"
 #include "reducer/tasks.h"
 #include "worker/tasks.h"
 
@@ -12,7 +13,11 @@ TaskOutput run_stage(const idl::Stage& stage, const TaskContext& context) {
   if (stage.__isset.check) return run_check(context);
   if (stage.__isset.scan) return run_scan(stage.scan, context);
   if (stage.__isset.gather) return run_gather(stage.gather, context);
-  if (stage.__isset.plan) return run_plan(context);
+  if (stage.__isset.route) return run_route(stage.route, context);
+  if (stage.__isset.resume) return run_resume(stage.resume, context);
+  if (stage.__isset.choose) return run_choose(stage.choose, context);
+  if (stage.__isset.blocks) return run_blocks(stage.blocks, context);
+  if (stage.__isset.plan) return run_plan(stage.plan, context);
   if (stage.__isset.draft) return run_draft(context);
   if (stage.__isset.build) return run_build(stage.build, context);
   if (stage.__isset.cube_plan) return run_cube_plan(stage.cube_plan, context);
@@ -31,6 +36,10 @@ TaskOutput run_task(const idl::Task& task, const TaskContext& context) {
   TaskContext of_view = context;
   of_view.view = task.view;
   of_view.schema = schema_of(context.job, task.view, task.__isset.sizing ? &task.sizing : nullptr);
+  if (task.__isset.coarse) {
+    of_view.coarse = &task.coarse;
+    of_view.schema = schema_of(task.coarse.view, of_view.schema);
+  }
   return run_stage(task.stage, of_view);
 }
 

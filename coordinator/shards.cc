@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "common/base/units.h"
 #include "common/job/job.h"
 
 namespace storyboard {
@@ -15,16 +16,16 @@ struct Cut {
   SegmentKey key;
   bool inside_block = false;
 
-  /// If so, of that block.
+  /// The bytes of the block that it cuts, if it does.
   int64_t block_bytes = 0;
 };
 
 /// Each shard reads up to an extent too much from each split, so there should not be many more
 /// shards than a split has extents. Tasks stream their shards, which can be of any size.
-int64_t shard_bytes(const idl::Tuning& tuning, int64_t total, int64_t extents) {
+int64_t shard_bytes(const idl::Tuning& tuning, int64_t total, int64_t extents, int64_t least) {
   if (tuning.shard_bytes > 0) return tuning.shard_bytes;
   const int64_t shards = kShardsPerTask * tuning.parallelism;
-  return std::max(std::clamp(total / shards, kMiB, 32 * kMiB), total / std::max(shards, extents));
+  return std::max(std::clamp(total / shards, least, 32 * kMiB), total / std::max(shards, extents));
 }
 
 /// `sizes` has, for some segments with records, the bytes from there up to about the next. A block
@@ -40,7 +41,8 @@ std::vector<Cut> find_cuts(const Schema& schema, const std::map<SegmentKey, int6
     const SegmentKey block = block_start(schema, first->first);
     auto end = first;
     int64_t bytes = 0;
-    for (; end != sizes.end() && same_block(schema, block, end->first); ++end) bytes += end->second;
+    for (; end != sizes.end() && block_start(schema, end->first) == block; ++end)
+      bytes += end->second;
 
     if (open + bytes > target) {
       cut_before_block(block);
@@ -65,18 +67,18 @@ std::vector<Cut> find_cuts(const Schema& schema, const std::map<SegmentKey, int6
   return cuts;
 }
 
-/// Gives each shard the extents of a split that it may have records in.
-void share_out(const ScanTracker::Scanned& scan, size_t view, std::span<Shard> shards) {
+/// Gives each shard the extents of an output that it may have records in.
+void share_out(const SortedOutput& output, std::span<Shard> shards) {
   const auto before = [](const idl::SegmentKey& left, const idl::SegmentKey& right) {
     return std::tie(left.series, left.segment) < std::tie(right.series, right.segment);
   };
-  const std::vector<idl::Extent>& extents = scan.result.views[view].extents;
+  const std::span<const idl::Extent> extents = output.extents;
   if (extents.empty()) return;
   auto shard = std::ranges::partition_point(shards, [&](const Shard& each) {
     return each.range.__isset.stop && !before(extents.front().first, each.range.stop);
   });
   for (; shard != shards.end(); ++shard) {
-    const idl::GatherTask& range = shard->range;
+    const idl::ShardTask& range = shard->range;
     const auto first = std::ranges::partition_point(extents, [&](const idl::Extent& extent) {
       return range.__isset.start && before(extent.last, range.start);
     });
@@ -85,9 +87,7 @@ void share_out(const ScanTracker::Scanned& scan, size_t view, std::span<Shard> s
       return !range.__isset.stop || before(extent.first, range.stop);
     });
     if (first >= end) continue;
-    idl::BlobRange& input = shard->inputs.emplace_back();
-    input.task = scan.task;
-    input.output = static_cast<int32_t>(1 + view);
+    idl::BlobRange& input = shard->inputs.emplace_back(output.blob);
     input.start = first->start;
     input.stop = std::prev(end)->stop;
   }
@@ -95,14 +95,14 @@ void share_out(const ScanTracker::Scanned& scan, size_t view, std::span<Shard> s
 
 }  // namespace
 
-std::vector<Shard> cut_shards(const idl::Job& job, size_t view,
-                              std::span<const ScanTracker::Scanned> scans) {
+std::vector<Shard> cut_shards(const idl::Job& job, std::span<const SortedOutput> outputs,
+                              int64_t least_bytes) {
   std::map<SegmentKey, int64_t> sizes;
   int64_t total = 0;
   int64_t extents = 0;
-  for (const auto& [task, result, line] : scans) {
-    extents = std::max(extents, std::ssize(result.views[view].extents));
-    for (const idl::Extent& extent : result.views[view].extents) {
+  for (const SortedOutput& output : outputs) {
+    extents = std::max(extents, std::ssize(output.extents));
+    for (const idl::Extent& extent : output.extents) {
       sizes[from_idl(extent.first)] += extent.stop - extent.start;
       total += extent.stop - extent.start;
     }
@@ -110,7 +110,7 @@ std::vector<Shard> cut_shards(const idl::Job& job, size_t view,
   // Fragments take longer than a whole block, and gain nothing if each thread has several blocks.
   const int64_t share = total / job.tuning.parallelism;
   const std::vector<Cut> cuts =
-      find_cuts(job.schema, sizes, shard_bytes(job.tuning, total, extents),
+      find_cuts(job.schema, sizes, shard_bytes(job.tuning, total, extents, least_bytes),
                 job.tuning.shard_bytes > 0 ? 0 : share / 2);
 
   std::vector<Shard> shards;
@@ -127,7 +127,7 @@ std::vector<Shard> cut_shards(const idl::Job& job, size_t view,
       shard.is_drafted |= cuts[next].block_bytes > share;
     }
   }
-  for (const ScanTracker::Scanned& scan : scans) share_out(scan, view, shards);
+  for (const SortedOutput& output : outputs) share_out(output, shards);
   std::erase_if(shards, [](const Shard& shard) { return shard.inputs.empty(); });
   return shards;
 }

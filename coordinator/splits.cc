@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "common/input/format.h"
-#include "common/summary/entry.h"
 #include "coordinator/inputs.h"
 
 namespace storyboard {

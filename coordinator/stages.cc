@@ -5,14 +5,13 @@
 #include "common/base/checksum.h"
 #include "common/base/text.h"
 #include "common/job/base.h"
+#include "common/job/job.h"
+#include "common/job/task_context.h"
 #include "common/store/schema.h"
 #include "common/summary/cube/balancer.h"
-#include "coordinator/shards.h"
 
 namespace storyboard {
 namespace {
-
-using Inputs = std::vector<idl::BlobRange>;
 
 /// What is handed on is large and the work is sequential anyway, so one Balance task takes the
 /// cells of many shards, and one Build task their drafts, unless the size of shards was asked for.
@@ -20,67 +19,46 @@ size_t shards_per_hand_off(const idl::Job& job) { return job.tuning.shard_bytes 
 
 constexpr size_t kMostFilesCompared = 10'000;
 
-idl::BlobRange output_of(int32_t task, size_t output) {
-  idl::BlobRange range;
-  range.task = task;
-  range.output = static_cast<int32_t>(output);
-  return range;
-}
-
-template <typename Task>
-idl::Stage stage_of(void (idl::Stage::*set)(const Task&), const Task& task) {
-  idl::Stage stage;
-  (stage.*set)(task);
-  return stage;
-}
-
-/// For the blocks of the first shard, with the other fragments of its last one.
-idl::BlobRange add_plan(std::span<const Shard> shards, std::span<const int32_t> gathers,
-                        AddTask add) {
-  Inputs samples = {output_of(gathers[0], 1)};
-  for (size_t index = 0; shards[index].hands_on; ++index)
-    samples.push_back(output_of(gathers[index + 1], 1));
-  return output_of(add(stage_of(&idl::Stage::__set_plan, {}), std::move(samples)), 0);
-}
-
-/// Returns Commit's inputs.
-Inputs add_interval_stages(const idl::Job& job, std::span<const Shard> shards,
-                           std::span<const int32_t> gathers, idl::ViewCommit& commit, AddTask add) {
-  Inputs pages;
-  Inputs states;
-  // Of the block at hand.
-  idl::BlobRange plan;
-  Inputs fragments;
-  const auto segments_of = [&](size_t index) {
-    idl::BlobRange sorted = output_of(gathers[index], 0);
-    if (!shards[index].is_drafted) return sorted;
-    return output_of(add(stage_of(&idl::Stage::__set_draft, {}), {sorted, plan}), 0);
-  };
-  for (size_t index = 0; index < shards.size(); ++index) {
-    idl::BuildTask build;
-    build.continues = shards[index].continues;
-    if (!build.continues) plan = add_plan(shards.subspan(index), gathers.subspan(index), add);
-    Inputs inputs = {segments_of(index),
-                     build.continues ? output_of(fragments.back().task, 1) : plan};
-    const size_t most = shards[index].is_drafted ? shards_per_hand_off(job) : 1;
-    for (; shards[index].hands_on && inputs.size() - 1 < most; ++build.further_shards)
-      inputs.push_back(segments_of(++index));
-    build.hands_on = shards[index].hands_on;
-    if (!build.hands_on)
-      std::ranges::copy(std::exchange(fragments, {}), std::back_inserter(inputs));
-    const int32_t id = add(stage_of(&idl::Stage::__set_build, build), std::move(inputs));
-    (build.hands_on ? fragments : pages).push_back(output_of(id, 0));
-    if (!build.hands_on) states.push_back(output_of(id, 2));
+/// Lays out a block that is cut into these fragments, and returns the Build task that ends it.
+/// `saved` is the output of Resume, if there is one.
+int32_t add_fragments(const idl::Job& job, std::span<Shard> shards, const Inputs& saved,
+                      const ViewTasks& add) {
+  Inputs segments;
+  Inputs samples;
+  for (Shard& shard : shards) {
+    const int32_t gather = add(&idl::Stage::__set_gather, shard.range, std::move(shard.inputs));
+    segments.push_back(output_of(gather, 0));
+    samples.push_back(output_of(gather, 1));
   }
-  commit.summaries = static_cast<int32_t>(pages.size());
-  commit.states = static_cast<int32_t>(states.size());
-  pages.insert(pages.end(), states.begin(), states.end());
-  return pages;
+  idl::PlanTask plan;
+  plan.block = shards[0].range.stop;
+  samples.insert(samples.end(), saved.begin(), saved.end());
+  idl::BlobRange chains = output_of(add(&idl::Stage::__set_plan, plan, std::move(samples)), 0);
+  const size_t width = shards[0].is_drafted ? shards_per_hand_off(job) : 1;
+  for (idl::BlobRange& sorted :
+       shards[0].is_drafted ? std::span(segments) : std::span<idl::BlobRange>())
+    sorted = output_of(add(&idl::Stage::__set_draft, {}, {sorted, chains}), 0);
+
+  Inputs earlier_pages;
+  for (size_t first = 0;; first += width) {
+    const auto own = std::span(segments).subspan(first, std::min(width, shards.size() - first));
+    idl::BuildTask build;
+    build.continues = first > 0;
+    build.hands_on = first + width < shards.size();
+    build.further_shards = static_cast<int32_t>(own.size() - 1);
+    Inputs inputs(own.begin(), own.end());
+    inputs.insert(inputs.begin() + kHandedOnInput, chains);
+    if (!build.hands_on) inputs.insert(inputs.end(), earlier_pages.begin(), earlier_pages.end());
+    const int32_t id = add(&idl::Stage::__set_build, build, std::move(inputs));
+    if (!build.hands_on) return id;
+    earlier_pages.push_back(output_of(id, 0));
+    chains = output_of(id, 1);
+  }
 }
 
 /// Replaces the profiles in `cells` with pages, and returns the blob of the groups' bounds.
 idl::BlobRange add_balancing(const idl::Job& job, const idl::BlobRange& tracking, Inputs& cells,
-                             AddTask add) {
+                             const ViewTasks& add) {
   std::optional<idl::BlobRange> errors;
   size_t width = shards_per_hand_off(job);
   // One task that has every cell makes all rounds.
@@ -97,7 +75,7 @@ idl::BlobRange add_balancing(const idl::Job& job, const idl::BlobRange& tracking
       Inputs inputs = {tracking};
       if (errors) inputs.push_back(*errors);
       inputs.insert(inputs.end(), span.begin(), span.end());
-      const int32_t id = add(stage_of(&idl::Stage::__set_balance, balance), std::move(inputs));
+      const int32_t id = add(&idl::Stage::__set_balance, balance, std::move(inputs));
       next.push_back(output_of(id, 0));
       errors = output_of(id, 1);
     }
@@ -113,47 +91,33 @@ int64_t draw_of(const idl::Job& job, const idl::Content& records) {
   return static_cast<int64_t>(checksum(facts, job.schema.seed));
 }
 
-Inputs add_cube_stages(const idl::Job& job, const idl::ScanTotals& totals,
-                       std::span<const int32_t> gathers, idl::ViewCommit& commit, AddTask add) {
-  if (gathers.empty()) return {};
+BuiltView add_cube_stages(const idl::Job& job, const idl::ViewCommit& commit,
+                          std::span<Shard> shards, const ViewTasks& add) {
+  if (shards.empty()) return {};
+  std::vector<int32_t> gathers;
   Inputs statistics;
-  for (const int32_t gather : gathers) {
+  for (Shard& shard : shards) {
+    shard.range.total_weight = commit.scan.weight;
+    const int32_t gather = add(&idl::Stage::__set_gather, shard.range, std::move(shard.inputs));
+    gathers.push_back(gather);
     statistics.insert(statistics.end(), {output_of(gather, 1), output_of(gather, 2)});
   }
   idl::CubePlanTask task;
-  task.total_weight = totals.weight;
+  task.total_weight = commit.scan.weight;
   if (!is_balanced(job.schema)) task.__set_draw(draw_of(job, commit.contents.at(0)));
   idl::CubeBuildTask build;
   build.draw = task.draw;
-  const int32_t plan = add(stage_of(&idl::Stage::__set_cube_plan, task), std::move(statistics));
+  const int32_t plan = add(&idl::Stage::__set_cube_plan, task, std::move(statistics));
 
   Inputs pages;
   for (size_t shard = 0; shard < gathers.size(); ++shard) {
     Inputs inputs = {output_of(gathers[shard], 0), output_of(plan, 2 + shard), output_of(plan, 0)};
-    pages.push_back(
-        output_of(add(stage_of(&idl::Stage::__set_cube_build, build), std::move(inputs)), 0));
+    pages.push_back(output_of(add(&idl::Stage::__set_cube_build, build, std::move(inputs)), 0));
   }
   Inputs indexes = {output_of(plan, 1)};
   if (is_balanced(job.schema))
     indexes.push_back(add_balancing(job, output_of(plan, 0), pages, add));
-  commit.summaries = static_cast<int32_t>(pages.size());
-  commit.indexes = static_cast<int32_t>(indexes.size());
-  pages.insert(pages.end(), indexes.begin(), indexes.end());
-  return pages;
-}
-
-idl::BlobRange add_bad_rows(const ScanTracker& scans, AddTask add) {
-  idl::BadRowsTask task;
-  Inputs inputs;
-  for (size_t split = 0; split < scans.splits().size(); ++split) {
-    const ScanTracker::Scanned& scanned = scans.confirmed()[split];
-    if (scanned.result.rows.bad == 0) continue;
-    idl::Origin& origin = task.origins.emplace_back();
-    origin.path = scans.splits()[split].task.layout.path;
-    origin.line = scanned.line;
-    inputs.push_back(output_of(scanned.task, 0));
-  }
-  return output_of(add(stage_of(&idl::Stage::__set_bad_rows, task), std::move(inputs)), 0);
+  return {std::move(pages), std::move(indexes), {}, {}};
 }
 
 /// A dataset knows each earlier ingest only as a whole. One that is read again with further files
@@ -181,49 +145,102 @@ std::vector<idl::Content> contents_of(const idl::Job& job, size_t view, const Sc
   return contents;
 }
 
+/// Adds a measure to a commit, or without its prefix states to a size trial.
+void add_to_commit(const PendingView& view, bool with_states, idl::CommitTask& commit,
+                   Inputs& inputs) {
+  idl::ViewCommit& task = commit.views.emplace_back(view.task);
+  const auto count = [&](const Inputs& blobs) {
+    inputs.insert(inputs.end(), blobs.begin(), blobs.end());
+    return static_cast<int32_t>(blobs.size());
+  };
+  for (const auto& [number, built] : view.built) {
+    idl::BlobCounts& counts = task.built[number];
+    counts.summaries = count(built.summaries);
+    counts.indexes = count(built.indexes);
+    counts.states = with_states ? count(built.states) : 0;
+  }
+}
+
 }  // namespace
 
-PendingView add_summaries(const idl::Job& job, size_t view, const Schema& schema,
-                          const ScanTracker& scans, AddTask add) {
-  const idl::ScanTotals& totals = scans.totals(view);
-  std::vector<Shard> shards = cut_shards(job, view, scans.confirmed());
-  std::vector<int32_t> gathers;
-  for (Shard& shard : shards) {
-    shard.range.total_weight = totals.weight;
-    gathers.push_back(
-        add(stage_of(&idl::Stage::__set_gather, shard.range), std::move(shard.inputs)));
+idl::BlobRange output_of(int32_t task, size_t output) {
+  idl::BlobRange range;
+  range.task = task;
+  range.output = static_cast<int32_t>(output);
+  return range;
+}
+
+BuiltView add_blocks(const idl::Job& job, std::vector<Shard> shards, const ViewTasks& add) {
+  idl::ResumeTask resume;
+  for (const Shard& shard : shards) {
+    if (!shard.continues) resume.starts.push_back(shard.range.start);
   }
-  idl::ViewCommit commit;
-  commit.view = static_cast<int32_t>(view);
-  commit.scan = totals;
-  commit.contents = contents_of(job, view, scans);
-  Inputs inputs = is_cube(schema) ? add_cube_stages(job, totals, gathers, commit, add)
-                                  : add_interval_stages(job, shards, gathers, commit, add);
-  return {std::move(commit), std::move(inputs)};
+  const bool resumes = has_dataset(job) && !shards.empty();
+  const int32_t resumed = resumes ? add(&idl::Stage::__set_resume, resume, {}) : 0;
+
+  BuiltView built;
+  for (std::span<Shard> rest = shards; !rest.empty();) {
+    const Inputs saved = resumes ? Inputs{output_of(resumed, built.states.size())} : Inputs();
+    const size_t count = std::ranges::find(rest, false, &Shard::hands_on) + 1 - rest.begin();
+    Inputs& inputs = rest[0].inputs;
+    if (count == 1) inputs.insert(inputs.end(), saved.begin(), saved.end());
+    const int32_t id = count == 1 ? add(&idl::Stage::__set_blocks, rest[0].range, std::move(inputs))
+                                  : add_fragments(job, rest.first(count), saved, add);
+    built.summaries.push_back(output_of(id, 0));
+    built.states.push_back(output_of(id, 2));
+    built.listings.push_back(output_of(id, 3));
+    rest = rest.subspan(count);
+  }
+  return built;
+}
+
+PendingView add_summaries(const idl::Job& job, const ScanTracker& scans, const ViewTasks& add) {
+  const int32_t view = add.model.view;
+  std::vector<SortedOutput> outputs;
+  for (const ScanTracker::Scanned& scan : scans.confirmed())
+    outputs.push_back({output_of(scan.task, 1 + view), scan.result.views[view].extents});
+  std::vector<Shard> shards = cut_shards(job, outputs, kMiB);
+
+  PendingView pending;
+  pending.task.view = view;
+  if (add.model.__isset.sizing) pending.task.__set_sizing(add.model.sizing);
+  pending.task.scan = scans.totals(view);
+  pending.task.contents = contents_of(job, view, scans);
+  pending.built[kFinestView] = is_cube(job.schema) ? add_cube_stages(job, pending.task, shards, add)
+                                                   : add_blocks(job, std::move(shards), add);
+  return pending;
 }
 
 void add_size_trial(std::span<const PendingView* const> views, AddTask add) {
   idl::CommitTask trial;
   Inputs inputs;
-  for (const PendingView* const view : views) {
-    trial.views.emplace_back(view->task).states = 0;
-    inputs.insert(inputs.end(), view->inputs.begin(), view->inputs.end() - view->task.states);
-  }
-  add(stage_of(&idl::Stage::__set_size_trial, trial), std::move(inputs));
+  for (const PendingView* const view : views) add_to_commit(*view, false, trial, inputs);
+  ViewTasks{add}(&idl::Stage::__set_size_trial, trial, std::move(inputs));
 }
 
-void add_commit(const idl::Job& job, const ScanTracker& scans,
-                std::span<const PendingView* const> views, AddTask add) {
+idl::BlobRange add_bad_rows(const ScanTracker& scans, const ViewTasks& add) {
+  idl::BadRowsTask task;
+  Inputs inputs;
+  for (size_t split = 0; split < scans.splits().size(); ++split) {
+    const ScanTracker::Scanned& scanned = scans.confirmed()[split];
+    if (scanned.result.rows.bad == 0) continue;
+    idl::Origin& origin = task.origins.emplace_back();
+    origin.path = scans.splits()[split].task.layout.path;
+    origin.line = scanned.line;
+    inputs.push_back(output_of(scanned.task, 0));
+  }
+  return output_of(add(&idl::Stage::__set_bad_rows, task, std::move(inputs)), 0);
+}
+
+void add_commit(const ScanTracker& scans, std::span<const PendingView* const> views,
+                const std::optional<idl::BlobRange>& bad_rows, AddTask add) {
   idl::CommitTask commit;
   commit.takings = scans.takings();
   Inputs inputs;
-  for (const PendingView* const view : views) {
-    commit.views.push_back(view->task);
-    inputs.insert(inputs.end(), view->inputs.begin(), view->inputs.end());
-  }
+  for (const PendingView* const view : views) add_to_commit(*view, true, commit, inputs);
   // The rows that a commit leaves out are safe before it is made.
-  if (!job.bad_rows_file.empty()) inputs.push_back(add_bad_rows(scans, add));
-  add(stage_of(&idl::Stage::__set_commit, commit), std::move(inputs));
+  if (bad_rows) inputs.push_back(*bad_rows);
+  ViewTasks{add}(&idl::Stage::__set_commit, commit, std::move(inputs));
 }
 
 }  // namespace storyboard

@@ -1,18 +1,13 @@
 #include "coordinator/task_graph.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cassert>
 #include <utility>
 
 #include "common/base/checksum.h"
-#include "common/base/errors.h"
-#include "common/base/text.h"
 #include "common/base/wire.h"
 #include "common/input/account.h"
 #include "common/job/base.h"
-#include "common/job/file_stamp.h"
 #include "common/job/job.h"
 
 namespace storyboard {
@@ -31,24 +26,24 @@ TaskGraph::TaskGraph(idl::Job job, CutInput input)
     if (searches) view.search.emplace(schema, !job_.rollups.empty());
     view.schema = std::move(schema);
   }
-  idl::Stage check;
-  check.__set_check({});
-  add(std::move(check), {});
+  idl::Task check;
+  check.stage.__set_check({});
+  add(std::move(check));
   for (size_t split = 0; split < scans_.splits().size(); ++split) add_scan(split);
 }
 
 TaskGraph::Kind TaskGraph::kind(int32_t id) const {
   const auto& is = task(id).stage.__isset;
   if (is.scan) return Kind::kScan;
-  if (is.gather || is.draft) return Kind::kGather;
-  return is.build || is.cube_build || is.balance ? Kind::kBuild : Kind::kReducer;
+  if (is.gather || is.draft || is.route) return Kind::kGather;
+  return is.blocks || is.plan || is.build || is.cube_build || is.balance ? Kind::kBuild
+                                                                         : Kind::kReducer;
 }
 
-int32_t TaskGraph::add(idl::Stage stage, std::vector<idl::BlobRange> inputs) {
+int32_t TaskGraph::add(idl::Task task) {
   Node& node = nodes_.emplace_back();
+  node.task = std::move(task);
   node.task.id = static_cast<int32_t>(nodes_.size() - 1);
-  node.task.stage = std::move(stage);
-  node.task.inputs = std::move(inputs);
   for (const idl::BlobRange& input : node.task.inputs) {
     assert(input.task < node.task.id);  // so the graph has no cycle
     ++readers_[{input.task, input.output}];
@@ -60,9 +55,9 @@ int32_t TaskGraph::add(idl::Stage stage, std::vector<idl::BlobRange> inputs) {
 }
 
 void TaskGraph::add_scan(size_t split) {
-  idl::Stage stage;
-  stage.__set_scan(scans_.splits()[split].task);
-  split_of_task_[add(std::move(stage), {})] = split;
+  idl::Task scan;
+  scan.stage.__set_scan(scans_.splits()[split].task);
+  split_of_task_[add(std::move(scan))] = split;
 }
 
 void TaskGraph::update_ready(int32_t id) {
@@ -126,51 +121,69 @@ void TaskGraph::complete(int32_t id, const idl::TaskResult& result) {
       const bool is_rare = tried[i].scan.weight < scans_.totals().weight;
       view.is_settled = view.search.value().accepts(result.footprints.at(i), is_rare);
     }
-    grow();
   }
-  if (!grown_ && scans_.done() && nodes_[kCheckTask].complete) grow();
+  if (awaited_.contains(id)) arrived_[id] = result;
+  const bool is_due = grown_ ? awaited_.contains(id) && arrived_.size() == awaited_.size()
+                             : scans_.done() && nodes_[kCheckTask].complete;
+  if (is_due) grow(std::exchange(arrived_, {}));
 }
 
-void TaskGraph::lay_out(size_t view) {
-  ViewState& state = views_[view];
-  if (state.search) resize(state.schema, state.search->sizing());
-  const auto add_for_view = [&](idl::Stage stage, std::vector<idl::BlobRange> inputs) {
-    idl::Task& task = nodes_[add(std::move(stage), std::move(inputs))].task;
-    task.__set_view(static_cast<int32_t>(view));
-    if (state.search) task.__set_sizing(state.search->sizing());
-    return task.id;
-  };
-  state.pending = add_summaries(job_, view, state.schema, scans_, add_for_view);
-  if (state.search) state.pending.task.__set_sizing(state.search->sizing());
-  state.is_settled = !state.search;
+ViewTasks TaskGraph::tasks_of(size_t view, AddTask add) const {
+  ViewTasks tasks{add};
+  tasks.model.__set_view(static_cast<int32_t>(view));
+  if (views_[view].search) tasks.model.__set_sizing(views_[view].search->sizing());
+  return tasks;
 }
 
-void TaskGraph::grow() {
-  assert(scans_.done());
-  grown_ = true;
-  std::vector<const PendingView*> all;
+bool TaskGraph::lay_out_finest(AddTask add) {
   std::vector<const PendingView*> on_trial;
   for (size_t view = 0; view < views_.size(); ++view) {
-    if (!views_[view].is_settled) lay_out(view);
-    all.push_back(&views_[view].pending);
-    if (!views_[view].is_settled) on_trial.push_back(all.back());
+    ViewState& state = views_[view];
+    if (state.is_settled) continue;
+    if (state.search) resize(state.schema, state.search->sizing());
+    state.pending = add_summaries(job_, scans_, tasks_of(view, add));
+    if (CoarseStages::are_needed(job_, state.pending)) state.coarse.emplace();
+    state.is_settled = !state.search;
+    if (state.search) on_trial.push_back(&state.pending);
   }
-  const auto adder = [this](idl::Stage stage, std::vector<idl::BlobRange> inputs) {
-    return add(std::move(stage), std::move(inputs));
-  };
-  pending_tasks_.reset();
-  if (on_trial.empty()) return add_commit(job_, scans_, all, adder);
-  pending_tasks_.emplace();
-  for (const PendingView* const view : all) {
-    for (const idl::BlobRange& input : view->inputs) pending_tasks_->insert(input.task);
-  }
-  add_size_trial(on_trial, adder);
+  if (!on_trial.empty()) add_size_trial(on_trial, add);
+  return !on_trial.empty();
 }
 
-bool TaskGraph::is_held(int32_t id) const {
-  if (!grown_) return id != kCheckTask;
-  return pending_tasks_ && (split_of_task_.contains(id) || pending_tasks_->contains(id));
+void TaskGraph::grow(const Results& results) {
+  assert(scans_.done());
+  grown_ = true;
+  awaited_.clear();
+  held_.clear();
+  const auto adder = [this](idl::Task task) { return add(std::move(task)); };
+  const bool is_on_trial = lay_out_finest(adder);
+  if (is_on_trial) {
+    awaited_.insert(nodes_.back().task.id);
+    for (const auto& [scan, split] : split_of_task_) held_.insert(scan);
+  } else if (!bad_rows_ && !job_.bad_rows_file.empty()) {
+    bad_rows_ = add_bad_rows(scans_, {adder});
+  }
+  std::vector<const PendingView*> all;
+  for (size_t view = 0; view < views_.size(); ++view) {
+    ViewState& state = views_[view];
+    all.push_back(&state.pending);
+    if (is_on_trial || !state.coarse) continue;
+    const auto next = state.coarse->advance(job_, results, state.pending, tasks_of(view, adder));
+    awaited_.insert(next.begin(), next.end());
+    if (next.empty()) state.coarse.reset();
+  }
+  if (awaited_.empty()) return add_commit(scans_, all, bad_rows_, adder);
+  if (bad_rows_) held_.insert(bad_rows_->task);
+  held_.insert(awaited_.begin(), awaited_.end());
+  for (const PendingView* const view : all) {
+    for (const auto& [number, built] : view->built) {
+      for (const idl::BlobRange& blob : built.summaries) held_.insert(blob.task);
+      for (const idl::BlobRange& blob : built.indexes) held_.insert(blob.task);
+    }
+  }
 }
+
+bool TaskGraph::is_held(int32_t id) const { return grown_ ? held_.contains(id) : id != kCheckTask; }
 
 bool TaskGraph::is_needed(BlobId blob) const {
   const auto readers = readers_.find(blob);
@@ -216,7 +229,8 @@ idl::Progress TaskGraph::progress() const {
   const int64_t earlier = 1 + std::ssize(split_of_task_);
   progress.total = std::ssize(nodes_) - earlier;
   progress.done = results_ - earlier;
-  progress.phase = pending_tasks_ || progress.done + 1 < progress.total ? "building" : "committing";
+  progress.phase =
+      !awaited_.empty() || progress.done + 1 < progress.total ? "building" : "committing";
   return progress;
 }
 

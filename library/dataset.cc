@@ -128,7 +128,7 @@ idl::Answer LocalDataset::ask(const idl::Query& query, const RunOptions& options
                              .threads = threads_of(options),
                              .cancelled = &cancelled};
     auto result = std::async(options.watch ? std::launch::async : std::launch::deferred, [&] {
-      return answer(*state_->latest(), query, state_->cache, limits);
+      return answer(*state_->latest(), query, &state_->cache, limits);
     });
     idl::Progress progress;
     progress.phase = "querying";

@@ -17,7 +17,8 @@ void append_rows(const idl::BadRowsTask& task, const TaskContext& context, Sink&
     const idl::Origin& origin = task.origins[split];
     for (BlobReader in(context.inputs.at(split)); !in.done();) {
       context.check_cancelled();
-      const RejectedRow row = read_rejected(in);
+      RejectedRow row;
+      row.load(in);
       // The reason starts with a quote, which a spreadsheet would take for its own escape.
       const std::string reason =
           row.reason.starts_with('\'') ? "the value " + row.reason : row.reason;

@@ -1,17 +1,11 @@
 #include <fmt/core.h>
 
 #include "common/base/checksum.h"
-#include "common/base/parallel.h"
 #include "common/base/text.h"
 #include "common/base/wire.h"
 #include "common/job/base.h"
-#include "common/measure/quantiles/buckets/options.h"
 #include "common/store/intake.h"
-#include "common/store/rewrite.h"
-#include "reducer/look_alikes.h"
-#include "reducer/open_chains.h"
 #include "reducer/repeats.h"
-#include "reducer/rollup/rollup_list.h"
 #include "reducer/rollup/upkeep.h"
 #include "reducer/tasks.h"
 #include "reducer/view_writer.h"
@@ -72,71 +66,19 @@ bool appends_nothing(const idl::CommitTask& task, const idl::Job& job) {
   return job.mode == idl::WriteMode::APPEND && task.views.at(0).scan.rows.total == 0;
 }
 
-/// Writes the job's records of one measure, and brings its coarse views up to date. `format` is the
-/// dataset's, and rises if the view needs that.
-idl::CommitResult write_view(const ViewWriter& writer, Upkeep& upkeep, uint32_t& format) {
-  auto& [context, transaction, threads, old, view, added] = upkeep;
-  const idl::Job& job = context.job;
-  std::optional<PageFile> states;
-  if (old != nullptr) {
-    view = old->stored();
-    states = old->open_state(context.files);
-    view.runs = rewrite_runs(*old, removed_by(job), transaction);
-  }
-  view.schema = writer.schema();
-  view.rows += writer.task().scan.rows;
-  idl::CommitResult result;
-  OpenChains chains(writer.schema(), revision_of(job), removed_by(job));
-  if (writer.task().scan.weight > 0) {
-    PageFileWriter file = transaction.begin_file();
-    result = writer.write_run(file, [&](const EncodedPage& page) { chains.note(page); });
-    view.runs.emplace_back().file = transaction.end_file(file, "run");
-    added = view.runs.back();
-    if (writer.task().view == 0 && !view.schema.dimensions.empty()) {
-      idl::View alone;
-      alone.schema = view.schema;
-      alone.runs = {*added};
-      result.notes = notes_on_look_alikes(view.schema, transaction.open(alone).runs()[0], old);
-    }
-  }
-  const auto saved = chains.write(states, writer.states(), transaction);
-  view.state = saved.value_or(idl::StoredFile());
-  view.__isset.state = saved.has_value();
-
-  if (old == nullptr && has_dataset(job)) return result;  // it is written only to be counted
-
-  // Format 1 has no buckets, shaping or coarse views, and its release would lose the intake. It is
-  // left only for what was asked for.
-  if (bucket_shift(view.schema) || view.schema.__isset.shaping || job.new_only ||
-      job.mode == idl::WriteMode::ROLLUP)
-    format = kFormatVersion;
-  keep_tiers(upkeep);
-  keep_rollups(upkeep, format > 1);
-  if (view.__isset.rollups || view.__isset.tiers) format = kFormatVersion;
-  const auto grain = &idl::CoarseView::grain;
-  result.changed_rollups = !std::ranges::equal(
-      view.rollups, old != nullptr ? old->stored().rollups : decltype(view.rollups)(), {}, grain,
-      grain);
-  return result;
-}
-
-/// Side by side, since the rollups of a measure with few series keep only one thread busy. `old` is
-/// null for a new dataset.
+/// Writes the files of all measures, and lists them in the manifest. `old` is null for a new
+/// dataset.
 std::vector<idl::CommitResult> write_views(const idl::CommitTask& task, const Dataset* old,
                                            const TaskContext& context, Transaction& transaction,
                                            Manifest& manifest) {
-  const std::vector<ViewWriter> writers = ViewWriter::all_of(task, context);
-  std::vector<idl::CommitResult> results(writers.size());
-  std::vector<uint32_t> formats(writers.size(), manifest.version);
-  manifest.views.resize(writers.size());
-  CoarseThreads threads(context.job.tuning);
-  in_parallel(writers.size(), threads.count, [&](size_t index) {
-    const View* const before =
-        old == nullptr ? nullptr : &old->views().at(writers[index].task().view);
-    Upkeep upkeep{context, transaction, threads, before, manifest.views[index], std::nullopt};
-    results[index] = write_view(writers[index], upkeep, formats[index]);
-  });
-  for (const uint32_t format : formats) manifest.version = std::max(manifest.version, format);
+  std::vector<idl::CommitResult> results;
+  for (const ViewWriter& writer : ViewWriter::all_of(task, context)) {
+    idl::View& view = manifest.views.emplace_back();
+    const View* const before = old == nullptr ? nullptr : &old->views().at(writer.task().view);
+    results.push_back(writer.write(before, transaction, view));
+    if (outgrows_format_1(context.job, view.schema) || view.__isset.rollups || view.__isset.tiers)
+      manifest.version = kFormatVersion;
+  }
   return results;
 }
 
@@ -218,7 +160,6 @@ TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
   const bool changes = old && !is_done;
   if (changes && job.mode == idl::WriteMode::APPEND && !job.allow_duplicate)
     refuse_repeats(task, job, *old, intake);
-  if (changes) check_removed_rollups(job, old->views());
 
   std::vector<idl::CommitResult> results =
       write_views(task, changes ? &*old : nullptr, context, transaction, manifest);

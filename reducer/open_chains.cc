@@ -6,27 +6,6 @@
 #include "common/job/job.h"
 
 namespace storyboard {
-namespace {
-
-template <typename Visit>
-void for_each_page(std::span<const BlobView> blobs, Visit visit) {
-  for (const BlobView& blob : blobs) {
-    for (BlobReader in(blob); !in.done();) visit(read_page(in));
-  }
-}
-
-}  // namespace
-
-std::optional<SavedChain> saved_chain(const std::optional<PageFile>& states, const Schema& schema,
-                                      const SegmentKey& key, SegmentRange removed) {
-  if (!states) return std::nullopt;
-  for (const PageFile::PageRef& page : states->pages_of(key.series)) {
-    const int64_t last = page.info.last_segment;
-    if (block_of(schema, last) == block_of(schema, key.segment) && !removed.contains(last))
-      return chain_from_page(page.info, states->read(page));
-  }
-  return std::nullopt;
-}
 
 void OpenChains::note(const EncodedPage& page) {
   if (page.info.link.chain == revision_) return;

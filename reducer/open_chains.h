@@ -4,23 +4,18 @@
 #include <set>
 #include <span>
 
-#include "common/job/chain.h"
-#include "common/job/frames.h"
+#include "common/job/packets.h"
 #include "common/job/task_context.h"
 #include "common/store/transaction.h"
 
 namespace storyboard {
-
-/// A view's saved chain in the block of `key`, unless its last segment is being `removed`.
-std::optional<SavedChain> saved_chain(const std::optional<PageFile>& states, const Schema& schema,
-                                      const SegmentKey& key, SegmentRange removed);
 
 /// Decides which prefix states a commit saves: those in the block where the dataset's data ends,
 /// and in the one where the job's does, so that a backfill can go on too. Segments that are stored
 /// exactly have no state, so a stray row far in the future does not move that end.
 class OpenChains {
  public:
-  /// For a view whose schema outlives it, in the commit that makes that revision.
+  /// The schema outlives it. The commit makes that `revision`, and removes those segments.
   OpenChains(const Schema& schema, int64_t revision, SegmentRange removed)
       : schema_(&schema), revision_(revision), removed_(removed) {}
 

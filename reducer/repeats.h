@@ -1,6 +1,5 @@
 #pragma once
 
-#include "common/job/task_context.h"
 #include "common/store/dataset.h"
 #include "common/store/transaction.h"
 

@@ -1,4 +1,3 @@
-#include "common/measure/quantiles/buckets/histogram_code.h"
 #include "common/store/manifest.h"
 #include "reducer/tasks.h"
 #include "reducer/view_writer.h"
@@ -12,13 +11,18 @@ class NoSink : public Sink {
   void sync() override {}
 };
 
-void add_buckets(const Schema& schema, std::string_view bytes, idl::Footprint& footprint) {
+void add_annexes(const Schema& schema, std::string_view bytes, idl::Footprint& footprint) {
   Page page = decode_page(schema, bytes);
-  std::erase_if(page.summaries, [](const Summary& summary) { return !summary.histogram; });
-  const int64_t buckets = std::ssize(encode_histograms(page.summaries));
-  for (Summary& summary : page.summaries) summary.histogram.reset();
-  footprint.bucket_bytes += buckets;
-  footprint.bucketed_bytes += buckets + std::ssize(encode_page(schema, page));
+  const int64_t annexes =
+      std::ssize(kind_of(schema).new_entry_code(schema)->put_annexes(page.inexact));
+  Page bare;
+  bare.items = std::move(page.items);
+  for (Summary& summary : page.inexact) {
+    summary.annex.reset();
+    bare.add(std::move(summary));
+  }
+  footprint.annex_bytes += annexes;
+  footprint.annexed_bytes += annexes + std::ssize(encode_page(schema, bare));
 }
 
 idl::Footprint footprint_of(const ViewWriter& writer, const idl::Job& job) {
@@ -26,7 +30,7 @@ idl::Footprint footprint_of(const ViewWriter& writer, const idl::Job& job) {
   PageFileWriter file(std::make_unique<NoSink>());
   const idl::CommitResult result = writer.write_run(file, [&](const EncodedPage& page) {
     footprint.exact &= page.info.segment_error == 0;
-    if (page.info.bucket_shift > 0) add_buckets(writer.schema(), page.bytes, footprint);
+    if (page.info.annex_grade > 0) add_annexes(writer.schema(), page.bytes, footprint);
   });
   footprint.segments = result.segments;
   footprint.entries = result.entries;

@@ -7,7 +7,8 @@ namespace storyboard {
 // The stages that run on the reducer. thrift/task.thrift says what each takes and gives.
 
 TaskOutput run_check(const TaskContext& context);
-TaskOutput run_plan(const TaskContext& context);
+TaskOutput run_resume(const idl::ResumeTask& task, const TaskContext& context);
+TaskOutput run_choose(const idl::ChooseTask& task, const TaskContext& context);
 
 /// Throws an Error that says what is needed if the budget is too small for the cells.
 TaskOutput run_cube_plan(const idl::CubePlanTask& task, const TaskContext& context);

@@ -1,69 +1,170 @@
 #include "reducer/view_writer.h"
 
+#include <algorithm>
+
 #include "common/job/base.h"
 #include "common/job/job.h"
-#include "common/store/ledger.h"
+#include "common/store/grain.h"
+#include "common/store/rewrite.h"
+#include "reducer/look_alikes.h"
+#include "reducer/open_chains.h"
+#include "reducer/rollup/rollup_list.h"
 
 namespace storyboard {
+namespace {
+
+/// The ledger of the records that a downsampling moves out of a view, in the segments of the tier
+/// that they move to. It lets them still be known if they are appended again.
+void add_moved_ledger(const View& from, SegmentRange moved, int64_t tier_scale,
+                      std::vector<LedgerEntry>& ledger) {
+  for (const PageFile& run : from.runs()) {
+    for (const LedgerEntry& entry : read_ledger(run)) {
+      const SegmentRange range = overlap(
+          moved, {entry.first_segment * from.scale(), (entry.last_segment + 1) * from.scale()});
+      if (range.empty()) continue;
+      ledger.push_back(
+          {entry.digest, floor_div(range.begin, tier_scale), floor_div(range.end - 1, tier_scale)});
+    }
+  }
+}
+
+}  // namespace
 
 std::vector<ViewWriter> ViewWriter::all_of(const idl::CommitTask& task,
                                            const TaskContext& context) {
   std::vector<ViewWriter> writers;
+  writers.reserve(task.views.size());
   std::span<const BlobView> rest = context.inputs;
-  for (const idl::ViewCommit& view : task.views) {
-    const size_t count = size_t{0} + view.summaries + view.indexes + view.states;
-    if (view.summaries < 0 || view.indexes < 0 || view.states < 0 || count > rest.size())
-      throw DamagedData("a commit lacks some of its inputs");
-    writers.push_back({view, context, rest.first(count)});
-    rest = rest.subspan(count);
-  }
+  for (const idl::ViewCommit& view : task.views) writers.push_back({view, context, rest});
   return writers;
 }
 
 ViewWriter::ViewWriter(const idl::ViewCommit& task, const TaskContext& context,
-                       std::span<const BlobView> inputs)
+                       std::span<const BlobView>& rest)
     : task_(&task),
       context_(&context),
-      inputs_(inputs),
       schema_(schema_of(context.job, task.view, task.__isset.sizing ? &task.sizing : nullptr)) {
   schema_.units.insert(task.scan.units.begin(), task.scan.units.end());
   schema_.__isset.units = !schema_.units.empty();
+  for (const auto& [view, counts] : task.built) {
+    built_[view] = {take_inputs(rest, counts.summaries), take_inputs(rest, counts.indexes),
+                    take_inputs(rest, counts.states)};
+  }
+}
+
+std::vector<LedgerEntry> ViewWriter::own_ledger() const {
+  return {{static_cast<uint64_t>(task_->contents.at(0).digest), task_->scan.first_segment,
+           task_->scan.last_segment}};
 }
 
 idl::CommitResult ViewWriter::write_run(PageFileWriter& file,
                                         absl::FunctionRef<void(const EncodedPage&)> note) const {
+  return write_run(built(kFinestView), own_ledger(), file, note);
+}
+
+idl::CommitResult ViewWriter::write_run(const Built& pages, std::span<const LedgerEntry> ledger,
+                                        PageFileWriter& file,
+                                        absl::FunctionRef<void(const EncodedPage&)> note) const {
   idl::CommitResult result;
   // A cube that was built in several shards is cut into pages again, as it would have been in one.
-  const bool joins = is_cube(schema_) && task_->summaries > 1;
+  const bool joins = is_cube(schema_) && pages.summaries.size() > 1;
   PageWriter joiner(schema_, [&](const EncodedPage& page) { file.add(page); });
-  for (const BlobView& input : inputs_.first(task_->summaries)) {
-    for (BlobReader in(input); !in.done();) {
-      context_->check_cancelled();
-      const EncodedPage page = read_page(in);
-      note(page);
-      result.segments += page.info.segments;
-      result.entries += page.info.entries;
-      if (joins) {
-        joiner.add(page.series, decode_page(schema_, page.bytes), page.info.link);
-      } else {
-        file.add(page);
-      }
-    }
-    if (file.series_count() > kMaxCells) throw InputError(too_many_series(false));
-  }
-  joiner.flush();
-  result.series = file.series_count();
-  for (const BlobView& input : inputs_.subspan(task_->summaries, task_->indexes)) {
-    for (BlobReader in(input); !in.done();) {
-      EncodedPage page = read_page(in);
-      page.info.link.chain = revision_of(context_->job);
+  for_each_page(pages.summaries, [&](const EncodedPage& page) {
+    context_->check_cancelled();
+    note(page);
+    result.segments += page.info.segments;
+    result.entries += page.info.entries;
+    if (joins) {
+      joiner.copy(page.series, decode_page(schema_, page.bytes), page.info.link);
+    } else {
       file.add(page);
     }
-  }
-  const LedgerEntry entry{static_cast<uint64_t>(task_->contents.at(0).digest),
-                          task_->scan.first_segment, task_->scan.last_segment};
-  write_ledger({&entry, 1}, file);
+    if (file.series_count() > kMaxCells) throw InputError(too_many_series(false));
+  });
+  joiner.flush();
+  result.series = file.series_count();
+  for_each_page(pages.indexes, [&](EncodedPage page) {
+    page.info.link.chain = revision_of(context_->job);
+    file.add(page);
+  });
+  write_ledger(ledger, file);
   return result;
+}
+
+template <typename Stored>
+idl::CommitResult ViewWriter::change(const View& old, SegmentRange removed, const Built& pages,
+                                     std::span<const LedgerEntry> ledger, Transaction& transaction,
+                                     Stored& stored) const {
+  const std::optional<PageFile> states = old.open_state(transaction.files());
+  stored.runs = rewrite_runs(old, removed, transaction);
+  OpenChains chains(old.schema(), revision_of(context_->job), removed);
+  idl::CommitResult result;
+  if (std::ranges::any_of(pages.summaries, [](const BlobView& blob) { return blob.end > 0; })) {
+    PageFileWriter file = transaction.begin_file();
+    result = write_run(pages, ledger, file, [&](const EncodedPage& page) { chains.note(page); });
+    stored.runs.emplace_back().file = transaction.end_file(file, "run");
+  }
+  const auto saved = chains.write(states, pages.states, transaction);
+  stored.state = saved.value_or(idl::StoredFile());
+  stored.__isset.state = saved.has_value();
+  return result;
+}
+
+idl::CommitResult ViewWriter::write(const View* old, Transaction& transaction,
+                                    idl::View& view) const {
+  idl::View empty;
+  empty.schema = schema_;
+  const View before = old != nullptr ? *old : transaction.open(empty);
+  view = before.stored();
+  view.schema = schema_;
+  view.rows += task_->scan.rows;
+  idl::CommitResult result = change(before, removed_by(context_->job), built(kFinestView),
+                                    own_ledger(), transaction, view);
+  if (result.segments > 0 && task_->view == 0 && !schema_.dimensions.empty()) {
+    empty.runs = {view.runs.back()};
+    result.notes = notes_on_look_alikes(schema_, transaction.open(empty).runs()[0], old);
+  }
+  // A commit that has been made already writes the finest view only to count it.
+  if (!task_->__isset.upkeep || (old == nullptr && has_dataset(context_->job))) return result;
+  change_coarse_views(before, transaction, view);
+  if (!before.range()) fit_rollups(view, result.segments);
+  const auto grain = &idl::CoarseView::grain;
+  result.changed_rollups =
+      !std::ranges::equal(view.rollups, before.stored().rollups, {}, grain, grain);
+  return result;
+}
+
+void ViewWriter::change_coarse_views(const View& old, Transaction& transaction,
+                                     idl::View& view) const {
+  const idl::Job& job = context_->job;
+  const idl::Upkeep& upkeep = task_->upkeep;
+  const bool downsamples = job.mode == idl::WriteMode::DOWNSAMPLE;
+  const int64_t tier_scale = job.downsampling.segment_seconds / schema_.segment_seconds;
+  std::vector<LedgerEntry> moved;
+  if (downsamples) add_moved_ledger(old, removed_by(job), tier_scale, moved);
+
+  view.tiers.clear();
+  view.rollups.clear();
+  for (int32_t number = 0; number < std::ssize(upkeep.changes); ++number) {
+    const idl::CoarseChange& asked = upkeep.changes[number];
+    idl::CoarseView& stored = (asked.is_tier ? view.tiers : view.rollups).emplace_back(asked.view);
+    const SegmentRange removed = from_idl(asked.removed);
+    if (removed.empty() && !built_.contains(number)) continue;
+    const View before(stored, schema_, transaction.directory(), transaction.files());
+    // The tier that a downsampling fills comes after those that it takes from.
+    if (downsamples && asked.is_tier && !removed.empty())
+      add_moved_ledger(before, removed_by(job), tier_scale, moved);
+    change(before, removed, built(number), std::span(moved).first(asked.is_tier ? moved.size() : 0),
+           transaction, stored);
+  }
+  std::erase_if(view.tiers, [](const idl::CoarseView& tier) { return tier.runs.empty(); });
+  std::ranges::stable_sort(view.tiers, is_made_before, &idl::CoarseView::grain);
+  view.__isset.tiers = !view.tiers.empty();
+  view.__isset.rollups = !view.rollups.empty();
+  view.fixed_rollups = upkeep.fixed_rollups;
+  view.__isset.fixed_rollups = upkeep.__isset.fixed_rollups;
+  view.chosen_at = upkeep.chosen_at;
+  view.__isset.chosen_at = upkeep.__isset.chosen_at;
 }
 
 }  // namespace storyboard

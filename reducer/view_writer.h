@@ -2,38 +2,62 @@
 
 #include <absl/functional/function_ref.h>
 
+#include <map>
 #include <span>
-#include <vector>
 
 #include "common/job/task_context.h"
-#include "common/store/page_file.h"
+#include "common/store/ledger.h"
+#include "common/store/transaction.h"
 
 namespace storyboard {
 
-/// What a Commit task or a size trial has been given for one view.
+/// What a Commit task or a size trial has been given for one measure, and the means to write it.
 class ViewWriter {
  public:
-  /// One for each view of the task. It and the context outlive them.
+  /// One writer for each measure of the task. The task and the context outlive them.
   static std::vector<ViewWriter> all_of(const idl::CommitTask& task, const TaskContext& context);
 
   const idl::ViewCommit& task() const { return *task_; }
-  /// With the size that was found for it, and what the job's files have said about its units.
+  /// The finest view's schema, with the size that was found for it and the units that the job's
+  /// files have named.
   const Schema& schema() const { return schema_; }
-  /// Build's outputs of prefix states.
-  std::span<const BlobView> states() const { return inputs_.last(task_->states); }
 
-  /// Writes the job's run, and shows `note` each page of summaries.
+  /// Writes the run of the job's records, and shows `note` each page of summaries.
   idl::CommitResult write_run(PageFileWriter& file,
                               absl::FunctionRef<void(const EncodedPage&)> note) const;
 
+  /// Writes the files of all the measure's views, and lists them in `view`. `old` is the measure
+  /// before the job, or null.
+  idl::CommitResult write(const View* old, Transaction& transaction, idl::View& view) const;
+
  private:
+  /// What workers have built for one view.
+  struct Built {
+    std::span<const BlobView> summaries;
+    std::span<const BlobView> indexes;
+    std::span<const BlobView> states;
+  };
+
+  /// Takes its inputs off the `rest`.
   ViewWriter(const idl::ViewCommit& task, const TaskContext& context,
-             std::span<const BlobView> inputs);
+             std::span<const BlobView>& rest);
+
+  Built built(int32_t view) const { return built_.contains(view) ? built_.at(view) : Built(); }
+  std::vector<LedgerEntry> own_ledger() const;
+  idl::CommitResult write_run(const Built& pages, std::span<const LedgerEntry> ledger,
+                              PageFileWriter& file,
+                              absl::FunctionRef<void(const EncodedPage&)> note) const;
+  /// Changes the files that `stored` lists, which is an idl::View or an idl::CoarseView.
+  template <typename Stored>
+  idl::CommitResult change(const View& old, SegmentRange removed, const Built& pages,
+                           std::span<const LedgerEntry> ledger, Transaction& transaction,
+                           Stored& stored) const;
+  void change_coarse_views(const View& old, Transaction& transaction, idl::View& view) const;
 
   const idl::ViewCommit* task_;
   const TaskContext* context_;
-  std::span<const BlobView> inputs_;
   Schema schema_;
+  std::map<int32_t, Built> built_;
 };
 
 }  // namespace storyboard

@@ -33,10 +33,26 @@ enum ErrorKind {
   CANCELLED = 11,
 }
 
+/** A part of a message: plain text, or the mention of an option such as "--escape backslash". */
+struct MessagePart {
+  1: string text
+  /** The option's name on the command line, without its dashes. Unset for plain text. */
+  2: optional string option
+  /** The value that is mentioned with it, if any is. It may be a placeholder such as "N". */
+  3: optional string value
+}
+
+/** A text for a person, as Python's engine passes errors, notes and reports. */
+struct MessageParts {
+  1: list<MessagePart> parts
+}
+
 exception ServiceError {
   1: ErrorKind kind = ErrorKind.FAILED
   /** For a person. */
   2: string message
+  /** The message again, so that a client can spell options its own way. Unset by older servers. */
+  3: optional list<MessagePart> parts
 }
 
 /** What every call starts with. All of it may be left out. */

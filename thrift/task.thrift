@@ -109,7 +109,7 @@ struct BadRow {
   3: string reason
 }
 
-/** A stretch of Scan's output that can be read by itself. */
+/** A part of Scan's or Route's output that can be read by itself, and the segments that it has. */
 struct Extent {
   1: SegmentKey first
   2: SegmentKey last
@@ -156,11 +156,15 @@ struct ScanResult {
 }
 
 /**
- * Sorts or counts the segments in [start, stop). Inputs: ranges of Scan's outputs.
- * Output 0: the sorted segments. Output 1: what Plan needs to know about them.
- * Output 2: for a balanced cube, a sample of their records.
+ * The segments in [start, stop), as ranges of Scan's outputs have them, or of Route's for a coarse
+ * view. Those ranges are the first inputs of the two stages that take a shard:
+ *
+ * - `gather` sorts the segments of a cube, or of a fragment of a block. Output 0: the sorted
+ *   segments. Output 1: what Plan needs to know about them. Output 2: for a cube, a sample.
+ * - `blocks` sorts, plans and summarises whole blocks. If the job changes a dataset, one more
+ *   input is an output of Resume. Its outputs are those of Build.
  */
-struct GatherTask {
+struct ShardTask {
   1: optional SegmentKey start
   2: optional SegmentKey stop
   /** Of the whole job. */
@@ -168,10 +172,21 @@ struct GatherTask {
 }
 
 /**
- * Inputs: output 1 of consecutive Gather tasks. Output 0: for each block, its plan (a probe grid
- * or a sieve) and any chain of the dataset that goes on in it.
+ * Reads the prefix states that the dataset has saved for a view. Output i: those of the blocks
+ * from starts[i] up to the next.
  */
-struct PlanTask {}
+struct ResumeTask {
+  1: list<SegmentKey> starts
+}
+
+/**
+ * Plans a block that is built in fragments. Inputs: output 1 of their Gather tasks, and then as
+ * for `blocks`. Output 0: the block's chains, as Build hands them on.
+ */
+struct PlanTask {
+  /** Any segment of the block. */
+  1: SegmentKey block
+}
 
 /**
  * Does what it can of Build's work without the prefix state, for a fragment of a block that would
@@ -180,17 +195,76 @@ struct PlanTask {}
 struct DraftTask {}
 
 /**
- * Summarises either whole blocks or some fragments of one block.
- * Input 0: the sorted segments of a shard, or their drafts. Input 1: the prefix state if
- * `continues`, else Plan's output. Then the same as input 0 for each further shard. The last task
- * of a block then has output 0 of each earlier one, and cuts the pages of all as if the block had
- * been one piece. Output 0: pages. Output 1: the prefix state if `hands_on`. Output 2: the prefix
- * states to save with the dataset.
+ * Summarises some fragments of one block. Input 0: the sorted segments of a shard, or their
+ * drafts. Input 1: the block's chains, from the Build task before it if it `continues`, and else
+ * from Plan. Then the same as input 0 for each further shard. The last task of a block then has
+ * output 0 of each earlier one, and cuts the pages of all as if the block had been whole.
+ * Output 0: pages. Output 1: the chains if it `hands_on`. Output 2: the prefix states to save with
+ * the dataset. Output 3: an index of the pages.
  */
 struct BuildTask {
   1: bool continues = false
   2: bool hands_on = false
   3: i32 further_shards = 0
+}
+
+/** The segments from `first` up to but not including `stop`. */
+struct SegmentSpan {
+  1: i64 first = 0
+  2: i64 stop = 0
+}
+
+/** Some pages of a finer view, whose summaries go into a coarse one. */
+struct Feed {
+  /** The grain and size of the finer view, whose segments divide those of the coarse one. */
+  1: dataset.CoarseView view
+  /** Which of its segments are taken, in ascending order. */
+  3: list<SegmentSpan> spans
+  /** For pages that the job has built: their view, as in ChooseTask. */
+  4: optional i32 built
+  /** For pages that the dataset has: the outputs of Choose that hold them. */
+  5: list<i32> outputs
+}
+
+/** What a job does to one tier or rollup. */
+struct CoarseChange {
+  /** As the manifest is to list it, but with the files that it had before. */
+  1: dataset.CoarseView view
+  2: bool is_tier = false
+  /** Counted in its own segments. */
+  3: SegmentSpan removed
+  /** What it gains, if that is to be built next. */
+  4: list<Feed> feeds
+}
+
+/** What a job does to a measure's coarse views. Those that it does not list are removed. */
+struct Upkeep {
+  /** The tiers and then the rollups. Each keeps its position from one round to the next. */
+  1: list<CoarseChange> changes
+  /** As in the measure's View. */
+  2: optional bool fixed_rollups
+  3: optional i64 chosen_at
+  /** Whether some changes wait for the views that are built next, and so for another round. */
+  4: bool is_waiting = false
+}
+
+/**
+ * Works out a measure's Upkeep, from indexes alone. Inputs: output 3 of the Build tasks so far.
+ * Outputs: the pages of the dataset that the feeds name.
+ */
+struct ChooseTask {
+  /** How many inputs each view has that has been built: -1 is the finest, 0 the first change. */
+  1: map<i32, i32> built
+}
+
+/**
+ * Is to a coarse view what Scan is to the finest. Input 0: pages of one feed. Output 0: the same
+ * pages undecoded, in the order of the first coarse segment that each goes into.
+ */
+struct RouteTask {
+  1: i32 feed = 0
+  /** The most to report. */
+  2: i32 extents = 128
 }
 
 /**
@@ -238,18 +312,23 @@ struct Sizing {
   2: optional double relative_error
 }
 
-/**
- * What a commit adds to one view. Its inputs: `summaries` blobs of their pages, then `indexes` blobs
- * of other pages, then `states` blobs of prefix states.
- */
+/** How many of a commit's inputs are a view's pages of summaries, other pages, and prefix states. */
+struct BlobCounts {
+  1: i32 summaries = 0
+  2: i32 indexes = 0
+  3: i32 states = 0
+}
+
+/** What a commit adds to one measure. */
 struct ViewCommit {
   1: i32 view = 0
   /** As in Task. */
   2: optional Sizing sizing
   3: job.ScanTotals scan
-  4: i32 summaries = 0
-  5: i32 indexes = 0
-  6: i32 states = 0
+  /** For each view that has been built, numbered as in ChooseTask. Its inputs are in this order. */
+  4: map<i32, BlobCounts> built
+  /** Unset if the coarse views stay as they are. */
+  5: optional Upkeep upkeep
   /** All its records, then for an append those of some files, which may have come before. */
   7: list<Content> contents
 }
@@ -266,7 +345,7 @@ struct Taking {
   4: string path
 }
 
-/** Writes the dataset. Inputs: those of each view in turn. */
+/** Writes the dataset. Inputs: those of each measure in turn. */
 struct CommitTask {
   6: list<ViewCommit> views
   /** An earlier attempt may have committed. If the output is just this dataset, that is success. */
@@ -281,9 +360,9 @@ struct Footprint {
   3: i64 entries = 0
   /** Whether no segment has an error. */
   4: bool exact = true
-  /** Of the bytes, about those of the summaries that have buckets, and those of the buckets. */
-  5: i64 bucketed_bytes = 0
-  6: i64 bucket_bytes = 0
+  /** Of the bytes, about those of the summaries that have annexes, and those of the annexes. */
+  5: i64 annexed_bytes = 0
+  6: i64 annex_bytes = 0
 }
 
 /** Where a split starts. */
@@ -313,7 +392,7 @@ struct BlobRange {
 
 union Stage {
   1: ScanTask scan
-  2: GatherTask gather
+  2: ShardTask gather
   3: PlanTask plan
   4: BuildTask build
   5: CommitTask commit
@@ -325,16 +404,22 @@ union Stage {
   /** Finds the Footprint of each view that such a Commit would write. */
   11: CommitTask size_trial
   12: DraftTask draft
+  13: ShardTask blocks
+  14: ResumeTask resume
+  15: ChooseTask choose
+  16: RouteTask route
 }
 
 struct Task {
   1: i32 id = 0
   2: Stage stage
   3: list<BlobRange> inputs
-  /** For the stages from Gather to Balance: the position of the view that it works on. */
+  /** For the stages between Scan and Commit: the position of the measure that it works on. */
   5: optional i32 view
   /** If that view's schema has `bytes_per_segment`. */
   4: optional Sizing sizing
+  /** Set if it works on a coarse view of that measure, and not on the finest. */
+  6: optional CoarseChange coarse
 }
 
 struct TaskResult {
@@ -343,4 +428,6 @@ struct TaskResult {
   5: list<job.CommitResult> commits
   6: list<Footprint> footprints
   3: optional job.Base base
+  7: optional Upkeep upkeep
+  8: list<Extent> routed
 }

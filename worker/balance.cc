@@ -1,7 +1,6 @@
 #include "common/job/base.h"
 #include "common/job/cube_blobs.h"
 #include "common/job/job.h"
-#include "common/measure/quantiles/buckets/histogram.h"
 #include "common/summary/cube/balancer.h"
 #include "worker/tasks.h"
 
@@ -22,20 +21,13 @@ void write_bounds(const Tracking& tracking, const Balancer& balancer, const Grou
   }
 }
 
-std::shared_ptr<const Histogram> histogram_of(const CellProfile& cell, const ValueList& few) {
-  if (cell.histogram.empty()) return nullptr;
-  ByteReader in(cell.histogram);
-  const auto histogram = std::make_shared<Histogram>(read_histogram(in, cell.total));
-  histogram->listed = few;
-  return histogram;
-}
-
 /// Returns the profiles with their new choices or, after the last round, pages.
 std::shared_ptr<const Blob> run_round(const TaskContext& context, int round,
                                       std::span<const BlobView> profiles, Balancer& balancer,
-                                      GroupErrors& errors, const ValueList& few) {
+                                      GroupErrors& errors) {
   BlobWriter out(context.pool);
   PageWriter pages(context.schema, [&](const EncodedPage& page) { put_page(out, page); });
+  pages.begin(kCellsSection);
   CellProfile cell;
   std::string bytes;
   for (const BlobView& input : profiles) {
@@ -46,11 +38,8 @@ std::shared_ptr<const Blob> run_round(const TaskContext& context, int round,
       cell.load(reader);
       balancer.visit(cell, round == 0, errors);
       if (round + 1 == kBalanceRounds) {
-        Summary summary = balancer.finish(
-            cell, errors,
-            pages.prepare(kCellsSection, cell.cell, {revision_of(context.job), cell.cell}));
-        summary.histogram = histogram_of(cell, few);
-        pages.add(std::move(summary));
+        ItemTable& items = pages.prepare(cell.cell, {revision_of(context.job), cell.cell});
+        pages.add(balancer.finish(cell, errors, items));
         continue;
       }
       bytes.clear();
@@ -67,26 +56,25 @@ std::shared_ptr<const Blob> run_round(const TaskContext& context, int round,
 TaskOutput run_balance(const idl::BalanceTask& task, const TaskContext& context) {
   const Schema& schema = context.schema;
   const Tracking tracking = Tracking::load(context.inputs.at(0));
-  const auto balancer = summarizer_of(schema).load_balancer(tracking.positions);
+  const auto balancer =
+      cubes_of(schema).load_balancer(schema, tracking.positions, tracking.few_values);
   GroupErrors errors(tracking.groups.size(), balancer->width(), tracking.total);
   if (task.continues) {
     BlobReader in(context.inputs.at(1));
-    in.array(errors.errors());
-    in.array(errors.masses());
+    read_all(in, errors.errors(), errors.masses());
   }
 
   std::vector<BlobView> profiles(context.inputs.begin() + (task.continues ? 2 : 1),
                                  context.inputs.end());
   std::shared_ptr<const Blob> cells;
   for (int round = task.first_round; round < task.first_round + task.rounds; ++round) {
-    cells = run_round(context, round, profiles, *balancer, errors, list_of(tracking.few_values));
+    cells = run_round(context, round, profiles, *balancer, errors);
     profiles = {BlobView(cells)};
   }
 
   BlobWriter groups(context.pool);
   if (task.hands_on) {
-    groups.array(errors.errors());
-    groups.array(errors.masses());
+    put_all(groups, errors.errors(), errors.masses());
   } else {
     write_bounds(tracking, *balancer, errors, groups);
   }

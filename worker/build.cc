@@ -1,157 +1,208 @@
 #include "common/job/base.h"
-#include "common/job/chain.h"
 #include "common/job/job.h"
-#include "common/job/segment_reader.h"
+#include "worker/block_builder.h"
+#include "worker/shard.h"
 #include "worker/tasks.h"
 
 namespace storyboard {
+
+// The stages that turn the segments of intervals into pages. Whole blocks take one task. A large
+// block is cut into fragments, which go through Gather, Plan, perhaps Draft, and Build.
+
 namespace {
 
-/// Summarises a block's segments in order. From the last segment of the dataset's own chain on,
-/// they continue that chain. Earlier ones are late, and make a chain of their own.
-class BlockBuilder {
+/// Collects what a task that builds pages gives.
+class BuildOutput {
  public:
-  /// At the start of the block, which is the next in `plans`.
-  BlockBuilder(const TaskContext& context, BlobReader& plans)
-      : schema_(&context.schema), next_{revision_of(context.job), 0} {
-    std::string bytes;
-    plans.string(plan_);
-    plans.string(bytes);
-    waiting_ = chain_from_bytes(bytes);
+  explicit BuildOutput(const TaskContext& context)
+      : pages(context.schema,
+              [this](const EncodedPage& page) {
+                put_page(encoded_, page);
+                put_all(index_, page.series, page.info, page.bytes.size());
+              }),
+        handed_on(context.pool),
+        encoded_(context.pool),
+        states_(context.pool),
+        index_(context.pool) {}
+
+  /// Takes a block that is complete. Of each series, the last chain worth saving is saved.
+  void end_block(BlockBuilder block) {
+    if (latest_ && latest_->series() != block.series()) save_latest();
+    if (block.is_worth_saving()) latest_ = std::move(block);
   }
 
-  /// Where another left off.
-  BlockBuilder(const Schema& schema, std::string_view handed_on) : schema_(&schema) {
-    ByteReader in(handed_on);
-    resume(chain_from_bytes(in.string()).value());
-    waiting_ = chain_from_bytes(in.string());
+  TaskOutput finish() && {
+    pages.flush();
+    save_latest();
+    return {{},
+            {std::move(encoded_).finish(), std::move(handed_on).finish(),
+             std::move(states_).finish(), std::move(index_).finish()}};
   }
 
-  /// Leaves the chain's errors as they are.
-  void draft(const SegmentReader& segment, FrameWriter& out) {
-    const auto keep = [&](const Batch& batch) { out.write(batch); };
-    out.begin(segment.key().series, segment.key().segment);
-    const std::string draft = state_for(segment.key()).draft(segment, keep);
-    draft.empty() ? segment.for_each(keep) : out.write_draft(draft);
-  }
-
-  void add(const SegmentReader& segment, PageWriter& out) {
-    const SegmentKey& key = segment.key();
-    PrefixState& state = state_for(key);
-    ItemTable& items = out.prepare(key.series, key.segment, next_);
-    Summary summary = segment.draft().empty() ? state.summarize(segment, items)
-                                              : state.finish(segment.draft(), segment, items);
-    summary.segment = last_segment_ = key.segment;
-    out.add(std::move(summary));
-    ++next_.position;
-  }
-
-  void hand_on(BlobWriter& out) const {
-    out.string(to_bytes(SavedChain{next_, last_segment_, state_->save()}));
-    out.string(to_bytes(waiting_));
-  }
-
-  /// Whether later data would do better with its chain than with none, or with the dataset's.
-  bool is_worth_saving() const { return !state_->is_blank() && !waiting_; }
-
-  /// Has no state if the chain ends with its block, which only tells Commit how far data goes.
-  SavedChain save(bool shrink) {
-    if (block_of(*schema_, last_segment_ + 1) != block_of(*schema_, last_segment_))
-      return {next_, last_segment_, ""};
-    if (shrink) state_->shrink();
-    state_->close();
-    return {next_, last_segment_, state_->save()};
-  }
+  PageWriter pages;
+  BlobWriter handed_on;
 
  private:
-  PrefixState& state_for(const SegmentKey& key) {
-    if (waiting_ && key.segment >= waiting_->last_segment)
-      resume(std::exchange(waiting_, std::nullopt).value());
-    if (!state_) state_ = summarizer_of(*schema_).new_state(*schema_, std::exchange(plan_, {}));
-    return *state_;
+  void save_latest() {
+    if (latest_) put_page(states_, latest_->save());
+    latest_.reset();
   }
 
-  void resume(const SavedChain& chain) {
-    state_ = summarizer_of(*schema_).load_state(*schema_, chain.state);
-    next_ = chain.next;
-  }
-
-  const Schema* schema_;
-  std::string plan_;
-  std::optional<SavedChain> waiting_;
-  std::unique_ptr<PrefixState> state_;
-  Link next_;
-  int64_t last_segment_ = 0;
+  BlobWriter encoded_;
+  BlobWriter states_;
+  BlobWriter index_;
+  std::optional<BlockBuilder> latest_;
 };
+
+/// The chains that the dataset has saved for a task's blocks. They are its last input, if the job
+/// changes a dataset.
+class SavedChains {
+ public:
+  explicit SavedChains(const TaskContext& context)
+      : other_inputs(context.inputs), context_(&context) {
+    if (!has_dataset(context.job)) return;
+    in_.emplace(other_inputs.back());
+    other_inputs = other_inputs.first(other_inputs.size() - 1);
+  }
+
+  /// A builder for the block that has this segment. Blocks are asked for in order.
+  BlockBuilder begin(const SegmentKey& key) {
+    const SegmentKey block = block_start(context_->schema, key);
+    while (in_ && !in_->done() && (!page_ || key_of_page() < block)) page_ = read_page(*in_);
+    const bool is_saved = page_ && block_start(context_->schema, key_of_page()) == block;
+    return {*context_, key.series, is_saved ? &*page_ : nullptr};
+  }
+
+  std::span<const BlobView> other_inputs;
+
+ private:
+  SegmentKey key_of_page() const { return {page_->series, page_->info.last_segment}; }
+
+  const TaskContext* context_;
+  std::optional<BlobReader> in_;
+  std::optional<EncodedPage> page_;
+};
+
+/// A block's planner, which is made when the first segment needs one.
+struct Planning {
+  void add(const Segment& segment) {
+    if (!BlockBuilder::is_exact(segment, context.schema))
+      from(segment.key.segment).add(segment.key.segment, segment.records);
+  }
+
+  BlockPlanner& from(int64_t segment) {
+    if (!planner) {
+      planner = kind_of(context.schema).new_planner(context.schema, context.coarse != nullptr);
+      first = segment;
+    }
+    return *planner;
+  }
+
+  void apply_to(BlockBuilder& block) {
+    if (planner) block.plan(*std::exchange(planner, nullptr), first);
+  }
+
+  const TaskContext& context;
+  std::unique_ptr<BlockPlanner> planner = {};
+  int64_t first = 0;
+};
+
+int64_t segment_capacity(const TaskContext& context) { return context.job.tuning.task_memory / 6; }
 
 }  // namespace
 
+TaskOutput run_blocks(const idl::ShardTask& task, const TaskContext& context) {
+  SavedChains saved(context);
+  BuildOutput out(context);
+  HeldSegments held(context.pool, context.job.tuning.task_memory / 2);
+  Planning planning{context};
+  std::optional<BlockBuilder> block;
+  int64_t block_end = 0;
+  const auto end_block = [&] {
+    planning.apply_to(*block);
+    held.drain(block->series(), [&](const Segment& segment) {
+      context.check_cancelled();
+      block->add(segment, out.pages);
+    });
+    out.end_block(std::move(*block));
+  };
+  for_each_segment(task, saved.other_inputs, context, [&](const Segment& segment) {
+    const SegmentKey& key = segment.key;
+    if (!block || key.segment >= block_end || key.series != block->series()) {
+      if (block) end_block();
+      block = saved.begin(key);
+      block_end = (block_of(context.schema, key.segment) + 1) * context.schema.max_interval;
+      out.pages.begin(key.series);
+    }
+    // Until a segment needs the plan, none has to wait for it.
+    planning.add(segment);
+    planning.planner ? held.add(segment) : block->add(segment, out.pages);
+  });
+  if (block) end_block();
+  return std::move(out).finish();
+}
+
+TaskOutput run_gather(const idl::ShardTask& task, const TaskContext& context) {
+  if (is_cube(context.schema)) return gather_cells(task, context);
+  PacketWriter segments(context.pool);
+  Planning planning{context};
+  for_each_segment(task, context.inputs, context, [&](const Segment& segment) {
+    write_segment(segment, segments);
+    planning.add(segment);
+  });
+  BlobWriter samples(context.pool);
+  if (planning.planner) {
+    put_signed(samples.buffer(), planning.first);
+    planning.planner->save(samples.buffer());
+  }
+  return {{}, {std::move(segments).finish(), std::move(samples).finish()}};
+}
+
+TaskOutput run_plan(const idl::PlanTask& task, const TaskContext& context) {
+  SavedChains saved(context);
+  Planning planning{context};
+  for (const BlobView& input : saved.other_inputs) {
+    context.check_cancelled();
+    const std::string samples = input.read_all();
+    ByteReader in(samples);
+    if (!in.done()) planning.from(in.signed_varint()).absorb(in);
+  }
+  BlockBuilder block = saved.begin(from_idl(task.block));
+  planning.apply_to(block);
+  BlobWriter out(context.pool);
+  block.hand_on(out);
+  return {{}, {std::move(out).finish()}};
+}
+
 TaskOutput run_draft(const TaskContext& context) {
-  BlobReader plan(context.inputs.at(1));
-  BlockBuilder block(context, plan);
-  FrameWriter drafts(context.pool);
-  SegmentReader segment(context.inputs.at(0), context.job.tuning.task_memory / 6);
-  while (segment.next()) {
+  BlockBuilder block(context, context.inputs.at(kHandedOnInput));
+  PacketWriter drafts(context.pool);
+  read_segments(context.inputs.at(0), segment_capacity(context), [&](const Segment& segment) {
     context.check_cancelled();
     block.draft(segment, drafts);
-  }
+  });
   return {{}, {std::move(drafts).finish()}};
 }
 
 TaskOutput run_build(const idl::BuildTask& task, const TaskContext& context) {
-  const idl::Job& job = context.job;
-  BlobWriter pages(context.pool);
-  BlobWriter handed_on(context.pool);
-  BlobWriter saved(context.pool);
-  PageWriter writer(context.schema, [&](const EncodedPage& page) { put_page(pages, page); });
-
-  std::optional<BlockBuilder> block;
-  std::vector<BlobView> shards = {context.inputs.at(0)};
-  for (int32_t shard = 0; shard < task.further_shards; ++shard)
-    shards.push_back(context.inputs.at(2 + shard));
-  if (task.continues) {
-    block.emplace(context.schema, context.inputs.at(1).read_all());
-    for (const BlobView& fragment : std::span(context.inputs).subspan(1 + shards.size())) {
-      for (BlobReader in(fragment); !in.done();) {
-        context.check_cancelled();
-        const EncodedPage page = read_page(in);
-        writer.add(page.series, decode_page(context.schema, page.bytes), page.info.link);
-      }
-    }
-  }
-
-  std::optional<SegmentKey> first;     // of the segments of `block` that this task has
-  std::optional<BlockBuilder> latest;  // of the series' blocks that are worth saving
-  const auto end_block = [&](bool ends_series) {
-    if (block->is_worth_saving()) latest.swap(block);
-    block.reset();
-    if (!ends_series || !latest) return;
-    // What is forgotten at every append would add up in the bounds.
-    put_page(saved, to_page(first->series, latest->save(!has_dataset(job))));
-    latest.reset();
-  };
-
-  BlobReader plans(context.inputs.at(1));  // if a block starts here
-  for (const BlobView& shard : shards) {
-    for (SegmentReader segment(shard, job.tuning.task_memory / 6); segment.next();) {
+  BlockBuilder block(context, context.inputs.at(kHandedOnInput));
+  BuildOutput out(context);
+  out.pages.begin(block.series());
+  const auto further = std::span(context.inputs).subspan(kHandedOnInput + 1);
+  for_each_page(further.subspan(task.further_shards), [&](const EncodedPage& page) {
+    context.check_cancelled();
+    out.pages.copy(page.series, decode_page(context.schema, page.bytes), page.info.link);
+  });
+  const auto add = [&](const BlobView& shard) {
+    read_segments(shard, segment_capacity(context), [&](const Segment& segment) {
       context.check_cancelled();
-      const SegmentKey& key = segment.key();
-      if (first && !same_block(context.schema, *first, key)) end_block(key.series != first->series);
-      if (!block || !first) first = key;
-      if (!block) block.emplace(context, plans);
-      block->add(segment, writer);
-    }
-  }
-  writer.flush();
-
-  if (task.hands_on) {
-    if (!first) throw std::logic_error("a shard inside a block has no segments");
-    block->hand_on(handed_on);
-  } else if (first) {
-    end_block(true);
-  }
-  return {{},
-          {std::move(pages).finish(), std::move(handed_on).finish(), std::move(saved).finish()}};
+      block.add(segment, out.pages);
+    });
+  };
+  add(context.inputs.at(0));
+  std::ranges::for_each(further.first(task.further_shards), add);
+  task.hands_on ? block.hand_on(out.handed_on) : out.end_block(std::move(block));
+  return std::move(out).finish();
 }
 
 }  // namespace storyboard

@@ -8,17 +8,18 @@
 namespace storyboard {
 namespace {
 
-/// Fewer records are not worth a look.
+/// A segment with fewer records than this is not examined for repeats.
 constexpr size_t kLeastRecords = 4096;
 
-/// Entries with weights take three times as long to sort as bare keys.
+/// Values are added up if they come so often on average, since entries with weights take three
+/// times as long to sort as bare keys.
 constexpr size_t kLeastRepeats = 4;
 
 constexpr int kSampleBits = 4;
 
 }  // namespace
 
-void Combiner::write(std::span<Key> keys, std::span<Weight> weights, FrameWriter& out) {
+void Combiner::write(std::span<Key> keys, std::span<Weight> weights, PacketWriter& out) {
   if (items_->has_long_items()) keys = keys.first(write_long_items(keys, weights, out));
   const bool combines = repeat_a_lot(keys);
   if (weights.empty() && !combines) return out.write(keys);
@@ -33,7 +34,7 @@ void Combiner::write(std::span<Key> keys, std::span<Weight> weights, FrameWriter
 }
 
 size_t Combiner::write_long_items(std::span<Key> keys, std::span<Weight> weights,
-                                  FrameWriter& out) {
+                                  PacketWriter& out) {
   const std::span<const HashedText> texts = items_->long_items().texts();
   counts_.resize(texts.size());
   counted_.resize(std::max(counted_.size(), std::min(keys.size(), texts.size()) + 1));
@@ -50,8 +51,8 @@ size_t Combiner::write_long_items(std::span<Key> keys, std::span<Weight> weights
     distinct += counts_[number] == 0 ? 1 : 0;
     counts_[number] += weights.empty() ? 1 : weights[i];
   }
-  for (size_t first = 0; first < distinct; first += FrameWriter::kFrameRecords) {
-    batch_.long_entries.resize(std::min(distinct - first, FrameWriter::kFrameRecords));
+  for (size_t first = 0; first < distinct; first += PacketWriter::kPacketRecords) {
+    batch_.long_entries.resize(std::min(distinct - first, PacketWriter::kPacketRecords));
     const uint32_t* number = &counted_[first];
     for (LongEntry& entry : batch_.long_entries) {
       entry = {texts[*number], std::exchange(counts_[*number], 0)};

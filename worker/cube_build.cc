@@ -1,10 +1,8 @@
 #include "common/job/base.h"
 #include "common/job/cube_blobs.h"
 #include "common/job/job.h"
-#include "common/job/segment_reader.h"
-#include "common/measure/quantiles/buckets/histogram.h"
-#include "common/measure/quantiles/buckets/options.h"
 #include "common/summary/cube/balancer.h"
+#include "worker/shard.h"
 #include "worker/tasks.h"
 
 namespace storyboard {
@@ -13,38 +11,34 @@ namespace {
 /// Shows `visit` each cell of the shard with its plan and seed.
 template <typename Visit>
 void for_each_cell(const TaskContext& context, Visit visit) {
-  SegmentReader cell(context.inputs.at(0), context.job.tuning.task_memory / 6);
   BlobReader plans(context.inputs.at(1));
   CellPlan plan;
-  while (cell.next()) {
+  read_segments(context.inputs.at(0), context.job.tuning.task_memory / 6, [&](const Segment& cell) {
     context.check_cancelled();
-    read_plan(plans, plan);
-    visit(cell, plan, cell_seed(context.schema, cell.key().series));
-  }
+    plan.load(plans);
+    visit(cell.records, plan, cell_seed(context.schema, cell.key.series));
+  });
 }
 
 void write_samples(const TaskContext& context, int64_t draw, BlobWriter& out) {
   const Schema& schema = context.schema;
-  const auto shift = bucket_shift(schema);
-  const ValueList few = list_of(Tracking::load(context.inputs.at(2)).few_values);
+  const CellSampler sample =
+      cubes_of(schema).cell_sampler(schema, Tracking::load(context.inputs.at(2)).few_values);
   PageWriter writer(schema, [&](const EncodedPage& page) { put_page(out, page); });
+  writer.begin(kCellsSection);
   for_each_cell(context, [&](const Records& records, const CellPlan& plan, uint64_t seed) {
-    seed ^= draw;
-    ItemTable& items =
-        writer.prepare(kCellsSection, plan.cell, {revision_of(context.job), plan.cell});
-    Summary summary = summarizer_of(schema).sample(records, plan.size, plan.bias, seed, items);
+    ItemTable& items = writer.prepare(plan.cell, {revision_of(context.job), plan.cell});
+    Summary summary = sample(records, plan.size, plan.bias, seed ^ draw, items);
     summary.segment = plan.cell;
-    if (shift && summary.form != Summary::Form::kExact)
-      summary.histogram = std::make_shared<Histogram>(count_in_buckets(records, *shift, few));
     writer.add(std::move(summary));
   });
   writer.flush();
 }
 
 void write_profiles(const TaskContext& context, BlobWriter& out) {
-  const auto balancer =
-      summarizer_of(context.schema).load_balancer(Tracking::load(context.inputs.at(2)).positions);
-  const auto shift = bucket_shift(context.schema);
+  const Tracking tracking = Tracking::load(context.inputs.at(2));
+  const auto balancer = cubes_of(context.schema)
+                            .load_balancer(context.schema, tracking.positions, tracking.few_values);
   std::string bytes;
   for_each_cell(context, [&](const Records& records, const CellPlan& plan, uint64_t seed) {
     CellProfile profile;
@@ -52,8 +46,6 @@ void write_profiles(const TaskContext& context, BlobWriter& out) {
     profile.groups = plan.groups;
     balancer->profile(records, plan.size, plan.bias, profile);
     profile.seed = seed ^ checksum(profile.truth);
-    if (shift && !profile.exact)
-      put_histogram(profile.histogram, count_in_buckets(records, *shift, nullptr));
     bytes.clear();
     profile.save(bytes);
     out.string(bytes);
@@ -61,6 +53,28 @@ void write_profiles(const TaskContext& context, BlobWriter& out) {
 }
 
 }  // namespace
+
+TaskOutput gather_cells(const idl::ShardTask& task, const TaskContext& context) {
+  const Schema& schema = context.schema;
+  PacketWriter cells(context.pool);
+  BlobWriter statistics(context.pool);
+  const CubeKind& kind = cubes_of(schema);
+  CubeSampler sampler = kind.new_cube_sampler(task.total_weight);
+  const bool samples_cube = is_balanced(schema) || promised_error(schema) > 0;
+  for_each_segment(task, context.inputs, context, [&](const Segment& cell) {
+    const Records& records = cell.records;
+    write_segment(cell, cells);
+    const CellStatistics found{cell.key.series, records.total(),
+                               static_cast<int64_t>(records.distinct()),
+                               kind.count_of_counts(records)};
+    found.save(statistics);
+    if (samples_cube) sampler.add(records, cell_seed(schema, cell.key.series));
+  });
+  BlobWriter samples(context.pool);
+  sampler.save(samples.buffer());
+  return {{},
+          {std::move(cells).finish(), std::move(statistics).finish(), std::move(samples).finish()}};
+}
 
 TaskOutput run_cube_build(const idl::CubeBuildTask& task, const TaskContext& context) {
   BlobWriter out(context.pool);

@@ -89,7 +89,7 @@ TaskOutput scan(const Source& source, const idl::ScanTask& task, const TaskConte
       parser.forget();
     }
     idl::RowCounts counts = parser.counts();
-    counts.bad = 0;  // up to a fatal one, below
+    counts.bad = 0;  // they are counted below, up to a fatal one
     result.rows += counts;
     std::ranges::transform(fields->left_out, result.left_out, result.left_out.begin(), std::plus());
     for (const RowFault& fault : parser.faults()) {
@@ -104,7 +104,7 @@ TaskOutput scan(const Source& source, const idl::ScanTask& task, const TaskConte
       ++result.rows.bad;
       if (result.bad_rows.size() < kBadRowsShown) result.bad_rows.push_back(row);
       if (keeps_bad_rows)
-        put_rejected(rejected, {row.line, row.column, row.reason, reader->text_of(row.line)});
+        RejectedRow{row.line, row.column, row.reason, reader->text_of(row.line)}.save(rejected);
     }
   }
   const RowReader::Place& place = reader->place();

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "common/job/segment_reader.h"
 #include "common/summary/records/sort.h"
 
 namespace storyboard {
@@ -11,17 +10,17 @@ namespace {
 constexpr size_t kMergeWidth = 16;
 constexpr size_t kMergedTextBytes = kMiB;
 
-/// Walks the entries of one kind in a sorted piece. Its short entries come before its long ones.
-class PieceCursor {
+/// Walks the entries of one kind in a sorted lot. Its short entries come before its long ones.
+class LotCursor {
  public:
-  explicit PieceCursor(const BlobView& piece) : frames_(piece) {}
+  explicit LotCursor(const BlobView& lot) : packets_(lot) {}
 
-  /// The next entry in the list `kind`, or null if the piece has no more of them.
+  /// The next entry in the list `kind`, or null if the lot has no more of them.
   template <typename AnyEntry>
   AnyEntry* peek(std::vector<AnyEntry> Batch::*kind) {
-    if (next_ == batch_.size() && frames_.valid()) {
+    if (next_ == batch_.size() && packets_.valid()) {
       batch_.clear();
-      frames_.read(batch_);
+      packets_.read(batch_);
       next_ = 0;
     }
     return next_ < (batch_.*kind).size() ? &(batch_.*kind)[next_] : nullptr;
@@ -30,25 +29,25 @@ class PieceCursor {
   void pop() { ++next_; }
 
  private:
-  FrameReader frames_;
+  PacketReader packets_;
   Batch batch_;
   size_t next_ = 0;
 };
 
 template <typename AnyEntry>
-void merge_kind(std::vector<PieceCursor>& cursors, std::vector<AnyEntry> Batch::*kind,
-                const TaskContext& context, FrameWriter& out) {
-  std::vector<std::pair<AnyEntry*, PieceCursor*>> heap;
+void merge_kind(std::vector<LotCursor>& cursors, std::vector<AnyEntry> Batch::*kind,
+                const TaskContext& context, PacketWriter& out) {
+  std::vector<std::pair<AnyEntry*, LotCursor*>> heap;
   const auto later = [](const auto& left, const auto& right) {
     return left.first->key > right.first->key;
   };
-  const auto enter = [&](PieceCursor& cursor) {
+  const auto enter = [&](LotCursor& cursor) {
     if (AnyEntry* const entry = cursor.peek(kind)) {
       heap.emplace_back(entry, &cursor);
       std::ranges::push_heap(heap, later);
     }
   };
-  for (PieceCursor& cursor : cursors) enter(cursor);
+  for (LotCursor& cursor : cursors) enter(cursor);
 
   Batch batch;
   std::vector<AnyEntry>& merged = batch.*kind;
@@ -59,7 +58,7 @@ void merge_kind(std::vector<PieceCursor>& cursors, std::vector<AnyEntry> Batch::
     if (!merged.empty() && merged.back().key == entry->key) {
       merged.back().weight += entry->weight;
     } else {
-      if (merged.size() == FrameWriter::kFrameRecords || batch.texts.bytes() > kMergedTextBytes) {
+      if (merged.size() == PacketWriter::kPacketRecords || batch.texts.bytes() > kMergedTextBytes) {
         context.check_cancelled();
         out.write(merged);
         batch.clear();
@@ -77,11 +76,11 @@ void merge_kind(std::vector<PieceCursor>& cursors, std::vector<AnyEntry> Batch::
 SegmentSorter::SegmentSorter(const TaskContext& context)
     : context_(&context), capacity_(context.job.tuning.task_memory / 6) {}
 
-void SegmentSorter::add(FrameReader& frames) {
+void SegmentSorter::add(PacketReader& packets) {
   if (held_ > capacity_) spill();
-  const int64_t begin = frames.position();
-  frames.read(batch_, &unit_keys_);
-  held_ += frames.position() - begin;
+  const int64_t begin = packets.position();
+  packets.read(batch_, &unit_keys_);
+  held_ += packets.position() - begin;
 }
 
 void SegmentSorter::sort_batch() {
@@ -96,37 +95,36 @@ void SegmentSorter::sort_batch() {
 void SegmentSorter::spill() {
   context_->check_cancelled();
   sort_batch();
-  FrameWriter piece(context_->pool);
-  piece.write(batch_);
-  pieces_.emplace_back(std::move(piece).finish());
+  PacketWriter lot(context_->pool);
+  lot.write(batch_);
+  lots_.emplace_back(std::move(lot).finish());
   batch_.clear();
 }
 
-BlobView SegmentSorter::merge(std::span<const BlobView> pieces) const {
-  std::vector<PieceCursor> cursors(pieces.begin(), pieces.end());
-  FrameWriter out(context_->pool);
+BlobView SegmentSorter::merge(std::span<const BlobView> lots) const {
+  std::vector<LotCursor> cursors(lots.begin(), lots.end());
+  PacketWriter out(context_->pool);
   merge_kind(cursors, &Batch::entries, *context_, out);
   merge_kind(cursors, &Batch::long_entries, *context_, out);
   return BlobView(std::move(out).finish());
 }
 
-void SegmentSorter::finish(absl::FunctionRef<void(const Records&)> visit) {
-  if (pieces_.empty()) {
+void SegmentSorter::finish(const SegmentKey& key, SegmentVisitor visit) {
+  if (lots_.empty()) {
     sort_batch();
-    visit(RecordsInMemory(batch_));
+    visit({key, RecordsInMemory(batch_)});
     return batch_.clear();
   }
   spill();
-  while (pieces_.size() > 1) {
-    const auto width = static_cast<std::ptrdiff_t>(std::min(kMergeWidth, pieces_.size()));
-    BlobView merged = merge(std::span(pieces_).first(width));
-    pieces_.erase(pieces_.begin(), pieces_.begin() + width);
-    pieces_.push_back(std::move(merged));
+  while (lots_.size() > 1) {
+    const auto width = static_cast<std::ptrdiff_t>(std::min(kMergeWidth, lots_.size()));
+    BlobView merged = merge(std::span(lots_).first(width));
+    lots_.erase(lots_.begin(), lots_.begin() + width);
+    lots_.push_back(std::move(merged));
   }
-  SegmentReader records(std::move(pieces_.back()), 0);
-  pieces_.clear();
-  records.next();
-  visit(records);
+  read_segments(std::exchange(lots_, {}).back(), 0, [&](const Segment& merged) {
+    visit({key, merged.records, {}, {}, true});
+  });
 }
 
 }  // namespace storyboard

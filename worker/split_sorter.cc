@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/job/base.h"
-#include "worker/frame_merger.h"
+#include "worker/packet_merger.h"
 
 namespace storyboard {
 
@@ -43,18 +43,18 @@ void SplitSorter::note_times(std::span<const int64_t> times) {
   }
 }
 
-void SplitSorter::end_piece() {
+void SplitSorter::end_lot() {
   std::vector<idl::Extent> unused;
-  if (piece_) pieces_.emplace_back(std::move(*piece_).finish(unused));
-  piece_.reset();
+  if (lot_) lots_.emplace_back(std::move(*lot_).finish(unused));
+  lot_.reset();
 }
 
 void SplitSorter::spill() {
   partitioner_.add_counts(last_segment_, result_, series_);
   if (!is_hopeless()) {
     partitioner_.write([&](std::string_view series, int64_t segment) -> ExtentWriter& {
-      if (piece_ && !piece_->can_take(series, segment)) end_piece();
-      return piece_ ? *piece_ : piece_.emplace(context_->pool, records_, extents_);
+      if (lot_ && !lot_->can_take(series, segment)) end_lot();
+      return lot_ ? *lot_ : lot_.emplace(context_->pool, records_, extents_);
     });
   }
   has_too_many_series_ = series_.is_surely_above(kMaxCells);
@@ -62,15 +62,16 @@ void SplitSorter::spill() {
 }
 
 void SplitSorter::merge(ExtentWriter& out) {
-  FrameMerger frames(pieces_, context_->job.tuning.task_memory / 4);
+  PacketMerger packets(lots_, context_->job.tuning.task_memory / 4);
   std::vector<Key> unit_keys;
-  for (Batch batch; frames.front() != nullptr; frames.advance()) {
+  for (Batch batch; packets.front() != nullptr; packets.advance()) {
     context_->check_cancelled();
-    FrameReader& piece = *frames.front();
-    FrameWriter& writer = out.begin(piece.key().series, piece.key().segment, piece.size());
+    PacketReader& lot = *packets.front();
+    out.begin_series(lot.key().series);
+    PacketWriter& writer = out.begin(lot.key().segment, lot.size());
     batch.clear();
     unit_keys.clear();
-    piece.read(batch, &unit_keys);
+    lot.read(batch, &unit_keys);
     writer.write(unit_keys);
     writer.write(batch);
   }
@@ -78,13 +79,13 @@ void SplitSorter::merge(ExtentWriter& out) {
 
 void SplitSorter::finish(TaskOutput& output) && {
   spill();
-  if (!piece_ || !pieces_.empty()) {
-    end_piece();
-    piece_.emplace(context_->pool, records_, extents_);
-    if (!is_hopeless()) merge(*piece_);
+  if (!lot_ || !lots_.empty()) {
+    end_lot();
+    lot_.emplace(context_->pool, records_, extents_);
+    if (!is_hopeless()) merge(*lot_);
   }
   result_.series = series_.save();
-  output.blobs.push_back(std::move(*piece_).finish(result_.extents));
+  output.blobs.push_back(std::move(*lot_).finish(result_.extents));
   output.result.scan.views.push_back(std::move(result_));
 }
 

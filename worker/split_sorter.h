@@ -9,8 +9,8 @@
 namespace storyboard {
 
 /// Puts a split's records of one view in order, and takes their counts. A split can be of any size,
-/// as a compressed file is, so past the task's memory they are ordered in pieces,
-/// which are merged from blobs. Records that come in order go on with the same piece.
+/// as a compressed file is, so past the task's memory they are ordered in lots, which are merged
+/// from blobs. Records that come in order go on with the same lot.
 class SplitSorter {
  public:
   /// The context and the parser outlive it. It reports at most so many extents.
@@ -19,7 +19,7 @@ class SplitSorter {
   void reserve(size_t records) { partitioner_.reserve(records); }
   void add(const ParsedRows& rows);
 
-  /// As in Partitioner.
+  /// About the most memory that it takes until it has spilled, apart from the parser's tables.
   int64_t bytes() const { return partitioner_.bytes(); }
 
   /// Writes the records so far, after which the parser may forget them.
@@ -33,7 +33,7 @@ class SplitSorter {
 
  private:
   void note_times(std::span<const int64_t> times);
-  void end_piece();
+  void end_lot();
   void merge(ExtentWriter& out);
 
   const TaskContext* context_;
@@ -45,8 +45,8 @@ class SplitSorter {
   Partitioner partitioner_;
   size_t records_ = 0;
   size_t extents_;
-  std::optional<ExtentWriter> piece_;
-  std::vector<BlobView> pieces_;  // before that
+  std::optional<ExtentWriter> lot_;
+  std::vector<BlobView> lots_;  // the lots before the one at hand
   DistinctCount series_;
   bool has_too_many_series_ = false;
 };

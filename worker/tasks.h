@@ -8,7 +8,12 @@ namespace storyboard {
 
 /// Bad rows are reported, not thrown: they count only once the split's start has been confirmed.
 TaskOutput run_scan(const idl::ScanTask& task, const TaskContext& context);
-TaskOutput run_gather(const idl::GatherTask& task, const TaskContext& context);
+TaskOutput run_route(const idl::RouteTask& task, const TaskContext& context);
+TaskOutput run_blocks(const idl::ShardTask& task, const TaskContext& context);
+TaskOutput run_gather(const idl::ShardTask& task, const TaskContext& context);
+/// What run_gather() does for a cube.
+TaskOutput gather_cells(const idl::ShardTask& task, const TaskContext& context);
+TaskOutput run_plan(const idl::PlanTask& task, const TaskContext& context);
 TaskOutput run_draft(const TaskContext& context);
 TaskOutput run_build(const idl::BuildTask& task, const TaskContext& context);
 

@@ -6,9 +6,9 @@
 
 #include <atomic>
 #include <iostream>
-#include <thread>
 #include <vector>
 
+#include "common/base/parallel.h"
 #include "common/input/row_parser.h"
 #include "common/store/file_system.h"
 #include "coordinator/splits.h"
@@ -19,22 +19,16 @@ namespace {
 int64_t parse(const idl::Job& job, std::span<const idl::Schema> views) {
   const std::vector<idl::Split> splits = cut_splits(job, local_file_system()).splits;
   const File file(job.inputs[0], O_RDONLY);
-  std::atomic<size_t> next = 0;
   std::atomic<int64_t> records = 0;
-  const auto work = [&] {
-    for (size_t index = 0; (index = next++) < splits.size();) {
-      const idl::ScanTask& split = splits[index].task;
-      RowParser parser(views, split.layout, {});
-      const auto reader = open_rows({file, split, parser.wanted(), false, {.reads_ahead = true}});
-      while (const Rows* rows = reader->next()) {
-        parser.parse(*rows);
-        records += std::ssize(parser.records(0).keys);
-      }
+  in_parallel(splits.size(), job.tuning.parallelism, [&](size_t index) {
+    const idl::ScanTask& split = splits[index].task;
+    RowParser parser(views, split.layout, {});
+    const auto reader = open_rows({file, split, parser.wanted(), false, {.reads_ahead = true}});
+    while (const Rows* rows = reader->next()) {
+      parser.parse(*rows);
+      records += std::ssize(parser.records(0).keys);
     }
-  };
-  std::vector<std::jthread> threads(job.tuning.parallelism);
-  for (std::jthread& thread : threads) thread = std::jthread(work);
-  threads.clear();
+  });
   return records;
 }
 

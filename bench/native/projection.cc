@@ -4,15 +4,13 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
-
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <iostream>
 #include <map>
 #include <vector>
 
-#include "common/client/job_client.h"
 #include "common/job/usage.h"
 #include "coordinator/cluster/scheduler.h"
 #include "worker/node/agenda.h"
@@ -129,11 +127,12 @@ class Projection {
       input += bytes;
       // A node's tasks share its link.
       if (assignment.holders[i].node != node)
-        time += 2e9 * kLatency + bytes * settings_.at("network_ns_per_byte") *
-                                     (stage.__isset.gather ? settings_.at("slots") : 1);
+        time += 2e9 * kLatency +
+                bytes * settings_.at("network_ns_per_byte") *
+                    (stage.__isset.gather || stage.__isset.blocks ? settings_.at("slots") : 1);
     }
     const auto state = static_cast<int64_t>(settings_.at("state_bytes"));
-    finished.blob_bytes = {stage.__isset.plan ? state : 0, state, 0};
+    finished.blob_bytes = {stage.__isset.plan ? state : 0, state, 0, 0};
     if (stage.__isset.scan) {
       finished.result.__set_scan(pretend_scan(stage.scan));
       return static_cast<double>(stage.scan.stop - stage.scan.start) *
@@ -141,7 +140,10 @@ class Projection {
     }
     if (stage.__isset.gather)
       finished.blob_bytes = {static_cast<int64_t>(input * settings_.at("gather_yield")), 0};
-    if (stage.__isset.gather) time += input * settings_.at("gather_ns_per_byte");
+    if (stage.__isset.blocks)
+      time += input * settings_.at("gather_yield") * settings_.at("draft_ns_per_byte");
+    if (stage.__isset.gather || stage.__isset.blocks)
+      time += input * settings_.at("gather_ns_per_byte");
     if (stage.__isset.draft) {
       const double segment_bytes = settings_.at("input_bytes") / settings_.at("segments") *
                                    settings_.at("scan_yield") * settings_.at("gather_yield");

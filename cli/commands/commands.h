@@ -5,24 +5,24 @@
 
 namespace storyboard {
 
-// Each takes the arguments after its name, and returns an exit status or throws.
+// Each takes the arguments after its name, and throws if it fails.
 
 using Arguments = std::span<const std::string>;
 
-int peek_command(Arguments arguments);
-int ingest_command(Arguments arguments);
-int drop_command(Arguments arguments);
-int rollup_command(Arguments arguments);
-int downsample_command(Arguments arguments);
-int query_command(Arguments arguments);
-int info_command(Arguments arguments);
-int verify_command(Arguments arguments);
-int list_command(Arguments arguments);
-int serve_command(Arguments arguments);
-int coordinator_command(Arguments arguments);
-int worker_command(Arguments arguments);
-int jobs_command(Arguments arguments);
-int engine_command(Arguments arguments);
-int keygen_command(Arguments arguments);
+void peek_command(Arguments arguments);
+void ingest_command(Arguments arguments);
+void drop_command(Arguments arguments);
+void rollup_command(Arguments arguments);
+void downsample_command(Arguments arguments);
+void query_command(Arguments arguments);
+void info_command(Arguments arguments);
+void verify_command(Arguments arguments);
+void list_command(Arguments arguments);
+void serve_command(Arguments arguments);
+void coordinator_command(Arguments arguments);
+void worker_command(Arguments arguments);
+void jobs_command(Arguments arguments);
+void engine_command(Arguments arguments);
+void keygen_command(Arguments arguments);
 
 }  // namespace storyboard

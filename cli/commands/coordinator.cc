@@ -28,28 +28,26 @@ and the reducer that have joined it. If it is restarted, it goes on where it was
 
 }  // namespace
 
-int coordinator_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, coordinator_help());
-  if (!line) return 0;
-  line->expect_no_operands();
+void coordinator_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, coordinator_help());
+  line.expect_no_operands();
   CoordinatorOptions options;
-  options.state_directory = line->text("state").value_or("");
-  options.input_roots = line->all("input-root");
+  options.state_directory = line.text("state").value_or("");
+  options.input_roots = line.all("input-root");
   if (options.state_directory.empty() || options.input_roots.empty()) {
     throw UsageError(
         "give --state DIR for the journal and --input-root DIR for the files that jobs may read");
   }
-  options.listen = Endpoint::parse(line->text("listen").value_or("127.0.0.1:9091"));
-  options.access = read_access(*line);
-  if (const auto seconds = line->seconds("lease"))
+  options.listen = Endpoint::parse(line.text("listen").value_or("127.0.0.1:9091"));
+  options.access = read_access(line);
+  if (const auto seconds = line.seconds("lease"))
     options.lease = std::chrono::seconds(std::min<int64_t>(*seconds, 86'400));
 
-  prepare_daemon(*line);
+  prepare_daemon(line);
   const Coordinator coordinator(options);
   log_info("listening", {{"thrift", coordinator.endpoint().text()},
                          {"data", coordinator.data_endpoint().text()}});
   wait_for_stop_signal();
-  return 0;
 }
 
 }  // namespace storyboard

@@ -29,22 +29,20 @@ Segments of 1d are days of UTC. To keep the days of another zone, take 1h.
 
 }  // namespace
 
-int downsample_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, downsample_help());
-  if (!line) return 0;
+void downsample_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, downsample_help());
   idl::Job job;
   job.mode = idl::WriteMode::DOWNSAMPLE;
-  job.output = line->operand("DATASET");
-  if (!line->has("before") || !line->has("segment"))
+  job.output = line.operand("DATASET");
+  if (!line.has("before") || !line.has("segment"))
     throw UsageError("say what to keep and how, as in --before 2024-01-01 --segment 1d");
-  job.times = line->text("before").value_or("");
+  job.times = line.text("before").value_or("");
   job.__set_downsampling({});
-  job.downsampling.segment_seconds = line->seconds("segment").value_or(0);
-  if (const auto size = line->integer("size", 1, kMaxSize))
+  job.downsampling.segment_seconds = line.seconds("segment").value_or(0);
+  if (const auto size = line.integer("size", 1, kMaxSize))
     job.downsampling.__set_size(static_cast<int>(*size));
-  job.reading = read_reading(*line);
-  run_job(*line, job);
-  return 0;
+  job.reading = read_reading(line);
+  run_job(line, job);
 }
 
 }  // namespace storyboard

@@ -22,17 +22,15 @@ that are running are not disturbed.
 
 }  // namespace
 
-int drop_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, drop_help());
-  if (!line) return 0;
+void drop_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, drop_help());
   idl::Job job;
   job.mode = idl::WriteMode::DROP;
-  job.output = line->operand("DATASET");
-  if (!line->has("before")) throw UsageError("say what to remove, as in --before 2024-01-01");
-  job.times = line->text("before").value_or("");
-  job.reading = read_reading(*line);
-  run_job(*line, job);
-  return 0;
+  job.output = line.operand("DATASET");
+  if (!line.has("before")) throw UsageError("say what to remove, as in --before 2024-01-01");
+  job.times = line.text("before").value_or("");
+  job.reading = read_reading(line);
+  run_job(line, job);
 }
 
 }  // namespace storyboard

@@ -6,7 +6,6 @@
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/job/options/shaping_options.h"
-#include "common/measure/quantiles/buckets/options.h"
 #include "common/s3/anywhere.h"
 #include "reducer/query/describe.h"
 
@@ -47,14 +46,14 @@ std::string shaping_lines(const idl::Shaping& shaping) {
 /// Empty if it is off.
 std::string buckets_text(const idl::DatasetInfo& info) {
   const auto option = relative_error_option(info);
-  return option ? ", relative error " + format_relative_error(*option) : "";
+  return option ? ", relative error " + format_percent(*option) : "";
 }
 
 std::string interval_lines(const idl::DatasetInfo& info) {
   const Schema& schema = info.schema;
   return line("summaries",
               fmt::format("size {}, max interval {}, {}{}", schema.size, schema.max_interval,
-                          summarizer_of(schema).own_options_text(schema), buckets_text(info))) +
+                          kind_of(schema).own_options_text(schema), buckets_text(info))) +
          line("segments",
               fmt::format("{} in {} series, with {} entries", format_count(info.segments),
                           format_count(info.series), format_count(info.entries)));
@@ -81,12 +80,11 @@ std::string bounds_lines(const idl::DatasetInfo& info) {
     return line("error bounds", fmt::format("none needed: every {} is stored exactly", unit));
   const bool of_values = info.__isset.relative_error_bound;
   const std::string first =
-      (of_values
-           ? line("error bounds", fmt::format("a quantile is off by at most {} of its value;",
-                                              format_relative_error(info.relative_error_bound)))
-           : "") +
+      (of_values ? line("error bounds", fmt::format("a quantile is off by at most {} of its value;",
+                                                    format_percent(info.relative_error_bound)))
+                 : "") +
       line(of_values ? "" : "error bounds",
-           fmt::format("a {} is off by at most {} in one {},", answerer_of(schema).bounded(),
+           fmt::format("a {} is off by at most {} in one {},", kind_of(schema).bounded(),
                        format_count(info.segment_error, "record"), unit));
   if (is_balanced(schema)) {
     return first + line("", "and by what was measured in " +
@@ -164,17 +162,15 @@ std::string info_table(const idl::DatasetInfo& info) {
 
 }  // namespace
 
-int info_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, info_help());
-  if (!line) return 0;
-  const bool as_json = line->choice("format", {"table", "json"}) == "json";
-  const std::string path = line->operand("DATASET");
-  const auto client = read_client(*line);
+void info_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, info_help());
+  const bool as_json = line.choice("format", {"table", "json"}) == "json";
+  const std::string path = line.operand("DATASET");
+  const auto client = read_client(line);
   const idl::DatasetInfo info =
       client ? client->describe(path) : describe(Dataset::open(path, any_storage()));
   note_missing(info.missing);
   print_result(as_json ? info_json(info) + "\n" : info_table(info));
-  return 0;
 }
 
 }  // namespace storyboard

@@ -7,7 +7,6 @@
 #include "cli/output/table.h"
 #include "cli/output/terminal.h"
 #include "common/base/text.h"
-#include "common/input/values/time.h"
 #include "reducer/service/cluster_json.h"
 
 namespace storyboard {
@@ -58,28 +57,26 @@ std::string nodes_table(std::span<const idl::NodeStatus> nodes) {
 
 }  // namespace
 
-int jobs_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, jobs_help());
-  if (!line) return 0;
-  const bool as_json = line->choice("format", {"table", "json"}) == "json";
-  const JobClient client = read_job_client(*line);
-  if (line->operands().empty() && !line->has("cancel")) {
+void jobs_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, jobs_help());
+  const bool as_json = line.choice("format", {"table", "json"}) == "json";
+  const JobClient client = read_job_client(line);
+  if (line.operands().empty() && !line.has("cancel")) {
     const idl::ClusterStatus cluster = client.overview();
     print_result(as_json ? cluster_json(cluster) + "\n"
                          : jobs_table(cluster.jobs) + "\n" + nodes_table(cluster.nodes));
-    return 0;
+    return;
   }
 
-  const std::string text = line->operand("ID");
+  const std::string text = line.operand("ID");
   int64_t id = 0;
   if (*std::from_chars(text.data(), text.data() + text.size(), id).ptr != '\0') {
     throw UsageError(fmt::format("{} is not the number of a job", in_quotes(text)));
   }
-  const idl::JobStatus job = line->has("cancel") ? client.cancel(id) : client.status(id, {});
+  const idl::JobStatus job = line.has("cancel") ? client.cancel(id) : client.status(id, {});
   print_result(as_json ? job_json(job) + "\n" : jobs_table({&job, 1}));
   if (!as_json && job.error.find('\n') != std::string::npos)
     print_result("\n" + printable_lines(job.error) + "\n");
-  return 0;
 }
 
 }  // namespace storyboard

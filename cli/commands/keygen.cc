@@ -7,20 +7,18 @@
 
 namespace storyboard {
 
-int keygen_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, {R"(Usage: storyboard keygen FILE
+void keygen_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, {R"(Usage: storyboard keygen FILE
 
 Writes a new cluster key to FILE, which must not exist and which only you can read. Copy it to every
 machine of the cluster, and pass it to each node as --cluster-key.
 )",
-                                                   {},
-                                                   "  storyboard keygen cluster.key\n"});
-  if (!line) return 0;
-  const std::string path = line->operand("FILE");
+                                                          {},
+                                                          "  storyboard keygen cluster.key\n"});
+  const std::string path = line.operand("FILE");
   const ClusterKey key = ClusterKey::generate();
   key.write(path);
   print_note(fmt::format("Wrote the cluster key {} to {}.\n", key.fingerprint(), printable(path)));
-  return 0;
 }
 
 }  // namespace storyboard

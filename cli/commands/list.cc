@@ -54,17 +54,15 @@ std::string listing_table(const idl::Listing& listing) {
 
 }  // namespace
 
-int list_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, list_help());
-  if (!line) return 0;
-  const bool as_json = line->choice("format", {"table", "json"}) == "json";
-  const auto client = read_client(*line);
-  if (client && !line->operands().empty()) throw UsageError("give ROOT or --server, not both");
+void list_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, list_help());
+  const bool as_json = line.choice("format", {"table", "json"}) == "json";
+  const auto client = read_client(line);
+  if (client && !line.operands().empty()) throw UsageError("give ROOT or --server, not both");
   const idl::Listing listing =
-      client ? client->list_datasets() : Catalog(line->operand("ROOT")).list("");
+      client ? client->list_datasets() : Catalog(line.operand("ROOT")).list("");
   print_result(as_json ? listing_json(listing) + "\n" : listing_table(listing));
   note_missing(listing.missing);
-  return 0;
 }
 
 }  // namespace storyboard

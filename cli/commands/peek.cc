@@ -120,20 +120,19 @@ std::string command_text(const CommandLine& line, const std::vector<std::string>
 
 }  // namespace
 
-int peek_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, peek_help());
-  if (!line) return 0;
-  if (line->operands().empty()) throw UsageError("name at least one input file");
-  idl::Reading reading = read_reading(*line);
+void peek_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, peek_help());
+  if (line.operands().empty()) throw UsageError("name at least one input file");
+  idl::Reading reading = read_reading(line);
   std::array<idl::Schema, 1> views;
   idl::Schema& view = views[0];
-  view.shaping = read_shaping(*line);
-  view.timezone = line->text("timezone").value_or("UTC");
+  view.shaping = read_shaping(line);
+  view.timezone = line.text("timezone").value_or("UTC");
   validate(reading, view.timezone);
 
-  SpooledStreams files(read_resources(*line).scratch);
-  std::vector<std::string> paths = find_files(line->operands(), files);
-  const std::string on_others = remove_balancer_files(line->operands(), view.shaping, paths);
+  SpooledStreams files(read_resources(line).scratch);
+  std::vector<std::string> paths = find_files(line.operands(), files);
+  const std::string on_others = remove_balancer_files(line.operands(), view.shaping, paths);
   if (paths.empty()) throw InputError("there is no access log in the input; " + on_others);
   if (!reading.ignore_table_log) refuse_table_files(paths, files);
   std::optional<Survey> found;
@@ -143,14 +142,14 @@ int peek_command(Arguments arguments) {
   for (size_t i = 0; i < paths.size() && !found; ++i) found = survey_of(paths[i]);
   if (!found) throw InputError("the input is empty");
   // Rules and --time name columns, and so have settled what the first row is.
-  const bool lacks_header = !line->has("time") && view.shaping.keep.empty() &&
+  const bool lacks_header = !line.has("time") && view.shaping.keep.empty() &&
                             view.shaping.extract.empty() && has_values_for_names(*found);
   if (lacks_header) {
     reading.no_header = true;
     found = survey_of(std::string(found->layout.path)).value();
   }
 
-  view.time_column = line->text("time").value_or(likely_time(*found));
+  view.time_column = line.text("time").value_or(likely_time(*found));
   view.measure = idl::Measure::FREQUENCIES;
   view.column = view.time_column;
   const auto times = view.time_column.empty()
@@ -179,9 +178,8 @@ int peek_command(Arguments arguments) {
     if (!proposed.empty()) proposed.emplace_back("--no-header");
   }
   if (!proposed.empty())
-    text += fmt::format("\nA command to start from:\n  {}\n", command_text(*line, proposed));
+    text += fmt::format("\nA command to start from:\n  {}\n", command_text(line, proposed));
   print_result(text);
-  return 0;
 }
 
 }  // namespace storyboard

@@ -7,7 +7,6 @@
 #include "common/base/text.h"
 #include "common/s3/anywhere.h"
 #include "reducer/query/query_options.h"
-#include "reducer/query/tally/page_cache.h"
 
 namespace storyboard {
 namespace {
@@ -36,26 +35,23 @@ Adds up a dataset's summaries. The true answer lies between each estimate's lowe
 
 }  // namespace
 
-int query_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, query_help());
-  if (!line) return 0;
-  const std::string path = line->operand("DATASET");
-  const std::string format = line->choice("format", {"table", "json", "csv"});
-  idl::Query query = read_query(*line);
+void query_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, query_help());
+  const std::string path = line.operand("DATASET");
+  const std::string format = line.choice("format", {"table", "json", "csv"});
+  idl::Query query = read_query(line);
 
   idl::Answer result;
-  if (const auto client = read_client(*line)) {
-    line->refuse({"memory"}, "is the server's to set, with --query-memory");
-    if (line->has("from") || line->has("to"))
-      read_range(*line, client->describe(path).schema, query);
+  if (const auto client = read_client(line)) {
+    line.refuse({"memory"}, "is the server's to set, with --query-memory");
+    if (line.has("from") || line.has("to")) read_range(line, client->describe(path).schema, query);
     result = client->ask(path, query);
   } else {
     const Dataset dataset = Dataset::open(path, any_storage());
-    read_range(*line, dataset.schema(), query);
-    PageCache none(0);
-    const int64_t memory = line->bytes("memory").value_or(default_memory(kDefaultQueryMemory, 2));
+    read_range(line, dataset.schema(), query);
+    const int64_t memory = line.bytes("memory").value_or(default_memory(kDefaultQueryMemory, 2));
     keep_freed_memory(std::min(memory / 32, 32 * kMiB));
-    result = answer(dataset, query, none,
+    result = answer(dataset, query, nullptr,
                     {.memory = std::make_shared<QueryMemory>(memory), .threads = usable_cores()});
   }
   note_missing(result.missing);
@@ -68,7 +64,6 @@ int query_command(Arguments arguments) {
   print_result(text);
   if (format != "json" && query.explain) print_note(plan_text(result));
   for (const std::string& note : result.notes) print_note("Note: " + printable(note) + ".\n");
-  return 0;
 }
 
 }  // namespace storyboard

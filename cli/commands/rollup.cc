@@ -1,6 +1,6 @@
 #include "cli/jobs/run_job.h"
 #include "cli/options/cluster.h"
-#include "cli/options/rollups.h"
+#include "cli/options/ingest.h"
 
 namespace storyboard {
 namespace {
@@ -27,18 +27,16 @@ chooses no more. A dataset of format 1 becomes one of format 2.
 
 }  // namespace
 
-int rollup_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, rollup_help());
-  if (!line) return 0;
+void rollup_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, rollup_help());
   idl::Job job;
   job.mode = idl::WriteMode::ROLLUP;
-  job.output = line->operand("DATASET");
+  job.output = line.operand("DATASET");
   job.__set_rollups({});
-  for (const std::string& text : line->all("add")) job.rollups.push_back(read_grain("add", text));
-  for (const std::string& text : line->all("remove"))
+  for (const std::string& text : line.all("add")) job.rollups.push_back(read_grain("add", text));
+  for (const std::string& text : line.all("remove"))
     job.removed_rollups.push_back(text == "all" ? Grain() : read_grain("remove", text));
-  run_job(*line, job);
-  return 0;
+  run_job(line, job);
 }
 
 }  // namespace storyboard

@@ -62,44 +62,42 @@ std::optional<SiteOptions> read_site(const CommandLine& line) {
 
 }  // namespace
 
-int serve_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, serve_help());
-  if (!line) return 0;
+void serve_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, serve_help());
   ReducerOptions options;
-  options.root = line->operand("ROOT");
-  for (const std::string& peer : line->list("peer")) options.peers.push_back(Endpoint::parse(peer));
-  options.credentials = read_credentials(*line);
-  options.threads = read_threads(*line);
-  options.cache_bytes = line->bytes("cache").value_or(default_memory(options.cache_bytes, 8));
+  options.root = line.operand("ROOT");
+  for (const std::string& peer : line.list("peer")) options.peers.push_back(Endpoint::parse(peer));
+  options.credentials = read_credentials(line);
+  options.threads = read_threads(line);
+  options.cache_bytes = line.bytes("cache").value_or(default_memory(options.cache_bytes, 8));
   options.memory_bytes =
-      line->bytes("query-memory").value_or(default_memory(options.memory_bytes, 3));
-  if (const auto seconds = line->seconds("timeout"))
+      line.bytes("query-memory").value_or(default_memory(options.memory_bytes, 3));
+  if (const auto seconds = line.seconds("timeout"))
     options.timeout = std::chrono::seconds(std::min<int64_t>(*seconds, 86'400));
-  options.reply_bytes = std::min(line->bytes("max-reply").value_or(options.reply_bytes), kGiB);
+  options.reply_bytes = std::min(line.bytes("max-reply").value_or(options.reply_bytes), kGiB);
   ServerLimits limits;
-  limits.connections = line->integer("max-connections", 1, 100'000).value_or(limits.connections);
-  limits.request_bytes = std::min(line->bytes("max-request").value_or(limits.request_bytes), kGiB);
+  limits.connections = line.integer("max-connections", 1, 100'000).value_or(limits.connections);
+  limits.request_bytes = std::min(line.bytes("max-request").value_or(limits.request_bytes), kGiB);
   std::optional<Endpoint> listen;
-  if (const auto address = line->text("listen")) listen = Endpoint::parse(*address);
-  const std::optional<SiteOptions> site = read_site(*line);
-  if (!line->has("coordinator"))
-    line->refuse({"cluster-key", "data-listen", "memory", "scratch"}, "goes with --coordinator");
+  if (const auto address = line.text("listen")) listen = Endpoint::parse(*address);
+  const std::optional<SiteOptions> site = read_site(line);
+  if (!line.has("coordinator"))
+    line.refuse({"cluster-key", "data-listen", "memory", "scratch"}, "goes with --coordinator");
 
   // A reducer may have nothing yet. If this fails, the server says what is wrong with the root.
-  if (std::error_code ignored; line->has("coordinator") && !is_in_s3(options.root))
+  if (std::error_code ignored; line.has("coordinator") && !is_in_s3(options.root))
     std::filesystem::create_directories(options.root, ignored);
 
   keep_freed_memory(std::min(options.memory_bytes / 16 / options.threads, 32 * kMiB));
-  prepare_daemon(*line);
+  prepare_daemon(line);
   const QueryServer server(options, listen, site, limits);
   std::optional<ClusterMember> reducer;
-  if (line->has("coordinator")) reducer.emplace(*line, options.root);
+  if (line.has("coordinator")) reducer.emplace(line, options.root);
   log_info("listening", {{"thrift", server.endpoint() ? server.endpoint()->text() : ""},
                          {"http", site ? server.http_endpoint()->text() : ""},
                          {"root", options.root}});
   wait_for_stop_signal();
   if (reducer) reducer->check();
-  return 0;
 }
 
 }  // namespace storyboard

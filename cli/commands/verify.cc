@@ -8,23 +8,21 @@
 
 namespace storyboard {
 
-int verify_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, {R"(Usage: storyboard verify DATASET
+void verify_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, {R"(Usage: storyboard verify DATASET
 
 Reads every byte of a dataset and checks it. Names each damaged file, and then exits with 1.
 )",
-                                                   {},
-                                                   "  storyboard verify latency\n"});
-  if (!line) return 0;
-  const std::string path = line->operand("DATASET");
+                                                          {},
+                                                          "  storyboard verify latency\n"});
+  const std::string path = line.operand("DATASET");
   const std::vector<std::string> problems = verify_dataset(path, any_storage());
   for (const std::string& problem : problems) print_note(fmt::format("storyboard: {}\n", problem));
   if (!problems.empty()) {
     print_note("Restore the dataset from a backup, or ingest it again with --overwrite.\n");
-    return 1;
+    throw Exit{1};
   }
   print_result(fmt::format("{} is intact.\n", printable(path)));
-  return 0;
 }
 
 }  // namespace storyboard

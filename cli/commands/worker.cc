@@ -21,15 +21,13 @@ join or leave in the middle of a job. It needs no access to the input files.
 
 }  // namespace
 
-int worker_command(Arguments arguments) {
-  const auto line = CommandLine::parse(arguments, worker_help());
-  if (!line) return 0;
-  line->expect_no_operands();
-  prepare_daemon(*line);
-  ClusterMember member(*line, "");
+void worker_command(Arguments arguments) {
+  const CommandLine line = CommandLine::parse(arguments, worker_help());
+  line.expect_no_operands();
+  prepare_daemon(line);
+  ClusterMember member(line, "");
   wait_for_stop_signal();
   member.check();
-  return 0;
 }
 
 }  // namespace storyboard

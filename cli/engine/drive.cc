@@ -82,19 +82,18 @@ idl::IngestReport drive(const idl::Job& job, int64_t memory) {
 
 }  // namespace
 
-int drive_command(Arguments arguments) {
+void drive_command(Arguments arguments) {
   const auto start = Clock::now();
-  const auto line = parse_ingest(arguments);
-  if (!line) return 0;
-  line->refuse({"threads", "scratch"}, "is for Spark to set");
+  const CommandLine line = parse_ingest(arguments);
+  line.refuse({"threads", "scratch"}, "is for Spark to set");
   const int slots = std::stoi(read_message());
   idl::Job given;
   if (arguments.empty()) {
     from_wire(read_message(), given);
   } else {
-    given = read_job(*line);
+    given = read_job(line);
   }
-  const Resources resources{.memory = line->bytes("memory").value_or(kDefaultMemory)};
+  const Resources resources{.memory = line.bytes("memory").value_or(kDefaultMemory)};
   idl::Job job = with_absolute_paths(given);
   job.tuning.parallelism = slots;
   job.tuning.task_memory = resources.task_memory();
@@ -115,9 +114,8 @@ int drive_command(Arguments arguments) {
   const idl::RowCounts& rows = report.scan.rows;
   write_message(fmt::format(
       R"({{"text": {}, "rows": {}, "skipped_rows": {}, "bytes": {}, "account": {}}})",
-      json_string(report_text(given, report, start, line->has("quiet"))), rows.total,
+      json_string(report_text(given, report, start, line.has("quiet"))), rows.total,
       rows.missing + rows.bad + rows.left_out, report.commit.bytes, account_json(report.scan)));
-  return 0;
 }
 
 }  // namespace storyboard

@@ -21,29 +21,27 @@ for other programs.
   run     runs some of those tasks, in the same way
 )";
 
-int check_command(Arguments arguments) {
-  const auto line = parse_ingest(arguments);
-  if (!line) return 0;
-  validate(read_job(*line));
-  line->integer("threads", 1, 1024);
-  if (const auto bytes = line->bytes("memory")) print_result(fmt::format("--memory={}\n", *bytes));
+void check_command(Arguments arguments) {
+  const CommandLine line = parse_ingest(arguments);
+  validate(read_job(line));
+  line.integer("threads", 1, 1024);
+  if (const auto bytes = line.bytes("memory")) print_result(fmt::format("--memory={}\n", *bytes));
   for (const char* option : {"threads", "scratch"}) {
-    if (const auto value = line->text(option))
+    if (const auto value = line.text(option))
       print_result(fmt::format("--{}={}\n", option, *value));
   }
-  return 0;
 }
 
 }  // namespace
 
-std::optional<CommandLine> parse_ingest(Arguments arguments, const std::vector<OptionGroup>& more) {
+CommandLine parse_ingest(Arguments arguments, const std::vector<OptionGroup>& more) {
   CommandHelp help = ingest_help();
   help.groups.pop_back();
   help.groups.insert(help.groups.end(), more.begin(), more.end());
   return CommandLine::parse(arguments, help);
 }
 
-int engine_command(Arguments arguments) {
+void engine_command(Arguments arguments) {
   const std::string part = arguments.empty() ? "" : arguments[0];
   if (part == "check") return check_command(arguments.subspan(1));
   if (part == "lead") return lead_command(arguments.subspan(1));
@@ -51,7 +49,6 @@ int engine_command(Arguments arguments) {
   if (part == "run") return run_command(arguments.subspan(1));
   if (part != "--help" && part != "-h") throw UsageError("name check, lead, drive or run");
   print_result(kHelp);
-  return 0;
 }
 
 }  // namespace storyboard

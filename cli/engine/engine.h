@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "cli/options/command_line.h"
@@ -9,12 +8,11 @@ namespace storyboard {
 
 // The parts of `storyboard engine`, as its help describes them.
 
-/// Nothing if it asks for help. Refuses what goes with a coordinator of one's own.
-std::optional<CommandLine> parse_ingest(Arguments arguments,
-                                        const std::vector<OptionGroup>& more = {});
+/// Parses the options of an ingest, and `more`. Refuses what goes with a coordinator of one's own.
+CommandLine parse_ingest(Arguments arguments, const std::vector<OptionGroup>& more = {});
 
-int drive_command(Arguments arguments);
-int run_command(Arguments arguments);
-int lead_command(Arguments arguments);
+void drive_command(Arguments arguments);
+void run_command(Arguments arguments);
+void lead_command(Arguments arguments);
 
 }  // namespace storyboard

@@ -44,8 +44,8 @@ void publish(const std::string& path, const std::string& text) {
 
 }  // namespace
 
-int lead_command(Arguments arguments) {
-  const auto line = parse_ingest(
+void lead_command(Arguments arguments) {
+  const CommandLine line = parse_ingest(
       arguments,
       {OptionGroup{"Leading",
                    {{"state", "DIR", "for the journal, and the file 'address' once there is one"},
@@ -53,23 +53,22 @@ int lead_command(Arguments arguments) {
                     {"workers", "N", "to wait for"}}}
            .with(cluster_options()),
        listening_options()});
-  if (!line) return 0;
-  if (!line->has("state") || !line->has("host")) throw UsageError("give --state and --host");
+  if (!line.has("state") || !line.has("host")) throw UsageError("give --state and --host");
   const auto start = Clock::now();
-  const idl::Job job = read_job(*line);
+  const idl::Job job = read_job(line);
   const idl::Job placed = with_absolute_paths(job);
   set_log_level("warning");
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
 
   CoordinatorOptions options;
-  options.state_directory = line->text("state").value_or("");
-  options.listen = {line->text("host").value_or(""), 0};
+  options.state_directory = line.text("state").value_or("");
+  options.listen = {line.text("host").value_or(""), 0};
   options.input_roots = {"/", std::string(kS3Scheme)};
-  options.access = read_access(*line);
+  options.access = read_access(line);
   const Coordinator coordinator(options);
   // The reducer writes to this job's own paths, whatever a job calls them.
   const ClusterMember reducer(ClusterMember::as_reducer(
-      {coordinator.endpoint(), options.access, read_resources(*line, 4), "", run_task, {}}, "/",
+      {coordinator.endpoint(), options.access, read_resources(line, 4), "", run_task, {}}, "/",
       [&](idl::Job& each) {
         each.output = placed.output;
         each.bad_rows_file = placed.bad_rows_file;
@@ -77,13 +76,12 @@ int lead_command(Arguments arguments) {
   publish(options.state_directory + "/address", coordinator.endpoint().text() + "\n");
 
   const JobClient client(coordinator.endpoint(), options.access.credentials, 10s);
-  wait_for_workers(client, line->integer("workers", 1, INT64_MAX).value_or(1));
+  wait_for_workers(client, line.integer("workers", 1, INT64_MAX).value_or(1));
   idl::Job named = placed;
   named.output = "the dataset";
   if (!named.bad_rows_file.empty()) named.bad_rows_file = "bad rows";
-  const bool quiet = line->has("quiet");
+  const bool quiet = line.has("quiet");
   print_note(report_text(job, follow_job(client, submit_job(client, named), quiet), start, quiet));
-  return 0;
 }
 
 }  // namespace storyboard

@@ -133,7 +133,7 @@ class GroupRun {
 
 }  // namespace
 
-int run_command(Arguments arguments) {
+void run_command(Arguments arguments) {
   idl::TaskGroup group;
   from_wire(read_message(), group);
   if (group.version != engine_version()) {
@@ -146,7 +146,6 @@ int run_command(Arguments arguments) {
   const idl::GroupResult result = run.run();
   run.write_outputs();
   write_message(to_wire(result));
-  return 0;
 }
 
 }  // namespace storyboard

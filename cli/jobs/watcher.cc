@@ -1,6 +1,5 @@
 #include "cli/jobs/watcher.h"
 
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include <boost/asio/io_context.hpp>

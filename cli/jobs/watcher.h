@@ -14,8 +14,6 @@ class Watcher {
   /// Both functions are called on another thread. If `quiet`, no progress is shown.
   Watcher(std::function<idl::Progress()> progress, std::function<void()> cancel, bool quiet);
   ~Watcher();
-  Watcher(const Watcher&) = delete;
-  Watcher& operator=(const Watcher&) = delete;
 
   /// Prints `message` and dies of the signal that asked to stop, as a calling shell expects.
   [[noreturn]] void exit_interrupted(std::string_view message);

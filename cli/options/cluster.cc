@@ -6,7 +6,6 @@
 #include <csignal>
 #include <filesystem>
 
-#include "common/base/machine.h"
 #include "common/store/manifest.h"
 #include "coordinator/run_task.h"
 #include "reducer/service/catalog.h"
@@ -16,7 +15,7 @@ namespace storyboard {
 namespace {
 
 /// Goes up with any change to cluster.thrift, task.thrift or what a task puts in a blob.
-constexpr int kClusterProtocol = 6;
+constexpr int kClusterProtocol = 7;
 
 Endpoint read_coordinator(const CommandLine& line) {
   const auto address = line.text("coordinator");

@@ -5,7 +5,7 @@
 #include "cli/options/network.h"
 #include "common/client/cluster_access.h"
 #include "common/client/job_client.h"
-#include "common/job/task_context.h"
+#include "common/job/resources.h"
 
 namespace storyboard {
 
@@ -39,8 +39,6 @@ class ClusterMember {
   /// With a `root`, as the reducer that commits there; else as a worker.
   ClusterMember(const CommandLine& line, const std::string& root);
   ~ClusterMember();
-  ClusterMember(const ClusterMember&) = delete;
-  ClusterMember& operator=(const ClusterMember&) = delete;
 
   /// Leaves the cluster.
   void check();

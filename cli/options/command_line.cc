@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <boost/program_options.hpp>
-
 #include <fstream>
 #include <sstream>
 
@@ -125,12 +124,12 @@ class Grammar {
 
 }  // namespace
 
-std::optional<CommandLine> CommandLine::parse(Arguments arguments, const CommandHelp& help) {
+CommandLine CommandLine::parse(Arguments arguments, const CommandHelp& help) {
   const Grammar grammar(help);
   Values values = grammar.read_arguments(arguments);
   if (values.contains("help")) {
     print_result(help_text(help));
-    return std::nullopt;
+    throw Exit{0};
   }
   if (values.contains("config")) values.merge(grammar.read_file(values.at("config")[0]));
   return CommandLine(std::move(values));

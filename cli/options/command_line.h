@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,12 +14,17 @@ struct CommandHelp {
   std::string examples;
 };
 
+/// Ends a command that has already said all there is to say.
+struct Exit {
+  int status;
+};
+
 /// A command's parsed arguments.
 class CommandLine : public Options {
  public:
-  /// Prints the help and returns nothing if it was asked for. If the command has a "config" option,
+  /// Prints the help and throws an Exit if it was asked for. If the command has a "config" option,
   /// its file supplies the options that the arguments leave out.
-  static std::optional<CommandLine> parse(Arguments arguments, const CommandHelp& help);
+  static CommandLine parse(Arguments arguments, const CommandHelp& help);
 
   const std::vector<std::string>& operands() const { return operands_; }
   /// The only operand, which the help calls `name`.

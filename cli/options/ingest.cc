@@ -1,7 +1,5 @@
 #include "cli/options/ingest.h"
 
-#include "cli/options/rollups.h"
-
 #include <fmt/core.h>
 
 #include <filesystem>
@@ -81,6 +79,12 @@ JobOptions tuning_options() {
 }
 
 }  // namespace
+
+Grain read_grain(const std::string& option, const std::string& text) {
+  const auto grain = parse_grain(text);
+  if (!grain) Options::reject(option, text, "dimensions and a step, such as region,host@1h or @1d");
+  return *grain;
+}
 
 CommandHelp ingest_help() {
   return {

@@ -1,10 +1,15 @@
 #pragma once
 
 #include "cli/options/command_line.h"
-#include "common/store/schema.h"
+#include "common/store/grain.h"
 #include "idl/job_types.h"
 
 namespace storyboard {
+
+/// What the help calls a rollup.
+constexpr const char* kRollupValue = "[DIM,...]@STEP";
+/// Reads such a value. Throws a UsageError that names the option.
+Grain read_grain(const std::string& option, const std::string& text);
 
 CommandHelp ingest_help();
 idl::Job read_job(const CommandLine& line);

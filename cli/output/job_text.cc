@@ -13,7 +13,6 @@
 #include "common/input/files/paths.h"
 #include "common/input/frame/frame.h"
 #include "common/job/base.h"
-#include "common/measure/quantiles/buckets/options.h"
 #include "common/store/grain.h"
 #include "common/store/schema.h"
 

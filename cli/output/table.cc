@@ -7,6 +7,7 @@
 #include "common/base/errors.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/measure/sum.h"
 #include "reducer/query/time/calendar.h"
 
 namespace storyboard {
@@ -71,7 +72,7 @@ NamedValues leading_values(const idl::Query& query, const idl::Answer& answer, c
   if (answer.has_times && (has.calendar_step || widened))
     values.push_back({"to", Kind::kText, zone.format(row.to_time)});
   for (NamedValue& value : group_values(query, row)) values.push_back(std::move(value));
-  const bool stats = query.question.__isset.stats || query.question.__isset.totals;
+  const bool stats = depth_of(query.question) != Depth::kEntries;
   for (NamedValue& value : fact_values(query, answer, row)) {
     if (value.name == "total" || value.name == "unlisted_upper" ||
         (value.name == "confidence" ? uncertain : stats)) {
@@ -148,7 +149,7 @@ void write_table(const idl::Query& query, const idl::Answer& answer, TextSink ou
     }
   };
   if (answer.has_times) out(caption(query, answer, zone));
-  if (answer.__isset.unit && !query.question.__isset.totals)
+  if (answer.__isset.unit && depth_of(query.question) >= Depth::kMoments)
     out(fmt::format("Values in {}\n", printable(answer.unit)));
   write_lines(show, out);
 }

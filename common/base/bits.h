@@ -12,31 +12,30 @@
 namespace storyboard {
 
 constexpr int kRiceSteps = 3;
+/// So many bits lie in one word, wherever in a byte they start.
+constexpr int kWindowBits = 56;
 
 /// Packs bit fields, least significant bit first.
 class BitWriter {
  public:
   /// `value` fits in `width` bits, and width <= 64.
   void put(uint64_t value, int width) {
-    pending_ |= value << used_;
-    used_ += width;
-    if (used_ < 64) return;
-    bytes_.append(reinterpret_cast<const char*>(&pending_), sizeof pending_);
-    used_ -= 64;
-    pending_ = used_ == 0 ? 0 : value >> (width - used_);
+    if (width <= kWindowBits) return put_narrow(value, width);
+    put_narrow(value & UINT32_MAX, 32);
+    put_narrow(value >> 32, width - 32);
   }
 
   /// A Rice code of `order` for up to kRiceSteps + 1 times 2^order, which goes on as an Exp-Golomb
   /// code. `order` is below 64, and `value` below 2^64 - 1.
-  void put_golomb(uint64_t value, int order) {
+  [[gnu::always_inline]] void put_golomb(uint64_t value, int order) {
     const uint64_t steps = std::min<uint64_t>(value >> order, kRiceSteps);
     const uint64_t high = (value >> order) - steps + 1;
     const int more = 63 - std::countl_zero(high);
     const int zeros = static_cast<int>(steps) + more;
     const uint64_t rest =
         ((high ^ (uint64_t{1} << more)) << order) | (value & ((uint64_t{1} << order) - 1));
-    if (zeros + more + order < 63) {
-      put((2 * rest + 1) << zeros, zeros + 1 + more + order);
+    if (zeros + more + order < kWindowBits) {
+      put_narrow((2 * rest + 1) << zeros, zeros + 1 + more + order);
     } else {
       put(0, zeros - more);
       put(uint64_t{1} << more, more + 1);
@@ -46,14 +45,25 @@ class BitWriter {
 
   /// The bits so far, padded with zeros to a whole byte.
   std::string finish() && {
-    bytes_.append(reinterpret_cast<const char*>(&pending_), (used_ + 7) / 8);
+    bytes_.resize((position_ + 7) / 8);
     return std::move(bytes_);
   }
 
  private:
+  /// Stores a whole word every time, since a branch on whether one is full is hard to predict.
+  [[gnu::always_inline]] void put_narrow(uint64_t value, int width) {
+    const uint64_t start = position_;
+    const uint64_t word = pending_ | value << start % 8;
+    if (start / 8 + sizeof word > bytes_.size()) [[unlikely]]
+      bytes_.resize(2 * bytes_.size() + 64);
+    std::memcpy(bytes_.data() + start / 8, &word, sizeof word);
+    position_ = start + width;
+    pending_ = word >> (start % 8 + width) / 8 * 8;
+  }
+
   std::string bytes_;
-  uint64_t pending_ = 0;
-  int used_ = 0;
+  uint64_t position_ = 0;
+  uint64_t pending_ = 0;  // the bits of the byte that is not full yet
 };
 
 /// Reads what a BitWriter wrote. Throws DamagedData rather than read past the end.
@@ -64,7 +74,7 @@ class BitReader {
   uint64_t remaining() const { return bytes_.size() * 8 - position_; }
 
   uint64_t get(int width) {
-    if (width <= kWindow) return get_narrow(width);
+    if (width <= kWindowBits) return get_narrow(width);
     const uint64_t low = get_narrow(32);
     return low | (get_narrow(width - 32) << 32);
   }
@@ -75,10 +85,10 @@ class BitReader {
     uint64_t window = 0;
     std::memcpy(&window, bytes_.data() + position_ / 8, sizeof window);
     window >>= position_ % 8;
-    const int zeros = std::countr_zero(window | uint64_t{1} << kWindow);
+    const int zeros = std::countr_zero(window | uint64_t{1} << kWindowBits);
     const int steps = std::min(zeros, kRiceSteps);
     const int width = zeros - steps + order;
-    if (zeros + width >= kWindow) return get_rare_golomb(order);
+    if (zeros + width >= kWindowBits) return get_rare_golomb(order);
     position_ += zeros + 1 + width;
     const uint64_t top = uint64_t{1} << width;
     return top + (window >> (zeros + 1) & (top - 1)) + (static_cast<uint64_t>(steps - 1) << order);
@@ -86,14 +96,12 @@ class BitReader {
 
   /// Moves past so many bits if they are all there, few, and ones.
   bool skip_ones(size_t count) {
-    if (count > kWindow || static_cast<size_t>(std::countr_one(peek())) < count) return false;
+    if (count > kWindowBits || static_cast<size_t>(std::countr_one(peek())) < count) return false;
     position_ += count;
     return true;
   }
 
  private:
-  static constexpr int kWindow = 56;
-
   /// On a copy, so that a caller's reader can stay in registers.
   [[gnu::always_inline]] uint64_t get_rare_golomb(int order) {
     BitReader copy = *this;
@@ -117,7 +125,7 @@ class BitReader {
     return get(more + order) + (((uint64_t{1} << more) - 1 + steps) << order);
   }
 
-  /// At least kWindow bits, with zeros past the end.
+  /// At least kWindowBits bits, with zeros past the end.
   uint64_t peek() const {
     const size_t at = position_ / 8;
     uint64_t word = 0;
@@ -148,7 +156,7 @@ class BitReader {
 /// each keep one for every kind of number.
 class AdaptiveCode {
  public:
-  void put(BitWriter& out, uint64_t value) {
+  [[gnu::always_inline]] void put(BitWriter& out, uint64_t value) {
     out.put_golomb(value, order());
     learn(value);
   }

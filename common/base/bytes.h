@@ -1,11 +1,10 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
+#include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
-#include <vector>
 
 #include "common/base/errors.h"
 #include "common/base/integers.h"
@@ -29,13 +28,38 @@ inline void put_string(std::string& out, std::string_view text) {
   out.append(text);
 }
 
-/// Elements as they are in memory, so only for data that passes between tasks. They have no
-/// padding.
-template <typename Element>
-void put_array(std::string& out, const std::vector<Element>& elements) {
-  static_assert(std::is_trivially_copyable_v<Element>);
-  put_string(out,
-             {reinterpret_cast<const char*>(elements.data()), elements.size() * sizeof(Element)});
+/// Writes values that only pass between the tasks of one job, to a string or a BlobWriter.
+/// Integers become varints. Other values, and the elements of a list or a text, go as they are in
+/// memory, so they have no pointers and no padding.
+template <typename Value>
+void put_all(auto& out, const Value& value, const auto&... more) {
+  std::string number;
+  if constexpr (std::is_integral_v<Value>) {
+    put_signed(number, static_cast<int64_t>(value));
+    out.append(number);
+  } else if constexpr (requires { value.data(); }) {
+    const std::span bytes = std::as_bytes(std::span(value));
+    put_varint(number, bytes.size());
+    out.append(number);
+    out.append(std::string_view(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
+  } else {
+    out.append(std::string_view(reinterpret_cast<const char*>(&value), sizeof value));
+  }
+  if constexpr (sizeof...(more) > 0) put_all(out, more...);
+}
+
+/// Reads what put_all() wrote, from a ByteReader or a BlobReader.
+template <typename Value>
+void read_all(auto& in, Value& value, auto&... more) {
+  if constexpr (std::is_integral_v<Value>) {
+    value = static_cast<Value>(in.signed_varint());
+  } else if constexpr (requires { value.data(); }) {
+    value.resize(in.count() / sizeof value[0]);
+    in.read({reinterpret_cast<char*>(value.data()), std::span(value).size_bytes()});
+  } else {
+    in.read({reinterpret_cast<char*>(&value), sizeof value});
+  }
+  if constexpr (sizeof...(more) > 0) read_all(in, more...);
 }
 
 /// Reads a varint from anything that has byte().
@@ -78,19 +102,9 @@ class ByteReader {
     return value;
   }
 
-  template <typename Element>
-  std::vector<Element> array() {
-    const std::string_view bytes = string();
-    std::vector<Element> elements(bytes.size() / sizeof(Element));
-    bytes.copy(reinterpret_cast<char*>(elements.data()), elements.size() * sizeof(Element));
-    return elements;
-  }
+  void read(std::span<char> out) { take(out.size()).copy(out.data(), out.size()); }
 
-  uint64_t fixed64() {
-    uint64_t value = 0;
-    std::memcpy(&value, take(sizeof value).data(), sizeof value);
-    return value;
-  }
+  uint64_t fixed64() { return load_word(take(sizeof(uint64_t)).data()); }
 
  private:
   std::string_view rest_;

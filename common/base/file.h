@@ -32,6 +32,8 @@ class Source {
   virtual void expect(int64_t /*begin*/, int64_t /*end*/) const {}
   /// What tells an object from others that have had its name. Empty for a file.
   virtual std::string version() const { return {}; }
+  /// Whether it is a table in memory, which has a size but no bytes. See common/input/frame.
+  virtual bool is_frame() const { return false; }
 
   std::string read_string(int64_t offset, int64_t length) const;
 };
@@ -60,14 +62,17 @@ class FileTree {
   };
   virtual Place locate(const std::string& path) { return {this, path}; }
 
+  /// Whether the tree is a Frame, whose one file is a table in memory.
+  virtual bool is_frame() const { return false; }
+
   // The rest spares an object store requests, each of which takes as long as reading a megabyte.
 
-  /// As list(), but it may leave out the names that do not start like that.
+  /// Lists a directory as list() does, but may leave out the names that do not start like that.
   virtual std::vector<std::string> list_starting(const std::string& directory,
                                                  std::string_view /*start*/) {
     return list(directory);
   }
-  /// As open(), of a file whose size and version are known. One without a version never changes.
+  /// Opens a file whose size and version are known. One without a version never changes.
   virtual std::unique_ptr<Source> reopen(const std::string& path, int64_t /*size*/,
                                          const std::string& /*version*/) {
     return open(path);
@@ -91,9 +96,6 @@ class File final : public Source {
 
   File(File&& other) noexcept
       : path_(std::move(other.path_)), descriptor_(std::exchange(other.descriptor_, -1)) {}
-  File(const File&) = delete;
-  File& operator=(const File&) = delete;
-  File& operator=(File&&) = delete;
   ~File() override;
 
   int descriptor() const { return descriptor_; }

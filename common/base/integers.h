@@ -2,12 +2,19 @@
 
 #include <bit>
 #include <cstdint>
+#include <cstring>
 
 namespace storyboard {
 
 static_assert(std::endian::native == std::endian::little, "stored words are copied as they are");
 
 __extension__ using Int128 = __int128;
+
+inline uint64_t load_word(const char* text) {
+  uint64_t word = 0;
+  std::memcpy(&word, text, sizeof word);
+  return word;
+}
 
 /// Division that rounds towards minus infinity. `divisor` is positive.
 constexpr int64_t floor_div(int64_t value, int64_t divisor) {

@@ -75,7 +75,7 @@ int64_t default_memory(int64_t wanted, int share) {
 void keep_freed_memory(int64_t largest) {
   // NOLINTBEGIN(concurrency-mt-unsafe): there is no other thread yet.
   ::mallopt(M_MMAP_THRESHOLD, static_cast<int>(largest));
-  ::mallopt(M_TRIM_THRESHOLD, static_cast<int>(2 * largest));
+  ::mallopt(M_TRIM_THRESHOLD, static_cast<int>(6 * largest));
   // NOLINTEND(concurrency-mt-unsafe)
 }
 

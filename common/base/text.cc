@@ -9,7 +9,6 @@
 #include <charconv>
 #include <numeric>
 #include <utility>
-#include <vector>
 
 namespace storyboard {
 namespace {

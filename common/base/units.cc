@@ -87,6 +87,8 @@ std::string format_bytes(int64_t bytes) {
   return fmt::format("{:.1f} {}iB", amount, kPrefixes[prefix]);
 }
 
+std::string format_percent(double share) { return fmt::format("{:g}%", 100 * share); }
+
 std::string format_count(int64_t count) {
   std::string digits = std::to_string(count);
   const size_t sign = count < 0 ? 1 : 0;

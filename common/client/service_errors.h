@@ -7,6 +7,9 @@
 
 namespace storyboard {
 
+/// Cuts a message at the options that it mentions. Users' text is in quotes, and stays plain.
+std::vector<idl::MessagePart> parts_of(std::string_view message);
+
 idl::ServiceError service_error(idl::ErrorKind::type kind, std::string message);
 
 /// Whether the other side is down or silent, rather than unwilling.

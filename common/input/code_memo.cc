@@ -1,7 +1,5 @@
 #include "common/input/code_memo.h"
 
-#include <algorithm>
-
 namespace storyboard {
 namespace {
 

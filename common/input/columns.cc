@@ -77,7 +77,7 @@ std::string no_column_message(const idl::Layout& layout, const std::string& name
   const bool has_header = layout.has_header;
   const std::string hint = name.find(',') == std::string::npos
                                ? suggestion(name, names)
-                               : " For several measures, repeat the option.";
+                               : " For several columns, name each by itself.";
   std::string_view remedy = has_header ? advice(names) : "";
   if (layout.format == idl::Format::COMBINED)
     remedy = "\nIf its lines have more fields, give the server's format with --log-format.";
@@ -111,7 +111,7 @@ std::vector<std::string> names_of(std::span<const int> columns, const idl::Layou
 
 ColumnRoles::ColumnRoles(std::span<const idl::Schema> views, const idl::Layout& layout) {
   for (const idl::Schema& view : views) {
-    const bool of_items = summarizer_of(view).value_type() == ValueType::kItem;
+    const bool of_items = kind_of(view).value_type() == ValueType::kItem;
     measures.push_back({find_column(layout, view.column), of_items ? Use::kText : Use::kNumber});
   }
   const idl::Schema& schema = views[0];

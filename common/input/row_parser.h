@@ -2,7 +2,6 @@
 
 #include <map>
 #include <span>
-#include <string_view>
 #include <vector>
 
 #include "common/input/item_column.h"

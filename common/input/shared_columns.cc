@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "common/input/values/number.h"
-#include "common/summary/records/item_table.h"
 
 namespace storyboard {
 namespace {
@@ -54,9 +53,28 @@ void SharedColumns::parse_times(std::span<const std::string_view> fields) {
   }
 }
 
+// A batch's times nearly always lie within days of its first. If both ends of that range stand for
+// themselves, so does everything between them.
+bool SharedColumns::are_plain_seconds(std::span<const int64_t> values, Fields::Kind kind) {
+  constexpr int64_t kReach = 1 << 20;
+  if (values.empty() || values[0] < kEarliestTime + kReach || values[0] > kLatestTime - kReach)
+    return false;
+  uint64_t offsets = 0;
+  for (const int64_t value : values) offsets |= wrapping_add(value, kReach - values[0]);
+  const auto is_itself = [&](int64_t value) {
+    return time_parser_.parse(value).value_or(ParsedTime{kNoTime}).seconds == value;
+  };
+  return offsets < 2 * kReach && (kind == Fields::Kind::kInstants ||
+                                  (is_itself(values[0] - kReach) && is_itself(values[0] + kReach)));
+}
+
 void SharedColumns::convert_times(const Fields& fields) {
   int64_t* const times = times_.data();
   const std::span<const int64_t> values = fields.integers;
+  if (fields.kind != Fields::Kind::kLocalTimes && are_plain_seconds(values, fields.kind)) {
+    std::ranges::copy(values, times);
+    return;
+  }
   for (size_t row = 0; row < values.size(); ++row) {
     const int64_t value = values[row];
     if (row > 0 && value == values[row - 1] && marks_.at(row - 1) == RowMarks::Mark::kKept) {

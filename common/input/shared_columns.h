@@ -33,19 +33,21 @@ class SharedColumns {
   /// The rows have the columns of ColumnRoles::wanted().
   void parse(const Rows& rows);
 
-  // Of the last rows, as in ParsedRows, but with those that are left out.
+  // The columns of the last rows, as in ParsedRows, but with those that are left out.
   std::span<const int64_t> times() const { return times_; }
   std::span<const Weight> weights() const { return weights_; }
   std::span<const uint64_t> series() const { return series_; }
   const RowMarks& marks() const { return marks_; }
 
-  /// As in RowParser.
+  /// The keys of the series so far, as RowParser::series_keys() describes them.
   const TextIndex& series_keys() const { return series_keys_; }
   void forget();
 
  private:
   void parse_times(std::span<const std::string_view> fields);
   void convert_times(const Fields& fields);
+  /// Whether typed times are all valid seconds since 1970, as far as a quick look can tell.
+  bool are_plain_seconds(std::span<const int64_t> values, Fields::Kind kind);
   void check_times();
   void parse_weights(const Fields& fields);
   void find_series(std::span<const Fields> dimensions);

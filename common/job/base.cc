@@ -10,7 +10,6 @@
 #include "common/job/job.h"
 #include "common/job/options/schema_options.h"
 #include "common/store/intake.h"
-#include "common/store/runs.h"
 #include "common/store/transaction.h"
 
 namespace storyboard {
@@ -133,6 +132,17 @@ bool can_create(const idl::Job& job) {
   return takes_input(job) && !stated_views(job).empty() &&
          (is_cube(schema) ? !schema.dimensions.empty() && schema.cube.budget != 0
                           : !schema.time_column.empty() && schema.segment_seconds != 0);
+}
+
+Dataset open_base(const idl::Job& job, Storage& files) {
+  Dataset dataset = Dataset::open(job.output, files);
+  if (dataset.checksum() != job.base.checksum) throw_overtaken(job.output);
+  return dataset;
+}
+
+bool outgrows_format_1(const idl::Job& job, const Schema& schema) {
+  return promised_error(schema) > 0 || schema.__isset.shaping || job.new_only ||
+         job.mode == idl::WriteMode::ROLLUP;
 }
 
 idl::Base find_base(const std::string& path, Storage& files) {

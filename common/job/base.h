@@ -18,17 +18,17 @@ inline bool needs_base(const idl::Job& job) {
          !job.__isset.base;
 }
 
-/// If not, it works on the dataset's summaries alone.
+/// Whether the job reads files. One that does not works on the dataset's summaries alone.
 inline bool takes_input(const idl::Job& job) {
   return job.mode != idl::WriteMode::DROP && job.mode != idl::WriteMode::ROLLUP &&
          job.mode != idl::WriteMode::DOWNSAMPLE;
 }
 
-/// Whether it changes a dataset that exists.
+/// Whether the job changes a dataset that exists.
 inline bool has_dataset(const idl::Job& job) { return job.__isset.base && job.base.__isset.schema; }
 
-/// The schemas of the views that it writes: the dataset's, or else one for each of its measures.
-/// Where a job has several, its own schema is good only for the options that they share.
+/// The schemas of the views that the job writes: the dataset's, or else one for each of its
+/// measures. Where a job has several, its own schema is good only for the options that they share.
 std::vector<Schema> views_of(const idl::Job& job);
 
 /// What a view held before the job.
@@ -36,23 +36,31 @@ inline idl::BaseView base_of(const idl::Base& base, size_t view) {
   return view < base.views.size() ? base.views[view] : idl::BaseView();
 }
 
-/// Whether it has to find a size for --bytes-per-segment, which takes a view's first records.
+/// Whether a job has to find a size for --bytes-per-segment, which takes a view's first records.
 inline bool chooses_size(const Schema& schema, const idl::BaseView& base) {
   return schema.__isset.bytes_per_segment && base.weight == 0;
 }
 
-/// Of the dataset that it will commit, and so the number of the chains that it begins.
+/// The revision that the job will commit, which is also the number of the chains that it begins.
 inline int64_t revision_of(const idl::Job& job) {
   return has_dataset(job) ? job.base.revision + 1 : 0;
 }
 
-/// From the finest view. A downsampling moves those segments to a tier.
+/// The segments that the job removes from the finest view. A downsampling moves them to a tier.
 inline SegmentRange removed_by(const idl::Job& job) {
   return {job.base.removed_begin, job.base.removed_end};
 }
 
 /// Whether a job that needs_base() says enough to make a dataset where there is none.
 bool can_create(const idl::Job& job);
+
+/// The dataset that the job changes. Throws Overtaken if another writer has changed it since.
+Dataset open_base(const idl::Job& job, Storage& files);
+
+/// Whether the job takes a dataset of format 1 to the present format. That format has no annexes,
+/// shaping or coarse views, and its release would lose the intake. So it is left only for what was
+/// asked for, and until then chooses no rollups.
+bool outgrows_format_1(const idl::Job& job, const Schema& schema);
 
 idl::Base find_base(const std::string& path, Storage& files);
 

@@ -80,11 +80,6 @@ size_t BlobReader::count() {
   return value;
 }
 
-void BlobReader::string(std::string& out) {
-  out.resize(count());
-  read(out);
-}
-
 void BlobReader::read(std::span<char> out) {
   if (std::ssize(out) > remaining()) throw_too_short();
   while (!out.empty()) {

@@ -53,15 +53,9 @@ class BlobWriter {
   }
 
   void append(std::string_view bytes);
-  /// As put_string() and put_array() would, without a copy in the buffer.
-  void string(std::string_view bytes) {
-    put_varint(buffer_, bytes.size());
-    append(bytes);
-  }
-  template <typename Element>
-  void array(const std::vector<Element>& elements) {
-    string({reinterpret_cast<const char*>(elements.data()), elements.size() * sizeof(Element)});
-  }
+  /// Does what put_string() does.
+  void string(std::string_view bytes) { put_all(*this, bytes); }
+
   int64_t size() const { return blob_->size_ + std::ssize(buffer_); }
   std::shared_ptr<const Blob> finish() &&;
 
@@ -80,7 +74,7 @@ class BlobReader {
 
   bool done() const { return remaining() == 0; }
   int64_t remaining() const { return view_.end - position(); }
-  /// Of the next byte, in the blob.
+  /// Where the next byte is in the blob.
   int64_t position() const { return filled_to_ - static_cast<int64_t>(filled_ - next_); }
   /// The part of the blob from `begin` to position().
   BlobView since(int64_t begin) const;
@@ -93,12 +87,7 @@ class BlobReader {
   int64_t signed_varint() { return unzigzag(varint()); }
   /// A number of things that take at least a byte each, and so is safe to allocate for.
   size_t count();
-  void string(std::string& out);
-  template <typename Element>
-  void array(std::vector<Element>& out) {
-    out.resize(count() / sizeof(Element));
-    read({reinterpret_cast<char*>(out.data()), out.size() * sizeof(Element)});
-  }
+  void string(std::string& out) { read_all(*this, out); }
   void read(std::span<char> out);
 
  private:

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "common/base/checksum.h"
 #include "common/job/blob.h"
 #include "common/store/cube_index.h"
 #include "common/summary/cube/group_errors.h"
@@ -18,10 +19,10 @@ struct CellStatistics {
   int64_t distinct = 0;
   /// For items: ascending counts, each weighted by how many items have it.
   std::vector<Entry> count_of_counts;
-};
 
-void put_statistics(BlobWriter& out, const CellStatistics& cell);
-void read_statistics(BlobReader& in, CellStatistics& cell);
+  void save(BlobWriter& out) const { put_all(out, key, total, distinct, count_of_counts); }
+  void load(BlobReader& in) { read_all(in, key, total, distinct, count_of_counts); }
+};
 
 /// From Plan to Build, for each cell.
 struct CellPlan {
@@ -30,10 +31,10 @@ struct CellPlan {
   /// In units of kBiasUnit.
   Weight bias = 0;
   std::vector<Membership> groups;
-};
 
-void put_plan(BlobWriter& out, const CellPlan& plan);
-void read_plan(BlobReader& in, CellPlan& plan);
+  void save(BlobWriter& out) const { put_all(out, cell, size, bias, groups); }
+  void load(BlobReader& in) { read_all(in, cell, size, bias, groups); }
+};
 
 /// From Plan to all who make summaries: where errors are tracked, and for which groups.
 struct Tracking {
@@ -47,15 +48,22 @@ struct Tracking {
   Weight total = 0;
   /// For Balancer::load().
   std::string positions;
-  /// All of the cube's values if they are few and it has buckets, for its histograms to list.
+  /// All of the cube's values if they are few and its summaries have annexes, which may list them.
   std::vector<Key> few_values;
   /// Ascending by dimensions, then by first cell.
   std::vector<Group> groups;
 
-  void save(std::string& out) const;
-  static Tracking load(const BlobView& blob);
+  void save(BlobWriter& out) const { put_all(out, total, positions, few_values, groups); }
+  static Tracking load(const BlobView& blob) {
+    BlobReader in(blob);
+    Tracking read;
+    read_all(in, read.total, read.positions, read.few_values, read.groups);
+    return read;
+  }
 };
 
-uint64_t cell_seed(const Schema& schema, std::string_view key);
+inline uint64_t cell_seed(const Schema& schema, std::string_view key) {
+  return checksum(key, schema.seed);
+}
 
 }  // namespace storyboard

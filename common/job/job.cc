@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "common/base/text.h"
-#include "common/input/columns.h"
 #include "common/input/files/byte_stream.h"
 #include "common/input/shaping/rules.h"
 #include "common/input/values/time.h"
@@ -38,7 +37,7 @@ void check_units(std::span<const Schema> views) {
   const idl::Shaping& shaping = views[0].shaping;
   std::vector<std::string> columns;
   for (const Schema& view : views) {
-    if (summarizer_of(view).value_type() != ValueType::kItem) columns.push_back(view.column);
+    if (kind_of(view).value_type() != ValueType::kItem) columns.push_back(view.column);
   }
   for (const std::string& text : shaping.keep) columns.push_back(Condition(text).column);
   for (const auto& [column, unit] : shaping.units) {
@@ -116,7 +115,10 @@ std::string_view stage_name(const idl::Stage& stage) {
   if (is.gather) return "gather";
   if (is.plan || is.cube_plan) return "plan";
   if (is.draft) return "draft";
-  if (is.build || is.cube_build) return "build";
+  if (is.build || is.cube_build || is.blocks) return "build";
+  if (is.resume) return "resume";
+  if (is.choose) return "choose";
+  if (is.route) return "route";
   if (is.balance) return "balance";
   if (is.bad_rows) return "bad_rows";
   if (is.size_trial) return "measure";  // its name in released job statuses
@@ -148,58 +150,13 @@ SegmentKey block_start(const Schema& schema, const SegmentKey& key) {
   return {key.series, block_of(schema, key.segment) * schema.max_interval};
 }
 
-bool same_block(const Schema& schema, const SegmentKey& left, const SegmentKey& right) {
-  const int64_t ahead = right.segment - block_of(schema, left.segment) * schema.max_interval;
-  return ahead >= 0 && ahead < schema.max_interval && left.series == right.series;
-}
+SegmentRange from_idl(const idl::SegmentSpan& span) { return {span.first, span.stop}; }
 
-void put_samples(BlobWriter& out, const SegmentKey& block, BlockPlanner& planner) {
-  std::string samples;
-  planner.drain(samples);
-  put_string(out.buffer(), block.series);
-  put_signed(out.buffer(), block.segment);
-  out.string(samples);
-}
-
-SegmentKey read_samples(BlobReader& in, std::string& samples) {
-  SegmentKey block;
-  in.string(block.series);
-  block.segment = in.signed_varint();
-  in.string(samples);
-  return block;
-}
-
-void put_rejected(BlobWriter& out, const RejectedRow& row) {
-  put_varint(out.buffer(), row.line);
-  for (const std::string* text : {&row.column, &row.reason, &row.text}) out.string(*text);
-}
-
-RejectedRow read_rejected(BlobReader& in) {
-  RejectedRow row;
-  row.line = static_cast<int64_t>(in.varint());
-  for (std::string* text : {&row.column, &row.reason, &row.text}) in.string(*text);
-  return row;
-}
-
-void put_page(BlobWriter& out, const EncodedPage& page) {
-  std::string info;
-  put_page_info(info, page.info);
-  put_varint(info, page.info.bucket_shift);
-  put_string(out.buffer(), page.series);
-  put_string(out.buffer(), info);
-  out.string(page.bytes);
-}
-
-EncodedPage read_page(BlobReader& in) {
-  EncodedPage page;
-  std::string info;
-  in.string(page.series);
-  in.string(info);
-  in.string(page.bytes);
-  ByteReader info_reader(info);
-  page.info = read_page_info(info_reader);
-  page.info.bucket_shift = info_reader.byte();
-  return page;
+idl::SegmentSpan to_idl(SegmentRange range) {
+  idl::SegmentSpan span;
+  span.first = range.begin;
+  span.stop = range.end;
+  return span;
 }
 
 }  // namespace storyboard

@@ -1,9 +1,8 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
-#include "common/job/frames.h"
+#include "common/job/packets.h"
 #include "common/store/page_writer.h"
 #include "idl/task_types.h"
 
@@ -18,34 +17,46 @@ void validate(const idl::Reading& reading, const std::string& zone);
 
 /// The schema of one of the job's views, with the sizing that a task has been given if any.
 Schema schema_of(const idl::Job& job, size_t view, const idl::Sizing* sizing);
-/// Sets the schema's options from it.
+/// Sets the options of the schema that a sizing stands for.
 void resize(Schema& schema, const idl::Sizing& sizing);
 
 SegmentKey from_idl(const idl::SegmentKey& key);
 idl::SegmentKey to_idl(const SegmentKey& key);
+SegmentRange from_idl(const idl::SegmentSpan& span);
+idl::SegmentSpan to_idl(SegmentRange range);
+
+/// The number that tasks give a measure's finest view. Its coarse views count from 0.
+constexpr int32_t kFinestView = -1;
 
 /// The key of the first segment, with or without records, in the block of `key`.
 SegmentKey block_start(const Schema& schema, const SegmentKey& key);
-bool same_block(const Schema& schema, const SegmentKey& left, const SegmentKey& right);
 
-// What tasks pass to one another besides frames. Each blob is a sequence of one of these.
+// What tasks pass to one another besides packets. Each blob is a sequence of one of these.
 
-/// From Gather to Plan: a block's key, then what the planner has of the segments that Gather saw.
-void put_samples(BlobWriter& out, const SegmentKey& block, BlockPlanner& planner);
-SegmentKey read_samples(BlobReader& in, std::string& samples);
-
-/// From Scan to the file of bad rows.
+/// A bad row, on its way from Scan to the file of bad rows.
 struct RejectedRow {
   int64_t line = 0;
   std::string column;
   std::string reason;
   std::string text;
-};
-void put_rejected(BlobWriter& out, const RejectedRow& row);
-RejectedRow read_rejected(BlobReader& in);
 
-/// From Build to Commit.
-void put_page(BlobWriter& out, const EncodedPage& page);
-EncodedPage read_page(BlobReader& in);
+  void save(BlobWriter& out) const { put_all(out, line, column, reason, text); }
+  void load(BlobReader& in) { read_all(in, line, column, reason, text); }
+};
+
+/// A page on its way into a run, or into a coarse view.
+inline void put_page(BlobWriter& out, const EncodedPage& page) {
+  put_all(out, page.series, page.info, page.bytes);
+}
+inline EncodedPage read_page(BlobReader& in) {
+  EncodedPage page;
+  read_all(in, page.series, page.info, page.bytes);
+  return page;
+}
+void for_each_page(std::span<const BlobView> blobs, auto visit) {
+  for (const BlobView& blob : blobs) {
+    for (BlobReader in(blob); !in.done();) visit(read_page(in));
+  }
+}
 
 }  // namespace storyboard

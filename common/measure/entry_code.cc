@@ -5,8 +5,11 @@
 namespace storyboard {
 
 void WeightCode::put_weights(std::span<const Entry> entries, BitWriter& out) {
+  const auto count = static_cast<int>(entries.size());
+  if (count < 64 && weights_.is_at_rest(count) && BatchView{entries}.weight() == count)
+    return out.put((uint64_t{1} << count) - 1, count);
   weights_.start(entries.size());
-  for (size_t i = 0; i < entries.size(); ++i) weights_.at(i).put(out, entries[i].weight - 1);
+  for (size_t i = 0; i < entries.size(); ++i) weights_.put(out, i, entries[i].weight - 1);
 }
 
 Weight WeightCode::get_each(BitReader& in, std::span<Entry> entries) {

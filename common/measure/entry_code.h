@@ -14,22 +14,26 @@ class EntryCode {
  public:
   virtual ~EntryCode() = default;
 
-  /// What all of a page's summaries share, which comes before the first.
-  virtual void put_shared(const Page& page, std::string& out) = 0;
-  virtual void get_shared(ByteReader& in, ItemTable& items) = 0;
+  /// What all of a page's summaries share, such as a dictionary. It comes before the first.
+  virtual void put_shared(const Page& /*page*/, std::string& /*out*/) {}
+  virtual void get_shared(ByteReader& /*in*/, ItemTable& /*items*/) {}
 
-  virtual void put(const Summary& summary, BitWriter& out) = 0;
-  /// `summary` has its form and, unless it is exact, its total. Throws DamagedData.
-  virtual void get(BitReader& in, Summary& summary) = 0;
-
-  /// In place of that for an exact summary: appends its entries, and returns their weight.
+  /// The entries of an exact summary. get_records() appends them, and returns their weight. Each
+  /// get_ method throws DamagedData.
+  virtual void put_records(std::span<const Entry> records, BitWriter& out) = 0;
   virtual Weight get_records(BitReader& in, std::vector<Entry>& records) = 0;
 
-  /// What comes after the last summary, which may be nothing.
-  virtual std::string trailer(const Page& page) const = 0;
+  /// A summary that is not exact. get() takes one that has its form and its total.
+  virtual void put(const Summary& summary, BitWriter& out) = 0;
+  virtual void get(BitReader& in, Summary& summary) = 0;
 
-  /// It is not needed for the summaries from the segment `end` on.
-  virtual void get_trailer(std::string_view bytes, Page& page, int64_t end) const = 0;
+  /// The annexes of a page's inexact summaries, which come after the last summary.
+  virtual std::string put_annexes(std::span<const Summary> /*inexact*/) const { return ""; }
+  /// The summaries from the segment `end` on are left without theirs.
+  virtual void get_annexes(std::string_view bytes, std::span<Summary> /*inexact*/,
+                           int64_t /*end*/) const {
+    if (!bytes.empty()) throw DamagedData("a page has a wrong length");
+  }
 };
 
 /// The number of a summary's entries and their weights, which every kind writes alike.
@@ -43,9 +47,12 @@ class WeightCode {
   }
 
   void put_weights(std::span<const Entry> entries, BitWriter& out);
-  /// For entries whose weights are 1 so far, as most stay. Returns their sum.
+  /// Reads the weights of entries that have the weight 1 so far, as most will keep. Returns the
+  /// sum of the weights.
   Weight get_weights(BitReader& in, std::span<Entry> entries) {
-    return weights_.skip_zeros(in, entries.size()) ? std::ssize(entries) : get_each(in, entries);
+    return weights_.is_at_rest(entries.size()) && in.skip_ones(entries.size())
+               ? std::ssize(entries)
+               : get_each(in, entries);
   }
 
  private:
@@ -55,15 +62,23 @@ class WeightCode {
   PositionalCode weights_;
 };
 
-/// Entries with ascending keys, as they pass between servers.
+/// Writes entries with ascending keys, as they pass between servers.
 void put_entries(std::string& out, std::span<const Entry> entries);
-/// Takes their weights off `total`. Throws DamagedData if that is too little.
+/// Reads such entries, and takes their weights off `total`. Throws DamagedData if it is too little.
 std::vector<Entry> read_entries(ByteReader& in, Weight& total);
 
 /// A decoded count. Throws DamagedData unless it lies in [0, most].
 inline int64_t checked_count(uint64_t value, int64_t most = kMaxWeight) {
   if (value > static_cast<uint64_t>(most)) throw DamagedData("a count is out of range");
   return static_cast<int64_t>(value);
+}
+
+inline void put_range(std::string& out, ErrorRange range) {
+  put_varint(out, -range.low);
+  put_varint(out, range.high);
+}
+inline ErrorRange read_range(ByteReader& in) {
+  return {-checked_count(in.varint()), checked_count(in.varint())};
 }
 
 }  // namespace storyboard

@@ -26,8 +26,6 @@ class Channel {
 
   Channel();
   ~Channel();
-  Channel(const Channel&) = delete;
-  Channel& operator=(const Channel&) = delete;
 
   /// For a channel from a Listener, before anything else.
   void handshake_as_server(std::shared_ptr<Tls> tls, Deadline deadline);
@@ -53,8 +51,6 @@ class Listener {
   /// Port 0 takes any that is free. Throws an Error that names the endpoint.
   explicit Listener(const Endpoint& endpoint);
   ~Listener();
-  Listener(const Listener&) = delete;
-  Listener& operator=(const Listener&) = delete;
 
   const Endpoint& endpoint() const { return endpoint_; }
 

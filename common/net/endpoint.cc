@@ -3,7 +3,6 @@
 #include <arpa/inet.h>
 #include <fmt/core.h>
 #include <openssl/crypto.h>
-
 #include <unistd.h>
 
 #include <array>

@@ -41,8 +41,6 @@ class Socket : public std::enable_shared_from_this<Socket> {
         signal_(context, socket_.get(zmq::sockopt::fd)),
         retry_(context) {}
   ~Socket() { close(); }
-  Socket(const Socket&) = delete;
-  Socket& operator=(const Socket&) = delete;
 
   zmq::socket_t& raw() { return socket_; }
 
@@ -172,8 +170,6 @@ class MessageLoop::State {
     stop();
     for (const auto& [id, socket] : sockets_) socket->close();
   }
-  State(const State&) = delete;
-  State& operator=(const State&) = delete;
 
   void stop() {
     context_.stop();

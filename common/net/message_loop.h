@@ -25,8 +25,6 @@ class MessageLoop {
   explicit MessageLoop(std::optional<ClusterKey> key);
   /// Returns promptly, whatever is still unsent.
   ~MessageLoop();
-  MessageLoop(const MessageLoop&) = delete;
-  MessageLoop& operator=(const MessageLoop&) = delete;
 
   /// Sets `endpoint` to the address and port that were bound. Throws an Error that names it.
   SocketId listen(Endpoint& endpoint, Handler handler);

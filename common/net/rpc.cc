@@ -7,8 +7,6 @@
 #include <thrift/protocol/TCompactProtocol.h>
 #include <thrift/transport/TBufferTransports.h>
 
-#include <optional>
-
 namespace storyboard {
 namespace {
 

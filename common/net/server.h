@@ -56,8 +56,6 @@ class Server {
          Protocol protocol);
   /// Takes no more requests, and waits until those in hand have been answered.
   ~Server();
-  Server(const Server&) = delete;
-  Server& operator=(const Server&) = delete;
 
   const Endpoint& endpoint() const { return listener_.endpoint(); }
   size_t connections() const;

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "common/base/errors.h"
 #include "common/base/text.h"
-#include "common/s3/client.h"
 #include "common/s3/object.h"
 #include "common/s3/tree.h"
 #include "common/s3/upload.h"

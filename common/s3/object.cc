@@ -12,19 +12,19 @@
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/s3/client.h"
-#include "common/s3/pieces.h"
+#include "common/s3/downloads.h"
 
 namespace storyboard {
 namespace {
 
-/// Bytes that are expected come in pieces of this size, several at a time.
-constexpr int64_t kExpectedPiece = 2 * kMiB;
+/// Bytes that are expected come in downloads of this size, several at a time.
+constexpr int64_t kExpectedDownload = 2 * kMiB;
 constexpr int64_t kAheadBytes = 8 * kMiB;
 
-/// Other bytes come in pieces that grow, for as long as reads go on missing.
+/// Other bytes come in downloads that grow, for as long as reads go on missing.
 constexpr int64_t kFirstOfInput = 128 * kKiB;
 constexpr int64_t kFirstOfDataset = 256 * kKiB;
-constexpr int64_t kLargestPiece = 8 * kMiB;
+constexpr int64_t kLargestDownload = 8 * kMiB;
 constexpr auto kLull = std::chrono::seconds(2);
 
 class Object final : public Source {
@@ -44,9 +44,10 @@ class Object final : public Source {
     if (offset < 0 || std::ssize(out) > size() - offset)
       throw IoError(fmt::format("cannot read past the end of {}", printable(object_.path)));
     while (!out.empty()) {
-      const auto piece = piece_at(offset, std::ssize(out));
-      assert(piece->begin <= offset && offset < piece->end);
-      const size_t length = piece->bytes.get().copy(out.data(), out.size(), offset - piece->begin);
+      const auto download = download_at(offset, std::ssize(out));
+      assert(download->begin <= offset && offset < download->end);
+      const size_t length =
+          download->bytes.get().copy(out.data(), out.size(), offset - download->begin);
       out = out.subspan(length);
       offset += static_cast<int64_t>(length);
     }
@@ -57,7 +58,7 @@ class Object final : public Source {
     int64_t read;     // up to here
     int64_t fetched;  // up to here
     int64_t end;
-    std::deque<std::shared_ptr<const Piece>> held;
+    std::deque<std::shared_ptr<const Download>> held;
   };
 
   void keep_ahead(Expected& range, int64_t offset) const {
@@ -65,39 +66,39 @@ class Object final : public Source {
     range.fetched = std::max(range.fetched, offset);
     while (!range.held.empty() && range.held.front()->end <= offset) range.held.pop_front();
     while (range.fetched < std::min(range.end, offset + kAheadBytes)) {
-      const int64_t end = std::min(range.end, range.fetched + kExpectedPiece);
-      range.held.push_back(fetch_piece(object_, range.fetched, range.fetched, end, false));
+      const int64_t end = std::min(range.end, range.fetched + kExpectedDownload);
+      range.held.push_back(fetch_download(object_, range.fetched, range.fetched, end, false));
       range.fetched = range.held.back()->end;
     }
   }
 
-  /// The piece with that byte, if it was expected next.
-  std::shared_ptr<const Piece> expected_at(int64_t offset, int64_t length) const {
+  /// The download with that byte, if it was expected next.
+  std::shared_ptr<const Download> expected_at(int64_t offset, int64_t length) const {
     const auto range = std::ranges::find_if(expected_, [&](const Expected& each) {
       return each.read <= offset && offset <= each.fetched && offset < each.end;
     });
     if (range == expected_.end()) return nullptr;
     keep_ahead(*range, offset);
-    std::shared_ptr<const Piece> piece = range->held.front();
-    if (std::min(offset + length, piece->end) >= range->end) expected_.erase(range);
-    return piece;
+    std::shared_ptr<const Download> download = range->held.front();
+    if (std::min(offset + length, download->end) >= range->end) expected_.erase(range);
+    return download;
   }
 
-  std::shared_ptr<const Piece> piece_at(int64_t offset, int64_t length) const {
+  std::shared_ptr<const Download> download_at(int64_t offset, int64_t length) const {
     std::unique_lock lock(mutex_);
-    if (auto piece = expected_at(offset, length)) return piece;
-    if (auto piece = find_piece(object_, offset)) return piece;
+    if (auto download = expected_at(offset, length)) return download;
+    if (auto download = find_download(object_, offset)) return download;
     const bool is_input = !object_.version.empty();
     const bool goes_on = is_input ? offset == missed_end_ : Clock::now() < missed_at_ + kLull;
-    stride_ = goes_on ? std::min(4 * stride_, kLargestPiece)
+    stride_ = goes_on ? std::min(4 * stride_, kLargestDownload)
                       : (is_input ? kFirstOfInput : kFirstOfDataset);
     // Footers and indexes are read from the back.
     const int64_t begin = std::max<int64_t>(0, std::min(offset, size() - stride_));
-    const int64_t end = std::min(size(), offset + std::clamp(length, stride_, kLargestPiece));
+    const int64_t end = std::min(size(), offset + std::clamp(length, stride_, kLargestDownload));
     missed_end_ = end;
     missed_at_ = Clock::now();
     lock.unlock();
-    return fetch_piece(object_, offset, begin, end, true);
+    return fetch_download(object_, offset, begin, end, true);
   }
 
   ListedObject object_;
@@ -146,8 +147,8 @@ std::unique_ptr<Source> open_object(ListedObject object) {
 void fetch_ends(const ListedObject& object) {
   const int64_t size = object.bytes;
   if (size == 0) return;
-  fetch_piece(object, 0, 0, size <= 2 * kFirstOfInput ? size : kFirstOfInput, false);
-  fetch_piece(object, size - 1, std::max<int64_t>(0, size - kFirstOfInput), size, false);
+  fetch_download(object, 0, 0, size <= 2 * kFirstOfInput ? size : kFirstOfInput, false);
+  fetch_download(object, size - 1, std::max<int64_t>(0, size - kFirstOfInput), size, false);
 }
 
 }  // namespace storyboard

@@ -11,6 +11,7 @@ namespace storyboard {
 namespace {
 
 constexpr std::string_view kDrawSection = "sample";
+constexpr std::string_view kInIndex = "in its cube index, ";
 
 std::string dimension_section(size_t dimension) {
   return fmt::format("dimension/{:02}", dimension);
@@ -25,20 +26,10 @@ EncodedPage index_page(std::string section, size_t count, std::string_view conte
   return page;
 }
 
-/// Runs `read`, and puts the file's name on any damage that it finds.
-template <typename Read>
-auto in_file(const PageFile& run, Read read) {
-  try {
-    return read();
-  } catch (const DamagedData& error) {
-    run.throw_damaged(fmt::format("in its cube index, {}", error.what()));
-  }
-}
-
 std::string unpack(const PageFile& run, const PageFile::PageRef& page) {
   const std::string bytes = run.read(page);
   ByteReader in(bytes);
-  return in_file(run, [&] { return read_packed(in); });
+  return run.within(kInIndex, [&] { return read_packed(in); });
 }
 
 }  // namespace
@@ -72,8 +63,7 @@ EncodedPage groups_page(DimensionSet dimensions, std::span<const GroupBounds> gr
   uint32_t previous = 0;
   for (const GroupBounds& group : groups) {
     put_varint(content, group.first_cell - std::exchange(previous, group.first_cell));
-    put_varint(content, -group.error.low);
-    put_varint(content, group.error.high);
+    put_range(content, group.error);
   }
   return index_page(fmt::format("{}{:08x}", kGroupsSection, dimensions), groups.size(), content);
 }
@@ -104,7 +94,8 @@ std::optional<int64_t> CubeLayer::draw() const {
   const auto pages = pages_of(kDrawSection);
   if (pages.empty()) return std::nullopt;
   const std::string content = unpack(*run_, pages[0]);
-  return in_file(*run_, [&] { return static_cast<int64_t>(ByteReader(content).fixed64()); });
+  return run_->within(kInIndex,
+                      [&] { return static_cast<int64_t>(ByteReader(content).fixed64()); });
 }
 
 DimensionIndex::DimensionIndex(const CubeLayer& layer, size_t dimension)
@@ -113,7 +104,7 @@ DimensionIndex::DimensionIndex(const CubeLayer& layer, size_t dimension)
   const auto pages = layer.pages_of(dimension_section(dimension));
   if (pages.size() != 1) run.throw_damaged("a dimension has no index");
   bytes_ = unpack(run, pages[0]);
-  in_file(run, [&] {
+  run.within(kInIndex, [&] {
     for (ByteReader in(bytes_); !in.done();) {
       values_.emplace_back(in.string());
       const std::string_view list = in.string();
@@ -125,7 +116,7 @@ DimensionIndex::DimensionIndex(const CubeLayer& layer, size_t dimension)
 
 template <typename Visit>
 void DimensionIndex::for_each_cell(size_t code, Visit visit) const {
-  in_file(*run_, [&] {
+  run_->within(kInIndex, [&] {
     size_t cell = 0;
     for (ByteReader in(std::string_view(bytes_).substr(lists_[code].first, lists_[code].second));
          !in.done();) {
@@ -177,7 +168,7 @@ TrackedGroups tracked_groups(const CubeLayer& layer, DimensionSet dimensions) {
   }
   if (best == nullptr) return tracked;
   const std::string bytes = unpack(run, *best);
-  in_file(run, [&] {
+  run.within(kInIndex, [&] {
     uint32_t cell = 0;
     for (ByteReader in(bytes); !in.done();) {
       const auto bound = [&] {

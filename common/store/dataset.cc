@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "common/base/checksum.h"
 #include "common/base/text.h"
 #include "common/store/cube_index.h"

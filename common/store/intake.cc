@@ -1,7 +1,5 @@
 #include "common/store/intake.h"
 
-#include <fmt/core.h>
-
 #include "common/base/wire.h"
 #include "common/store/ledger.h"
 #include "common/summary/coding/compression.h"
@@ -45,12 +43,8 @@ idl::Intake decode_intake(const PageFile& file) {
   if (!file.ledger()) file.throw_damaged("it lists no files");
   const std::string bytes = file.read(*file.ledger());
   idl::Intake intake;
-  try {
-    ByteReader in(bytes);
-    from_wire(read_packed(in), intake);
-  } catch (const DamagedData& error) {
-    file.throw_damaged(fmt::format("in its list of files, {}", error.what()));
-  }
+  ByteReader in(bytes);
+  file.within("in its list of files, ", [&] { from_wire(read_packed(in), intake); });
   return intake;
 }
 

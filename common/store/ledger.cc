@@ -1,7 +1,5 @@
 #include "common/store/ledger.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 namespace storyboard {
@@ -39,7 +37,7 @@ void write_ledger(std::span<const LedgerEntry> entries, PageFileWriter& run) {
 std::vector<LedgerEntry> read_ledger(const PageFile& run) {
   std::vector<LedgerEntry> entries;
   const std::string bytes = run.ledger() ? run.read(*run.ledger()) : "";
-  try {
+  run.within("in its ledger, ", [&] {
     int64_t previous = 0;
     for (ByteReader in(bytes); !in.done();) {
       LedgerEntry& entry = entries.emplace_back();
@@ -47,9 +45,7 @@ std::vector<LedgerEntry> read_ledger(const PageFile& run) {
       entry.first_segment = wrapping_add(previous, in.signed_varint());
       previous = entry.last_segment = wrapping_add(entry.first_segment, in.varint());
     }
-  } catch (const DamagedData& error) {
-    run.throw_damaged(fmt::format("in its ledger, {}", error.what()));
-  }
+  });
   return entries;
 }
 

@@ -5,7 +5,6 @@
 #include "common/base/bytes.h"
 #include "common/base/checksum.h"
 #include "common/base/wire.h"
-#include "common/measure/quantiles/buckets/options.h"
 #include "common/store/grain.h"
 
 namespace storyboard {
@@ -35,7 +34,7 @@ void read_format_1(std::string_view bytes, Manifest& manifest) {
   from_wire(bytes, old);
   idl::View& view = manifest.views.emplace_back();
   view.schema = old.schema;
-  if (bucket_shift(view.schema)) view.schema.__set_relative_error(0);
+  if (promised_error(view.schema) > 0) view.schema.__set_relative_error(0);
   view.runs = old.runs;
   if (old.__isset.state) view.__set_state(old.state);
   if (old.__isset.intake) view.__set_intake(old.intake);

@@ -2,7 +2,6 @@
 
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "common/base/bytes.h"
 #include "common/store/schema.h"
@@ -22,7 +21,7 @@ struct Link {
   bool operator==(const Link&) const = default;
 };
 
-/// For summaries without any error before or in them, which need no chain.
+/// Stands for the chain of summaries without any error before or in them, which need none.
 constexpr int64_t kLooseChain = -1;
 
 /// What a run's index says about a page, so that it need not be read to be found or described.
@@ -36,17 +35,17 @@ struct PageInfo {
   Weight segment_error = 0;
   /// The hull of its prefix errors.
   ErrorRange prefix;
-  /// Of its first summary.
+  /// The link of its first summary.
   Link link;
-  /// The greatest of its histograms', or 0 unless all summaries that are not exact have one.
-  uint8_t bucket_shift = 0;
+  /// The greatest grade of its annexes, or 0 unless all its inexact summaries have one.
+  int64_t annex_grade = 0;
 
   bool operator==(const PageInfo&) const = default;
 };
 
-/// `page` is not empty.
+/// Describes a page that is not empty.
 PageInfo info_of(const Page& page, Link link);
-/// All but the bucket shift, which format 1 does not have.
+/// Writes all but the annexes' grade, which format 1 does not have.
 void put_page_info(std::string& out, const PageInfo& info);
 PageInfo read_page_info(ByteReader& in);
 
@@ -54,11 +53,40 @@ PageInfo read_page_info(ByteReader& in);
 std::string encode_page(const Schema& schema, const Page& page);
 
 /// Throws DamagedData for bytes that are not a page, and never reads or allocates out of bounds.
-/// Summaries from the segment `histograms_end` on are left without their histograms.
-Page decode_page(const Schema& schema, std::string_view bytes, int64_t histograms_end = INT64_MAX);
+Page decode_page(const Schema& schema, std::string_view bytes);
 
-/// The records in `range` of a page that has no error, whose `info` this is. Throws likewise.
-RecordPage decode_records(const Schema& schema, std::string_view bytes, const PageInfo& info,
-                          SegmentRange range);
+/// What a reader needs of a page. It may be given more.
+struct PagePart {
+  /// The summaries from this segment on are not needed.
+  int64_t end = INT64_MAX;
+  bool annexes = true;
+};
+
+/// Decodes a page whose `info` an index has, and throws DamagedData if the two disagree.
+Page decode_page(const Schema& schema, std::string_view bytes, const PageInfo& info, PagePart part);
+
+/// Whether all of a page's summaries are exact and small, as those of a rare series are.
+inline bool is_sparse(const PageInfo& page) {
+  return page.segment_error == 0 && page.entries < 32 * page.segments;
+}
+
+/// Consecutive summaries of one chain, with what they say of its error.
+struct ChainSpan {
+  ChainSpan() = default;
+  /// The span of `count` summaries of a page, whose `info` this is.
+  ChainSpan(const Page& page, const PageInfo& info, size_t first, size_t count);
+
+  /// Takes on a later span of the same series and block, if that follows directly.
+  bool extend(const ChainSpan& later);
+  /// The span's error is both the difference of two prefix errors and the sum of the local ones.
+  ErrorRange error() const { return intersection(after - before, local); }
+
+  /// The links of its first summary, and of the one after its last.
+  Link start;
+  Link next;
+  ErrorRange before;
+  ErrorRange after;
+  ErrorRange local;
+};
 
 }  // namespace storyboard

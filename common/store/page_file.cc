@@ -42,7 +42,7 @@ void PageFileWriter::add(const EncodedPage& page) {
   }
   put_page_info(index_, page.info);
   put_fixed64(checksums_, checksum(page.bytes));
-  bucket_shifts_ += static_cast<char>(page.info.bucket_shift);
+  annex_grades_ += static_cast<char>(page.info.annex_grade);
   sink_->append(page.bytes);
   written_ += std::ssize(page.bytes);
 }
@@ -51,7 +51,7 @@ idl::StoredFile PageFileWriter::finish() {
   std::string tail;
   put_packed(tail, index_);
   tail += checksums_;
-  if (bucket_shifts_.find_first_not_of('\0') != std::string::npos) put_packed(tail, bucket_shifts_);
+  if (annex_grades_.find_first_not_of('\0') != std::string::npos) put_packed(tail, annex_grades_);
   put_fixed64(tail, tail.size());
   const uint64_t sum = checksum(tail);
   put_fixed64(tail, sum);
@@ -67,11 +67,7 @@ idl::StoredFile PageFileWriter::finish() {
 PageFile::PageFile(std::shared_ptr<const Source> source, std::string path,
                    const idl::StoredFile& expected)
     : source_(std::move(source)), path_(std::move(path)) {
-  try {
-    load_index(expected);
-  } catch (const DamagedData& error) {
-    throw_damaged(error.what());
-  }
+  within("", [&] { load_index(expected); });
 }
 
 void PageFile::load_index(const idl::StoredFile& expected) {
@@ -97,7 +93,7 @@ void PageFile::load_index(const idl::StoredFile& expected) {
   const std::string index = read_packed(checksums);
   int64_t offset = kMagicBytes;
   Weight weight = 0;
-  int64_t pieces = 0;
+  int64_t parts = 0;
   for (ByteReader in(index); !in.done();) {
     const uint64_t head = in.varint();
     if (head % 2 == 1) {
@@ -109,21 +105,21 @@ void PageFile::load_index(const idl::StoredFile& expected) {
     const PageRef page{read_page_info(in), offset, static_cast<int64_t>(head / 2),
                        checksums.fixed64()};
     weight += page.info.total;
-    pieces += page.info.segments + page.info.entries;
+    parts += page.info.segments + page.info.entries;
     if (series_.empty() || page.bytes > pages_end - offset ||
         !kAllSegments.contains(page.info.first_segment) ||
         !kAllSegments.contains(page.info.last_segment) || weight > kMaxWeight ||
-        pieces > kMaxWeight) {
+        parts > kMaxWeight) {
       throw DamagedData("its index is inconsistent");
     }
     series_.back().pages.push_back(page);
     offset += page.bytes;
   }
   if (!checksums.done()) {
-    const std::string shifts = read_packed(checksums);
-    ByteReader in(shifts);
+    const std::string grades = read_packed(checksums);
+    ByteReader in(grades);
     for (Series& series : series_) {
-      for (PageRef& page : series.pages) page.info.bucket_shift = in.byte();
+      for (PageRef& page : series.pages) page.info.annex_grade = in.byte();
     }
   }
   if (offset != pages_end || !checksums.done()) throw DamagedData("its index is incomplete");
@@ -147,31 +143,10 @@ std::string PageFile::read(const PageRef& page) const {
   return bytes;
 }
 
-Page PageFile::decode(const Schema& schema, const PageRef& page, int64_t histograms_end) const {
+Page PageFile::decode(const Schema& schema, const PageRef& page, PagePart part) const {
   const std::string bytes = read(page);
-  try {
-    Page decoded = decode_page(schema, bytes, histograms_end);
-    PageInfo found = info_of(decoded, page.info.link);
-    if (histograms_end <= found.last_segment) found.bucket_shift = page.info.bucket_shift;
-    if (found != page.info) throw DamagedData("it disagrees with the index");
-    return decoded;
-  } catch (const DamagedData& error) {
-    throw_damaged(page, error);
-  }
-}
-
-RecordPage PageFile::decode_records(const Schema& schema, const PageRef& page,
-                                    SegmentRange range) const {
-  const std::string bytes = read(page);
-  try {
-    return storyboard::decode_records(schema, bytes, page.info, range);
-  } catch (const DamagedData& error) {
-    throw_damaged(page, error);
-  }
-}
-
-void PageFile::throw_damaged(const PageRef& page, const DamagedData& error) const {
-  throw_damaged(fmt::format("in the page at byte {}, {}", page.offset, error.what()));
+  return within(fmt::format("in the page at byte {}, ", page.offset),
+                [&] { return decode_page(schema, bytes, page.info, part); });
 }
 
 void PageFile::throw_damaged(std::string_view reason) const {

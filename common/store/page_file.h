@@ -1,11 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
-
-#include <optional>
 
 #include "common/store/page_writer.h"
 #include "common/store/storage.h"
@@ -40,10 +39,11 @@ class PageFileWriter {
   int64_t series_count_ = 0;
   std::string index_;
   std::string checksums_;
-  std::string bucket_shifts_;
+  std::string annex_grades_;
 };
 
-/// Safe to share between threads. Damage is reported as DamagedData that names the file.
+/// Reads a page file. Safe to share between threads. Damage is reported as DamagedData that names
+/// the file.
 class PageFile {
  public:
   struct PageRef {
@@ -61,8 +61,14 @@ class PageFile {
 
   /// Checks the file's length and its index against `expected`.
   PageFile(std::shared_ptr<const Source> source, std::string path, const idl::StoredFile& expected);
+  /// An index without a file, of the pages that a job has built for the view that it calls by that
+  /// number. They cannot be read.
+  PageFile(std::vector<Series> series, int32_t built_for)
+      : series_(std::move(series)), built_for_(built_for) {}
 
-  /// In the order of their keys.
+  /// Nothing for a file that is stored.
+  std::optional<int32_t> built_for() const { return built_for_; }
+  /// All series, in the order of their keys.
   std::span<const Series> series() const { return series_; }
 
   /// The pages of the series with this key; none if there is no such series.
@@ -73,21 +79,26 @@ class PageFile {
   /// The bytes of a page, once their checksum has matched.
   std::string read(const PageRef& page) const;
   /// The summaries of a page, once they have matched the index too.
-  Page decode(const Schema& schema, const PageRef& page, int64_t histograms_end = INT64_MAX) const;
+  Page decode(const Schema& schema, const PageRef& page, PagePart part = {}) const;
 
-  /// The same as decode_records() does it.
-  RecordPage decode_records(const Schema& schema, const PageRef& page, SegmentRange range) const;
-
+  /// Runs `read`. If that finds damage, the error names the file and then this `place` in it.
+  auto within(std::string_view place, auto read) const {
+    try {
+      return read();
+    } catch (const DamagedData& error) {
+      throw_damaged(std::string(place) + error.what());
+    }
+  }
   [[noreturn]] void throw_damaged(std::string_view reason) const;
 
  private:
-  [[noreturn]] void throw_damaged(const PageRef& page, const DamagedData& error) const;
   void load_index(const idl::StoredFile& expected);
 
   std::shared_ptr<const Source> source_;
   std::string path_;
   std::vector<Series> series_;
   std::optional<PageRef> ledger_;
+  std::optional<int32_t> built_for_;
 };
 
 }  // namespace storyboard

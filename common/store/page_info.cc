@@ -1,4 +1,3 @@
-#include "common/measure/quantiles/buckets/histogram.h"
 #include "common/store/page.h"
 
 namespace storyboard {
@@ -6,24 +5,21 @@ namespace storyboard {
 PageInfo info_of(const Page& page, Link link) {
   PageInfo info;
   info.link = link;
-  info.first_segment = page.summaries.front().segment;
-  info.last_segment = page.summaries.back().segment;
-  info.segments = std::ssize(page.summaries);
-  info.prefix = page.summaries.front().before;
-  bool lacks_buckets = false;
-  for (const Summary& summary : page.summaries) {
+  info.first_segment = page.places.front().segment;
+  info.last_segment = page.places.back().segment;
+  info.segments = std::ssize(page.places);
+  info.entries = std::ssize(page.records);
+  info.total = page.places.back().total;
+  info.prefix = page.before;
+  bool lacks_annex = false;
+  for (const Summary& summary : page.inexact) {
     info.entries += std::ssize(summary.entries);
-    info.total += summary.total;
     info.segment_error = std::max(info.segment_error, summary.local.magnitude());
     info.prefix = hull(info.prefix, summary.after);
-    if (summary.histogram) {
-      info.bucket_shift =
-          std::max(info.bucket_shift, static_cast<uint8_t>(summary.histogram->layout.shift));
-    } else if (summary.form != Summary::Form::kExact) {
-      lacks_buckets = true;
-    }
+    if (summary.annex) info.annex_grade = std::max(info.annex_grade, summary.annex->grade());
+    lacks_annex |= !summary.annex;
   }
-  if (lacks_buckets) info.bucket_shift = 0;
+  if (lacks_annex) info.annex_grade = 0;
   return info;
 }
 
@@ -45,10 +41,26 @@ PageInfo read_page_info(ByteReader& in) {
   info.entries = count();
   info.total = count();
   info.segment_error = count();
-  info.prefix.low = -count();
-  info.prefix.high = count();
+  info.prefix = read_range(in);
   info.link = {count() + kLooseChain, count()};
   return info;
+}
+
+ChainSpan::ChainSpan(const Page& page, const PageInfo& info, size_t first, size_t count)
+    : start(info.link.after(static_cast<int64_t>(first))),
+      next(start.after(static_cast<int64_t>(count))) {
+  const Page::Slice slice = page.slice(first, count);
+  before = slice.before;
+  after = slice.after;
+  for (const Summary& summary : slice.inexact) local += summary.local;
+}
+
+bool ChainSpan::extend(const ChainSpan& later) {
+  if (later.start != next) return false;
+  next = later.next;
+  after = later.after;
+  local += later.local;
+  return true;
 }
 
 }  // namespace storyboard

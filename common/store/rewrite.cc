@@ -1,6 +1,7 @@
 #include "common/store/rewrite.h"
 
 #include <algorithm>
+#include <deque>
 
 #include "common/base/units.h"
 #include "common/store/ledger.h"
@@ -71,7 +72,10 @@ class RunCopier {
   }
 
   void copy_block(const std::string& key, std::span<const PageAt> pages) {
-    Page loose;
+    // Summaries that need no chain are put in the order of time, and so can share pages.
+    std::deque<Page> decoded;
+    std::vector<std::pair<Summary, const ItemTable*>> loose;
+    joiner_.begin(key);
     for (const PageAt& page : pages) {
       const PageInfo& info = page.ref->info;
       if (removed_.contains(info.first_segment) && removed_.contains(info.last_segment)) continue;
@@ -82,20 +86,23 @@ class RunCopier {
         continue;
       }
       const bool is_loose = info.segment_error == 0 && info.prefix == ErrorRange();
-      Page decoded = page.run->decode(*schema_, *page.ref);
+      const Page& read = decoded.emplace_back(page.run->decode(*schema_, *page.ref));
       Link link = info.link;
-      for (Summary& summary : decoded.summaries) {
-        if (!removed_.contains(summary.segment)) {
-          move_items(summary, decoded.items,
-                     is_loose ? loose.items : joiner_.prepare(key, summary.segment, link));
-          is_loose ? loose.summaries.push_back(std::move(summary))
-                   : joiner_.add(std::move(summary));
+      for (size_t index = 0; index < read.size(); ++index, ++link.position) {
+        if (removed_.contains(read.places[index].segment)) continue;
+        if (is_loose) {
+          loose.emplace_back(read.summary(index), &read.items);
+        } else {
+          joiner_.copy(read.summary(index), read.items, link);
         }
-        ++link.position;
       }
+      if (!is_loose) decoded.pop_back();
     }
-    std::ranges::stable_sort(loose.summaries, {}, &Summary::segment);
-    joiner_.add(key, std::move(loose), {kLooseChain, 0});
+    std::ranges::stable_sort(loose, {}, [](const auto& each) { return each.first.segment; });
+    for (Link link{kLooseChain, 0}; auto& [summary, items] : loose) {
+      joiner_.copy(std::move(summary), *items, link);
+      ++link.position;
+    }
     joiner_.flush();
   }
 

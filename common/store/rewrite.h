@@ -1,9 +1,7 @@
 #pragma once
 
-#include <cstdint>
 #include <vector>
 
-#include "common/store/dataset.h"
 #include "common/store/transaction.h"
 
 namespace storyboard {

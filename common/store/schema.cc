@@ -6,10 +6,6 @@
 #include <set>
 
 #include "common/base/errors.h"
-#include "common/base/text.h"
-#include "common/base/units.h"
-#include "common/measure/quantiles/buckets/layout.h"
-#include "common/measure/quantiles/buckets/options.h"
 
 namespace storyboard {
 namespace {
@@ -85,15 +81,8 @@ void validate(const Schema& schema) {
     require_within("--bytes-per-segment", schema.bytes_per_segment, kMaxBytesPerSegment);
   }
   require_within("--max-interval", schema.max_interval, kMaxInterval);
-  require(schema.focus == idl::Focus::EVEN || schema.focus == idl::Focus::TAILS, "unknown focus");
-  require(schema.correction_permille >= 1000 && schema.correction_permille <= 100'000,
-          "--correction must be from 1 to 100");
-  // Above a half, it is more likely to be a percentage without its sign.
-  require(schema.relative_error == 0 ||
-              (shift_within(schema.relative_error) && schema.relative_error <= 0.5),
-          fmt::format("--relative-error must be off, or from {} to 50%, not {}",
-                      format_relative_error(relative_error_of(kTailShift)),
-                      format_relative_error(schema.relative_error)));
+  for (const idl::Measure::type kind : measure_kinds()) kind_of(kind).check_own_options(schema);
+  if (is_cube(schema)) cubes_of(schema);
   const Schema own = with_measure(schema, schema.measure, schema.column);
   check_own_options(schema, {&own, 1});
 }

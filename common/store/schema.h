@@ -7,6 +7,7 @@
 
 #include "common/base/integers.h"
 #include "common/base/text.h"
+#include "common/base/units.h"
 #include "common/measure/kinds.h"
 #include "idl/dataset_types.h"
 
@@ -64,13 +65,16 @@ inline bool is_balanced(const Schema& schema) {
   return is_cube(schema) && schema.cube.method == idl::Method::BALANCED;
 }
 
-// As the command line spells them.
+// A schema's options, as the command line spells them.
 inline std::string_view kind_name(const Schema& schema) {
   return is_cube(schema) ? "cube" : "intervals";
 }
-inline std::string_view measure_name(const Schema& schema) { return summarizer_of(schema).name(); }
+inline std::string_view measure_name(const Schema& schema) { return kind_of(schema).name(); }
 inline std::string_view focus_name(const Schema& schema) {
   return schema.focus == idl::Focus::TAILS ? "tails" : "even";
+}
+inline std::string relative_error_text(const Schema& schema) {
+  return promised_error(schema) > 0 ? format_percent(promised_error(schema)) : "off";
 }
 inline std::string_view method_name(const Schema& schema) {
   return is_balanced(schema) ? "balanced" : "pps";
@@ -91,7 +95,7 @@ inline std::vector<std::string_view> dimension_values(std::string_view series) {
   return zero_ended(series);
 }
 
-/// Of the measure's numbers; empty if it is not known.
+/// The unit of the measure's numbers; empty if it is not known.
 inline std::string unit_of(const Schema& schema) {
   const auto found = schema.units.find(schema.column);
   return found == schema.units.end() || schema.measure != idl::Measure::QUANTILES ? ""

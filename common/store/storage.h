@@ -37,8 +37,7 @@ class Writer {
   /// Begins a change. Returns the manifest as it is, if there is one.
   virtual std::optional<std::string> begin() = 0;
 
-  /// Creates a file, which keep() then gives its name. Several threads may, each under its own
-  /// `pending` name.
+  /// Creates a file under a `pending` name, which keep() then replaces with its own.
   virtual std::unique_ptr<Sink> create(const std::string& pending) = 0;
   virtual void keep(const std::string& pending, const std::string& name) = 0;
 

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <thread>
 
 #include "common/base/checksum.h"
 #include "common/base/text.h"
@@ -58,25 +57,13 @@ Transaction::Transaction(std::shared_ptr<Writer> writer, Names names)
       salt_(base_ && names == Names::kByContentAndBase ? checksum(*base_) : 0),
       pending_(fmt::format("{}-{}", kPending, unique_id())) {}
 
-std::string Transaction::pending_name() const {
-  return fmt::format("{}-{:x}", pending_, std::hash<std::thread::id>()(std::this_thread::get_id()));
-}
-
-PageFileWriter Transaction::begin_file() { return PageFileWriter(writer_->create(pending_name())); }
+PageFileWriter Transaction::begin_file() { return PageFileWriter(writer_->create(pending_)); }
 
 idl::StoredFile Transaction::end_file(PageFileWriter& writer, std::string_view kind) {
   idl::StoredFile file = writer.finish();
   file.name = stored_file_name(kind, static_cast<uint64_t>(file.checksum) ^ salt_);
-  writer_->keep(pending_name(), file.name);
+  writer_->keep(pending_, file.name);
   return file;
-}
-
-View Transaction::open(const idl::View& view) const {
-  return {view, writer_->directory(), files()};
-}
-
-View Transaction::open(const idl::CoarseView& view, const Schema& finest) const {
-  return {view, finest, writer_->directory(), files()};
 }
 
 bool Transaction::commit(const Manifest& manifest) {

@@ -37,13 +37,13 @@ class Transaction {
   Transaction(const Transaction&) = delete;
   Transaction& operator=(const Transaction&) = delete;
 
-  /// Several threads may write files, each one at a time. `kind` is "run" or "state".
+  /// Files are written one at a time. `kind` is "run" or "state".
   PageFileWriter begin_file();
   idl::StoredFile end_file(PageFileWriter& writer, std::string_view kind);
 
   /// A view whose files are the dataset's or this transaction's, to be read until it commits.
-  View open(const idl::View& view) const;
-  View open(const idl::CoarseView& view, const Schema& finest) const;
+  View open(const idl::View& view) const { return {view, directory(), files()}; }
+  std::string directory() const { return writer_->directory(); }
   FileTree& files() const { return writer_->files(); }
 
   /// Whether the dataset was in just this state when the transaction began.
@@ -54,12 +54,10 @@ class Transaction {
   [[nodiscard]] bool commit(const Manifest& manifest);
 
  private:
-  std::string pending_name() const;
-
   std::shared_ptr<Writer> writer_;
   std::optional<std::string> base_;  // the manifest
   uint64_t salt_;
-  std::string pending_;  // starts the names of unfinished files, and no other writer's
+  std::string pending_;  // the name of the unfinished file, which no other writer uses
 };
 
 }  // namespace storyboard

@@ -54,6 +54,10 @@ PageFile open_page_file(std::shared_ptr<const Source> source, const std::string&
 
 struct View::Files {
   std::vector<std::shared_ptr<const Source>> runs;
+  // Set for a foreseen view.
+  SegmentRange removed;
+  std::optional<PageFile> added;
+
   std::mutex mutex;
   std::atomic<bool> is_read = false;
   Index index;
@@ -85,6 +89,31 @@ void View::open(FileTree& files) {
     files_->runs.push_back(open_stored(files, directory_, run.file));
 }
 
+View View::foreseen(SegmentRange removed, PageFile added, std::vector<View> tiers) const {
+  View later = *this;
+  later.files_ = std::make_shared<Files>();
+  later.files_->runs = files_->runs;
+  later.files_->removed = removed;
+  later.files_->added = std::move(added);
+  later.rollups_.clear();
+  later.tiers_ = std::move(tiers);
+  return later;
+}
+
+SegmentRange View::removed() const { return files_->removed; }
+
+PageInfo View::kept_of(const PageFile& run, PageInfo page) const {
+  const SegmentRange gone = overlap(removed(), {page.first_segment, page.last_segment + 1});
+  if (gone.empty() || run.built_for()) return page;
+  const int64_t length = page.last_segment + 1 - page.first_segment;
+  const int64_t kept = length - (gone.end - gone.begin);
+  for (int64_t* const count : {&page.segments, &page.entries, &page.total})
+    *count = static_cast<int64_t>((Int128{*count} * kept + length - 1) / length);
+  if (gone.contains(page.first_segment)) page.first_segment = gone.end;
+  if (gone.contains(page.last_segment)) page.last_segment = gone.begin - 1;
+  return page;
+}
+
 const View::Index& View::index() const {
   if (!files_->is_read) {
     const std::lock_guard lock(files_->mutex);
@@ -97,15 +126,18 @@ const View::Index& View::index() const {
 View::Index View::read_index() const {
   Index index;
   std::map<int64_t, Block> blocks;
-  for (size_t i = 0; i < stored_.runs.size(); ++i) {
-    const PageFile& run = index.runs.emplace_back(
+  for (size_t i = 0; i < stored_.runs.size(); ++i)
+    index.runs.push_back(
         open_page_file(files_->runs[i], directory_, schema(), stored_.runs[i].file));
+  if (files_->added) index.runs.push_back(*files_->added);
+  for (const PageFile& run : index.runs) {
     for (const PageFile::Series& series : run.series()) {
-      for (const auto& [info, offset, bytes, checksum] : series.pages) {
+      for (const PageFile::PageRef& page : series.pages) {
+        const PageInfo info = kept_of(run, page.info);
         index.totals.segments += info.segments;
         index.totals.entries += info.entries;
         index.totals.total += info.total;
-        if (is_cube(schema())) continue;
+        if (is_cube(schema()) || info.segments == 0) continue;
         Block& block = blocks[block_of(schema(), info.first_segment)];
         block.range =
             hull(block.range, {info.first_segment * scale_, (info.last_segment + 1) * scale_});

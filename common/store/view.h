@@ -34,7 +34,7 @@ class View {
  public:
   /// The part of a block that has records.
   struct Block {
-    /// In the finest view's segments.
+    /// Counted in the finest view's segments.
     SegmentRange range;
     int64_t entries = 0;
   };
@@ -44,7 +44,16 @@ class View {
   View(const idl::CoarseView& stored, const Schema& finest, const std::string& directory,
        FileTree& files);
 
-  /// A coarse view has only its schema, runs and state there.
+  /// The view as it will be once a job has removed some of its own segments and added some pages,
+  /// as far as indexes can tell. It has these `tiers` and no rollups. Its last run is `added`, and
+  /// the others are as they are stored, so their pages have to be seen through kept_of().
+  View foreseen(SegmentRange removed, PageFile added, std::vector<View> tiers = {}) const;
+  /// The segments that a foreseen view has lost from its stored runs.
+  SegmentRange removed() const;
+  /// About what is left of a page of one of its runs. It has no segments if all are removed.
+  PageInfo kept_of(const PageFile& run, PageInfo page) const;
+
+  /// What the manifest lists for the view. A coarse view has only its schema, runs and state.
   const idl::View& stored() const { return stored_; }
   const Schema& schema() const { return stored_.schema; }
 
@@ -54,27 +63,27 @@ class View {
   /// For a rollup: the finest segments whose records it has.
   SegmentRange covered() const { return covered_; }
 
-  /// As the manifest lists them.
+  /// The finest view's coarser ones, as the manifest lists them.
   std::span<const View> rollups() const { return rollups_; }
   std::span<const View> tiers() const { return tiers_; }
 
   /// This view, and then its tiers.
   std::vector<const View*> base() const;
 
-  /// In the order of the manifest.
+  /// The view's runs, in the order of the manifest.
   std::span<const PageFile> runs() const { return index().runs; }
 
-  /// In the order of time. A cube has none.
+  /// The blocks that have records, in the order of time. A cube has none.
   std::span<const Block> blocks() const { return index().blocks; }
 
   /// The sums of its own pages' segments, entries and totals.
   const PageInfo& totals() const { return index().totals; }
 
-  /// In the finest view's segments, from the first with records to the last, here or in a tier.
+  /// The finest segments from the first with records to the last, in this view or in a tier.
   /// Nothing for a cube or without records.
   std::optional<SegmentRange> range() const;
 
-  /// The same for its own runs alone; empty without records.
+  /// The range() of its own runs alone; empty without records.
   SegmentRange own_range() const;
 
   /// About how many entries it has for some of the finest view's segments.

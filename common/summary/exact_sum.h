@@ -21,26 +21,26 @@ class ExactSum {
   void add(double term) {
     if (term == 0) return;
     size_t kept = 0;
-    for (const double piece : pieces_) {
-      const auto [sum, lost] = two_sum(term, piece);
-      if (lost != 0) pieces_[kept++] = lost;
+    for (const double held : terms_) {
+      const auto [sum, lost] = two_sum(term, held);
+      if (lost != 0) terms_[kept++] = lost;
       term = sum;
     }
-    pieces_.resize(kept);
-    pieces_.push_back(term);
+    terms_.resize(kept);
+    terms_.push_back(term);
   }
 
-  /// They add up to the sum, and ascend in magnitude.
-  std::span<const double> pieces() const { return {pieces_.data(), pieces_.size()}; }
+  /// Numbers that add up to the sum, and ascend in magnitude.
+  std::span<const double> terms() const { return {terms_.data(), terms_.size()}; }
 
   double rounded() const {
     double sum = 0;
-    for (const double piece : pieces_) sum += piece;
+    for (const double held : terms_) sum += held;
     return sum;
   }
 
  private:
-  absl::InlinedVector<double, 3> pieces_;
+  absl::InlinedVector<double, 3> terms_;
 };
 
 }  // namespace storyboard

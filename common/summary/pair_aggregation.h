@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
 
 #include "common/base/random.h"
 #include "common/summary/entry.h"

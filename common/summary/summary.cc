@@ -1,41 +1,44 @@
 #include "common/summary/summary.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "common/summary/exact_sum.h"
 
 namespace storyboard {
 
-void MomentsBuilder::add(std::span<const Entry> entries) {
-  if (entries.empty()) return;
-  if (empty_) moments_.min = value_of(entries.front().key);
-  empty_ = false;
-  moments_.max = value_of(entries.back().key);
-  double sum = moments_.sum;
-  double lost = lost_;
-  for (const Entry& entry : entries) {
-    const auto [next, rounding] =
-        two_sum(sum, value_of(entry.key) * static_cast<double>(entry.weight));
-    sum = next;
-    lost += rounding;
-  }
-  moments_.sum = sum;
-  lost_ = lost;
+Moments moments_of(const Records& records) {
+  Moments moments{HUGE_VAL, -HUGE_VAL, 0};
+  double lost = 0;  // to rounding
+  records.for_each([&](BatchView batch) {
+    if (batch.entries.empty()) return;
+    moments.min = std::min(moments.min, value_of(batch.entries.front().key));
+    moments.max = value_of(batch.entries.back().key);
+    std::pair sums(moments.sum, lost);  // a copy can stay in registers
+    for (const Entry& entry : batch.entries) {
+      const auto [next, rounding] =
+          two_sum(sums.first, value_of(entry.key) * static_cast<double>(entry.weight));
+      sums = {next, sums.second + rounding};
+    }
+    std::tie(moments.sum, lost) = sums;
+  });
+  return {moments.min, moments.max, moments.sum + lost};
 }
 
-double sum_remainder(const Summary& summary) {
-  if (summary.form != Summary::Form::kExact) return 0;
-  double sum = -summary.moments.sum;
-  double lost = 0;
-  for (const Entry& entry : summary.entries) {
-    const double value = value_of(entry.key);
-    const auto weight = static_cast<double>(entry.weight);
-    const auto [next, rounding] = two_sum(sum, value * weight);
-    sum = next;
-    lost += rounding;
-    if (entry.weight > 1) lost += std::fma(value, weight, -(value * weight));
-  }
-  return sum + lost;
+void append_records(const Records& records, ItemTable& items, std::vector<Entry>& entries) {
+  records.for_each([&](BatchView batch) {
+    for (const Entry& entry : batch.entries) entries.push_back(entry);
+    for (const LongEntry& entry : batch.long_entries)
+      entries.emplace_back(items.key(entry.key), entry.weight);
+  });
+}
+
+Summary exact_summary(const Records& records, ItemTable& items) {
+  Summary summary;
+  summary.total = records.total();
+  summary.entries.reserve(records.distinct());
+  append_records(records, items, summary.entries);
+  return summary;
 }
 
 }  // namespace storyboard

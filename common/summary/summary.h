@@ -1,10 +1,11 @@
 #pragma once
 
 #include <memory>
-#include <span>
 #include <vector>
 
 #include "common/summary/entry.h"
+#include "common/summary/records/item_table.h"
+#include "common/summary/records/records.h"
 
 namespace storyboard {
 
@@ -17,19 +18,22 @@ struct Moments {
   bool operator==(const Moments&) const = default;
 };
 
-/// Takes the moments of entries that come in ascending order, which fixes how the sum rounds.
-class MomentsBuilder {
- public:
-  void add(std::span<const Entry> entries);
-  Moments moments() const { return {moments_.min, moments_.max, moments_.sum + lost_}; }
+/// The moments of records that are numbers. Their order fixes how the sum rounds.
+Moments moments_of(const Records& records);
 
- private:
-  Moments moments_;
-  double lost_ = 0;  // to rounding so far
-  bool empty_ = true;
+/// What a kind of measure stores with a summary besides its entries, such as a histogram. Code
+/// outside that kind only carries it along.
+struct Annex {
+  virtual ~Annex() = default;
+
+  /// How coarse it is, from 1. MeasureKind::relative_error_at() tells what that promises.
+  virtual int64_t grade() const = 0;
+  /// How many numbers it holds.
+  virtual size_t size() const = 0;
 };
 
-struct Histogram;
+/// A page ends once its annexes hold so many numbers, and no one annex holds as many.
+constexpr size_t kPageAnnexSize = 131'072;
 
 /// What is stored for one segment.
 struct Summary {
@@ -45,10 +49,10 @@ struct Summary {
   Weight total = 0;
   /// Numbers in ascending order, or items of an accompanying ItemTable in any order.
   std::vector<Entry> entries;
-  /// Zero for items.
+  /// Zero for items. An exact summary needs none, since its entries tell them.
   Moments moments;
-  /// Of numbers that are not stored exactly, unless buckets were turned off.
-  std::shared_ptr<const Histogram> histogram;
+  /// Null for an exact summary.
+  std::shared_ptr<const Annex> annex;
 
   /// The error of this summary alone.
   ErrorRange local;
@@ -62,7 +66,9 @@ struct Summary {
   bool operator==(const Summary&) const = default;
 };
 
-/// What rounding has taken from the sum of a summary of numbers. Only an exact one can tell.
-double sum_remainder(const Summary& summary);
+/// The summary that is the records themselves. Long items are entered in `items`.
+Summary exact_summary(const Records& records, ItemTable& items);
+/// Appends the entries of that summary to `entries`.
+void append_records(const Records& records, ItemTable& items, std::vector<Entry>& entries);
 
 }  // namespace storyboard

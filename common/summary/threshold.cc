@@ -18,6 +18,8 @@ void ThresholdFinder::keep(Weight weight) {
 Threshold ThresholdFinder::threshold() && {
   if (count_ <= size_) return {};
   std::ranges::sort(largest_, std::greater());
+  for (Weight weight = kFew - 1; largest_.size() < size_; --weight)
+    largest_.insert(largest_.end(), std::min(small_[weight], size_ - largest_.size()), weight);
   Threshold threshold{total_, static_cast<Weight>(size_)};
   threshold.last_weight = largest_[size_ - 1];
   threshold.last_entries =

@@ -25,8 +25,6 @@ class Coordinator {
  public:
   explicit Coordinator(const CoordinatorOptions& options);
   ~Coordinator();
-  Coordinator(const Coordinator&) = delete;
-  Coordinator& operator=(const Coordinator&) = delete;
 
   const Endpoint& endpoint() const { return server_.endpoint(); }
   const Endpoint& data_endpoint() const;

@@ -239,6 +239,8 @@ void JobRun::write_status(idl::JobStatus& status) const {
   status.retries = retries_;
   status.backups = backups_;
   status.costs = costs_;
+  // Released programs read these two, which whole blocks do within Build.
+  if (costs_.contains("build")) status.costs.insert({{"gather", {}}, {"plan", {}}});
   const TaskGraph::Ready& ready = graph_.ready();
   std::string& waiting = status.progress.waiting_for;
   if (workers_ == 0 && !ready.empty() && ready.rbegin()->first != TaskGraph::Kind::kReducer)

@@ -7,6 +7,7 @@
 #define Py_LIMITED_API 0x030B0000
 #include <Python.h>
 
+#include <algorithm>
 #include <array>
 
 #include "cli/output/job_text.h"
@@ -28,6 +29,12 @@ PyObject* bytes_from(const std::string& text) {
 
 PyObject* text_from(const std::string& text) {
   return PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace");
+}
+
+std::string in_parts(const std::string& text) {
+  idl::MessageParts message;
+  message.parts = parts_of(text);
+  return to_wire(message);
 }
 
 PyObject* list_from(const std::vector<std::string>& texts,
@@ -64,8 +71,8 @@ class Call {
     return decoded;
   }
 
-  /// `work` returns some strings. The result is a list of those, a ServiceError's kind and message
-  /// or None, and the exception that a signal's handler or one of those functions has raised, or
+  /// `work` returns some strings. The result has three members: a list of those strings; an
+  /// error's kind and MessageParts, or None; and what a signal's handler or a callback raised, or
   /// None.
   PyObject* run(const std::function<std::vector<std::string>()>& work) {
     std::vector<std::string> replies;
@@ -81,9 +88,9 @@ class Call {
     }
     PyEval_RestoreThread(thread_);
     PyObject* const list = list_from(replies, bytes_from);
-    PyObject* const error =
-        failure ? Py_BuildValue("iN", static_cast<int>(failure->kind), bytes_from(failure->message))
-                : Py_NewRef(Py_None);
+    PyObject* const error = failure ? Py_BuildValue("iN", static_cast<int>(failure->kind),
+                                                    bytes_from(in_parts(failure->message)))
+                                    : Py_NewRef(Py_None);
     return Py_BuildValue("NNN", list, error, raised_ == nullptr ? Py_NewRef(Py_None) : raised_);
   }
 
@@ -171,16 +178,20 @@ PyObject* run_job(PyObject* /*module*/, PyObject* arguments) {
                                job, std::bind_front(&Call::open_frame, &call), call.options)
                          : call.dataset->run(job, call.options);
     if (call.has_frame()) job.inputs = {std::string(kFrameName)};
-    return std::vector{to_wire(report), report_text(job, report, start, true),
-                       report_text(job, report, start, false)};
+    return std::vector{to_wire(report), in_parts(report_text(job, report, start, true)),
+                       in_parts(report_text(job, report, start, false))};
   });
 }
 
+/// Replies with the answer, and then each of its notes.
 PyObject* ask(PyObject* /*module*/, PyObject* arguments) {
   Call call;
   if (!call.parse(arguments)) return nullptr;
   return call.run([&] {
-    return std::vector{to_wire(call.dataset->ask(call.request<idl::Query>(), call.options))};
+    const idl::Answer answer = call.dataset->ask(call.request<idl::Query>(), call.options);
+    std::vector replies = {to_wire(answer)};
+    std::ranges::transform(answer.notes, std::back_inserter(replies), in_parts);
+    return replies;
   });
 }
 

@@ -1,6 +1,5 @@
 """Makes errors name Python's arguments."""
 
-import re
 from collections.abc import Callable
 from dataclasses import MISSING, fields, replace
 from typing import Any
@@ -22,21 +21,8 @@ _RENAMED = {
 }
 _NAMES = {*_FIELDS, "threads", "memory", "scratch"}
 
-#: A user's text in quotes, which stays as it is; or a flag, and what may be its value.
-_FLAG = re.compile(
-    r"""(?<!\w)'[^'\n]*'
-      | (?<![^\s(]) --(?P<flag>[a-z]+(?:-[a-z]+)*)
-        (?:\ (?P<value>'[^'\n]*' | [^\s;]*[^\s;,.:)] ))?""",
-    re.VERBOSE,
-)
-#: The values that messages suggest and that look like any other word.
-_WORDS = {"backslash", "comma", "day", "dmy", "excel", "off", "point", "tails"}
 
-
-def _python_value(name: str, value: str) -> str | None:
-    """None if the word is no value, but the next of the sentence."""
-    if re.fullmatch("[a-z']*[a-z]", value) and value not in _WORDS:
-        return None
+def _python_value(name: str, value: str) -> str:
     if value.startswith("'") or value.isdecimal() or value == "N":
         return value
     if name == "unit":
@@ -46,23 +32,19 @@ def _python_value(name: str, value: str) -> str | None:
     return repr(value)
 
 
-def _argument(match: re.Match[str]) -> str:
-    flag, word = match["flag"] or "", match["value"]
-    name = _RENAMED.get(flag, flag.replace("-", "_"))
+def _spelt(part: Any) -> str:
+    option = part.option or ""
+    name = _RENAMED.get(option, option.replace("-", "_"))
     if name not in _NAMES:
-        return match[0]
-    is_switch = name in _FIELDS and _FIELDS[name].default is False
-    is_word = not word or is_switch or word.startswith("--")
-    if not is_word and (value := _python_value(name, word)):
-        return f"{name}={value}"
-    return name + "=True" * is_switch + (" " + with_arguments(word) if word else "")
+        return str(part.text)
+    if name in _FIELDS and _FIELDS[name].default is False:
+        return f"{name}=True" + (f" {part.value}" if part.value else "")
+    return f"{name}={_python_value(name, part.value)}" if part.value else name
 
 
-def with_arguments(message: str) -> str:
-    """The engine's messages are written for the command line: "pass --max-bad-rows N"."""
-    return _FLAG.sub(_argument, message).replace(
-        "measures, repeat the option", "columns, give a list"
-    )
+def with_arguments(parts: list[Any]) -> str:
+    """The text of a message, with the options that it mentions spelt as Python's arguments."""
+    return "".join(map(_spelt, parts))
 
 
 def encoded(request: Any, to_struct: Callable[[Any], Any]) -> tuple[Any, bytes]:

@@ -14,8 +14,8 @@ from storyboard import errors, results
 from storyboard._idl.dataset.ttypes import Schema
 from storyboard._idl.job.ttypes import IngestReport
 from storyboard._idl.query.ttypes import Answer, DatasetInfo
-from storyboard.arguments import encoded, with_arguments
-from storyboard.engine import Engine, Running, decoded
+from storyboard.arguments import encoded
+from storyboard.engine import Engine, Running, decoded, text_of
 from storyboard.frames import Frame, stream_of
 from storyboard.ingest import Downsample, Drop, Ingest, Rollup, to_job
 from storyboard.jobs import Report, report_from
@@ -196,9 +196,9 @@ class Dataset:
         query = _Query(self.path, **options)
         zone = (needs_zone(query) and self._schema().timezone) or "UTC"
         request, wire = encoded(query, lambda each: to_thrift(each, zone))
-        (reply,) = self._engine.call("ask", wire, query)
+        reply, *notes = self._engine.call("ask", wire, query)
         answer = results.answer_from(decoded(Answer, reply), request)
-        return replace(answer, notes=list(map(with_arguments, answer.notes)))
+        return replace(answer, notes=list(map(text_of, notes)))
 
     def describe(self) -> results.DatasetInfo:
         """Its measures, dimensions, range and size."""
@@ -218,7 +218,7 @@ class Dataset:
         _, wire = encoded(job, to_job)
         rows = partial(stream_of, source) if hasattr(source, "__arrow_c_stream__") else None
         report, *texts = self._engine.call("run", wire, job, rows)
-        remarks, text = (with_arguments(each.decode()) for each in texts)
+        remarks, text = map(text_of, texts)
         self.report = report_from(decoded(IngestReport, report), text)
         if remarks:
             warnings.warn(remarks.rstrip(), IngestWarning, stacklevel=4)

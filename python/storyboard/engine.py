@@ -14,7 +14,7 @@ from thrift.TSerialization import deserialize
 
 from storyboard import errors
 from storyboard._idl.job import ttypes as job
-from storyboard._idl.service.ttypes import ErrorKind, ServiceError
+from storyboard._idl.service.ttypes import ErrorKind, MessageParts, ServiceError
 from storyboard.arguments import with_arguments
 
 #: A call that is done sooner shows no progress.
@@ -58,6 +58,16 @@ def decoded(kind: Any, wire: bytes) -> Any:
     return deserialize(kind(), wire, TCompactProtocolAcceleratedFactory())
 
 
+def text_of(wire: bytes) -> str:
+    """A note or a report of the engine's, with Python's names for the options in it."""
+    return with_arguments(decoded(MessageParts, wire).parts)
+
+
+def _service_error(kind: int, wire: bytes) -> Any:
+    parts = decoded(MessageParts, wire).parts
+    return ServiceError(kind, with_arguments(parts), parts)
+
+
 class _ProgressLine:
     """Writes over itself, and is gone in the end."""
 
@@ -86,7 +96,7 @@ def _outcome(error: Any) -> str:
     if not error:
         return "The job was committed."
     is_early = error.kind in (ErrorKind.CANCELLED, ErrorKind.BAD_INPUT)
-    return "Nothing was written." if is_early else with_arguments(error.message)
+    return "Nothing was written." if is_early else str(error.message)
 
 
 class Engine:
@@ -131,7 +141,7 @@ class Engine:
             )
         finally:
             line.show("")
-        error = failure and ServiceError(failure[0], failure[1].decode(errors="replace"))
+        error = failure and _service_error(*failure)
         if error and not raised and _INTERRUPTED.fullmatch(error.message):
             raised = KeyboardInterrupt()
         if raised:
@@ -139,5 +149,5 @@ class Engine:
                 raised.add_note(_outcome(error))
             raise raised
         if error:
-            raise errors.from_thrift(ServiceError(error.kind, with_arguments(error.message)))
+            raise errors.from_thrift(error)
         return list(replies)

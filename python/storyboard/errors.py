@@ -8,6 +8,9 @@ from storyboard._idl.service.ttypes import ErrorKind
 class StoryboardError(Exception):
     """A call failed. Kinds of error that have no class of their own are raised as this."""
 
+    #: The options that the message mentions, as the command line names them: ("max-bad-rows",).
+    options: tuple[str, ...] = ()
+
 
 class InvalidRequest(StoryboardError, ValueError):
     """The request is wrong in itself, or does not fit the dataset."""
@@ -59,4 +62,6 @@ _BY_KIND: dict[int, type[StoryboardError]] = {
 
 
 def from_thrift(error: Any) -> StoryboardError:
-    return _BY_KIND.get(error.kind, StoryboardError)(error.message)
+    made = _BY_KIND.get(error.kind, StoryboardError)(error.message)
+    made.options = tuple(part.option for part in error.parts or () if part.option)
+    return made

@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "common/job/job.h"
-#include "common/measure/quantiles/buckets/options.h"
 #include "common/summary/cube/balancer.h"
 #include "common/summary/cube/cell_sizes.h"
 #include "common/summary/cube/pps.h"
@@ -24,7 +23,7 @@ void for_each_cell(const TaskContext& context, Visit visit) {
   for (size_t shard = 0; 2 * shard < context.inputs.size(); ++shard) {
     context.check_cancelled();
     for (BlobReader in(context.inputs[2 * shard]); !in.done();) {
-      read_statistics(in, cell);
+      cell.load(in);
       visit(shard, cell);
     }
   }
@@ -72,7 +71,7 @@ std::vector<Weight> plan_biases(const TaskContext& context, std::span<const int6
 }
 
 CubeSampler gathered_samples(const TaskContext& context, Weight total) {
-  CubeSampler sampler = summarizer_of(context.schema).new_cube_sampler(total);
+  CubeSampler sampler = cubes_of(context.schema).new_cube_sampler(total);
   for (size_t input = 1; input < context.inputs.size(); input += 2) {
     const std::string bytes = context.inputs[input].read_all();
     ByteReader in(bytes);
@@ -112,7 +111,7 @@ TaskOutput run_cube_plan(const idl::CubePlanTask& task, const TaskContext& conte
   Tracking tracking;
   tracking.total = task.total_weight;
   CubeSampler sampler = gathered_samples(context, task.total_weight);
-  if (bucket_shift(schema)) tracking.few_values = sampler.few_values();
+  if (promised_error(schema) > 0) tracking.few_values = sampler.few_values();
   std::optional<GroupChoice> groups;
   if (is_balanced(schema)) {
     std::vector<double> spreads(cells.size());
@@ -124,14 +123,14 @@ TaskOutput run_cube_plan(const idl::CubePlanTask& task, const TaskContext& conte
       entries += sizes[i];
       ++inexact;
     }
-    const Summarizer& summarizer = summarizer_of(schema);
-    tracking.positions = summarizer.plan_balancer(sampler, tracking_width(entries, inexact));
-    const size_t width = summarizer.load_balancer(tracking.positions)->width();
+    const CubeKind& kind = cubes_of(schema);
+    tracking.positions = kind.plan_balancer(sampler, tracking_width(entries, inexact));
+    const size_t width = kind.load_balancer(schema, tracking.positions, {})->width();
     tracking.groups = groups.emplace(workload, cells, spreads, width, pause).groups();
   }
 
   BlobWriter shared(context.pool);
-  tracking.save(shared.buffer());
+  tracking.save(shared);
   BlobWriter index(context.pool);
   for (size_t i = 0; i < cells.dimensions(); ++i)
     put_page(index, dimension_page(i, cells.values(i), cells.codes(i)));
@@ -144,7 +143,7 @@ TaskOutput run_cube_plan(const idl::CubePlanTask& task, const TaskContext& conte
       plan.size = sizes[plan.cell];
       plan.bias = biases[plan.cell];
       if (groups) groups->memberships(plan.cell, weights[plan.cell], plan.groups);
-      put_plan(plans, plan);
+      plan.save(plans);
     }
     output.blobs.push_back(std::move(plans).finish());
   }

@@ -16,14 +16,14 @@ class GroupPass {
   using Slot = uint32_t;
 
   GroupPass(const Evaluation& evaluation, Group first)
-      : options_(&evaluation.options()), first_(std::move(first)), pass_(evaluation.memory()) {}
+      : purpose_(&evaluation.purpose()), first_(std::move(first)), pass_(evaluation.memory()) {}
 
   Slot slot_of(Group group) {
     if (group < first_ || (rest_ && group >= *rest_)) return kNoSlot;
     const auto [entry, is_new] = slots_.try_emplace(std::move(group), tallies_.size());
     const Slot slot = entry->second;
     if (is_new) {
-      pass_.open(*tallies_.emplace_back(std::make_unique<Tally>(*options_)), cost_of(entry->first));
+      pass_.open(*tallies_.emplace_back(std::make_unique<Tally>(*purpose_)), cost_of(entry->first));
       make_room();
     }
     return slot;
@@ -62,7 +62,7 @@ class GroupPass {
     return kNodeOverhead + kBlockOverhead + int64_t{sizeof(Group)} + heap_bytes(group);
   }
 
-  const TallyOptions* options_;
+  const Purpose* purpose_;
   Group first_;
   std::optional<Group> rest_;
   std::map<Group, Slot> slots_;
@@ -98,10 +98,10 @@ class LayerTally {
     for (const PageFile::PageRef& ref : layer_.pages_of(kCellsSection)) {
       while (position < cells.size() && tally_at(position) == nullptr) ++position;
       if (position == cells.size() || cells[position] > ref.info.last_segment) continue;
-      const auto ready = evaluation_->read(*schema_, {&layer_.run(), &ref}, kAllSegments, true);
+      const auto ready = evaluation_->read(*schema_, {&layer_.run(), &ref}, INT64_MAX, true);
       pass_->memory().set_extra(ready->bytes + (repeats_ == nullptr ? 0 : repeats_->bytes()));
-      for (size_t index = 0; index < ready->page.summaries.size(); ++index) {
-        if (position < cells.size() && ready->page.summaries[index].segment == cells[position])
+      for (size_t index = 0; index < ready->page.size(); ++index) {
+        if (position < cells.size() && ready->page.places[index].segment == cells[position])
           add_cell(position++, *ready, index);
       }
     }
@@ -160,12 +160,13 @@ class LayerTally {
     Tally* const tally = tally_at(position);
     if (tally == nullptr) return;
     pass_->memory().change(*tally, [&] { tally->add(ready, index, 1); });
-    const Summary& summary = ready.page.summaries[index];
-    if (summary.form == Summary::Form::kSampled) {
-      tally->add_sampling_error(
-          summary, repeats_ == nullptr ? 0 : repeats_->add(hash_of(position), summary));
-    } else {
-      bundles_[bundle_of_cell_[position]].local += summary.local;
+    for (const Summary& summary : ready.page.slice(index, 1).inexact) {
+      if (summary.form == Summary::Form::kSampled) {
+        tally->add_sampling_error(
+            summary, repeats_ == nullptr ? 0 : repeats_->add(hash_of(position), summary));
+      } else {
+        bundles_[bundle_of_cell_[position]].local += summary.local;
+      }
     }
     pass_->make_room();
   }

@@ -4,8 +4,6 @@
 
 #include "common/base/text.h"
 #include "common/input/values/time.h"
-#include "common/measure/quantiles/buckets/layout.h"
-#include "common/measure/quantiles/buckets/options.h"
 #include "common/store/cube_index.h"
 #include "common/store/runs.h"
 #include "reducer/query/measures.h"
@@ -14,13 +12,14 @@
 namespace storyboard {
 namespace {
 
-std::optional<double> relative_error_in(const PageInfo& page) {
-  return page.bucket_shift > 0 ? std::optional(relative_error_of(page.bucket_shift)) : std::nullopt;
+std::optional<double> relative_error_in(const Schema& schema, const PageInfo& page) {
+  if (page.annex_grade == 0) return std::nullopt;
+  return kind_of(schema).relative_error_at(static_cast<int>(page.annex_grade));
 }
 
 void add_series(const Schema& schema, std::span<const PageAt> pages, idl::DatasetInfo& info) {
-  // A block's error is at most the sum over its unbroken stretches.
-  ErrorRange stretch;
+  // A block's error is at most the sum over its unbroken spans.
+  ErrorRange span;
   Weight earlier = 0;
   const PageInfo* last = nullptr;
   for (const PageAt& at : pages) {
@@ -28,15 +27,15 @@ void add_series(const Schema& schema, std::span<const PageAt> pages, idl::Datase
     info.records += page.total;
     info.segments += page.segments;
     info.entries += page.entries;
-    add_errors(info, page.segment_error, relative_error_in(page));
+    add_errors(info, page.segment_error, relative_error_in(schema, page));
     const bool same_block = last != nullptr && block_of(schema, last->first_segment) ==
                                                    block_of(schema, page.first_segment);
     if (!same_block || page.link != last->link.after(last->segments)) {
-      earlier = same_block ? std::min(earlier + stretch.high - stretch.low, kMaxWeight) : 0;
-      stretch = {};
+      earlier = same_block ? std::min(earlier + span.high - span.low, kMaxWeight) : 0;
+      span = {};
     }
-    stretch = hull(stretch, page.prefix);
-    info.block_error = std::max(info.block_error, earlier + stretch.high - stretch.low);
+    span = hull(span, page.prefix);
+    info.block_error = std::max(info.block_error, earlier + span.high - span.low);
     last = &page;
   }
 }
@@ -48,7 +47,7 @@ void allow_for_buckets(const View& rollup, idl::DatasetInfo& info) {
     for (const PageFile::Series& series : run.series()) {
       for (const PageFile::PageRef& page : series.pages)
         add_errors(info, std::min<Weight>(page.info.segment_error, 1),
-                   relative_error_in(page.info));
+                   relative_error_in(rollup.schema(), page.info));
     }
   }
 }
@@ -85,7 +84,7 @@ idl::DatasetInfo figures_of(const View& view) {
   info.series = std::unique(keys.begin(), keys.end()) - keys.begin();
   for (const View& rollup : view.rollups()) allow_for_buckets(rollup, info);
   // Queries keep to the bound only while the view's options ask for one.
-  if (!bucket_shift(schema)) info.__isset.relative_error_bound = false;
+  if (promised_error(schema) == 0) info.__isset.relative_error_bound = false;
   return info;
 }
 
@@ -195,8 +194,8 @@ idl::DatasetInfo whole_of(std::vector<idl::DatasetInfo> measures) {
 
 std::optional<double> relative_error_option(const idl::DatasetInfo& info) {
   // The first release leaves the option unset, which would otherwise mean the default.
-  const auto shift = info.format_version > 1 ? bucket_shift(info.schema) : std::nullopt;
-  return shift ? std::optional(relative_error_of(*shift)) : std::nullopt;
+  const double error = info.format_version > 1 ? promised_error(info.schema) : 0;
+  return error > 0 ? std::optional(error) : std::nullopt;
 }
 
 void add_errors(idl::DatasetInfo& info, Weight segment_error,

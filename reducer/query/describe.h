@@ -1,7 +1,6 @@
 #pragma once
 
 #include <string>
-#include <string_view>
 
 #include "common/store/dataset.h"
 #include "idl/service_types.h"

@@ -59,13 +59,13 @@ Evaluation::Evaluation(const idl::Query& query, const Schema& schema, Windows wi
       segment_seconds_(schema.segment_seconds),
       windows_(std::move(windows)),
       selection_(query, schema),
-      options_{&answerer_of(schema), Asking(query, schema)},
+      purpose_(query, schema),
       cache_(&cache),
       limits_(std::move(limits)),
-      empty_(Tally(options_).finish()),
+      empty_(Tally(purpose_).finish()),
       charge_(*limits_.memory) {
   check_size(1);
-  answer_.has_moments = options_.answerer->has_moments() && !query.question.__isset.totals;
+  answer_.has_moments = kind_of(schema).has_moments() && purpose_.depth >= Depth::kMoments;
   if (const std::string unit = unit_of(schema); !unit.empty()) answer_.__set_unit(unit);
   answer_.has_times = windows_.dated();
   if (!is_cube(schema)) answer_.__set_timezone(zone_name(query, schema));
@@ -86,14 +86,14 @@ void Evaluation::check_deadline() const {
 }
 
 std::shared_ptr<const ReadyPage> Evaluation::read(const Schema& schema, const PageAt& page,
-                                                  SegmentRange range, bool kept) const {
+                                                  int64_t end, bool kept) const {
   check_deadline();
-  return cache_->get(schema, page, {range, options_.asking.wants_entries()}, kept);
+  return cache_->get(schema, page, {end, purpose_.depth == Depth::kEntries}, kept);
 }
 
 void Evaluation::check_size(int64_t groups) const {
   const Int128 rows = Int128{windows_.count()} * groups;
-  if (rows > kMaxRows || rows * options_.asking.results() > Int128{10} * kMaxRows)
+  if (rows > kMaxRows || rows * purpose_.results() > Int128{10} * kMaxRows)
     throw_too_many_rows(windows_.count(), groups);
   limits_.check_reply(static_cast<double>(rows * bytes_of(empty_)));
 }
@@ -160,23 +160,20 @@ idl::Answer Evaluation::finish(std::string measure, std::vector<idl::ViewUse> pl
   return std::move(answer_);
 }
 
-idl::Answer answer(const Dataset& dataset, const idl::Query& query, PageCache& cache,
+idl::Answer answer(const Dataset& dataset, const idl::Query& query, PageCache* cache,
                    const QueryLimits& limits) {
+  PageCache none(0);
   const Measures measures(dataset);
   const size_t chosen = measures.choose(query);
   const View& view = dataset.views()[chosen];
   validate(query, view.schema());
-  Evaluation evaluation(query, view.schema(), view.range(), tiers_of(view), cache, limits);
+  Evaluation evaluation(query, view.schema(), view.range(), tiers_of(view),
+                        cache != nullptr ? *cache : none, limits);
   std::vector<idl::ViewUse> plan = evaluation.tally(
       view, evaluation.windows(), [&](const Group& group, int64_t window, Tally& tally) {
         evaluation.add_row(group, window, tally);
       });
   return std::move(evaluation).finish(measures.name(chosen), std::move(plan));
-}
-
-idl::Answer answer(const Dataset& dataset, const idl::Query& query) {
-  PageCache none(0);
-  return answer(dataset, query, none, {});
 }
 
 }  // namespace storyboard

@@ -5,7 +5,6 @@
 #include <map>
 #include <mutex>
 
-#include "common/store/dataset.h"
 #include "reducer/query/limits.h"
 #include "reducer/query/plan/members.h"
 #include "reducer/query/selection.h"
@@ -18,13 +17,13 @@ namespace storyboard {
 /// One query, on the way from any number of views of one measure to its answer.
 class Evaluation {
  public:
-  /// Several threads may call it at once, for rows in any order.
+  /// Takes finished tallies. Several threads may call it at once, for rows in any order.
   using Sink = absl::FunctionRef<void(const Group&, int64_t window, Tally&)>;
 
   /// The query is valid for the schema. It and the cache outlive the evaluation.
   Evaluation(const idl::Query& query, const Schema& schema, Windows windows, PageCache& cache,
              QueryLimits limits);
-  /// With the windows_of() a query to datasets that hold the `stored` segments, and those tiers.
+  /// Takes the windows_of() a query to datasets that hold the `stored` segments, and those tiers.
   Evaluation(const idl::Query& query, const Schema& schema, std::optional<SegmentRange> stored,
              std::span<const idl::ViewInfo> tiers, PageCache& cache, QueryLimits limits);
 
@@ -43,15 +42,15 @@ class Evaluation {
   int threads() const { return limits_.threads; }
   const Windows& windows() const { return windows_; }
   const Selection& selection() const { return selection_; }
-  const TallyOptions& options() const { return options_; }
+  const Purpose& purpose() const { return purpose_; }
   QueryMemory& memory() const { return *limits_.memory; }
 
-  /// Each throws DeadlineExceeded once it is too late.
+  /// This and read() throw DeadlineExceeded once it is too late.
   void check_deadline() const;
 
-  /// Of the segments in `range`, as PageCache::get().
-  std::shared_ptr<const ReadyPage> read(const Schema& schema, const PageAt& page,
-                                        SegmentRange range, bool kept) const;
+  /// Gets a page's summaries before the segment `end`, as PageCache::get() does.
+  std::shared_ptr<const ReadyPage> read(const Schema& schema, const PageAt& page, int64_t end,
+                                        bool kept) const;
 
   /// Throws a UsageError or TooLarge if an answer with so many groups would be too large.
   void check_size(int64_t groups) const;
@@ -61,7 +60,7 @@ class Evaluation {
   int64_t segment_seconds_;
   Windows windows_;
   Selection selection_;
-  TallyOptions options_;
+  Purpose purpose_;
   PageCache* cache_;
   QueryLimits limits_;
   idl::Row empty_;

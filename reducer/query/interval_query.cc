@@ -29,7 +29,7 @@ constexpr int64_t kSliceMemory = 160 * kMiB;
 class SlicedRow {
  public:
   SlicedRow(const Evaluation& evaluation, size_t slices)
-      : sum_(evaluation.options()), pass_(evaluation.memory()), waiting_(slices) {
+      : sum_(evaluation.purpose()), pass_(evaluation.memory()), waiting_(slices) {
     pass_.open(sum_);
   }
 
@@ -107,8 +107,7 @@ class IntervalQuery {
       add_chores(group, members);
       for (const Member& member : members) {
         int64_t& bytes = page_bytes_[member.supply];
-        for (const PageAt& page : member.pages)
-          bytes += cached_bytes(member.supply->view->schema(), page.ref->info);
+        for (const PageAt& page : member.pages) bytes += cached_bytes(page.ref->info);
       }
     }
     charge_.add(heap_bytes(chores_));
@@ -124,9 +123,9 @@ class IntervalQuery {
  private:
   /// Adding up slices of items would take as long as making them, and twice the memory.
   bool may_slice() const {
-    const Asking& asking = evaluation_->options().asking;
-    return asking.wants_entries() && asking.capacity <= kDefaultAccumulatorSize &&
-           summarizer_of(asking.schema).value_type() == ValueType::kNumber;
+    const Purpose& purpose = evaluation_->purpose();
+    return purpose.depth == Depth::kEntries && purpose.capacity <= kDefaultAccumulatorSize &&
+           kind_of(purpose.schema).value_type() == ValueType::kNumber;
   }
 
   void add_chores(const Group& group, std::span<const Member> members) {

@@ -53,7 +53,8 @@ size_t Measures::choose(const idl::Query& query) const {
   }
   const auto fitting = [&](std::vector<size_t> positions) {
     std::erase_if(positions, [&](size_t position) {
-      return !answerer_of(*schemas_[position]).takes(query.question);
+      return depth_of(query.question) == Depth::kEntries &&
+             !kind_of(*schemas_[position]).takes(query.question);
     });
     return positions;
   };
@@ -67,7 +68,7 @@ size_t Measures::choose(const idl::Query& query) const {
   const Schema& schema = *schemas_[meant[0]];
   throw UsageError(
       fmt::format("that measure holds {} of {}: ask for {}, or choose with --measure from {}",
-                  measure_name(schema), in_quotes(schema.column), answerer_of(schema).questions(),
+                  measure_name(schema), in_quotes(schema.column), kind_of(schema).questions(),
                   name_list(names(fitting(all)))));
 }
 

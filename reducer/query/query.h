@@ -14,16 +14,13 @@ constexpr int64_t kMaxRows = 1'000'000;
 /// Throws a UsageError if the query is wrong in itself or does not fit the schema.
 void validate(const idl::Query& query, const Schema& schema);
 
-/// Answers from the pages that the query needs, and no others. Every bound holds, whatever the
-/// range, the series and the accumulator's size. Throws as validate() does, DamagedData, or
-/// TooLarge past kDefaultQueryMemory.
-idl::Answer answer(const Dataset& dataset, const idl::Query& query);
-
 class PageCache;
 
-/// The same answer, from cached pages where there are any. Also throws DeadlineExceeded.
-idl::Answer answer(const Dataset& dataset, const idl::Query& query, PageCache& cache,
-                   const QueryLimits& limits);
+/// Answers from the pages that the query needs, and no others. The `cache`, if any, changes no
+/// answer. Every bound holds, whatever the range, the series and the accumulator's size. Throws as
+/// validate() does, or DamagedData, or past a limit TooLarge or DeadlineExceeded.
+idl::Answer answer(const Dataset& dataset, const idl::Query& query, PageCache* cache = nullptr,
+                   const QueryLimits& limits = {});
 
 /// No less than the binary protocol takes.
 int64_t bytes_of(const idl::Row& row);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "common/job/options/option.h"
-#include "common/store/schema.h"
 #include "idl/query_types.h"
 
 namespace storyboard {

@@ -19,10 +19,10 @@ void validate_question(const idl::Question& question, const Schema& schema) {
     throw UsageError("ask for one of --quantile, --rank, --top, --count, --stats and --totals");
   }
   for (const idl::Measure::type kind : measure_kinds()) {
-    if (answerer_of(schema).takes(question) || !answerer_of(kind).takes(question)) continue;
+    if (kind_of(schema).takes(question) || !kind_of(kind).takes(question)) continue;
     throw UsageError(fmt::format("the dataset holds {} of {}: ask for {}, or ingest with --{}",
-                                 summarizer_of(schema).name(), in_quotes(schema.column),
-                                 answerer_of(schema).questions(), summarizer_of(kind).name()));
+                                 kind_of(schema).name(), in_quotes(schema.column),
+                                 kind_of(schema).questions(), kind_of(kind).name()));
   }
   for (const double fraction : question.quantiles) {
     if (fraction >= 0 && fraction <= 1) continue;
@@ -36,7 +36,7 @@ void validate_question(const idl::Question& question, const Schema& schema) {
     if (!is_text(item)) throw UsageError(fmt::format("the item {} is not UTF-8", in_quotes(item)));
   }
   if (question.quantiles.empty() && question.ranks.empty() && question.counts.empty() &&
-      !asks.top && !asks.stats && !asks.totals) {
+      !asks.top && depth_of(question) == Depth::kEntries) {
     throw UsageError("the question has an empty list");
   }
   if (asks.top && question.top < 1) throw UsageError("--top must be at least 1");

@@ -5,7 +5,7 @@ namespace storyboard {
 WindowPass::WindowPass(const Evaluation& evaluation, int64_t first, int64_t count, int threads)
     : evaluation_(&evaluation), first_(first), pass_(evaluation.memory(), threads) {
   tallies_.reserve(count);
-  while (this->count() < count) pass_.open(tallies_.emplace_back(evaluation.options()));
+  while (this->count() < count) pass_.open(tallies_.emplace_back(evaluation.purpose()));
 }
 
 void WindowPass::add(const Member& member, bool kept) {
@@ -15,18 +15,17 @@ void WindowPass::add(const Member& member, bool kept) {
     const PageInfo& info = page.ref->info;
     const std::span<const Piece> pieces = pieces_in(supply, info, first_, first_ + count());
     if (pieces.empty()) continue;
-    if (evaluation_->query().question.__isset.totals &&
+    if (evaluation_->purpose().depth == Depth::kTotals &&
         pieces[0].segments.contains(info.first_segment) &&
         pieces[0].segments.contains(info.last_segment)) {
       tallies_[pieces[0].window - first_].add_totals(info.total, info.segments);
       continue;
     }
-    const auto ready = evaluation_->read(
-        schema, page, {pieces.front().segments.begin, pieces.back().segments.end}, kept);
+    const auto ready = evaluation_->read(schema, page, pieces.back().segments.end, kept);
     pass_.set_extra(ready->bytes);
     add(*ready, info, block_of(schema, info.first_segment), pieces);
   }
-  close_stretch();
+  close_span();
 }
 
 void WindowPass::add(const ReadyPage& page, const PageInfo& info, int64_t block,
@@ -35,9 +34,9 @@ void WindowPass::add(const ReadyPage& page, const PageInfo& info, int64_t block,
     if (window >= first_ + count()) return;
     Tally& tally = tallies_[window - first_];
     pass_.change(tally, [&] { tally.add(page, first, summaries); });
-    extend_stretch(tally, block, {page, info, first, summaries});
+    extend_span(tally, block, {page.page, info, first, summaries});
     while (pass_.is_full() && count() > 1) {
-      if (stretch_tally_ == &tallies_.back()) stretch_tally_ = nullptr;
+      if (span_tally_ == &tallies_.back()) span_tally_ = nullptr;
       pass_.close(tallies_.back());
       tallies_.pop_back();
     }
@@ -45,17 +44,16 @@ void WindowPass::add(const ReadyPage& page, const PageInfo& info, int64_t block,
   });
 }
 
-void WindowPass::extend_stretch(Tally& tally, int64_t block, const Stretch& more) {
-  if (&tally == stretch_tally_ && block == stretch_block_ && stretch_.extend(more)) return;
-  close_stretch();
-  stretch_ = more;
-  stretch_tally_ = &tally;
-  stretch_block_ = block;
+void WindowPass::extend_span(Tally& tally, int64_t block, const ChainSpan& more) {
+  if (&tally == span_tally_ && block == span_block_ && span_.extend(more)) return;
+  close_span();
+  span_ = more;
+  span_tally_ = &tally;
+  span_block_ = block;
 }
 
-void WindowPass::close_stretch() {
-  if (stretch_tally_ != nullptr)
-    std::exchange(stretch_tally_, nullptr)->add_error(stretch_.error());
+void WindowPass::close_span() {
+  if (span_tally_ != nullptr) std::exchange(span_tally_, nullptr)->add_error(span_.error());
 }
 
 void WindowPass::finish(absl::FunctionRef<void(int64_t window, Tally&)> visit) {

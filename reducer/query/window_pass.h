@@ -8,10 +8,10 @@ namespace storyboard {
 /// The tallies of one group in some consecutive windows, as many of them as fit in memory.
 class WindowPass {
  public:
-  /// For one of so many `threads`. The evaluation outlives it.
+  /// The pass takes the memory of one of so many `threads`. The evaluation outlives it.
   WindowPass(const Evaluation& evaluation, int64_t first, int64_t count, int threads);
 
-  /// Its pages are entered in the cache if they are to be `kept`.
+  /// Adds a member's summaries. Its pages are entered in the cache if they are to be `kept`.
   void add(const Member& member, bool kept);
 
   /// The windows that are left, of which there is always one.
@@ -24,8 +24,8 @@ class WindowPass {
  private:
   void add(const ReadyPage& page, const PageInfo& info, int64_t block,
            std::span<const Piece> pieces);
-  void extend_stretch(Tally& tally, int64_t block, const Stretch& more);
-  void close_stretch();
+  void extend_span(Tally& tally, int64_t block, const ChainSpan& more);
+  void close_span();
 
   const Evaluation* evaluation_;
   int64_t first_;
@@ -33,9 +33,9 @@ class WindowPass {
   Pass pass_;
 
   // The summaries at hand, whose error is still to be added to their tally.
-  Stretch stretch_;
-  Tally* stretch_tally_ = nullptr;
-  int64_t stretch_block_ = 0;
+  ChainSpan span_;
+  Tally* span_tally_ = nullptr;
+  int64_t span_block_ = 0;
 };
 
 }  // namespace storyboard

@@ -6,24 +6,23 @@
 #include <numeric>
 
 #include "common/base/checksum.h"
-#include "common/measure/quantiles/buckets/options.h"
 #include "common/store/runs.h"
 
 namespace storyboard {
 namespace {
 
-/// A histogram takes about the bytes of so many entries.
-constexpr int64_t kHistogramCost = 48;
+/// A summary's annex takes about the bytes of so many entries.
+constexpr int64_t kAnnexCost = 48;
 
-/// The base's cost over the most that one rollup, and that a larger size, may have.
+/// A rollup may cost an eighth of the base. It gets a larger size if it then costs at most a 64th.
 constexpr int64_t kBasePerRollup = 8;
 constexpr int64_t kBasePerLargerSize = 64;
 constexpr int64_t kMostPercent = 30;
 
-/// A rollup of less needs no coarser one.
+/// A rollup that costs less than this needs no coarser one.
 constexpr int64_t kQuickCost = 1 << 16;
 
-/// A coarser one has to have at least so many segments in the dataset's range.
+/// A coarser copy of a rollup has to have at least so many segments in the dataset's range.
 constexpr int64_t kLeastSegments = 8;
 
 int64_t longer_than(int64_t seconds) {
@@ -35,8 +34,9 @@ int64_t longer_than(int64_t seconds) {
 
 }  // namespace
 
-RollupChoice::RollupChoice(const View& finest) : finest_(&finest) {
-  for (const View* const view : finest.base())
+void RollupChoice::survey() {
+  if (!parts_.empty()) return;
+  for (const View* const view : finest_->base())
     seconds_ += parts_.emplace_back(survey(*view)).seconds;
   seconds_ = std::min(seconds_, kLongestSegment);
 }
@@ -53,9 +53,9 @@ RollupChoice::Part RollupChoice::survey(const View& view) const {
       hashes.push_back(checksum(value, hashes.size()));
     for (const SeriesPages& in_run : in_runs) {
       for (const PageFile::PageRef& page : in_run.pages) {
-        cost += page.info.segment_error == 0
-                    ? page.info.entries
-                    : page.info.entries * summary_cost(schema.size) / schema.size;
+        const PageInfo kept = view.kept_of(*in_run.run, page.info);
+        cost += kept.segment_error == 0 ? kept.entries
+                                        : kept.entries * summary_cost(schema.size) / schema.size;
       }
     }
     part.cost += cost;
@@ -77,7 +77,7 @@ const std::vector<int64_t>& RollupChoice::Part::groups(Dimensions dimensions) {
 }
 
 int64_t RollupChoice::summary_cost(int size) const {
-  return size + (bucket_shift(finest_->schema()) ? kHistogramCost : 0);
+  return size + (promised_error(finest_->schema()) > 0 ? kAnnexCost : 0);
 }
 
 int64_t RollupChoice::cost(Candidate candidate, int size) {
@@ -120,7 +120,7 @@ std::vector<RollupChoice::Candidate> RollupChoice::share_out_dimensions() {
   for (const Dimensions single : singles) {
     const Candidate alone = shortest(single);
     if (alone.seconds == 0) continue;
-    // It joins the last if neither then needs longer segments.
+    // A dimension joins the last rollup if neither then needs longer segments.
     const Candidate joined = shortest(shared.empty() ? single : shared.back().dimensions | single);
     if (!shared.empty() && joined.seconds == shared.back().seconds) {
       shared.back() = joined;
@@ -135,10 +135,11 @@ std::vector<Grain> RollupChoice::grains() {
   const Schema& schema = finest_->schema();
   const PageInfo totals = totals_of(*finest_);
   if (totals.entries < kLeastEntriesForRollups) return {};
+  survey();
   std::vector<Candidate> candidates = share_out_dimensions();
 
-  // Each that cannot be made from another has to read the base, which takes a good part of an
-  // ingest's time unless the base has far fewer entries than records.
+  // Each rollup that cannot be made from another has to read the base, which takes a good part of
+  // an ingest's time unless the base has far fewer entries than records.
   const auto readings = std::clamp<size_t>(2 * totals.total / totals.entries, 2, 6);
   candidates.resize(std::min(candidates.size(), std::max<size_t>(readings, 3)));
   Candidate whole = shortest(0);
@@ -176,6 +177,7 @@ std::vector<Grain> RollupChoice::grains() {
 
 int RollupChoice::size_for(const Grain& grain) {
   const Schema& schema = finest_->schema();
+  survey();
   Candidate candidate{0, grain.segment_seconds};
   for (const std::string& name : grain.dimensions)
     candidate.dimensions |= Dimensions{1} << find_dimension(schema, name);

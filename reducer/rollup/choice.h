@@ -18,16 +18,16 @@ constexpr int64_t kLeastEntriesForRollups = 1 << 19;
 /// Together they take under a third of the base's bytes.
 class RollupChoice {
  public:
-  /// The view outlives it.
-  explicit RollupChoice(const View& finest);
+  /// The view outlives the choice.
+  explicit RollupChoice(const View& finest) : finest_(&finest) {}
 
   std::vector<Grain> grains();
 
-  /// The dataset's, or up to four times that where it costs next to nothing.
+  /// The size for a rollup: the dataset's, or up to four times that where it costs next to nothing.
   int size_for(const Grain& grain);
 
  private:
-  /// A bit for each dimension.
+  /// A set of dimensions, with a bit for each.
   using Dimensions = uint32_t;
 
   struct Candidate {
@@ -35,27 +35,31 @@ class RollupChoice {
     int64_t seconds = 0;
   };
 
-  /// What is known of one view of the base. A cost is in entries, with buckets counted as some.
+  /// What is known of one view of the base. A cost is in entries, and an annex counts as some
+  /// entries.
   struct Part {
     int64_t segment_seconds = 0;
-    /// Of its blocks, from their first records to their last.
+    /// The time that its blocks span, each from its first record to its last.
     int64_t seconds = 0;
     int64_t cost = 0;
-    /// Of each series: its cost, and a hash of each dimension's value.
+    /// For each series: its cost, and a hash of each dimension's value.
     std::vector<std::pair<int64_t, std::vector<uint64_t>>> series;
     std::map<Dimensions, std::vector<int64_t>> group_costs;
 
     const std::vector<int64_t>& groups(Dimensions dimensions);
   };
 
+  /// Reads the indexes, the first time that it is called.
+  void survey();
   Part survey(const View& view) const;
   int64_t summary_cost(int size) const;
 
-  /// Of a rollup, and of the part of the base that it would cover.
+  /// The cost of a rollup, and that of the part of the base that it would cover.
   int64_t cost(Candidate candidate, int size);
   int64_t base_cost(int64_t seconds) const;
 
-  /// With the shortest segments that are cheap enough, or with none.
+  /// The rollup with these dimensions and the shortest segments that are cheap enough. Its seconds
+  /// are 0 if none are.
   Candidate shortest(Dimensions dimensions);
   std::vector<Candidate> share_out_dimensions();
 

@@ -11,6 +11,9 @@
 namespace storyboard {
 namespace {
 
+/// About what a page takes in the index of its run.
+constexpr int64_t kIndexBytes = 20;
+
 bool stands_for_all(const Grain& grain) { return grain.segment_seconds == 0; }
 
 /// Choosing, and making what is chosen, takes as long as reading the measure. So it waits for a
@@ -21,44 +24,46 @@ bool is_choice_due(const idl::Job& job, const idl::View& view, int64_t entries) 
          entries < view.chosen_at / 2;
 }
 
-class RollupList {
- public:
-  RollupList(const View& base, idl::View& view) : base_(&base), view_(&view) {}
+/// The bytes that --bytes-per-segment leaves a measure beyond what `view` lists.
+int64_t room_left(const idl::View& view, int64_t segments) {
+  if (!view.schema.__isset.bytes_per_segment) return INT64_MAX;
+  Manifest alone;
+  alone.views = {view};
+  return view.schema.bytes_per_segment * segments -
+         bytes_of_view(alone, 0, std::ssize(encode_manifest(alone)));
+}
 
-  void add(const Grain& grain, bool automatic) {
-    const auto found = std::ranges::find(view_->rollups, grain, &idl::CoarseView::grain);
-    if (found != view_->rollups.end()) {
-      found->automatic &= automatic;
-      return;
+/// Lists a rollup that is still empty, unless the view has it.
+void add_rollup(const Grain& grain, bool automatic, RollupChoice& choice, idl::View& view) {
+  const auto found = std::ranges::find(view.rollups, grain, &idl::CoarseView::grain);
+  if (found != view.rollups.end()) {
+    found->automatic &= automatic;
+    return;
+  }
+  if (automatic && view.rollups.size() >= kMaxRollups) return;
+  idl::CoarseView& rollup = view.rollups.emplace_back();
+  rollup.grain = grain;
+  rollup.size = choice.size_for(grain);
+  rollup.covered_begin = rollup.covered_end = kAllSegments.begin;
+  rollup.automatic = automatic;
+}
+
+/// Whether --bytes-per-segment leaves the rollups half as many bytes as the base has.
+bool has_room(const View& base) {
+  // The base's runs are not all written yet, so one stands for them.
+  idl::View bare;
+  bare.schema = base.schema();
+  int64_t& bytes = bare.runs.emplace_back().file.bytes;
+  for (const View* const view : base.base()) {
+    for (const PageFile& run : view->runs()) {
+      for (const PageFile::Series& series : run.series()) {
+        for (const PageFile::PageRef& page : series.pages)
+          bytes += view->kept_of(run, page.info).segments > 0 ? page.bytes + kIndexBytes : 0;
+      }
     }
-    if (automatic && view_->rollups.size() >= kMaxRollups) return;
-    idl::CoarseView& rollup = view_->rollups.emplace_back();
-    rollup.grain = grain;
-    rollup.size = choice().size_for(grain);
-    rollup.covered_begin = rollup.covered_end = kAllSegments.begin;
-    rollup.automatic = automatic;
   }
-
-  void choose() {
-    idl::View bare = *view_;
-    bare.rollups.clear();
-    int64_t bytes = 0;
-    for (const idl::Run& run : bare.runs) bytes += run.file.bytes;
-    const bool has_room = room_left(bare, totals_of(*base_).segments) >= bytes / 2;
-    const std::vector<Grain> grains = has_room ? choice().grains() : std::vector<Grain>();
-    std::erase_if(view_->rollups, [&](const idl::CoarseView& rollup) {
-      return rollup.automatic && std::ranges::count(grains, rollup.grain) == 0;
-    });
-    for (const Grain& grain : grains) add(grain, true);
-  }
-
- private:
-  RollupChoice& choice() { return choice_ ? *choice_ : choice_.emplace(*base_); }
-
-  const View* base_;
-  idl::View* view_;
-  std::optional<RollupChoice> choice_;
-};
+  return room_left(bare, totals_of(base).segments) >= bytes / 2;
+}
 
 }  // namespace
 
@@ -82,24 +87,32 @@ void list_rollups(const idl::Job& job, const View& base, bool may_choose, idl::V
   if (is_command && named.empty() && job.removed_rollups.empty())
     view.fixed_rollups = view.__isset.fixed_rollups = view.__isset.chosen_at = false;
 
-  RollupList list(base, view);
-  for (const Grain& grain : named) list.add(grain, false);
+  RollupChoice choice(base);
+  for (const Grain& grain : named) add_rollup(grain, false, choice, view);
   if (view.rollups.size() > kMaxRollups)
     throw UsageError(fmt::format("a measure can have at most {} rollups", kMaxRollups));
   if (may_choose && !view.fixed_rollups && is_choice_due(job, view, totals_of(base).entries)) {
-    list.choose();
+    const std::vector<Grain> grains = has_room(base) ? choice.grains() : std::vector<Grain>();
+    std::erase_if(view.rollups, [&](const idl::CoarseView& rollup) {
+      return rollup.automatic && std::ranges::count(grains, rollup.grain) == 0;
+    });
+    for (const Grain& grain : grains) add_rollup(grain, true, choice, view);
     view.__set_chosen_at(totals_of(base).entries);
   }
   std::ranges::sort(view.rollups, is_made_before, &idl::CoarseView::grain);
   view.__isset.rollups = !view.rollups.empty();
 }
 
-int64_t room_left(const idl::View& view, int64_t segments) {
-  if (!view.schema.__isset.bytes_per_segment) return INT64_MAX;
-  Manifest alone;
-  alone.views = {view};
-  return view.schema.bytes_per_segment * segments -
-         bytes_of_view(alone, 0, std::ssize(encode_manifest(alone)));
+void fit_rollups(idl::View& view, int64_t segments) {
+  if (view.rollups.empty() || segments == 0 || room_left(view, segments) >= 0) return;
+  if (view.fixed_rollups) {
+    throw InputError(fmt::format(
+        "the rollups take {} more than --bytes-per-segment {} leaves them; give them longer "
+        "segments or fewer dimensions",
+        format_bytes(-room_left(view, segments)), view.schema.bytes_per_segment));
+  }
+  std::erase_if(view.rollups, [](const idl::CoarseView& rollup) { return rollup.automatic; });
+  view.__isset.rollups = !view.rollups.empty();
 }
 
 void check_removed_rollups(const idl::Job& job, std::span<const View> measures) {

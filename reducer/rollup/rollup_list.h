@@ -7,11 +7,13 @@ namespace storyboard {
 
 /// Adds to `view`, and removes from it, the rollups that the job names. Unless the dataset's are
 /// fixed, or it may not choose, it also chooses anew once its `base` has grown or shrunk enough.
-/// Those that it adds are still empty.
+/// The rollups that it adds are still empty.
 void list_rollups(const idl::Job& job, const View& base, bool may_choose, idl::View& view);
 
-/// The bytes that --bytes-per-segment leaves a measure beyond what `view` lists.
-int64_t room_left(const idl::View& view, int64_t segments);
+/// With a measure's first records, the bytes of its rollups count towards --bytes-per-segment. If
+/// they take too many, this removes those that ingest chose, or throws an InputError for named
+/// ones.
+void fit_rollups(idl::View& view, int64_t segments);
 
 /// Throws a UsageError if the job removes a rollup that no measure has.
 void check_removed_rollups(const idl::Job& job, std::span<const View> measures);

@@ -12,8 +12,6 @@ class Metrics {
  public:
   Metrics();
   ~Metrics();
-  Metrics(const Metrics&) = delete;
-  Metrics& operator=(const Metrics&) = delete;
 
   /// `status` is "ok" or the kind of error.
   void count_call(const std::string& method, const std::string& status, double seconds);

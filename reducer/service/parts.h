@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 #include "idl/query_types.h"
 
 namespace storyboard {

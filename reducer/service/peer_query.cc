@@ -1,6 +1,7 @@
 #include "reducer/service/peer_query.h"
 
 #include <algorithm>
+#include <future>
 
 #include "reducer/query/plan/planner.h"
 #include "reducer/query/tally/draws.h"
@@ -41,7 +42,7 @@ class Round {
     while (!rows_.empty()) {
       auto row = rows_.extract(rows_.begin());
       auto& [own, theirs] = row.mapped();
-      if (!own) pass_.open(*(own = std::make_unique<Tally>(evaluation_->options())));
+      if (!own) pass_.open(*(own = std::make_unique<Tally>(evaluation_->purpose())));
       for (const idl::PartialRow& each : theirs) {
         evaluation_->check_deadline();
         pass_.change(*own, [&tally = *own, &each] { tally.absorb(each); });

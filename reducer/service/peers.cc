@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <future>
 #include <set>
 
 #include "common/base/unique_id.h"

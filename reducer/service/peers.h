@@ -1,6 +1,5 @@
 #pragma once
 
-#include <future>
 #include <memory>
 #include <optional>
 #include <string>
@@ -33,8 +32,6 @@ class Peers {
 
   Peers(const std::vector<Endpoint>& endpoints, const Credentials& credentials);
   ~Peers();
-  Peers(const Peers&) = delete;
-  Peers& operator=(const Peers&) = delete;
 
   bool empty() const { return callers_.empty(); }
   /// This server's id and its peers' addresses.

@@ -8,7 +8,6 @@
 #include "common/net/log.h"
 #include "common/net/server.h"
 #include "reducer/query/query.h"
-#include "reducer/query/tally/tally.h"
 
 namespace storyboard {
 namespace {

@@ -124,7 +124,7 @@ idl::Answer Reducer::ask(Context& context, const std::string& name, const idl::Q
   }
   const auto dataset = own_part(context, name);
   if (!dataset) throw_not_found(name);
-  return gate_.pass(context.deadline, [&] { return answer(*dataset, query, cache_, context); });
+  return gate_.pass(context.deadline, [&] { return answer(*dataset, query, &cache_, context); });
 }
 
 idl::Answer Reducer::ask_all(Context& context, const std::string& name, const idl::Query& query) {

@@ -1,6 +1,6 @@
 #include "reducer/web/api.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -42,10 +42,19 @@ unsigned status_of(Kind::type kind) {
 
 HttpResponse failure(const idl::ServiceError& error) {
   const bool lacks_token = error.kind == Kind::UNAUTHENTICATED;
-  HttpResponse response = json(fmt::format(
-      R"({{"error": {{"kind": "{}", "message": {}}}}})", kind_name(error),
-      json_string(lacks_token ? "send the server's token as 'Authorization: Bearer TOKEN'"
-                              : printable_lines(error.message))));
+  const std::string message = lacks_token
+                                  ? "send the server's token as 'Authorization: Bearer TOKEN'"
+                                  : printable_lines(error.message);
+  std::vector<std::string> parts;
+  for (const idl::MessagePart& part : parts_of(message)) {
+    parts.push_back(fmt::format(R"({{"text": {}, "option": {}, "value": {}}})",
+                                json_string(part.text),
+                                part.__isset.option ? json_string(part.option) : "null",
+                                part.__isset.value ? json_string(part.value) : "null"));
+  }
+  HttpResponse response =
+      json(fmt::format(R"({{"error": {{"kind": "{}", "message": {}, "parts": [{}]}}}})",
+                       kind_name(error), json_string(message), fmt::join(parts, ", ")));
   response.status = status_of(error.kind);
   if (lacks_token) response.headers.emplace_back("WWW-Authenticate", "Bearer");
   return response;

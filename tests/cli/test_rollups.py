@@ -260,7 +260,7 @@ def test_rows_that_are_cut_into_slices_do_not_depend_on_threads_or_the_cache(sto
     for options in (("--threads=1",), ("--threads=4", "--cache=1GiB")):
         server = nodes.serve(Path("root"), *options)
         assert ask(storyboard, f"--finest --server {server.address}", "data") == answer
-    # So many entries in one segment of a rollup are summarised in parts.
+    # So many entries in one segment of a rollup are more than its sum keeps exactly.
     storyboard("rollup root/data --remove all --add @36500d")
-    assert product.info(Path("root/data"))["rollups"][0]["segments"] == 2
+    assert product.info(Path("root/data"))["rollups"][0]["segments"] == 1
     assert check(columns, ask(storyboard, "")) == {("rollup", "@36500d")}

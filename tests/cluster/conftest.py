@@ -17,6 +17,7 @@ KINDS = {
     "pps": ("--frequencies=item", *CUBE, "--method=pps"),
     "fitted": ("--frequencies=item", *HOURLY[:2], "--bytes-per-segment=200"),
     "several": (*MEASURES, *HOURLY[:2], "--bytes-per-segment=200"),
+    "rollups": (*MEASURES, *HOURLY, "--by=a", "--rollup=a@4h", "--rollup=@2h", "--rollup=@1d"),
     "several-cells": (*MEASURES, *CUBE),
 }
 

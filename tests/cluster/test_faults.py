@@ -14,7 +14,9 @@ pytestmark = pytest.mark.slow
 STAGES = [
     *(("quantiles", stage) for stage in ("scan", "gather", "plan", "draft", "build", "commit")),
     *(("balanced", stage) for stage in ("plan", "build", "balance")),
+    *(("rollups", stage) for stage in ("choose", "route")),
 ]
+ON_THE_REDUCER = {("quantiles", "commit"), ("balanced", "plan"), ("rollups", "choose")}
 
 
 def is_in(node, stage):
@@ -47,7 +49,7 @@ def test_the_dataset_is_the_same(cluster, jobs, fault, kind, stage):
     command = product.command(*jobs.arguments(kind), cluster.option)
     for _ in range(20):
         client = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
-        at_work = catch_in(stage, [reducer] if stage in ("plan", "commit") else workers, client)
+        at_work = catch_in(stage, [reducer] if (kind, stage) in ON_THE_REDUCER else workers, client)
         if at_work:
             break
         assert client.wait() == 0, client.communicate()[1]

@@ -44,7 +44,7 @@ def processes_here():
     return lines
 
 
-@pytest.mark.parametrize("kind", ["quantiles", "balanced", "several"])
+@pytest.mark.parametrize("kind", ["quantiles", "rollups", "balanced", "several"])
 def test_a_job_on_two_nodes_gives_the_bytes_of_one_process(slurm, jobs, kind):
     done = slurm.run(*SUBMIT, *jobs.arguments(kind)[1:], "--memory=64MiB")
     assert done.returncode == 0, done.stderr
@@ -112,9 +112,9 @@ def test_the_multi_node_benchmark_accounts_for_a_job(slurm, in_allocation):
     site, run = json.loads(done.stdout)
     assert ("Slurm" in site) == in_allocation
     assert run["rows"] == 600_000
-    assert (
-        8 * 600_000
-        <= run["stages"]["scan"]["output_bytes"]
-        <= run["stages"]["gather"]["input_bytes"]
+    stages = run["stages"]
+    sorted_bytes = sum(
+        stages[name]["input_bytes"] for name in ("gather", "build") if name in stages
     )
+    assert 4 * 600_000 <= stages["scan"]["output_bytes"] <= sorted_bytes
     assert run["shuffled_bytes"] > 0

@@ -70,6 +70,20 @@ def ingest(spark):
     [
         ("quantiles", HOURLY),
         (
+            "rollups",
+            {
+                **HOURLY,
+                "quantiles": ["value", "d"],
+                "frequencies": "item",
+                "by": "a",
+                "rollup": [
+                    Grain(["a"], timedelta(hours=4)),
+                    Grain([], timedelta(hours=2)),
+                    Grain([], timedelta(days=1)),
+                ],
+            },
+        ),
+        (
             "fitted",
             {
                 "frequencies": "item",

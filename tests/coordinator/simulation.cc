@@ -11,7 +11,7 @@ namespace {
 
 constexpr int64_t kSplitBytes = 1000;
 constexpr int64_t kSegmentsPerSplit = 6;
-constexpr int kMostOutputs = 3;
+constexpr int kMostOutputs = 4;
 
 /// Every seventh split guesses its start wrongly, and one of a bad input has a bad row.
 idl::ScanResult pretend_scan(const idl::ScanTask& task, const Simulation::JobSpec& spec) {
@@ -20,7 +20,8 @@ idl::ScanResult pretend_scan(const idl::ScanTask& task, const Simulation::JobSpe
   result.start = task.start + (!task.aligned && index % 7 == 3 ? 1 : 0);
   result.stop = task.stop;
   idl::ScannedView& view = result.views.emplace_back();
-  view.weight = view.rows.total = result.rows.total = result.lines = 10;
+  view.rows.total = result.rows.total = result.lines = 10;
+  view.weight = 1 << 20;  // enough for rollups
   idl::Extent& extent = view.extents.emplace_back();
   extent.first.segment = spec.cube ? 0 : index * kSegmentsPerSplit;
   extent.last.segment = spec.cube ? 0 : (index + 1) * kSegmentsPerSplit;
@@ -31,6 +32,17 @@ idl::ScanResult pretend_scan(const idl::ScanTask& task, const Simulation::JobSpe
     result.bad_rows.emplace_back().reason = "it is bad";
   }
   return result;
+}
+
+/// Two rollups: one from the job's pages and some of the dataset's, and then one from that.
+idl::Upkeep pretend_upkeep(const idl::ChooseTask& task) {
+  idl::Upkeep upkeep;
+  upkeep.changes.resize(2);
+  upkeep.is_waiting = task.built.size() == 1;
+  std::vector<idl::Feed>& feeds = upkeep.changes.at(task.built.size() - 1).feeds;
+  feeds.emplace_back().__set_built(task.built.rbegin()->first);
+  if (upkeep.is_waiting) feeds.emplace_back().outputs = {0};
+  return upkeep;
 }
 
 idl::Started pretend_start(const idl::Job& job, const Simulation::JobSpec& spec, int64_t token) {
@@ -212,7 +224,7 @@ void Simulation::finish(const std::string& id, int64_t token, const idl::Assignm
   Node& here = node(id);
   if (!here.alive) return;
   const idl::Stage& stage = assignment.task.stage;
-  const bool for_reducer = stage.__isset.check || stage.__isset.plan || stage.__isset.cube_plan ||
+  const bool for_reducer = stage.__isset.check || stage.__isset.choose || stage.__isset.cube_plan ||
                            stage.__isset.commit || stage.__isset.size_trial;
   EXPECT_EQ(for_reducer, here.agenda.card().role == idl::Role::REDUCER);
 
@@ -236,6 +248,8 @@ void Simulation::finish(const std::string& id, int64_t token, const idl::Assignm
     footprint.exact = false;
   } else if (!stage.__isset.check) {
     if (stage.__isset.scan) finished.result.__set_scan(pretend_scan(stage.scan, specs_.at(job)));
+    if (stage.__isset.choose) finished.result.__set_upkeep(pretend_upkeep(stage.choose));
+    if (stage.__isset.route) finished.result.routed.emplace_back().stop = 100;
     finished.blob_bytes.assign(
         stage.__isset.cube_plan ? 2 + assignment.task.inputs.size() / 2 : kMostOutputs,
         kSplitBytes);

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "common/measure/quantiles/buckets/options.h"
+#include "common/measure/quantiles/buckets/layout.h"
 #include "support/expect.h"
 #include "support/records.h"
 
@@ -63,16 +63,15 @@ TEST(SizeSearch, GivesBucketsUpToHalfOfTheBytesOrNone) {
       if (sizing.__isset.relative_error) schema.__set_relative_error(sizing.relative_error);
       const auto shift = bucket_shift(schema);
       footprint.entries = int64_t{1000} * sizing.size;
-      footprint.bucket_bytes =
+      footprint.annex_bytes =
           shift ? std::llround(1000 * widest * std::pow(growth, 9 - *shift)) : 0;
-      footprint.bytes =
-          footprint.bucket_bytes + std::llround(1000 * (20 + per_entry * sizing.size));
-      footprint.bucketed_bytes = shift ? footprint.bytes : 0;
+      footprint.bytes = footprint.annex_bytes + std::llround(1000 * (20 + per_entry * sizing.size));
+      footprint.annexed_bytes = shift ? footprint.bytes : 0;
       footprint.exact = false;
     } while (!search.accepts(footprint));
     EXPECT_LE(footprint.bytes, int64_t{1000} * schema.bytes_per_segment) << trial;
-    EXPECT_LE(footprint.bucket_bytes, int64_t{600} * schema.bytes_per_segment) << trial;
-    EXPECT_TRUE(footprint.bucket_bytes > 0 || widest > 0.25 * schema.bytes_per_segment) << trial;
+    EXPECT_LE(footprint.annex_bytes, int64_t{600} * schema.bytes_per_segment) << trial;
+    EXPECT_TRUE(footprint.annex_bytes > 0 || widest > 0.25 * schema.bytes_per_segment) << trial;
   }
 }
 

@@ -1,4 +1,5 @@
 #include "common/store/manifest.h"
+
 #include "common/base/bytes.h"
 #include "common/base/checksum.h"
 #include "fuzz/fuzz.h"

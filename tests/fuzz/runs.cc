@@ -1,5 +1,4 @@
 #include "common/base/checksum.h"
-#include "common/job/chain.h"
 #include "common/store/cube_index.h"
 #include "common/store/rewrite.h"
 #include "fuzz/fuzz.h"
@@ -69,7 +68,7 @@ void fuzz(std::string_view input) {
   if (input.size() < 24) return;
   const Schema schema = schema_for(input.back());
   if (!input.starts_with("STORYRUN"))
-    return require(!summarizer_of(schema).load_state(schema, input)->save().empty());
+    return require(!kind_of(schema).load_state(schema, input)->save().empty());
   test::MemoryFileSystem files;
   commit_repaired(schema, open_run(std::string(input), files), input, files);
   const Dataset dataset = Dataset::open("data", files);

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "common/job/segment_reader.h"
+#include "worker/segments.h"
 
 namespace storyboard {
 namespace {
@@ -40,31 +40,40 @@ TEST(Blob, SegmentsComeBackWholeWhetherOrNotTheyFitInMemory) {
   for (size_t size = 9; size <= 65'536; size += size < 3000 ? 1 : 62'536)
     large.add(LongEntry{hashed(std::string(size, static_cast<char>('a' + size % 26))), 3});
   const Batch small = {{{7, 1}}, {}};
-  FrameWriter out(pool);
-  out.begin("b", -3);
+  PacketWriter out(pool);
+  out.begin_series("b");
+  out.begin(-3);
   out.write(large);
-  out.write_draft("of the large one");
-  out.begin("b", 9);
+  out.write_note("its lineage", "its draft");
+  out.begin(9);
   out.write(small);
   const BlobView view(std::move(out).finish());
 
   for (const int64_t capacity : {int64_t{0}, kGiB}) {
-    SegmentReader in(view, capacity);
-    for (const auto& [segment, expected] :
-         {std::pair{-3, &std::as_const(large)}, std::pair{9, &small}}) {
-      ASSERT_TRUE(in.next());
-      EXPECT_EQ(in.key(), (SegmentKey{"b", segment}));
-      EXPECT_EQ(in.total(), expected->weight());
-      EXPECT_EQ(in.draft(), expected == &large ? "of the large one" : "");
+    // As they are read, and again after they have been held.
+    int visits = 0;
+    const auto check = [&](const Segment& segment) {
+      const bool is_first = visits++ % 2 == 0;
+      const Batch& expected = is_first ? large : small;
+      EXPECT_EQ(segment.key, (SegmentKey{"b", is_first ? -3 : 9}));
+      EXPECT_EQ(segment.records.total(), BatchView(expected).weight());
+      EXPECT_EQ(segment.lineage, is_first ? "its lineage" : "");
       Batch seen;
-      in.for_each([&](const Batch& batch) {
+      segment.records.for_each([&](BatchView batch) {
         std::ranges::copy(batch.entries, std::back_inserter(seen.entries));
         for (const LongEntry& entry : batch.long_entries) seen.add(entry);
       });
-      EXPECT_EQ(seen.entries, expected->entries);
-      EXPECT_EQ(seen.long_entries, expected->long_entries);
-    }
-    EXPECT_FALSE(in.next());
+      EXPECT_EQ(seen.entries, expected.entries);
+      EXPECT_EQ(seen.long_entries, expected.long_entries);
+    };
+    HeldSegments held(pool, capacity);
+    read_segments(view, capacity, [&](const Segment& segment) {
+      EXPECT_EQ(segment.draft, visits == 0 ? "its draft" : "");
+      check(segment);
+      held.add(segment);
+    });
+    held.drain("b", check);
+    EXPECT_EQ(visits, 4);
   }
 }
 

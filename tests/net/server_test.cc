@@ -136,10 +136,10 @@ TEST(ServingCache, StaysWithinItsBytes) {
   const Dataset dataset = Dataset::open("data", data.files);
   for (const int64_t capacity : {int64_t{20'000}, kGiB}) {
     PageCache cache(capacity);
-    for (int i = 0; i < 2; ++i) answer(dataset, quantiles({0.5}), cache, {});
+    for (int i = 0; i < 2; ++i) answer(dataset, quantiles({0.5}), &cache, {});
     EXPECT_LE(cache.counts().bytes, capacity);
     EXPECT_EQ(cache.counts().hits, capacity == kGiB ? cache.counts().misses : 0);
-    EXPECT_THROW(answer(dataset, quantiles({0.5}), cache, {Clock::now() - 1s}), DeadlineExceeded);
+    EXPECT_THROW(answer(dataset, quantiles({0.5}), &cache, {Clock::now() - 1s}), DeadlineExceeded);
   }
 }
 

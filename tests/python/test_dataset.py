@@ -220,7 +220,7 @@ def test_skipped_rows_are_a_warning_at_the_callers_line():
         ({"timezone": UTC}, "timezone cannot be datetime.timezone.utc"),
         ({"frequencies": None, "size": "9", "seed": "x"}, "seed cannot be 'x'"),
         ({"frequencies": None, "unit": "ms"}, "unit cannot be 'ms'"),
-        ({"by": "region,page"}, "For several columns, give a list"),
+        ({"by": "region,page"}, "For several columns, name each by itself"),
         ({"quantiles": "KeyboardInterrupt"}, "has no column 'KeyboardInterrupt'"),
         ({"memory": "lots"}, "memory: 'lots' is not a size"),
         ({"threads": 0}, "threads must be from 1"),
@@ -255,8 +255,9 @@ def test_a_querys_errors_name_arguments(dataset, options, message):
 
 def test_advice_is_spelt_as_python():
     Path("in.csv").write_text("time,ms\n1709251200,5ms\n1709251201,7\n")
-    with pytest.raises(BadInput, match=re.escape("as in unit={'COL': 'ms'}")):
+    with pytest.raises(BadInput, match=re.escape("as in unit={'COL': 'ms'}")) as raised:
         Dataset.ingest("in.csv", "data", quantiles="ms", time="time", segment="1h")
+    assert "unit" in raised.value.options
 
 
 def test_a_mistyped_argument_gets_a_suggestion(dataset):

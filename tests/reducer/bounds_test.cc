@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "common/measure/frequencies/item_accumulator.h"
+#include "common/measure/frequencies/item_sum.h"
 #include "support/records.h"
 
 namespace storyboard {
@@ -75,22 +75,41 @@ TEST(Cancellation, BoundsOverALongRangeAreFarBelowTheSumOfLocalOnes) {
   EXPECT_LT(result.upper - result.lower, 10 * 25);
 }
 
-TEST(ItemAccumulator, KeepsFrequentItemsAndBoundsTheRest) {
+TEST(ItemSum, KeepsFrequentItemsAndBoundsTheRestInAnswersAndAsRecords) {
+  idl::Query query;
+  query.question.__set_top(1000);
+  query.__set_accumulator_size(20);
+  const Purpose purpose(query, {});
+  ItemSum sum(purpose);
   std::mt19937_64 random(1);
-  ItemAccumulator accumulator(20);
   std::map<std::string, Weight> exact;
   for (int i = 0; i < 20'000; ++i) {
-    const std::string item = std::to_string(i > 10'000 && i % 4 == 0 ? 0 : random() % 500);
-    accumulator.add(item, 3);
+    const uint64_t number = i > 10'000 && i % 4 == 0 ? 0 : random() % 500;
+    const std::string item = (number % 2 == 0 ? "" : "a long item ") + std::to_string(number);
+    Page page;
+    page.records = {{page.items.key(item), 3}};
+    page.end_summary(i, 3, {});
+    sum.add(ReadyPage(std::move(page)), 0, 1);
     exact[item] += 3;
   }
-  EXPECT_EQ(accumulator.top(1).first.at(0).first, "0");
-  EXPECT_LE(accumulator.top(1000).first.size(), 40);
-  for (const auto& [item, truth] : exact) {
-    const ItemAccumulator::Count count = accumulator.count(item);
-    ASSERT_TRUE(count.seen <= truth && truth <= count.most()) << item;
-    ASSERT_LE(count.doubt, 3 * 20'000 / 20);
+  idl::Row row;
+  row.total = 3 * 20'000;
+  sum.answer({}, row);
+  EXPECT_EQ(row.items.at(0).item, "0");
+  EXPECT_LE(row.items.size(), 40);
+  for (const idl::ItemResult& each : row.items) {
+    ASSERT_TRUE(each.lower <= exact[each.item] && exact[each.item] <= each.upper) << each;
+    ASSERT_LE(each.upper - each.lower, row.total / 20);
   }
+
+  Batch records;
+  Summary amended;
+  ItemSum::amend(sum.take(records), amended);
+  EXPECT_EQ(amended.total, row.total);
+  for_each_entry(RecordsInMemory(records),
+                 [&](const auto& entry) { exact[item_text(entry.key)] -= entry.weight; });
+  for (const auto& [item, error] : exact)
+    ASSERT_TRUE(error >= 0 && error <= sum.error().high) << item;
 }
 
 }  // namespace

@@ -115,8 +115,9 @@ TEST(Cube, SizesFollowTheCubeRootOfAlphaAndSmallCellsGiveUpTheirShare) {
   const Dataset dataset = Dataset::open("data", data.files);
   const PageFile& run = dataset.views()[0].runs()[0];
   std::vector<size_t> sizes;
-  for (const Summary& summary : run.decode(job.schema, run.pages_of("cells")[0]).summaries)
-    sizes.push_back(summary.entries.size());
+  const Page page = run.decode(job.schema, run.pages_of("cells")[0]);
+  sizes.reserve(page.size());
+  for (size_t i = 0; i < page.size(); ++i) sizes.push_back(page.summary(i).entries.size());
   EXPECT_EQ(sizes, (std::vector<size_t>{160, 40, 10, 3}));
 }
 

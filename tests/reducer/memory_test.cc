@@ -15,7 +15,7 @@ using namespace test;
 std::pair<idl::Answer, int64_t> ask_within(Ingested& data, const idl::Query& query, int64_t limit) {
   PageCache none(0);
   const QueryLimits limits{.memory = std::make_shared<QueryMemory>(limit)};
-  idl::Answer result = answer(Dataset::open("data", data.files), query, none, limits);
+  idl::Answer result = answer(Dataset::open("data", data.files), query, &none, limits);
   return {std::move(result), none.counts().misses};
 }
 

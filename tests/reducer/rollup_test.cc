@@ -61,6 +61,15 @@ TEST_P(Rollups, AreTheSameBytesOnAnyThreadsShardsAndOrderOfRows) {
   EXPECT_TRUE(one.files.snapshot("data") == many.files.snapshot("data"));
 }
 
+TEST_P(Rollups, AreTheSameBytesIfTheirSumsDoNotFitInMemory) {
+  const std::string csv = to_csv(batch(2, 40'000, 0, 200));
+  idl::Job job = by_host(GetParam()).job;
+  job.__set_rollups({parse_grain("@2m").value()});
+  Ingested tight(job, csv, {.threads = 1, .memory = 128 * kKiB});
+  EXPECT_EQ(describe(Dataset::open("data", tight.files)).rollups.size(), 1);
+  EXPECT_TRUE(tight.files.snapshot("data") == Ingested(job, csv).files.snapshot("data"));
+}
+
 INSTANTIATE_TEST_SUITE_P(Kinds, Rollups,
                          testing::Values(idl::Measure::QUANTILES, idl::Measure::FREQUENCIES));
 

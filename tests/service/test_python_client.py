@@ -76,6 +76,9 @@ def test_frames_match_the_command_line(client, root, query, options):
 def test_errors_have_types_and_stay_in_their_place_in_a_batch(client):
     with pytest.raises(storyboard.InvalidRequest, match="exactly one"):
         client.ask(Query("latency"))
+    with pytest.raises(storyboard.InvalidRequest) as raised:
+        client.ask(Query("web/pages", top=0))
+    assert raised.value.options == ("top",)
     with pytest.raises(storyboard.NotFound):
         client.describe("nothing")
     good, absent, wrong = client.ask_batch(

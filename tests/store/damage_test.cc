@@ -114,7 +114,7 @@ TEST_P(Damage, TheDecoderRefusesOrSurvivesGarbledPages) {
     for (int i = trial % 3; i >= 0; --i)
       bytes[random() % bytes.size()] = static_cast<char>(random());
     try {
-      ASSERT_FALSE(decode_page(dataset.schema(), bytes).summaries.empty());
+      ASSERT_FALSE(decode_page(dataset.schema(), bytes).places.empty());
     } catch (const DamagedData&) {
       ++refused;
     }

@@ -74,9 +74,11 @@ Weights random_segment(const Shape& shape, std::mt19937_64& random) {
 
 Summary summary_of(const Weights& segment, int shift, const ValueList& list = nullptr) {
   const Batch batch = batch_of(segment);
-  Summary summary = exact_numbers(RecordsInMemory(batch), {});
+  ItemTable none;
+  Summary summary = exact_summary(RecordsInMemory(batch), none);
+  summary.moments = {value_of(segment.begin()->first), value_of(segment.rbegin()->first), 0};
   summary.form = Summary::Form::kWeighted;
-  summary.histogram =
+  summary.annex =
       std::make_shared<Histogram>(count_in_buckets(RecordsInMemory(batch), shift, list));
   return summary;
 }
@@ -110,15 +112,15 @@ TEST_P(Histograms, CountExactlyAndAddUpInAnyOrder) {
   for (int i = 0; i < 12; ++i) {
     const Weights segment = random_segment(GetParam(), random);
     summaries.push_back(summary_of(segment, static_cast<int>(2 + random() % 8)));
-    expect_counts(*summaries.back().histogram, segment);
-    if (i % 3 == 0) summaries.back().histogram.reset();
+    expect_counts(*histogram_of(summaries.back()), segment);
+    if (i % 3 == 0) summaries.back().annex.reset();
     for (const auto& [key, weight] : segment) all[key] += weight;
   }
   std::optional<Histogram> first;
   for (int order = 0; order < 4; ++order, std::ranges::shuffle(summaries, random)) {
     HistogramSum sum;
     for (const Summary& each : summaries)
-      each.histogram ? sum.add(*each.histogram) : sum.add(each.entries);
+      each.annex ? sum.add(*histogram_of(each)) : sum.add(each.entries);
     expect_counts(sum.histogram(), all);
     if (!first) first = sum.histogram();
     EXPECT_TRUE(facts(sum.histogram()) == facts(*first));
@@ -133,17 +135,16 @@ TEST_P(Histograms, AreReadAsTheyWereWritten) {
     std::vector<Key> values;
     for (const auto& [key, weight] : segment) values.push_back(key);
     summaries.push_back(summary_of(segment, 2 + i / 5, i % 4 == 0 ? list_of(values) : nullptr));
-    if (i % 7 == 1) summaries.back().histogram.reset();
-    if (i % 14 == 1) summaries.back().form = Summary::Form::kExact;
+    if (i % 7 == 1) summaries.back().annex.reset();
   }
   const std::string bytes = encode_histograms(summaries);
   std::vector<Summary> read = summaries;
-  for (Summary& summary : read) summary.histogram.reset();
+  for (Summary& summary : read) summary.annex.reset();
   decode_histograms(bytes, read);
   for (size_t i = 0; i < read.size(); ++i) {
-    ASSERT_EQ(read[i].histogram == nullptr, summaries[i].histogram == nullptr);
-    if (read[i].histogram) {
-      EXPECT_TRUE(facts(*read[i].histogram) == facts(*summaries[i].histogram)) << i;
+    ASSERT_EQ(read[i].annex == nullptr, summaries[i].annex == nullptr);
+    if (read[i].annex) {
+      EXPECT_TRUE(facts(*histogram_of(read[i])) == facts(*histogram_of(summaries[i]))) << i;
     }
   }
   EXPECT_THROW(decode_histograms(bytes.substr(0, bytes.size() / 2), read), DamagedData);

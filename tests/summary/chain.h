@@ -18,23 +18,37 @@ inline Batch batch_of(const Weights& weights) {
   return batch;
 }
 
-inline Summary summarize(PrefixState& state, const Weights& segment) {
+/// Fills in the prefix errors of what `make` returns, as a BlockBuilder does.
+Summary with_prefix(PrefixState& state, auto make) {
+  const ErrorRange before = state.error();
   ItemTable items;
-  return state.summarize(RecordsInMemory(batch_of(segment)), items);
+  Summary summary = make(items);
+  summary.before = before;
+  summary.after = state.error();
+  return summary;
+}
+
+/// A segment with no more than `size` values is stored exactly, and the state never sees it.
+inline Summary summarize(PrefixState& state, const Weights& segment, size_t size = 0) {
+  const Batch batch = batch_of(segment);
+  const RecordsInMemory records(batch);
+  return with_prefix(state, [&](ItemTable& items) {
+    return segment.size() <= size ? exact_summary(records, items) : state.summarize(records, items);
+  });
 }
 
 /// The same by way of a draft, which `drafter` makes. Adds what is passed on to `bytes`.
 inline Summary summarize_draft(const PrefixState& drafter, PrefixState& state,
-                               const Weights& segment, size_t& bytes) {
+                               const Weights& segment, size_t& bytes, size_t size = 0) {
+  if (segment.size() <= size) return summarize(state, segment, size);
   Batch kept;
-  const std::string draft =
-      drafter.draft(RecordsInMemory(batch_of(segment)), [&](const Batch& batch) {
-        for (const Entry& entry : batch.entries) kept.add(entry);
-      });
+  const std::string draft = drafter.draft(RecordsInMemory(batch_of(segment)), [&](BatchView batch) {
+    for (const Entry& entry : batch.entries) kept.add(entry);
+  });
   if (draft.empty()) return summarize(state, segment);
   bytes += draft.size() + sizeof(Entry) * kept.size();
-  ItemTable items;
-  return state.finish(draft, RecordsInMemory(kept), items);
+  return with_prefix(
+      state, [&](ItemTable& items) { return state.finish(draft, RecordsInMemory(kept), items); });
 }
 
 /// Adds the segment's records to `errors` and takes its summary's entries away.

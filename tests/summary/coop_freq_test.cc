@@ -58,9 +58,9 @@ TEST(CoopFreq, LocalErrorBoundsAndTheTheoremHold) {
     double records = 0;
     double largest = 0;
     for (const Weights& segment : *rc::gen::container<std::vector<Weights>>(arbitrary_segment())) {
-      CoopFreq reloaded = CoopFreq::load(options, state.save());
-      const Summary summary = summarize(state, segment);
-      RC_ASSERT(summary == summarize(reloaded, segment));
+      CoopFreq reloaded(options, state.save());
+      const Summary summary = summarize(state, segment, options.size);
+      RC_ASSERT(summary == summarize(reloaded, segment, options.size));
       Weights local;
       add_errors(local, segment, summary);
       add_errors(prefix, segment, summary);
@@ -131,8 +131,8 @@ TEST(CoopFreq, BoundsHoldWhenItemsAreForgotten) {
     Weights segment = zipf_segment(random, 500);
     // More items than the state holds, which come back after they have been evicted.
     for (int i = 0; i < 3000; ++i) ++segment[1000 + random() % 30'000];
-    if (t == 20) state.shrink();
-    CoopFreq reloaded = CoopFreq::load(options, state.save());
+    if (t == 20) state.close(PrefixState::Trim::kLeastUseful);
+    CoopFreq reloaded(options, state.save());
     const Summary summary = summarize(state, segment);
     ASSERT_EQ(summary, summarize(reloaded, segment));
     add_errors(prefix, segment, summary);
@@ -147,7 +147,8 @@ TEST(ItemErrors, AnItemThatIsForgottenAgainAndAgainStaysWithinTheRange) {
   for (Key round = 1; round <= 50; ++round) {
     errors.note(errors.add(Key{1}, 1));
     for (Key other = 0; other < 3; ++other) errors.note(errors.add(100 * round + other, 2));
-    ASSERT_GE(errors.settle().high, round);
+    errors.settle();
+    ASSERT_GE(errors.range().high, round);
   }
 }
 
@@ -158,7 +159,9 @@ TEST(ItemErrors, ASavedErrorThatCouldOverflowIsDamage) {
     std::string saved;
     errors.save(saved);
     ByteReader in(saved);
-    return ItemErrors::load(2, in).range().high;
+    ItemErrors loaded(2);
+    loaded.load(in);
+    return loaded.range().high;
   };
   EXPECT_EQ(reloaded(kMaxWeight), kMaxWeight);
   EXPECT_THROW(reloaded(kMaxWeight + 1), DamagedData);

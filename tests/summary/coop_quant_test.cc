@@ -16,7 +16,10 @@ using namespace test;
 ProbeGrid grid_for(const std::vector<Weights>& segments, Chunking chunking) {
   GridSampler sampler(chunking, static_cast<int>(segments.size()), 0);
   int64_t index = 0;
-  for (const Weights& segment : segments) sampler.add(index++, RecordsInMemory(batch_of(segment)));
+  for (const Weights& segment : segments) {
+    if (std::ssize(segment) > chunking.size())
+      sampler.add(index++, RecordsInMemory(batch_of(segment)));
+  }
   return sampler.choose();
 }
 
@@ -30,9 +33,10 @@ std::vector<Weights> arbitrary_segments() {
   return *rc::gen::scale(0.5, rc::gen::nonEmpty(rc::gen::container<std::vector<Weights>>(segment)));
 }
 
-CoopQuant reloaded_after_shrinking(CoopQuant state, Chunking chunking) {
-  state.shrink_hard();
-  return CoopQuant::load(chunking, state.save());
+CoopQuant reloaded(const CoopQuant& state, Chunking chunking) {
+  const std::string saved = state.save();
+  ByteReader in(saved);
+  return {chunking, RankErrors::load(in)};
 }
 
 TEST(CoopQuant, BoundsHoldAtEveryValueWhateverTheGridAndItsShrinking) {
@@ -49,8 +53,11 @@ TEST(CoopQuant, BoundsHoldAtEveryValueWhateverTheGridAndItsShrinking) {
     ErrorRange last;
     for (const Weights& segment : segments) {
       const ErrorRange before = extremes(prefix, true);
-      if (*rc::gen::inRange(0, 4) == 0) state = reloaded_after_shrinking(state, chunking);
-      const Summary summary = summarize(state, segment);
+      if (*rc::gen::inRange(0, 4) == 0) {
+        state.close(PrefixState::Trim::kNearlyAll);
+        state = reloaded(state, chunking);
+      }
+      const Summary summary = summarize(state, segment, chunking.size());
       RC_ASSERT(summary.before == std::exchange(last, summary.after));
       Weights local;
       add_errors(local, segment, summary);
@@ -70,12 +77,10 @@ TEST(CoopQuant, LocalErrorIsBelowOneChunkAndASavedStateGoesOnAlike) {
     const Chunking chunking(*rc::gen::inRange(1, 12), false);
     CoopQuant state(chunking, grid_for(segments, chunking));
     for (const Weights& segment : segments) {
-      CoopQuant reloaded = CoopQuant::load(chunking, state.save());
-      const Summary summary = summarize(state, segment);
-      RC_ASSERT(summary == summarize(reloaded, segment));
+      CoopQuant copy = reloaded(state, chunking);
+      const Summary summary = summarize(state, segment, chunking.size());
+      RC_ASSERT(summary == summarize(copy, segment, chunking.size()));
       RC_ASSERT(summary.local.magnitude() * chunking.size() < summary.total);
-      RC_ASSERT((summary.form == Summary::Form::kExact) ==
-                (std::ssize(segment) <= chunking.size()));
     }
   }));
 }
@@ -98,14 +103,14 @@ TEST(CoopQuant, ADraftGivesTheSameSummaryAndDoesNotGrowWithTheRecords) {
   CoopQuant drafted = drafter;
   std::vector<size_t> bytes;
   for (const Weights& segment : segments)
-    EXPECT_EQ(summarize_draft(drafter, drafted, segment, bytes.emplace_back()),
-              summarize(direct, segment));
+    EXPECT_EQ(summarize_draft(drafter, drafted, segment, bytes.emplace_back(), 16),
+              summarize(direct, segment, 16));
   EXPECT_EQ(drafted.save(), direct.save());
   EXPECT_GT(bytes[0], 0);
   EXPECT_LE(bytes[1], bytes[0] + 1);
 }
 
-TEST(RankErrors, BestProbeIsTheLeastSquaresChoice) {
+TEST(RankErrors, RangeIsExactAndTheBestProbeHasTheLeastSquaresAroundTheBestEdge) {
   std::mt19937_64 random(1);
   ProbeGrid grid;
   for (int i = 0; i < 700; ++i) grid.push_back(key_of(i));
@@ -128,17 +133,26 @@ TEST(RankErrors, BestProbeIsTheLeastSquaresChoice) {
     const Weight placed = exact[(first + last) / 2] - weight / 2;
     const std::array<RankErrors::Chunk, 2> chunks = {
         {{key_of(-1), key_of(-1), placed}, {grid[first], grid[last], weight}}};
-    std::pair<Weight, size_t> best = {INT64_MAX, 0};
-    for (size_t z = first; z <= last; ++z) {
-      Weight loss = 0;
-      for (size_t y = first; y <= last; ++y) {
-        const Weight error = exact[y] - placed - (y >= z ? weight : 0);
-        loss += error * error;
+    const auto best_of = [&](size_t from, size_t to, size_t step) {
+      std::pair<Weight, size_t> best = {INT64_MAX, 0};
+      for (size_t z = from; z <= to; z += step) {
+        Weight loss = 0;
+        for (size_t y = first; y <= last; ++y) {
+          const Weight error = exact[y] - placed - (y >= z ? weight : 0);
+          loss += error * error;
+        }
+        best = std::min(best, {loss, z});
       }
-      best = std::min(best, {loss, z});
+      return best.second;
+    };
+    // Probe z starts the gap z + 1, and a tile has 32 gaps.
+    size_t best = best_of(first, last, 1);
+    if ((last + 1) / 32 - (first + 1) / 32 > 2) {
+      const size_t edge = best_of((first + 1) / 32 * 32 + 31, last, 32);
+      best = best_of(std::max(first + 32, edge) - 32, std::min(last, edge + 31), 1);
     }
     ASSERT_EQ(errors.best_probes(chunks),
-              (std::vector<std::optional<Key>>{std::nullopt, grid[best.second]}));
+              (std::vector<std::optional<Key>>{std::nullopt, grid[best]}));
   }
 }
 
@@ -163,7 +177,7 @@ std::pair<double, double> prefix_errors(const std::vector<std::vector<int64_t>>&
   std::pair<double, double> worst;
   double squares_so_far = 0;
   for (size_t t = 0; t < segments.size(); ++t) {
-    add_errors(prefix, segments[t], summarize(state, segments[t]));
+    add_errors(prefix, segments[t], summarize(state, segments[t], s));
     reference::coop_quant(values[t], s, alpha, printed);
     worst.first = std::max(worst.first, static_cast<double>(extremes(prefix, true).magnitude()));
     for (const auto& [value, error] : printed)

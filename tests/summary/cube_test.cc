@@ -55,7 +55,7 @@ TEST(Pps, HasAtMostItsSizeAndErrsByAtMostTheThreshold) {
     RC_ASSERT(summary.entries.size() <= size);
     RC_ASSERT(contains(summary.local, extremes(errors, ranks)));
     RC_ASSERT(static_cast<double>(summary.local.magnitude()) <= (bias == 0 ? h : std::ceil(h) + b));
-    if (ranks) RC_ASSERT(Batch{summary.entries}.weight() == summary.total);
+    if (ranks) RC_ASSERT(BatchView{summary.entries}.weight() == summary.total);
   }));
 }
 

@@ -48,7 +48,7 @@ TEST(Sieve, IsTheSameHoweverTheSegmentsAreSharedOut) {
     SieveCounter sum = counter_of({});
     for (size_t end = segments.size(); end > 0; end -= share) {
       std::string bytes;
-      counter_of(std::span(segments).first(end).last(share)).drain(bytes);
+      counter_of(std::span(segments).first(end).last(share)).save(bytes);
       ByteReader in(bytes);
       sum.absorb(in);
     }
@@ -77,9 +77,9 @@ TEST(Sieve, BoundsHoldFromJobToJobAndDraftsGiveTheSameSummaries) {
     const Sieve sieve = counter_of(segments).make_sieve();
     ASSERT_FALSE(sieve.empty());
     direct.open(sieve);
-    const CoopFreq drafter = CoopFreq::load(kOptions, direct.save());
+    const CoopFreq drafter(kOptions, direct.save());
     for (const Weights& segment : segments) {
-      CoopFreq handed_on = CoopFreq::load(kOptions, direct.save());
+      CoopFreq handed_on(kOptions, direct.save());
       const Summary summary = summarize(direct, segment);
       size_t bytes = 0;
       ASSERT_EQ(summarize_draft(drafter, handed_on, segment, bytes), summary);
@@ -91,8 +91,7 @@ TEST(Sieve, BoundsHoldFromJobToJobAndDraftsGiveTheSameSummaries) {
       ASSERT_EQ(summary.local, extremes(local, false));
       ASSERT_TRUE(contains(summary.after, extremes(prefix, false)));
     }
-    if (job % 2 == 0) direct.shrink();
-    direct.close();
+    direct.close(job % 2 == 0 ? PrefixState::Trim::kLeastUseful : PrefixState::Trim::kNothing);
   }
 }
 
@@ -122,7 +121,7 @@ TEST(Sieve, WhatARareItemWasShortOfCountsWhenItTurnsFrequent) {
   state.open(sieve);
   Weights prefix;
   for (const Weights& segment : first) add_errors(prefix, segment, summarize(state, segment));
-  state.close();
+  state.close(PrefixState::Trim::kNothing);
 
   Weights later = {{1, 1000}};
   while (later.size() < 40) later[next++] = later.size() < 20 ? 1001 : 1;

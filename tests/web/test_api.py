@@ -97,6 +97,10 @@ def test_errors_have_a_status_a_kind_and_a_cause(server):
         error = json.loads(body)["error"]
         assert (got, error["kind"]) == (status, kind), target
         assert cause in error["message"]
+        assert "".join(part["text"] for part in error["parts"]) == error["message"]
+    _, body = get(server, "/api/query?dataset=latency&stats&last=1h&from=2024-03-01")
+    parts = json.loads(body)["error"]["parts"]
+    assert [part["option"] for part in parts if part["option"]] == ["from", "last"]
     assert get(server, "/api/datasets?%zz")[0] == 400
     assert get(server, "/api/datasets", method="POST")[0] == 405
     assert get(server, "/../CMakeLists.txt")[0] == 404

@@ -305,6 +305,7 @@ def test_loading_empty_and_error_states(tab, server, nodes, tmp_path):
         ("dataset=latency&where=region=none", "No records match."),
         ("dataset=web/pages&from=2030-01-01&to=2030-01-02", "No records match."),
         ("dataset=latency&from=soon", "'soon' is not a time"),
+        ("dataset=latency&from=2024-03-03&to=2024-03-02", "is after “To” 2024-03-01T23:00:00Z"),
         ("dataset=slices&by=colour", "no dimension 'colour'"),
         ("dataset=latenzy", "latenzy"),
         ("view=jobs", "without --coordinator"),

@@ -42,7 +42,7 @@ def test_jobs_stages_and_workers_stay_up_to_date(tab, nodes, root, tmp_path):
     jobs.get_by_text("committed").wait_for()
     assert tab.figures("#jobs tbody tr") == [[7200, 0]]
     stages = tab.page.locator("#stages tbody td:first-child").all_inner_texts()
-    assert stages == ["check", "scan", "gather", "plan", "build", "commit"]
+    assert stages == ["check", "scan", "build", "commit"]
     assert tab.page.locator("#nodes tbody td:first-child").all_inner_texts() == [
         "reducer",
         "worker",

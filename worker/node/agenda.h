@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <optional>
 #include <set>
 #include <vector>
 
@@ -25,19 +24,20 @@ class Agenda {
 
   explicit Agenda(idl::NodeCard card) : card_(std::move(card)) {}
 
-  /// Orders that have been overtaken change nothing.
+  /// Takes the coordinator's orders. Those that later ones have overtaken change nothing.
   Changes obey(idl::Orders orders);
   /// Gives up the job, as if ordered to.
   Changes forget_job();
 
-  /// False if the attempt was cancelled; then its blobs are not to be kept.
+  /// Records that an attempt has ended. Returns false if it was cancelled; then its blobs are not
+  /// to be kept.
   bool finish(idl::Finished finished);
 
   idl::Report report();
 
   idl::NodeCard& card() { return card_; }
   int64_t token() const { return token_; }
-  /// Valid if token() is not 0.
+  /// The job at hand, if token() is not 0.
   const idl::Job& job() const { return job_; }
 
  private:

@@ -28,8 +28,6 @@ class Node {
  public:
   explicit Node(NodeOptions options);
   ~Node();
-  Node(const Node&) = delete;
-  Node& operator=(const Node&) = delete;
 
  private:
   struct Work {
@@ -44,7 +42,7 @@ class Node {
   void receive_read(const std::string& peer, std::string_view bytes);
   void work();
 
-  // These need the mutex.
+  // The callers of apply() and send_report() hold the mutex.
   void apply(Agenda::Changes changes);
   void send_report();
 

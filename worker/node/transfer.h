@@ -7,7 +7,6 @@
 #include <map>
 #include <mutex>
 
-#include "common/base/deadline.h"
 #include "common/base/file.h"
 #include "common/net/message_loop.h"
 #include "idl/cluster_types.h"

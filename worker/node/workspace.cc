@@ -63,7 +63,7 @@ idl::Failure current_failure() {
     throw;
   } catch (const std::exception& error) {
     failure.message = error.what();
-    // These are the fault of a machine or of the network. The rest are that of the job.
+    // A task is tried again if a machine or the network is at fault, but not if the job is.
     failure.is_final = dynamic_cast<const IoError*>(&error) == nullptr &&
                        dynamic_cast<const NetworkError*>(&error) == nullptr &&
                        dynamic_cast<const DamagedData*>(&error) == nullptr &&

@@ -12,7 +12,7 @@ namespace storyboard {
 
 using TaskRunner = std::function<TaskOutput(const idl::Task&, const TaskContext&)>;
 
-/// For the exception that is being handled.
+/// Describes the exception that is being handled, as a task's failure.
 idl::Failure current_failure();
 
 /// What an attempt needs to know of the cluster.
@@ -44,7 +44,7 @@ class Workspace {
 
   void keep(int32_t task, std::vector<std::shared_ptr<const Blob>> blobs);
   void drop(const idl::BlobRange& blob);
-  /// Throws a NetworkError if it is not here.
+  /// One of the blobs that this node holds. Throws a NetworkError if it is not here.
   std::shared_ptr<const Blob> find(const idl::BlobRange& blob) const;
 
  private:

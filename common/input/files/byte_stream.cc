@@ -8,7 +8,6 @@
 
 #include "common/base/errors.h"
 #include "common/base/text.h"
-#include "common/base/units.h"
 #include "common/input/files/conversion.h"
 
 namespace storyboard {
@@ -81,8 +80,6 @@ class Transcoder final : public Conversion {
     if (encoding.starts_with("UTF-32") || encoding.starts_with("utf-32")) unit_ = 4;
   }
   ~Transcoder() override { ::iconv_close(state_); }
-  Transcoder(const Transcoder&) = delete;
-  Transcoder& operator=(const Transcoder&) = delete;
 
  private:
   void convert(std::span<char>& in, std::span<char>& out, bool at_end) override {

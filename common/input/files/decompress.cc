@@ -127,8 +127,6 @@ class Unzstd final : public Decompressor {
 class Unxz final : public Decompressor {
  public:
   Unxz(Stream packed, std::string path) : Decompressor(std::move(packed), std::move(path), "xz") {}
-  Unxz(const Unxz&) = delete;
-  Unxz& operator=(const Unxz&) = delete;
   ~Unxz() override { lzma_end(&state_); }
 
  private:
@@ -165,8 +163,6 @@ class Bunzip final : public Decompressor {
  public:
   Bunzip(Stream packed, std::string path)
       : Decompressor(std::move(packed), std::move(path), "bzip2") {}
-  Bunzip(const Bunzip&) = delete;
-  Bunzip& operator=(const Bunzip&) = delete;
   ~Bunzip() override { BZ2_bzDecompressEnd(&state_); }
 
  private:

@@ -1,12 +1,10 @@
 #include "common/input/files/marks.h"
 
-#include <cstring>
-
 // Highway compiles the rest of this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/input/files/marks.cc"
 #include <hwy/foreach_target.h>
-// This one has to come second.
+// highway.h has to come after foreach_target.h.
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();

@@ -20,20 +20,17 @@ class ReadAhead final : public ByteStream {
     thread_.join();
   }
 
-  ReadAhead(const ReadAhead&) = delete;
-  ReadAhead& operator=(const ReadAhead&) = delete;
-
   size_t read(std::span<char> out) override {
     size_t filled = 0;
     while (filled < out.size()) {
-      const Piece& piece = current();
-      if (piece.failure) std::rethrow_exception(piece.failure);
-      const size_t length = std::min(piece.size - offset_, out.size() - filled);
-      std::memcpy(&out[filled], piece.bytes.get() + offset_, length);
+      const Buffer& buffer = current();
+      if (buffer.failure) std::rethrow_exception(buffer.failure);
+      const size_t length = std::min(buffer.size - offset_, out.size() - filled);
+      std::memcpy(&out[filled], buffer.bytes.get() + offset_, length);
       filled += length;
       offset_ += length;
-      if (offset_ == piece.size && piece.size < kPieceBytes) break;
-      if (offset_ < kPieceBytes) continue;
+      if (offset_ == buffer.size && buffer.size < kBufferBytes) break;
+      if (offset_ < kBufferBytes) continue;
       offset_ = 0;
       change([&] { ++taken_; });
     }
@@ -41,12 +38,12 @@ class ReadAhead final : public ByteStream {
   }
 
  private:
-  static constexpr size_t kPieceBytes = 256 * kKiB;
-  static constexpr size_t kPieces = 8;
+  static constexpr size_t kBufferBytes = 256 * kKiB;
+  static constexpr size_t kBuffers = 8;
 
   /// One that is not full is the last.
-  struct Piece {
-    std::unique_ptr<char[]> bytes = std::make_unique_for_overwrite<char[]>(kPieceBytes);
+  struct Buffer {
+    std::unique_ptr<char[]> bytes = std::make_unique_for_overwrite<char[]>(kBufferBytes);
     size_t size = 0;
     std::exception_ptr failure;
   };
@@ -58,36 +55,36 @@ class ReadAhead final : public ByteStream {
     changed_.notify_one();
   }
 
-  const Piece& current() {
+  const Buffer& current() {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return taken_ < filled_; });
-    return pieces_[taken_ % kPieces];
+    return buffers_[taken_ % kBuffers];
   }
 
   /// Null once nobody reads any more.
-  Piece* free_piece() {
+  Buffer* free_buffer() {
     std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return is_closed_ || filled_ - taken_ < kPieces; });
-    return is_closed_ ? nullptr : &pieces_[filled_ % kPieces];
+    changed_.wait(lock, [&] { return is_closed_ || filled_ - taken_ < kBuffers; });
+    return is_closed_ ? nullptr : &buffers_[filled_ % kBuffers];
   }
 
   void fill() {
-    while (Piece* const piece = free_piece()) {
-      piece->size = 0;
+    while (Buffer* const buffer = free_buffer()) {
+      buffer->size = 0;
       try {
-        piece->size = bytes_->read({piece->bytes.get(), kPieceBytes});
+        buffer->size = bytes_->read({buffer->bytes.get(), kBufferBytes});
       } catch (...) {
-        piece->failure = std::current_exception();
+        buffer->failure = std::current_exception();
       }
-      const bool is_last = piece->size < kPieceBytes;
+      const bool is_last = buffer->size < kBufferBytes;
       change([&] { ++filled_; });
       if (is_last) return;
     }
   }
 
   Stream bytes_;
-  std::array<Piece, kPieces> pieces_;
-  size_t offset_ = 0;  // in the current piece
+  std::array<Buffer, kBuffers> buffers_;
+  size_t offset_ = 0;  // in the current buffer
 
   std::mutex mutex_;
   std::condition_variable changed_;

@@ -10,7 +10,6 @@
 #include "common/base/text.h"
 #include "common/input/files/text_window.h"
 #include "common/input/format.h"
-#include "common/input/frame/frame.h"
 
 namespace storyboard {
 namespace {
@@ -130,7 +129,7 @@ idl::Format::type text_format(std::string_view text, const idl::Reading& reading
 
 int64_t sniff(const Source& source, const idl::Reading& reading, idl::Format::type usual,
               idl::Layout& layout) {
-  if (is_frame(source)) {
+  if (source.is_frame()) {
     layout.format = idl::Format::FRAME;
     return 0;
   }

@@ -3,8 +3,6 @@
 #include <cassert>
 #include <cstring>
 
-#include "common/input/files/marks.h"
-
 namespace storyboard {
 
 bool is_verbatim(const idl::Layout& layout) {

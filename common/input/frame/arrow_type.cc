@@ -8,7 +8,6 @@
 #include <numeric>
 
 #include "common/base/text.h"
-#include "common/input/table/table.h"
 
 namespace storyboard {
 namespace {

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstring>
 #include <deque>
 #include <optional>
 #include <set>
@@ -144,6 +143,7 @@ class FrameTable final : public Table {
 struct FrameSource final : Source {
   explicit FrameSource(const Contents& taken) : contents(&taken) {}
 
+  bool is_frame() const override { return true; }
   int64_t size() const override { return contents->bytes; }
   void read(int64_t /*offset*/, std::span<char> /*out*/) const override {
     throw std::logic_error("a frame has no bytes");
@@ -153,7 +153,7 @@ struct FrameSource final : Source {
 };
 
 std::unique_ptr<Table> open_frame(const Source& source) {
-  return std::make_unique<FrameTable>(*dynamic_cast<const FrameSource&>(source).contents);
+  return std::make_unique<FrameTable>(*static_cast<const FrameSource&>(source).contents);
 }
 
 }  // namespace
@@ -196,8 +196,6 @@ int64_t Frame::take(int64_t memory, const std::string& scratch,
 std::unique_ptr<Source> Frame::open(const std::string& /*path*/) {
   return std::make_unique<FrameSource>(*contents_);
 }
-
-bool is_frame(const Source& source) { return dynamic_cast<const FrameSource*>(&source) != nullptr; }
 
 InputFormat frame_format() {
   return table_format<open_frame>(idl::Format::FRAME, "", "Arrow",

@@ -22,7 +22,8 @@ constexpr std::string_view kFrameName = "the frame";
 /// without a copy, while they fit in memory. Of later ones, the job's columns go to a scratch file.
 class Frame final : public FileTree {
  public:
-  /// Given the columns that are wanted, it fills in a stream, which the frame releases in the end.
+  /// Given the columns that are wanted, such a function fills in a stream, which the frame releases
+  /// in the end.
   using OpenStream = std::function<void(const std::vector<std::string>&, ArrowArrayStream&)>;
 
   explicit Frame(OpenStream open);
@@ -32,7 +33,7 @@ class Frame final : public FileTree {
   /// columns, though only the `wanted` can be read. Call it once.
   void begin(const std::vector<std::string>& wanted);
   /// Reads the stream to its end on this thread, and returns the bytes of memory that it keeps.
-  /// Tells `taken` the rows so far every moment, which throws to give up. Throws as above.
+  /// Tells `taken` the rows so far every moment, which throws to give up. Throws as begin() does.
   int64_t take(int64_t memory, const std::string& scratch, absl::FunctionRef<void(int64_t)> taken);
 
   Kind kind(const std::string& path) override {
@@ -41,6 +42,7 @@ class Frame final : public FileTree {
   std::vector<std::string> list(const std::string& /*directory*/) override { return {}; }
   std::unique_ptr<Source> open(const std::string& path) override;
   Place locate(const std::string& /*path*/) override { return {}; }
+  bool is_frame() const override { return true; }
 
   struct Contents;
 
@@ -48,9 +50,6 @@ class Frame final : public FileTree {
   OpenStream open_stream_;
   std::unique_ptr<Contents> contents_;
 };
-
-/// Whether a Frame has opened it. It has a size, but only its format can read it.
-bool is_frame(const Source& source);
 
 InputFormat frame_format();
 

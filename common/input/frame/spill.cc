@@ -23,7 +23,7 @@ void for_each_vector(LogicalType::Storage storage, StoredValues& values, auto vi
 
 void Spill::write(LogicalType::Storage storage, StoredValues& values) {
   buffer_.assign(sizeof(int64_t), '\0');
-  for_each_vector(storage, values, [&](const auto& vector) { put_array(buffer_, vector); });
+  for_each_vector(storage, values, [&](const auto& vector) { put_all(buffer_, vector); });
   for (const std::string_view text : values.texts.finish().texts) put_string(buffer_, text);
   const int64_t length = std::ssize(buffer_);
   std::memcpy(buffer_.data(), &length, sizeof length);
@@ -38,8 +38,7 @@ void Spill::read(LogicalType::Storage storage, int64_t& offset, StoredValues& va
   const std::string bytes = file_.read_string(offset + kHead, length - kHead);
   offset += length;
   ByteReader in(bytes);
-  for_each_vector(storage, values,
-                  [&]<typename Value>(std::vector<Value>& vector) { vector = in.array<Value>(); });
+  for_each_vector(storage, values, [&](auto& vector) { read_all(in, vector); });
   while (!in.done()) values.texts.add(in.string());
 }
 

@@ -4,8 +4,6 @@
 #include <optional>
 #include <span>
 
-#include "common/input/inspect.h"
-
 namespace storyboard {
 
 /// The first lines of a text that starts inside one which a dataset has had, as the second of two

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "common/input/files/text_window.h"
 #include "common/input/inspect.h"
 #include "common/input/intake/fingerprint.h"
 

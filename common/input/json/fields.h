@@ -24,8 +24,6 @@ class JsonFields {
   /// The paths differ from one another.
   explicit JsonFields(std::vector<std::string> paths);
   ~JsonFields();
-  JsonFields(const JsonFields&) = delete;
-  JsonFields& operator=(const JsonFields&) = delete;
 
   /// Sets a value for each path: a string's text, a number as it is written, true or false; or
   /// nothing for null and for a field that is not there. They are valid until the next call.

@@ -20,6 +20,7 @@ std::vector<size_t> count_fits(idl::Format::type format, std::string_view start)
   std::vector<size_t> counts;
   for (const LineTemplate& each : templates_of(format)) {
     const auto syntax = template_syntax(each, {});
+    syntax->explains = false;
     counts.push_back(std::ranges::count_if(lines, [&](std::string_view line) {
       return syntax->split(line, {}) == LineSyntax::Fit::kRow;
     }));

@@ -39,6 +39,9 @@ class LineSyntax {
 
   void release() { made_.clear(); }
 
+  /// If false, misfit() need not be set. Wording a reason takes longer than trying a line.
+  bool explains = true;
+
  protected:
   /// A padded copy.
   std::string_view keep(std::string text);

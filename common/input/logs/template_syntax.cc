@@ -83,7 +83,7 @@ class TemplateSyntax final : public LineSyntax {
     size_t count = match(line);
     if (count == 0 || (has_met_space_ && is_shifted(line, count)))
       count = match_padded(line, count);
-    if (count == 0) return refuse(line, farthest_.offset, expected());
+    if (count == 0) return explains ? refuse(line, farthest_.offset, expected()) : Fit::kMisfit;
     size_t parted = kNotFound;
     for (size_t i = 0; i < wanted_.size(); ++i) {
       const auto& [name, field, part] = wanted_[i];

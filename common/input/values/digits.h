@@ -1,7 +1,8 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
+
+#include "common/base/integers.h"
 
 namespace storyboard {
 
@@ -10,12 +11,6 @@ inline bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 // Decimal digits, eight at a time in one word.
 
 constexpr uint64_t kEveryByte = 0x0101010101010101;
-
-inline uint64_t load_word(const char* text) {
-  uint64_t word = 0;
-  std::memcpy(&word, text, sizeof word);
-  return word;
-}
 
 /// The first `count` bytes of `word`, 1 to 8 of them, as the last of eight digit values.
 inline uint64_t digit_values(uint64_t word, size_t count) {

@@ -138,8 +138,8 @@ double converted(double value, int64_t from, int64_t to) {
   const auto ratio = static_cast<double>(whole_ratio);
   double power = 1;
   for (const int scale : {0, 3, 6, 9}) {
-    if (const auto digits = decimal_digits(value, scale)) {
-      value = static_cast<double>(*digits);
+    if (const int64_t digits = decimal_digits(value, scale); digits != kNoDigits) {
+      value = static_cast<double>(digits);
       power = kPowersOfTen[scale];
       break;
     }

@@ -11,7 +11,6 @@
 #include "common/base/wire.h"
 #include "common/job/options/shaping_options.h"
 #include "common/job/options/workload_file.h"
-#include "common/measure/quantiles/buckets/options.h"
 #include "common/store/schema.h"
 
 namespace storyboard {
@@ -47,9 +46,8 @@ SchemaOption integer_option(Option option, Integer Schema::*field, int least, In
 }
 
 SchemaOption kind_option(idl::Measure::type kind) {
-  const Summarizer& summarizer = summarizer_of(kind);
-  return {{std::string(summarizer.name()), "COL",
-           fmt::format("{}; repeat it for more columns", summarizer.help()), true},
+  return {{std::string(kind_of(kind).name()), "COL",
+           fmt::format("{}; repeat it for more columns", kind_of(kind).help()), true},
           [=](const Given& given, Job& job) {
             for (const std::string& column : given.all()) {
               idl::MeasureColumn& measure = job.measures.emplace_back();
@@ -250,9 +248,7 @@ void read_schema(const Options& options, Job& job) {
   const bool may_be_partial =
       job.mode == idl::WriteMode::APPEND || job.mode == idl::WriteMode::REPLACE;
   const auto is_given = [&](const std::string& name) { return options.has(name); };
-  const auto has_kind = [&](auto kind) {
-    return is_given(std::string(summarizer_of(kind).name()));
-  };
+  const auto has_kind = [&](auto kind) { return is_given(std::string(kind_of(kind).name())); };
   if (!may_be_partial && std::ranges::none_of(measure_kinds(), has_kind))
     throw UsageError("say what to summarise with --quantiles COL or --frequencies COL");
   schema.__isset.cube = is_given("cube") ||

@@ -20,7 +20,7 @@ class Corrections {
   template <typename AnyEntry>
   void offer(const AnyEntry& entry) {
     const ItemErrors::Debt debt = errors_->add(entry.key, entry.weight);
-    if (debt.owed <= cutoff_) return pass_over(debt, entry.weight);
+    if (debt.seen <= cutoff_) return pass_over(debt, entry.weight);
     Candidate& candidate = candidates_.emplace_back(debt, entry.weight, offered_++);
     if constexpr (std::is_same_v<AnyEntry, Entry>) {
       candidate.key = entry.key;
@@ -35,9 +35,9 @@ class Corrections {
     narrow();
     assert(candidates_.size() <= slots_);
     for (Candidate& candidate : candidates_) {
-      const Weight paid = std::min(limit, candidate.debt.owed);
+      const Weight paid = std::min(limit, candidate.debt.seen);
       assert(paid > 0);
-      candidate.debt.owed -= paid;
+      candidate.debt.seen -= paid;
       if (candidate.long_item.text.empty()) {
         errors_->lower(candidate.key, candidate.debt);
       } else {
@@ -71,9 +71,9 @@ class Corrections {
     if (candidates_.size() <= slots_) return;
     const auto last = candidates_.begin() + static_cast<std::ptrdiff_t>(slots_) - 1;
     std::ranges::nth_element(candidates_, last, {}, [](const Candidate& candidate) {
-      return std::pair(-candidate.debt.owed, candidate.order);
+      return std::pair(-candidate.debt.seen, candidate.order);
     });
-    cutoff_ = last->debt.owed;
+    cutoff_ = last->debt.seen;
     for (auto loser = last + 1; loser != candidates_.end(); ++loser) {
       pass_over(loser->debt, loser->weight);
     }
@@ -88,7 +88,7 @@ class Corrections {
   ItemErrors* errors_;
   size_t slots_;
   std::vector<Candidate> candidates_;
-  TextStore texts_;  // of those, and of some that have lost
+  TextStore texts_;  // the candidates' texts, and some that are no longer needed
   size_t text_limit_ = 1 << 20;
   size_t offered_ = 0;
   Weight cutoff_ = 0;
@@ -121,7 +121,7 @@ Weight sift(const Records& records, const Sieve& sieve, Threshold threshold, Kee
     kept.resize(count);
   };
   Batch kept;
-  records.for_each([&](const Batch& batch) {
+  records.for_each([&](BatchView batch) {
     copy_kept(batch.entries, kept.entries);
     copy_kept(batch.long_entries, kept.long_entries);
     keep(kept);
@@ -137,14 +137,16 @@ size_t CoopFreq::Options::capacity() const {
 
 CoopFreq::CoopFreq(Options options) : options_(options), errors_(options.capacity()) {}
 
-CoopFreq CoopFreq::load(Options options, std::string_view saved) {
-  CoopFreq state(options);
+CoopFreq::CoopFreq(Options options, std::string_view saved) : CoopFreq(options) {
   ByteReader in(saved);
-  state.errors_ = ItemErrors::load(state.errors_.capacity(), in);
-  return state;
+  errors_.load(in);
 }
 
-void CoopFreq::shrink() { errors_.shrink_to(errors_.capacity() / kShrinkFactor); }
+void CoopFreq::close(Trim trim) {
+  if (trim == Trim::kLeastUseful) errors_.shrink_to(errors_.capacity() / kShrinkFactor);
+  if (trim == Trim::kNearlyAll) errors_.shrink_to(options_.size);
+  errors_.close();
+}
 
 std::string CoopFreq::save() const {
   std::string out;
@@ -153,10 +155,7 @@ std::string CoopFreq::save() const {
 }
 
 Summary CoopFreq::summarize(const Records& records, ItemTable& items) {
-  const auto size = static_cast<size_t>(options_.size);
-  if (records.distinct() <= size) return exact_summary(records, errors_.range(), items);
-
-  const Threshold threshold = threshold_of(records, size);
+  const Threshold threshold = threshold_of(records, options_.size);
   const auto entries = [&](KeepRecords keep) {
     return sift(records, errors_.sieve(), threshold, keep);
   };
@@ -164,24 +163,21 @@ Summary CoopFreq::summarize(const Records& records, ItemTable& items) {
 }
 
 std::string CoopFreq::draft(const Records& records, KeepRecords keep) const {
-  const auto size = static_cast<size_t>(options_.size);
-  if (records.distinct() <= size) return "";
-  const Threshold threshold = threshold_of(records, size);
+  const Threshold threshold = threshold_of(records, options_.size);
   const Weight skipped = sift(records, errors_.sieve(), threshold, keep);
   std::string draft;
-  for (const Weight fact : {records.total(), threshold.light, threshold.slots - 1, skipped})
-    put_varint(draft, fact);
+  put_all(draft, records.total(), threshold.light, threshold.slots, skipped);
   return draft;
 }
 
 Summary CoopFreq::finish(std::string_view draft, const Records& kept, ItemTable& items) {
   ByteReader in(draft);
-  const auto fact = [&] { return checked_count(in.varint()); };
-  const Weight total = fact();
-  const Threshold threshold{fact(), fact() + 1};
+  Weight total = 0;
+  Threshold threshold;
+  read_all(in, total, threshold.light, threshold.slots);
   const auto entries = [&](KeepRecords keep) {
     kept.for_each(keep);
-    return fact();
+    return in.signed_varint();
   };
   return choose(entries, total, threshold, items);
 }
@@ -192,13 +188,12 @@ Summary CoopFreq::choose(absl::FunctionRef<Weight(KeepRecords)> entries, Weight 
   Summary summary;
   summary.form = Summary::Form::kWeighted;
   summary.total = total;
-  summary.before = errors_.range();
   summary.entries.reserve(options_.size);
 
   Corrections corrections(errors_, threshold.slots);
   const auto take = [&](const auto& some) {
     for (size_t i = 0; i < some.size(); ++i) {
-      errors_.look_ahead(some, i);
+      errors_.debts().look_ahead(some, i);
       if (some[i].weight < heavy) {
         corrections.offer(some[i]);
       } else {
@@ -206,7 +201,7 @@ Summary CoopFreq::choose(absl::FunctionRef<Weight(KeepRecords)> entries, Weight 
       }
     }
   };
-  const Weight skipped = entries([&](const Batch& batch) {
+  const Weight skipped = entries([&](BatchView batch) {
     take(batch.entries);
     take(batch.long_entries);
   });
@@ -217,9 +212,8 @@ Summary CoopFreq::choose(absl::FunctionRef<Weight(KeepRecords)> entries, Weight 
   corrections.pay(static_cast<Weight>(limit), summary, items);
   summary.local.high = std::max(summary.local.high, skipped);
   errors_.skip_rare(skipped);
-  summary.after = errors_.settle();
+  errors_.settle();
   assert(std::ssize(summary.entries) <= options_.size);
-  assert(summary.after.low <= 0 && summary.after.high >= 0);
   return summary;
 }
 

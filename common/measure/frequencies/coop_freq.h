@@ -11,12 +11,11 @@ namespace storyboard {
 /// Cooperative frequency summaries: Algorithm 1 of Gan, Bailis and Charikar, with the threshold h
 /// from CalcT, and corrections chosen among the segment's own items.
 ///
-/// A segment with at most `size` distinct items is stored exactly. Otherwise items that reach h
-/// keep their counts, and the remaining entries go to the items that the chain has undercounted
-/// most, each for what it is owed but at most r*h. So within a segment an item is undercounted by
-/// less than h or overcounted by less than r*h, and no prefix of the chain overcounts any item.
-/// Summary::local, before and after hold for every item, listed or not. With a sieve, a rare item
-/// competes for an entry only in segments where it is among the `size` heaviest.
+/// Items that reach h keep their counts, and the remaining entries go to the items that the chain
+/// has undercounted most, each for what it is owed but at most r*h. So within a segment an item is
+/// undercounted by less than h or overcounted by less than r*h, and no prefix of the chain
+/// overcounts any item. Summary::local and error() hold for every item, listed or not. With a
+/// sieve, a rare item competes for an entry only in segments where it is among the `size` heaviest.
 class CoopFreq final : public PrefixState {
  public:
   struct Options {
@@ -29,25 +28,22 @@ class CoopFreq final : public PrefixState {
   };
 
   explicit CoopFreq(Options options);
-  static CoopFreq load(Options options, std::string_view saved);
+  /// Takes what save() gave. Throws DamagedData.
+  CoopFreq(Options options, std::string_view saved);
 
-  /// For the segments that the sieve was made for.
+  /// Uses a sieve for the segments that it was made for.
   void open(Sieve sieve) { errors_.open(std::move(sieve)); }
 
   Summary summarize(const Records& records, ItemTable& items) override;
   std::string draft(const Records& records, KeepRecords keep) const override;
   Summary finish(std::string_view draft, const Records& kept, ItemTable& items) override;
-  void close() override { errors_.close(); }
-  bool is_blank() const override { return errors_.range() == ErrorRange(); }
-  void shrink() override;
-  void shrink_hard() override { errors_.shrink_to(options_.size); }
-  void key_items(ItemTable& items) override { errors_.key_items(items); }
-  void spell_items(const ItemTable& items) override { errors_.spell_items(items); }
+  ErrorRange error() const override { return errors_.range(); }
+  void close(Trim trim) override;
   std::string save() const override;
 
  private:
-  /// `entries` shows those that compete for the summary, and returns the greatest weight of the
-  /// others.
+  /// Chooses a segment's summary. `entries` shows the records that compete for it, and returns the
+  /// greatest weight of the others.
   Summary choose(absl::FunctionRef<Weight(KeepRecords)> entries, Weight total,
                  const Threshold& threshold, ItemTable& items);
 

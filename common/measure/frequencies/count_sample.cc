@@ -1,8 +1,6 @@
 #include "common/measure/frequencies/count_sample.h"
 
-#include "common/measure/frequencies/largest_items.h"
 #include "common/summary/pair_aggregation.h"
-#include "common/summary/prefix_state.h"
 
 namespace storyboard {
 namespace {
@@ -16,19 +14,17 @@ Weight biased_threshold(const Records& records, size_t size, Weight bias) {
   return ceil_div(std::move(finder).threshold().ceiling(), kBiasUnit);
 }
 
-/// If all that survive the bias fit, the entries that are left over go to the next largest.
+/// Keeps the `size` largest counts as they are. It is for a cell whose items that survive the bias
+/// all fit.
 void keep_largest(const Records& records, size_t size, Summary& summary, ItemTable& items) {
-  const auto drop = [&](const ItemCount& entry) {
-    summary.local.high = std::max(summary.local.high, entry.weight);
-  };
-  LargestItems largest(size, drop);
+  Threshold largest = threshold_of(records, size);
   for_each_entry(records, [&](const auto& entry) {
-    if (largest.wants(entry.weight)) return largest.offer({item_text(entry.key), entry.weight});
-    summary.local.high = std::max(summary.local.high, entry.weight);
+    if (largest.admits(entry.weight)) {
+      summary.entries.emplace_back(items.key(entry.key), entry.weight);
+    } else {
+      summary.local.high = std::max(summary.local.high, entry.weight);
+    }
   });
-  for (const ItemCount& entry : std::move(largest).finish()) {
-    summary.entries.emplace_back(items.key(entry.key), entry.weight);
-  }
 }
 
 }  // namespace
@@ -40,7 +36,7 @@ Weight count_limit(const Records& records, size_t size, Weight bias) {
 
 Summary sample_counts(const Records& records, size_t size, Weight bias, uint64_t seed,
                       ItemTable& items) {
-  if (records.distinct() <= size) return exact_summary(records, {}, items);
+  if (records.distinct() <= size) return exact_summary(records, items);
   Summary summary;
   summary.form = Summary::Form::kWeighted;
   summary.total = records.total();

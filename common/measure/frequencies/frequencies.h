@@ -1,11 +1,10 @@
 #pragma once
 
-#include "common/measure/answerer.h"
-#include "common/measure/summarizer.h"
+#include "common/measure/measure_kind.h"
 
 namespace storyboard {
 
-const Summarizer& frequency_summarizer();
-const Answerer& frequency_answerer();
+const MeasureKind& frequencies_kind();
+const CubeKind& item_cubes();
 
 }  // namespace storyboard

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <tuple>
 
-#include "common/base/text.h"
 #include "common/summary/coding/compression.h"
 #include "common/summary/records/sort.h"
 
 namespace storyboard {
 
 void ItemCode::put_shared(const Page& page, std::string& out) {
-  for (const Summary& summary : page.summaries) {
+  for (const Entry& entry : page.records) codes_[entry.key] += entry.weight;
+  for (const Summary& summary : page.inexact) {
     for (const Entry& entry : summary.entries) codes_[entry.key] += entry.weight;
   }
   std::vector<Key> short_items(codes_.size());
@@ -34,9 +34,9 @@ void ItemCode::get_shared(ByteReader& in, ItemTable& items) {
   keys_ = items.adopt(read_packed(in));
 }
 
-void ItemCode::put(const Summary& summary, BitWriter& out) {
-  weights_.put_count(summary.entries.size(), out);
-  entries_ = summary.entries;
+void ItemCode::put_records(std::span<const Entry> records, BitWriter& out) {
+  weights_.put_count(records.size(), out);
+  entries_.assign(records.begin(), records.end());
   for (Entry& entry : entries_) entry.key = codes_.at(entry.key);
   sort_entries(entries_);
   steps_.start(entries_.size());
@@ -47,8 +47,7 @@ void ItemCode::put(const Summary& summary, BitWriter& out) {
 
 void ItemCode::get(BitReader& in, Summary& summary) {
   if (summary.form == Summary::Form::kChunked) throw DamagedData("items cannot come in chunks");
-  const Weight weight = get_records(in, summary.entries);
-  if (summary.form == Summary::Form::kExact) summary.total = weight;
+  get_records(in, summary.entries);
 }
 
 Weight ItemCode::get_records(BitReader& in, std::vector<Entry>& records) {

@@ -12,17 +12,14 @@ class ItemCode final : public EntryCode {
  public:
   void put_shared(const Page& page, std::string& out) override;
   void get_shared(ByteReader& in, ItemTable& items) override;
-  void put(const Summary& summary, BitWriter& out) override;
-  void get(BitReader& in, Summary& summary) override;
+  void put_records(std::span<const Entry> records, BitWriter& out) override;
   Weight get_records(BitReader& in, std::vector<Entry>& records) override;
-  std::string trailer(const Page& /*page*/) const override { return ""; }
-  void get_trailer(std::string_view bytes, Page& /*page*/, int64_t /*end*/) const override {
-    if (!bytes.empty()) throw DamagedData("a page has a wrong length");
-  }
+  void put(const Summary& summary, BitWriter& out) override { put_records(summary.entries, out); }
+  void get(BitReader& in, Summary& summary) override;
 
  private:
-  absl::flat_hash_map<Key, uint64_t> codes_;  // when writing
-  std::vector<Key> keys_;                     // of each code, when reading
+  absl::flat_hash_map<Key, uint64_t> codes_;  // each item's code, when writing
+  std::vector<Key> keys_;                     // each code's item, when reading
   PositionalCode steps_;
   WeightCode weights_;
   std::vector<Entry> entries_;

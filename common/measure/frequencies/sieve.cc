@@ -14,8 +14,9 @@ namespace {
 /// about half a threshold, so the rare ones do not widen its bounds.
 constexpr Weight kThresholdPerLimit = 4;
 
-/// For each item that a chain remembers. If that is one for each entry of a block, then even if all
-/// items are different the mean count of a bucket is half the limit.
+/// A sieve has so many buckets for each item that a chain remembers. If the chain remembers one for
+/// each entry of a block, then even if all items are different the mean count of a bucket is half
+/// the limit.
 constexpr size_t kBucketsPerItem = 2 * kThresholdPerLimit;
 
 constexpr uint32_t kFullCount = std::numeric_limits<uint32_t>::max();
@@ -35,15 +36,14 @@ Sieve::Sieve(std::vector<uint64_t> frequent, Weight limit)
       limit_(limit) {}
 
 void Sieve::save(std::string& out) const {
-  if (empty()) return;
-  put_array(out, frequent_);
-  put_varint(out, limit_);
+  if (!empty()) put_all(out, frequent_, limit_);
 }
 
 Sieve Sieve::load(ByteReader& in) {
   if (in.done()) return {};
-  std::vector<uint64_t> frequent = in.array<uint64_t>();
-  const uint64_t limit = in.varint();
+  std::vector<uint64_t> frequent;
+  uint64_t limit = 0;
+  read_all(in, frequent, limit);
   if (!std::has_single_bit(frequent.size()) || limit >= kFullCount)
     throw DamagedData("a sieve is out of range");
   return {std::move(frequent), static_cast<Weight>(limit)};
@@ -56,7 +56,6 @@ SieveCounter::SieveCounter(size_t size, int max_interval, size_t capacity)
       bucket_bits_(std::countr_zero(std::bit_ceil(kBucketsPerItem * capacity))) {}
 
 void SieveCounter::add(const Records& records) {
-  if (records.distinct() <= size_) return;
   const Weight heavy = threshold_of(records, size_).ceiling();
   thresholds_ += heavy;
   entries_ += static_cast<Weight>(records.distinct());
@@ -68,7 +67,7 @@ void SieveCounter::add(const Records& records) {
   });
 }
 
-// At first, once they take as many bytes as the buckets would.
+// The buckets are first made once the additions take as many bytes as the buckets would.
 bool SieveCounter::is_full() const {
   return additions_.size() >= (buckets_.empty() ? size_t{1} << (bucket_bits_ - 1) : 4096);
 }
@@ -80,20 +79,17 @@ void SieveCounter::settle() {
   additions_.clear();
 }
 
-void SieveCounter::drain(std::string& out) {
-  put_varint(out, entries_);
-  put_varint(out, thresholds_);
-  put_array(out, additions_);
-  put_array(out, buckets_);
-  reset();
+void SieveCounter::save(std::string& out) const {
+  put_all(out, entries_, thresholds_, additions_, buckets_);
 }
 
 void SieveCounter::absorb(ByteReader& in) {
-  entries_ += static_cast<Weight>(in.varint());
-  thresholds_ += static_cast<Weight>(in.varint());
-  const std::vector<Addition> additions = in.array<Addition>();
+  entries_ += in.signed_varint();
+  thresholds_ += in.signed_varint();
+  std::vector<Addition> additions;
+  std::vector<Count> buckets;
+  read_all(in, additions, buckets);
   additions_.insert(additions_.end(), additions.begin(), additions.end());
-  const std::vector<Count> buckets = in.array<Count>();
   if (buckets.empty() && !is_full()) return;
   settle();
   if (buckets.size() > buckets_.size()) throw DamagedData("a sieve is out of range");
@@ -111,14 +107,7 @@ Sieve SieveCounter::make_sieve() {
       frequent[bucket / 64] |= static_cast<uint64_t>(buckets_[bucket] > limit) << (bucket % 64);
     sieve = {std::move(frequent), limit};
   }
-  reset();
   return sieve;
-}
-
-void SieveCounter::reset() {
-  entries_ = thresholds_ = 0;
-  additions_.clear();
-  buckets_.clear();
 }
 
 }  // namespace storyboard

@@ -17,7 +17,7 @@ namespace storyboard {
 /// A block's plan for items: which of them are rare.
 class Sieve {
  public:
-  /// No item is rare.
+  /// An empty sieve, for which no item is rare.
   Sieve() = default;
 
   /// `frequent` has a bit for each bucket, and their number is a power of two.
@@ -25,7 +25,7 @@ class Sieve {
 
   bool empty() const { return frequent_.empty(); }
 
-  /// `hash` is an item_hash(). Requires a sieve that is not empty.
+  /// Whether the item with that item_hash() is rare. Requires a sieve that is not empty.
   bool is_rare(uint64_t hash) const {
     const uint64_t bucket = hash >> shift_;
     return (frequent_[bucket / 64] >> (bucket % 64) & 1) == 0;
@@ -34,7 +34,7 @@ class Sieve {
   /// The most light records that a rare item has in all the segments that were planned for.
   Weight limit() const { return limit_; }
 
-  /// An empty one takes no bytes, and so has to come last.
+  /// An empty sieve takes no bytes, and so has to come last in what is saved.
   void save(std::string& out) const;
   static Sieve load(ByteReader& in);
 
@@ -48,19 +48,18 @@ class Sieve {
 /// were added: not on their order, nor on how they were shared out among counters.
 class SieveCounter {
  public:
-  /// For summaries of `size` entries, in blocks of `max_interval` segments, and a chain that
-  /// remembers `capacity` items.
+  /// The sieve is for summaries of `size` entries, in blocks of `max_interval` segments, and a
+  /// chain that remembers `capacity` items.
   SieveCounter(size_t size, int max_interval, size_t capacity);
 
   void add(const Records& records);
 
-  /// Appends the counts to `out` and forgets them.
-  void drain(std::string& out);
+  /// Appends the counts to `out`, for another counter to absorb.
+  void save(std::string& out) const;
 
-  /// Adds counts that another drained.
   void absorb(ByteReader& in);
 
-  /// It is empty unless there are more entries than the chain could remember. Forgets the counts.
+  /// The sieve is empty unless the block has more entries than the chain could remember.
   Sieve make_sieve();
 
  private:
@@ -71,12 +70,11 @@ class SieveCounter {
     Count count = 0;
   };
 
-  /// Whether the additions are to be settled.
+  /// Whether there are enough additions to move them into the buckets.
   bool is_full() const;
 
   /// Moves the additions into the buckets.
   void settle();
-  void reset();
 
   size_t size_;
   int max_interval_;
@@ -84,8 +82,9 @@ class SieveCounter {
   int bucket_bits_;
 
   Weight entries_ = 0;
-  Weight thresholds_ = 0;  // the sum of the segments'
-  /// A small block has only these, so that many small blocks take little time and few bytes.
+  Weight thresholds_ = 0;  // the sum of the segments' thresholds
+  /// A small block has only additions and no buckets, so that many small blocks take little time
+  /// and few bytes.
   std::vector<Addition> additions_;
   std::vector<Count> buckets_;
 };

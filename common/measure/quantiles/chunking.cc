@@ -33,7 +33,7 @@ constexpr auto kArcsineScale = [] {
 }();
 static_assert(kArcsineScale[0] == 0 && kArcsineScale[kSteps] == int64_t{1} << 32);
 
-/// Both the position and the result are fractions of 2^32.
+/// The arcsine scale at a position. Both the position and the result are fractions of 2^32.
 int64_t arcsine(uint64_t position) {
   const uint64_t step = position >> kWithinStepBits;
   const auto within = static_cast<int64_t>(position - (step << kWithinStepBits));

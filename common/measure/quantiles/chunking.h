@@ -1,9 +1,7 @@
 #pragma once
 
-#include <span>
-
 #include <cstdint>
-#include <vector>
+#include <span>
 
 #include "common/summary/entry.h"
 

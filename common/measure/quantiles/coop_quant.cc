@@ -11,15 +11,11 @@ namespace {
 /// The ranks that are looked up for each chunk, in order.
 enum Landmark : uint8_t { kFirst, kBelowMiddle, kAboveMiddle, kLast, kLandmarks };
 
-/// With fewer distinct values, a segment is smaller than its counts on the grid.
+/// A segment with fewer values than one for every so many probes is smaller than its draft would
+/// be.
 constexpr size_t kProbesPerValue = 4;
 
 }  // namespace
-
-CoopQuant CoopQuant::load(Chunking chunking, std::string_view saved) {
-  ByteReader in(saved);
-  return {chunking, RankErrors::load(in)};
-}
 
 std::string CoopQuant::save() const {
   std::string out;
@@ -28,30 +24,23 @@ std::string CoopQuant::save() const {
 }
 
 Summary CoopQuant::summarize(const Records& records, ItemTable& /*items*/) {
-  if (records.distinct() <= static_cast<size_t>(chunking_.size()))
-    return exact_numbers(records, prefix_);
-  records.for_each([&](const Batch& batch) { errors_.add(batch.entries); });
+  records.for_each([&](BatchView batch) { errors_.add(batch.entries); });
   return choose(outline_of(records));
 }
 
 std::string CoopQuant::draft(const Records& records, KeepRecords /*keep*/) const {
-  if (records.distinct() <= std::max<size_t>(chunking_.size(), probes().size() / kProbesPerValue))
-    return "";
+  if (records.distinct() <= probes().size() / kProbesPerValue) return "";
   const Outline outline = outline_of(records);
   std::string draft = errors_.counts_of(records);
-  put_varint(draft, outline.total);
-  for (const double moment : {outline.moments.min, outline.moments.max, outline.moments.sum})
-    put_fixed64(draft, std::bit_cast<uint64_t>(moment));
-  put_array(draft, outline.landmarks);
+  put_all(draft, outline.total, outline.moments, outline.landmarks);
   return draft;
 }
 
 Summary CoopQuant::finish(std::string_view draft, const Records& /*kept*/, ItemTable& /*items*/) {
   ByteReader in(draft);
   errors_.add_counts(in);
-  const auto moment = [&] { return std::bit_cast<double>(in.fixed64()); };
-  const Outline outline{
-      checked_count(in.varint()), {moment(), moment(), moment()}, in.array<Key>()};
+  Outline outline;
+  read_all(in, outline.total, outline.moments, outline.landmarks);
   if (outline.landmarks.size() != size_t{kLandmarks} * chunking_.size())
     throw DamagedData("a draft has a wrong length");
   return choose(outline);
@@ -71,12 +60,8 @@ CoopQuant::Outline CoopQuant::outline_of(const Records& records) const {
   }
   assert(placed == records.total());
   RankPicker picker(std::move(ranks));
-  MomentsBuilder moments;
-  records.for_each([&](const Batch& batch) {
-    picker.add(batch);
-    moments.add(batch.entries);
-  });
-  return {records.total(), moments.moments(), picker.keys()};
+  records.for_each([&](BatchView batch) { picker.add(batch); });
+  return {records.total(), moments_of(records), picker.keys()};
 }
 
 Summary CoopQuant::choose(const Outline& outline) {
@@ -105,8 +90,7 @@ Summary CoopQuant::choose(const Outline& outline) {
   }
 
   errors_.subtract(summary.entries);
-  summary.before = prefix_;
-  summary.after = prefix_ = errors_.range();
+  prefix_ = errors_.range();
   assert(prefix_.low <= 0 && prefix_.high >= 0);
   return summary;
 }

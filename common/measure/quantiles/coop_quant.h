@@ -11,14 +11,15 @@ namespace storyboard {
 /// Cooperative quantile summaries: Algorithm 2 of Gan, Bailis and Charikar, with the quadratic term
 /// of its loss, on a probe grid. The paper's s is the chunking's size, and its h a chunk's weight.
 ///
-/// A segment with no more distinct values than chunks is stored exactly. Otherwise each chunk is
-/// stored as one value from within its own range, so any rank in the segment is off by less than
-/// the weight of the chunk there, and the choice of that value cancels the errors of earlier
-/// segments. Summary::local, before and after hold at every value, whatever the grid.
-class CoopQuant final : public PrefixState {
+/// Each chunk of a segment is stored as one value from within its own range, so any rank in the
+/// segment is off by less than the weight of the chunk there, and the choice of that value cancels
+/// the errors of earlier segments. Summary::local and error() hold at every value, whatever the
+/// grid.
+class CoopQuant : public PrefixState {
  public:
   CoopQuant(Chunking chunking, const ProbeGrid& grid) : CoopQuant(chunking, RankErrors(grid)) {}
-  static CoopQuant load(Chunking chunking, std::string_view saved);
+  CoopQuant(Chunking chunking, RankErrors errors)
+      : chunking_(chunking), errors_(std::move(errors)), prefix_(errors_.range()) {}
 
   /// Adds probes for the segments that `sampler` has seen. See GridSampler::choose_more().
   void refine(GridSampler& sampler, size_t few) {
@@ -29,19 +30,17 @@ class CoopQuant final : public PrefixState {
 
   Summary summarize(const Records& records, ItemTable& items) override;
 
-  /// It has the segment's counts on the grid, and keeps no records.
+  /// A draft has the segment's counts on the grid, and keeps no records.
   std::string draft(const Records& records, KeepRecords keep) const override;
   Summary finish(std::string_view draft, const Records& kept, ItemTable& items) override;
-  bool is_blank() const override { return prefix_ == ErrorRange(); }
-  /// A coarser grid would cost accuracy, so everything is kept.
-  void shrink() override {}
-  void shrink_hard() override { errors_ = errors_.coarsened(size_t{2} * chunking_.size()); }
+  ErrorRange error() const override { return prefix_; }
+  /// A coarser grid costs accuracy, so only Trim::kNearlyAll forgets anything.
+  void close(Trim trim) override {
+    if (trim == Trim::kNearlyAll) errors_ = errors_.coarsened(size_t{2} * chunking_.size());
+  }
   std::string save() const override;
 
  private:
-  CoopQuant(Chunking chunking, RankErrors errors)
-      : chunking_(chunking), errors_(std::move(errors)), prefix_(errors_.range()) {}
-
   /// All that is needed of a segment besides its counts on the grid.
   struct Outline {
     Weight total = 0;
@@ -52,7 +51,7 @@ class CoopQuant final : public PrefixState {
 
   Outline outline_of(const Records& records) const;
 
-  /// The errors have the segment's records already.
+  /// Chooses a segment's entries, once errors_ has counted its records.
   Summary choose(const Outline& outline);
 
   Chunking chunking_;

@@ -15,7 +15,7 @@ constexpr size_t kMostGrowth = 4;
 /// The samples that lie inside one gap, each value once.
 struct Inside {
   std::span<const Entry> samples;
-  /// The probes around them, or the samples themselves where there is none.
+  /// The probes at the ends of the gap, or the outermost samples where there is no probe.
   Key below = 0;
   Key above = 0;
 
@@ -41,12 +41,12 @@ ProbeGrid GridSampler::choose_more(const RankErrors& errors, size_t few) {
   const std::span<const Key> probes = errors.probes();
   Weight total = 0;
   for (const Entry& sample : samples_) total += sample.weight;
-  const bool values_repeat = 18 * std::ssize(distinct_) < total;  // weights are in sixteenths
+  const std::span<const Key> seen = distinct();
+  const bool values_repeat = 18 * std::ssize(seen) < total;  // weights are in sixteenths
   const size_t room = values_repeat ? most_distinct_ : std::min(few, max_probes_);
-  if (distinct_.size() <= room) {
-    ProbeGrid values(distinct_.begin(), distinct_.end());
-    std::erase_if(values, [&](Key key) { return std::ranges::binary_search(probes, key); });
-    sort_keys(values);
+  if (seen.size() <= room) {
+    ProbeGrid values;
+    std::ranges::set_difference(seen, probes, std::back_inserter(values));
     if (probes.size() + values.size() <= room) return values;
   }
   const size_t quota = samples_.size() * max_probes_ / (samples_per_segment_ * max_interval_) + 1;
@@ -55,6 +55,7 @@ ProbeGrid GridSampler::choose_more(const RankErrors& errors, size_t few) {
 
   std::vector<Entry> samples = samples_;
   consolidate(samples);
+  const std::vector<ErrorRange> ranges = errors.ranges();
   ProbeGrid more;
   std::vector<Candidate> candidates;
   for (std::span<const Entry> rest = samples; !rest.empty();) {
@@ -81,8 +82,8 @@ ProbeGrid GridSampler::choose_more(const RankErrors& errors, size_t few) {
       since_probe = 0;
     }
     if (more.size() == before)
-      candidates.push_back(
-          {16 * errors.doubt(gap) + since_probe, inside.near(inside.samples.size() / 2)});
+      candidates.push_back({16 * (ranges[gap].high - ranges[gap].low) + since_probe,
+                            inside.near(inside.samples.size() / 2)});
   }
   std::ranges::sort(candidates, {},
                     [](const Candidate& each) { return std::pair(-each.doubt, each.key); });

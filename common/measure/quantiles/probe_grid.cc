@@ -17,7 +17,7 @@ constexpr size_t kMaxSamples = size_t{1} << 21;
 /// vary more, and the widest gap sets the bounds.
 constexpr size_t kSamplesPerChunk = 4;
 
-/// For a sparing grid. The time to summarise a segment grows with the grid.
+/// A sparing grid has one probe for so many samples, which keeps a coarse view quick to build.
 constexpr size_t kSamplesPerProbe = 12;
 
 /// Places a probe after every `gap` of the sorted samples' weight.
@@ -45,21 +45,28 @@ ProbeGrid spaced_probes(const std::vector<Entry>& samples, Weight gap) {
 
 }  // namespace
 
-GridSampler::GridSampler(Chunking chunking, int max_interval, uint64_t seed)
+GridSampler::GridSampler(Chunking chunking, int max_interval, uint64_t seed, size_t few)
     : chunking_(chunking),
       max_interval_(max_interval),
       phase_(Random(seed).next()),
       max_probes_(std::clamp(static_cast<size_t>(chunking.size()) * max_interval / 2, kMinProbes,
                              kMaxProbes)),
       samples_per_segment_(
-          std::min(kSamplesPerChunk * chunking.size(), kMaxSamples / max_interval)) {}
+          std::min(kSamplesPerChunk * chunking.size(), kMaxSamples / max_interval)),
+      most_distinct_(few > 0 ? std::min(few, max_probes_) : max_probes_),
+      is_sparing_(few > 0) {}
 
-void GridSampler::note_distinct(Key key) {
-  if (distinct_.size() <= most_distinct_) distinct_.insert(key);
+std::span<const Key> GridSampler::distinct() {
+  if (!new_values_.empty()) {
+    sort_keys(new_values_);
+    ProbeGrid all;
+    std::ranges::merge(distinct_.probes(), std::exchange(new_values_, {}), std::back_inserter(all));
+    distinct_ = GapFinder(std::span(all.begin(), std::unique(all.begin(), all.end())));
+  }
+  return distinct_.probes();
 }
 
 void GridSampler::add(int64_t segment, const Records& records) {
-  if (records.distinct() <= static_cast<size_t>(chunking_.size())) return;
   const Weight total = records.total();
   const auto count = std::min<uint64_t>(samples_per_segment_, total);
   // Each segment samples at another offset, or similar segments would all sample the same values.
@@ -70,60 +77,47 @@ void GridSampler::add(int64_t segment, const Records& records) {
   for (uint64_t i = 0; i < count; ++i) ranks[i] = chunking_.rank_at(total, i * stride + offset);
 
   RankPicker picker(std::move(ranks));
-  records.for_each([&](const Batch& batch) {
+  records.for_each([&](BatchView batch) {
     picker.add(batch);
     lowest_ = std::min(lowest_, batch.entries.front().key);
     highest_ = std::max(highest_, batch.entries.back().key);
-    if (distinct_.size() > most_distinct_) return;
-    for (const Entry& entry : batch.entries) note_distinct(entry.key);
+    if (distinct_.probes().size() > most_distinct_) return;
+    distinct_.for_each_gap(batch.entries, [&](Entry entry, size_t /*gap*/, bool is_new) {
+      if (is_new) new_values_.push_back(entry.key);
+    });
+    if (new_values_.size() > distinct_.probes().size() / 2) distinct();
   });
   // In sixteenths of a record. Samples weigh the same on any scale, so probes follow the chunks.
   const Weight weight = 16 * total / static_cast<Weight>(count);
   for (const Key key : picker.keys()) samples_.emplace_back(key, weight);
 }
 
-void GridSampler::drain(std::string& out) {
-  put_array(out, samples_);
-  std::vector<Key> distinct(distinct_.begin(), distinct_.end());
-  sort_keys(distinct);
-  put_array(out, distinct);
-  put_fixed64(out, lowest_);
-  put_fixed64(out, highest_);
-  reset();
-}
+void GridSampler::save(std::string& out) { put_all(out, samples_, distinct(), lowest_, highest_); }
 
 void GridSampler::absorb(ByteReader& in) {
-  const std::vector<Entry> samples = in.array<Entry>();
+  std::vector<Entry> samples;
+  std::vector<Key> values;
+  Key lowest = 0;
+  Key highest = 0;
+  read_all(in, samples, values, lowest, highest);
   samples_.insert(samples_.end(), samples.begin(), samples.end());
-  for (const Key key : in.array<Key>()) note_distinct(key);
-  lowest_ = std::min(lowest_, in.fixed64());
-  highest_ = std::max(highest_, in.fixed64());
+  if (distinct().size() <= most_distinct_) new_values_ = std::move(values);
+  lowest_ = std::min(lowest_, lowest);
+  highest_ = std::max(highest_, highest);
 }
 
 ProbeGrid GridSampler::choose() {
-  ProbeGrid probes;
   Weight total = 0;
   for (const Entry& sample : samples_) total += sample.weight;
-  const bool values_repeat = 4 * 16 * std::ssize(distinct_) <= total;  // weights are in sixteenths
-  if (distinct_.size() <= most_distinct_ && (values_repeat || !is_sparing_)) {
-    probes.assign(distinct_.begin(), distinct_.end());
-    sort_keys(probes);
-  } else {
-    sort_entries(samples_);
-    size_t count = std::min(max_probes_, samples_.size());
-    if (is_sparing_)
-      count = std::min(count, std::max(kMinProbes, samples_.size() / kSamplesPerProbe));
-    probes = spaced_probes(samples_, ceil_div(total, static_cast<Weight>(count)));
-  }
-  reset();
-  return probes;
-}
-
-void GridSampler::reset() {
-  samples_.clear();
-  distinct_.clear();
-  lowest_ = ~Key{0};
-  highest_ = 0;
+  const std::span<const Key> values = distinct();
+  const bool values_repeat = 4 * 16 * std::ssize(values) <= total;  // weights are in sixteenths
+  if (values.size() <= most_distinct_ && (values_repeat || !is_sparing_))
+    return {values.begin(), values.end()};
+  sort_entries(samples_);
+  size_t count = std::min(max_probes_, samples_.size());
+  if (is_sparing_)
+    count = std::min(count, std::max(kMinProbes, samples_.size() / kSamplesPerProbe));
+  return spaced_probes(samples_, ceil_div(total, static_cast<Weight>(count)));
 }
 
 }  // namespace storyboard

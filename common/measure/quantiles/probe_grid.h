@@ -1,12 +1,11 @@
 #pragma once
 
-#include <absl/container/flat_hash_set.h>
-
 #include <string>
 #include <vector>
 
 #include "common/base/bytes.h"
 #include "common/measure/quantiles/chunking.h"
+#include "common/measure/quantiles/gap_finder.h"
 #include "common/summary/records/records.h"
 
 namespace storyboard {
@@ -20,27 +19,22 @@ class RankErrors;
 /// that were added: not on their order, nor on how they were shared out among samplers.
 class GridSampler {
  public:
-  /// For blocks of up to `max_interval` segments.
-  GridSampler(Chunking chunking, int max_interval, uint64_t seed);
+  /// The sampler is for one block, of up to `max_interval` segments.
+  ///
+  /// The many short chains of a coarse view need small grids, which would otherwise be as large as
+  /// their records. With `few`, all distinct values become probes only if they repeat and are no
+  /// more than that, and a block that is not full gets fewer probes.
+  GridSampler(Chunking chunking, int max_interval, uint64_t seed, size_t few = 0);
 
-  /// For the many short chains of a coarse view, whose grids would otherwise be as large as their
-  /// records: all distinct values become probes only if they are `few` and repeat, and a block
-  /// that is not full gets fewer probes.
-  void be_sparing(size_t few) {
-    most_distinct_ = std::min(few, max_probes_);
-    is_sparing_ = true;
-  }
-
-  /// A segment that will be stored exactly has no error to track, and is passed over.
+  /// Samples a segment that has more distinct values than chunks.
   void add(int64_t segment, const Records& records);
 
-  /// Appends the samples to `out` and forgets them.
-  void drain(std::string& out);
-  /// Adds samples that another sampler drained.
+  /// Appends the samples to `out`, for another sampler to absorb.
+  void save(std::string& out);
   void absorb(ByteReader& in);
 
-  /// Every distinct value if they fit, else round numbers near evenly spaced quantiles, with each
-  /// frequent value among them. Forgets the samples.
+  /// The grid of a new chain: every distinct value if they fit, else round numbers near evenly
+  /// spaced quantiles, with each frequent value among them.
   ProbeGrid choose();
 
   /// The probes that a chain with these errors should gain, to go on over the sampled segments.
@@ -48,20 +42,22 @@ class GridSampler {
   ProbeGrid choose_more(const RankErrors& errors, size_t few);
 
  private:
-  void note_distinct(Key key);
-  void reset();
+  /// Moves the new values into distinct_, and returns all.
+  std::span<const Key> distinct();
 
   Chunking chunking_;
   size_t max_interval_;
   uint64_t phase_;
   size_t max_probes_;
   size_t samples_per_segment_;
-  size_t most_distinct_ = max_probes_;
-  bool is_sparing_ = false;
+  size_t most_distinct_;
+  bool is_sparing_;
   std::vector<Entry> samples_;
   Key lowest_ = ~Key{0};
   Key highest_ = 0;
-  absl::flat_hash_set<Key> distinct_;  // stops growing at most_distinct_ + 1
+  /// The values so far. They stop growing once they are more than most_distinct_.
+  GapFinder distinct_{{}};
+  std::vector<Key> new_values_;
 };
 
 }  // namespace storyboard

@@ -1,11 +1,10 @@
 #pragma once
 
-#include "common/measure/answerer.h"
-#include "common/measure/summarizer.h"
+#include "common/measure/measure_kind.h"
 
 namespace storyboard {
 
-const Summarizer& quantile_summarizer();
-const Answerer& quantile_answerer();
+const MeasureKind& quantiles_kind();
+const CubeKind& number_cubes();
 
 }  // namespace storyboard

@@ -1,8 +1,7 @@
 #include "common/measure/quantiles/rank_accumulator.h"
 
-#include <utility>
-
 #include <algorithm>
+#include <utility>
 
 #include "common/measure/quantiles/rank_sample.h"
 #include "common/summary/records/sort.h"
@@ -23,6 +22,7 @@ size_t count_at_most(Ranks ranks, Key key) {
 
 RankList::RankList(std::vector<Entry> entries) : ranks(std::move(entries)), added(ranks.size()) {
   consolidate(ranks);
+  ranks.shrink_to_fit();
   Weight rank = 0;
   for (Entry& entry : ranks) entry.weight = rank += entry.weight;
 }

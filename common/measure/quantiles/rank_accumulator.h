@@ -14,11 +14,11 @@ namespace storyboard {
 struct RankList {
   explicit RankList(std::vector<Entry> entries);
 
-  /// With their weights again.
+  /// The entries, each with its weight again.
   std::vector<Entry> entries() const;
 
   std::vector<Entry> ranks;
-  /// How many entries went into it.
+  /// How many entries went into the list, before equal ones were added up.
   size_t added;
 };
 
@@ -36,7 +36,7 @@ class RankAccumulator {
 
   void add(std::span<const Entry> entries, bool are_plain);
 
-  /// The same for entries that ascend, each value once.
+  /// Does what add() does, more quickly, for entries that ascend with each value once.
   void merge(std::vector<Entry> sorted, bool are_plain);
 
   /// Has just the effect of adding the list's entries, but copies nothing. Returns false, and adds
@@ -47,7 +47,8 @@ class RankAccumulator {
   /// entries if it `wants_plain`, or if there is an error().
   std::vector<Entry> take(bool wants_plain);
 
-  /// The same before about this many calls of rank() and select().
+  /// Ends the adding as take() does, but keeps the entries for about this many calls of rank() and
+  /// select().
   void finish(size_t lookups, bool wants_plain);
 
   /// About the memory that it takes, or keeps the page cache from freeing.
@@ -55,7 +56,7 @@ class RankAccumulator {
     return plain_.sum.bytes() + others_.sum.bytes() + static_cast<int64_t>(listed_ * sizeof(Entry));
   }
 
-  /// What it needs on top for a moment, to grow or to finish.
+  /// The memory that it needs on top of bytes() for a moment, to grow or to finish.
   int64_t headroom() const { return static_cast<int64_t>(3 * held_ * sizeof(Entry)); }
 
   /// The most by which sampling has changed any rank.
@@ -81,9 +82,9 @@ class RankAccumulator {
   size_t capacity_;
   PlainSink sink_;
   size_t held_ = 0;    // entries, as if the lists had been copied
-  size_t listed_ = 0;  // of those, in lists
+  size_t listed_ = 0;  // the entries that are in lists
   Held plain_;
-  Held others_;  // once it is finished, all are in its lists
+  Held others_;  // after finish(), all entries are in its lists
   Weight error_ = 0;
 };
 

@@ -20,7 +20,7 @@ RankBins::RankBins(CubeSampler& sampler, size_t count) {
     }
     return;
   }
-  const Batch& samples = sampler.samples();
+  const BatchView samples = sampler.samples();
   const Weight gap = std::max<Weight>(1, samples.weight() / static_cast<Weight>(count));
   const Weight spot_gap = std::max<Weight>(1, gap / kSpotsPerBin);
   Weight in_bin = 0;
@@ -48,19 +48,6 @@ RankBins::RankBins(CubeSampler& sampler, size_t count) {
     }
   }
   close_bin(std::numeric_limits<Key>::max(), false);
-}
-
-RankBins::RankBins(ByteReader& in)
-    : ends_(in.array<Key>()),
-      is_point_(in.array<uint8_t>()),
-      spots_(in.array<Key>()),
-      first_spot_(in.array<uint32_t>()) {}
-
-void RankBins::save(std::string& out) const {
-  put_array(out, ends_);
-  put_array(out, is_point_);
-  put_array(out, spots_);
-  put_array(out, first_spot_);
 }
 
 void RankBins::close_bin(Key end, bool is_point) {

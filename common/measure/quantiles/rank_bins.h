@@ -11,11 +11,11 @@ namespace storyboard {
 /// A cube's numbers cut into bins of about equal weight. Rank errors are tracked at their ends.
 class RankBins {
  public:
-  /// One bin for each value if they are few; else about `count` bins, with each frequent value in
-  /// one of its own.
+  /// Makes one bin for each value if they are few; else about `count` bins, with each frequent
+  /// value in one of its own.
   RankBins(CubeSampler& sampler, size_t count);
-  explicit RankBins(ByteReader& in);
-  void save(std::string& out) const;
+  explicit RankBins(ByteReader& in) { read_all(in, ends_, is_point_, spots_, first_spot_); }
+  void save(std::string& out) const { put_all(out, ends_, is_point_, spots_, first_spot_); }
 
   size_t size() const { return ends_.size(); }
   /// The greatest key in the bin.

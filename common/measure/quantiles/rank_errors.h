@@ -5,9 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "common/base/bytes.h"
+#include "common/measure/quantiles/gap_errors.h"
 #include "common/measure/quantiles/gap_finder.h"
-#include "common/measure/quantiles/gap_table.h"
 #include "common/measure/quantiles/probe_grid.h"
 
 namespace storyboard {
@@ -15,28 +14,23 @@ namespace storyboard {
 /// The rank error at every value, known to within a range for each gap of a probe grid.
 ///
 /// A gap runs from one probe up to the next. Weight that lies on a probe moves the error of all
-/// gaps from there on. Weight that lies inside a gap does so for later gaps, and for that gap
-/// it moves one end of the range. A gap is thus a centre and a radius, and is split, for a
-/// finer grid, by giving both halves the same ones.
-///
-/// Gaps hold the step from the previous centre, so a record changes only its own gap and the next.
-/// Each segment then takes a few passes over all gaps, with vectors.
+/// gaps from there on. Weight that lies inside a gap does so for later gaps, and for that gap it
+/// moves one end of the range. For a finer grid, a gap is split by giving both halves its range.
 class RankErrors {
  public:
-  /// No error anywhere.
-  explicit RankErrors(std::span<const Key> grid);
+  /// Starts with no error anywhere.
+  explicit RankErrors(std::span<const Key> grid) : gaps_(grid), errors_(grid.size() + 2) {}
 
   /// Counts sorted entries as truth.
-  void add(std::span<const Entry> entries) { apply(entries, 1); }
+  void add(std::span<const Entry> entries) { count(entries, errors_); }
   /// Counts sorted entries as estimate.
-  void subtract(std::span<const Entry> entries) { apply(entries, -1); }
-
-  /// What add() would do with the entries, in a size that depends only on the grid.
+  void subtract(std::span<const Entry> entries);
+  /// What add() would do with the records, in a size that depends only on the grid.
   std::string counts_of(const Records& records) const;
-  void add_counts(ByteReader& in);
+  void add_counts(ByteReader& in) { errors_.add_packed(in); }
 
-  /// Holds the error at every value.
-  ErrorRange range() const;
+  /// A range that holds the error at every value.
+  ErrorRange range() const { return errors_.extremes(); }
 
   /// An estimate of `weight` that has to lie in [first, last].
   struct Chunk {
@@ -45,35 +39,32 @@ class RankErrors {
     Weight weight = 0;
   };
 
-  /// For each chunk, the probe at which it leaves the least sum of squared errors over the gaps,
-  /// once the chunks before it have been subtracted; the lowest of equals. No chunk starts before
-  /// the one before it ends.
+  /// For each chunk that has any probe, the one that GapErrors::best_gaps() finds once the chunks
+  /// before it have been subtracted. No chunk starts before the one before it ends.
   std::vector<std::optional<Key>> best_probes(std::span<const Chunk> chunks) const;
 
   std::span<const Key> probes() const { return gaps_.probes(); }
-  /// The weight, true or estimated, that has fallen inside the gap after so many probes.
-  Weight doubt(size_t probes) const { return radii_[probes]; }
-  /// The same errors on a grid that also has these ascending probes.
-  RankErrors refined(const ProbeGrid& more) const;
+  /// The range of each gap, from the one before the first probe. A last one has the error above
+  /// all values. A range is as wide as the weight, true or estimated, that has fallen inside.
+  std::vector<ErrorRange> ranges() const { return errors_.ranges(); }
 
-  /// The same on at most so many of its probes, evenly spread. range() stays the same.
+  /// A copy of the errors, on a grid that also has the ascending probes `more`.
+  RankErrors refined(const ProbeGrid& more) const;
+  /// A copy of the errors on at most so many of the probes, evenly spread, with the same range().
   RankErrors coarsened(size_t probes) const;
 
   void save(std::string& out) const;
+  /// Throws DamagedData.
   static RankErrors load(ByteReader& in);
 
  private:
-  struct Choice;
+  RankErrors(std::span<const Key> grid, std::span<const ErrorRange> ranges)
+      : gaps_(grid), errors_(ranges) {}
 
-  void apply(std::span<const Entry> entries, Weight sign);
-
-  size_t best_gap(size_t first, size_t last, Weight level, const TileCosts& costs) const;
-  Weight search_tile(size_t first, size_t last, Weight excess, Choice& best) const;
+  void count(std::span<const Entry> entries, GapErrors& errors) const;
 
   GapFinder gaps_;
-  // Centres and radii are doubled, which keeps them whole.
-  GapTable steps_;
-  GapTable radii_;
+  GapErrors errors_;
 };
 
 }  // namespace storyboard

@@ -1,13 +1,12 @@
 #include "common/measure/quantiles/rank_sample.h"
 
 #include "common/summary/pair_aggregation.h"
-#include "common/summary/prefix_state.h"
 #include "common/summary/records/sort.h"
 
 namespace storyboard {
 
 Summary sample_ranks(const Records& records, size_t size, uint64_t seed) {
-  if (records.distinct() <= size) return exact_numbers(records, {});
+  if (ItemTable none; records.distinct() <= size) return exact_summary(records, none);
   const Weight full = threshold_of(records, size).ceiling();
   Summary summary;
   summary.form = Summary::Form::kSampled;
@@ -17,9 +16,7 @@ Summary sample_ranks(const Records& records, size_t size, uint64_t seed) {
 
   Random random(seed ^ content_hash(records));
   PairAggregator<Key> pairs(full, random);
-  MomentsBuilder moments;
-  records.for_each([&](const Batch& batch) {
-    moments.add(batch.entries);
+  records.for_each([&](BatchView batch) {
     for (const Entry& entry : batch.entries) {
       if (entry.weight >= full) {
         summary.entries.push_back(entry);
@@ -31,7 +28,7 @@ Summary sample_ranks(const Records& records, size_t size, uint64_t seed) {
   });
   if (pairs.open_weight() > 0) summary.entries.emplace_back(pairs.open(), pairs.open_weight());
   sort_entries(summary.entries);
-  summary.moments = moments.moments();
+  summary.moments = moments_of(records);
   return summary;
 }
 

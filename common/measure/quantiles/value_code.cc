@@ -6,34 +6,28 @@ namespace storyboard {
 
 using Form = Summary::Form;
 
+void ValueCode::put_records(std::span<const Entry> records, BitWriter& out) {
+  weights_.put_count(records.size(), out);
+  if (records.empty()) return;
+  values_.put(out, records);
+  weights_.put_weights(records, out);
+}
+
 void ValueCode::put(const Summary& summary, BitWriter& out) {
-  if (summary.form != Form::kExact) {
-    extremes_.put(out, std::array{key_of(summary.moments.min), key_of(summary.moments.max)});
-    sum_.put(out, std::array{key_of(summary.moments.sum)});
-  }
-  if (summary.form != Form::kChunked) weights_.put_count(summary.entries.size(), out);
-  if (summary.entries.empty()) return;
-  keys_.clear();
-  for (const Entry& entry : summary.entries) keys_.push_back(entry.key);
-  values_.put(out, keys_);
-  if (summary.form != Form::kChunked) weights_.put_weights(summary.entries, out);
+  extremes_.put(out, std::array{key_of(summary.moments.min), key_of(summary.moments.max)});
+  sum_.put(out, std::array{key_of(summary.moments.sum)});
+  if (summary.form != Form::kChunked) return put_records(summary.entries, out);
+  values_.put(out, summary.entries);
 }
 
 void ValueCode::get(BitReader& in, Summary& summary) {
-  if (summary.form == Form::kExact) {
-    summary.total = get_records(in, summary.entries);
-    MomentsBuilder moments;
-    moments.add(summary.entries);
-    summary.moments = moments.moments();
+  summary.moments = get_moments(in);
+  if (summary.form != Form::kChunked) {
+    get_records(in, summary.entries);
     return;
   }
-  summary.moments = get_moments(in);
-  if (summary.form == Form::kChunked) {
-    get_values(in, chunking_.size(), summary.entries);
-    set_chunk_weights(summary);
-  } else {
-    get_records(in, summary.entries);
-  }
+  if (summary.total < chunking_.size()) throw DamagedData("a segment has too few records");
+  chunking_.set_weights(summary.total, get_values(in, chunking_.size(), summary.entries));
 }
 
 Weight ValueCode::get_records(BitReader& in, std::vector<Entry>& records) {
@@ -53,11 +47,6 @@ Moments ValueCode::get_moments(BitReader& in) {
   extremes_.get(in, std::span(keys).first(2));
   sum_.get(in, std::span(keys).last(1));
   return {value_of(keys[0]), value_of(keys[1]), value_of(keys[2])};
-}
-
-void ValueCode::set_chunk_weights(Summary& summary) const {
-  if (summary.total < chunking_.size()) throw DamagedData("a segment has too few records");
-  chunking_.set_weights(summary.total, summary.entries);
 }
 
 }  // namespace storyboard

@@ -1,13 +1,6 @@
 #include "common/summary/coding/decimal.h"
 
-#include <cmath>
-
 namespace storyboard {
-int places_of(double value, int least) {
-  while (least < kNoScale && !decimal_digits(value, least)) ++least;
-  return least;
-}
-
 int places_for(double step) {
   int scale = step < 1 ? 0 : -kMaxScale;
   while (scale < kNoScale && decimal_value(1, scale) > step) ++scale;
@@ -15,15 +8,15 @@ int places_for(double step) {
 }
 
 double round_down(double value, int scale) {
-  const auto digits = scale == kNoScale ? std::nullopt : nearest_digits(value, scale);
-  if (!digits) return value;
-  const double nearest = decimal_value(*digits, scale);
-  return nearest <= value ? nearest : decimal_value(*digits - 1, scale);
+  const int64_t digits = scale == kNoScale ? kNoDigits : nearest_digits(value, scale);
+  if (digits == kNoDigits) return value;
+  const double nearest = decimal_value(digits, scale);
+  return nearest <= value ? nearest : decimal_value(digits - 1, scale);
 }
 
 double round_nearest(double value, int scale) {
-  const auto digits = scale == kNoScale ? std::nullopt : nearest_digits(value, scale);
-  return digits ? decimal_value(*digits, scale) : value;
+  const int64_t digits = scale == kNoScale ? kNoDigits : nearest_digits(value, scale);
+  return digits != kNoDigits ? decimal_value(digits, scale) : value;
 }
 
 double round_up(double value, int scale) { return 0 - round_down(-value, scale); }
@@ -37,9 +30,9 @@ Key round_number_between(Key low, Key high) {
   while (scale > -kMaxScale && shifted(last - first, scale) > 1) --scale;
   while (scale < kMaxScale && shifted(last - first, scale + 1) <= 1) ++scale;
   for (; scale <= kMaxScale; ++scale) {
-    const auto digits = nearest_digits(first / 2 + last / 2, scale);
-    if (!digits) break;
-    const Key key = key_of(decimal_value(*digits, scale));
+    const int64_t digits = nearest_digits(first / 2 + last / 2, scale);
+    if (digits == kNoDigits) break;
+    const Key key = key_of(decimal_value(digits, scale));
     if (low <= key && key <= high) return key;
   }
   return high;

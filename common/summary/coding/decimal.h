@@ -3,7 +3,6 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
-#include <optional>
 
 #include "common/summary/entry.h"
 
@@ -22,7 +21,7 @@ constexpr auto kPowersOfTen = [] {
   return powers;
 }();
 
-/// With its point moved so many places to the right.
+/// A value with its point moved so many places to the right.
 inline double shifted(double value, int places) {
   return places >= 0 ? value * kPowersOfTen[places] : value / kPowersOfTen[-places];
 }
@@ -31,21 +30,28 @@ inline double decimal_value(int64_t digits, int scale) {
   return shifted(static_cast<double>(digits), -scale);
 }
 
-/// Of the short decimal of that scale that is nearest to `value`, if there is one.
-inline std::optional<int64_t> nearest_digits(double value, int scale) {
+/// Stands for digits where there is no short decimal. A std::optional would take longer than the
+/// arithmetic, since GCC passes it through memory.
+constexpr int64_t kNoDigits = INT64_MIN;
+
+/// The digits of the short decimal of that scale that is nearest to `value`, or kNoDigits.
+inline int64_t nearest_digits(double value, int scale) {
   const double digits = shifted(value, scale);
-  if (std::abs(digits) < 0x1p50) return static_cast<int64_t>(digits + std::copysign(0.5, digits));
-  return std::nullopt;
+  return std::abs(digits) < 0x1p50 ? static_cast<int64_t>(digits + std::copysign(0.5, digits))
+                                   : kNoDigits;
 }
 
-/// The digits of `value`, if it is a short decimal of that scale.
-inline std::optional<int64_t> decimal_digits(double value, int scale) {
-  const auto digits = nearest_digits(value, scale);
-  return digits && decimal_value(*digits, scale) == value ? digits : std::nullopt;
+/// The digits of `value`, or kNoDigits unless it is a short decimal of that scale.
+inline int64_t decimal_digits(double value, int scale) {
+  const int64_t digits = nearest_digits(value, scale);
+  return decimal_value(digits, scale) == value ? digits : kNoDigits;
 }
 
 /// The least scale from `least` on at which `value` is a short decimal, or kNoScale.
-int places_of(double value, int least);
+inline int places_of(double value, int least) {
+  while (least < kNoScale && decimal_digits(value, least) == kNoDigits) ++least;
+  return least;
+}
 
 /// The least scale whose decimals are no further apart than `step`, or kNoScale.
 int places_for(double step);

@@ -1,20 +1,29 @@
 #include "common/summary/coding/number_code.h"
 
-#include <algorithm>
 #include <cmath>
 
 #include "common/base/integers.h"
 #include "common/summary/coding/decimal.h"
 
 namespace storyboard {
+namespace {
 
-int NumberCode::find_scale(std::span<const Key> keys) {
-  digits_.resize(keys.size());
+Key key_in(Key key) { return key; }
+Key key_in(const Entry& entry) { return entry.key; }
+
+}  // namespace
+
+template <typename Element>
+int NumberCode::find_scale(std::span<const Element> list) {
+  if (digits_.size() < list.size()) digits_.resize(list.size());
+  const std::span digits = std::span(digits_).first(list.size());
+  bool has_last_digit = false;
   const auto fits = [&](int scale) {
-    for (size_t i = 0; i < keys.size(); ++i) {
-      const auto digits = decimal_digits(value_of(keys[i]), scale);
-      if (!digits) return false;
-      digits_[i] = *digits;
+    has_last_digit = false;
+    for (size_t i = 0; i < list.size(); ++i) {
+      digits[i] = decimal_digits(value_of(key_in(list[i])), scale);
+      if (digits[i] == kNoDigits) return false;
+      has_last_digit |= digits[i] % 10 != 0;
     }
     return true;
   };
@@ -22,27 +31,28 @@ int NumberCode::find_scale(std::span<const Key> keys) {
   for (int next = 0; !fits(likely_scale_); likely_scale_ = next++) {
     if (next == kNoScale) return kNoScale;
   }
+  if (!has_last_digit && digits.front() == 0 && digits.back() == 0) return 0;
   int scale = likely_scale_;
-  if (digits_.front() == 0 && digits_.back() == 0) return 0;
-  const auto ends_in_zero = [](int64_t digits) { return digits % 10 == 0; };
-  for (; std::ranges::all_of(digits_, ends_in_zero); --scale) {
-    for (int64_t& digits : digits_) digits /= 10;
+  for (; !has_last_digit; --scale) {
+    for (int64_t& each : digits) has_last_digit |= (each /= 10) % 10 != 0;
   }
   return scale;
 }
 
-void NumberCode::put(BitWriter& out, std::span<const Key> keys) {
-  const int scale = find_scale(keys);
+template <typename Element>
+void NumberCode::put_list(BitWriter& out, std::span<const Element> list) {
+  const int scale = find_scale(list);
   scale_code_.put(out, zigzag(scale - scale_));
   scale_ = scale;
-  step_codes_.start(keys.size());
+  step_codes_.start(list.size());
   if (scale == kNoScale) {
-    out.put(keys[0], 64);
-    for (size_t i = 1; i < keys.size(); ++i) step_codes_.at(i).put(out, keys[i] - keys[i - 1]);
+    out.put(key_in(list[0]), 64);
+    for (size_t i = 1; i < list.size(); ++i)
+      step_codes_.at(i).put(out, key_in(list[i]) - key_in(list[i - 1]));
     return;
   }
   first_code_.put(out, zigzag(digits_[0]));
-  for (size_t i = 1; i < keys.size(); ++i) step_codes_.at(i).put(out, digits_[i] - digits_[i - 1]);
+  for (size_t i = 1; i < list.size(); ++i) step_codes_.at(i).put(out, digits_[i] - digits_[i - 1]);
 }
 
 template <typename Element>
@@ -81,6 +91,10 @@ void NumberCode::get_list(BitReader& reader, std::span<Element> list) {
   }
   if (!is_sound) throw DamagedData("numbers are out of order or not finite");
 }
+
+void NumberCode::put(BitWriter& out, std::span<const Key> keys) { put_list(out, keys); }
+
+void NumberCode::put(BitWriter& out, std::span<const Entry> entries) { put_list(out, entries); }
 
 void NumberCode::get(BitReader& in, std::span<Key> keys) { get_list(in, keys); }
 

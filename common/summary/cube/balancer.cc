@@ -1,7 +1,5 @@
 #include "common/summary/cube/balancer.h"
 
-#include "common/summary/prefix_state.h"
-
 namespace storyboard {
 
 void Balancer::visit(CellProfile& cell, bool first_round, GroupErrors& groups) {
@@ -23,7 +21,7 @@ void Balancer::visit(CellProfile& cell, bool first_round, GroupErrors& groups) {
 }
 
 Summary Balancer::finish(const CellProfile& cell, GroupErrors& groups, ItemTable& items) {
-  Summary summary = exact_summary(RecordsInMemory(cell.kept), {}, items);
+  Summary summary = exact_summary(RecordsInMemory(cell.kept), items);
   summary.segment = cell.cell;
   summary.total = cell.total;
   summary.moments = cell.moments;

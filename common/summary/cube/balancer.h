@@ -1,8 +1,6 @@
 #pragma once
 
-#include <memory>
 #include <span>
-#include <string>
 
 #include "common/summary/cube/cell_profile.h"
 #include "common/summary/records/item_table.h"

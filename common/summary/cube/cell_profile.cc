@@ -3,39 +3,19 @@
 namespace storyboard {
 
 void CellProfile::save(std::string& out) const {
-  for (const int64_t number : {cell, total, slots, limit, int64_t{exact}}) put_varint(out, number);
-  put_fixed64(out, seed);
-  for (const double number : {moments.min, moments.max, moments.sum}) {
-    put_fixed64(out, std::bit_cast<uint64_t>(number));
-  }
-  put_array(out, groups);
-  put_array(out, chunks);
-  put_array(out, choice);
+  put_all(out, cell, seed, groups, total, moments, exact, annex);
+  put_all(out, slots, truth, chunks, limit, rest, choice);
   put_batch(out, kept);
   put_batch(out, untracked);
-  put_string(out, truth);
-  put_string(out, rest);
-  put_string(out, histogram);
 }
 
 void CellProfile::load(ByteReader& in) {
-  for (int64_t* number : {&cell, &total, &slots, &limit})
-    *number = static_cast<int64_t>(in.varint());
-  exact = in.varint() != 0;
-  seed = in.fixed64();
-  for (double* number : {&moments.min, &moments.max, &moments.sum}) {
-    *number = std::bit_cast<double>(in.fixed64());
-  }
-  groups = in.array<Membership>();
-  chunks = in.array<Chunk>();
-  choice = in.array<Entry>();
+  read_all(in, cell, seed, groups, total, moments, exact, annex);
+  read_all(in, slots, truth, chunks, limit, rest, choice);
   for (Batch* batch : {&kept, &untracked}) {
     batch->clear();
     read_batch(in, *batch);
   }
-  truth = in.string();
-  rest = in.string();
-  histogram = in.string();
 }
 
 // The first byte is the bytes for each value. Then come a bit for each position, set where the

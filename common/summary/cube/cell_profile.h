@@ -32,8 +32,8 @@ struct CellProfile {
   /// Entries that are stored as they are: the heavy ones, or all if the cell is exact.
   Batch kept;
   bool exact = false;
-  /// As put_histogram() writes it, without a list; empty if the cell has none.
-  std::string histogram;
+  /// The annex of the cell's summary, as its kind saves it; empty if it has none.
+  std::string annex;
   /// The entries left to choose.
   int64_t slots = 0;
   /// The other records' weight at each tracked position, as put_sparse() writes it.

@@ -20,7 +20,7 @@ void CubeSampler::add(const Records& cell, uint64_t seed) {
       since_sample %= stride_;
     }
   };
-  cell.for_each([&](const Batch& batch) {
+  cell.for_each([&](BatchView batch) {
     sample(batch.entries);
     sample(batch.long_entries);
     if (few_ == 0 || distinct_.size() > few_) return;
@@ -45,12 +45,14 @@ void CubeSampler::save(std::string& out) {
   put_batch(out, samples());
   std::vector<Key> values(distinct_.begin(), distinct_.end());
   sort_keys(values);
-  put_array(out, values);
+  put_all(out, values);
 }
 
 void CubeSampler::absorb(ByteReader& in) {
   read_batch(in, samples_);
-  for (const Key key : in.array<Key>()) note_distinct(key);
+  std::vector<Key> values;
+  read_all(in, values);
+  for (const Key key : values) note_distinct(key);
 }
 
 }  // namespace storyboard

@@ -16,6 +16,12 @@ namespace storyboard {
 constexpr Weight kBiasUnit = 256;
 
 /// Differs for different records, and does not depend on their batches.
-uint64_t content_hash(const Records& records);
+inline uint64_t content_hash(const Records& records) {
+  uint64_t sum = 0;
+  for_each_entry(records, [&](const auto& entry) {
+    sum += item_hash(entry.key) * static_cast<uint64_t>(entry.weight);
+  });
+  return sum;
+}
 
 }  // namespace storyboard

@@ -30,14 +30,6 @@ Key ItemTable::key(std::string_view item) {
   return item.size() <= kShortItemBytes ? short_item_key(item) : key(hashed(item));
 }
 
-void ItemTable::enter(const ItemTable& other, std::span<Key> keys) {
-  const auto hash_at = [&](size_t index) { return other.long_item(keys[index]).hash; };
-  for (size_t i = 0; i < keys.size(); ++i) {
-    long_items_.look_ahead(i, keys.size(), hash_at);
-    keys[i] = key(other.long_item(keys[i]));
-  }
-}
-
 std::vector<Key> ItemTable::adopt(std::string_view items) {
   if (!is_utf8(items)) throw DamagedData("an item is not text");
   std::vector<Key> keys;
@@ -47,11 +39,6 @@ std::vector<Key> ItemTable::adopt(std::string_view items) {
                                                  : short_item_key(item));
   }
   return keys;
-}
-
-std::string ItemTable::item(Key key) const {
-  Key room = 0;
-  return std::string(item(key, room));
 }
 
 std::string_view ItemTable::item(Key key, Key& room) const {

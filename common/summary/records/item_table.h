@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstring>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -45,13 +44,7 @@ class ItemTable {
   static Key key(Key short_item) { return short_item; }
   Key key(HashedText long_item) { return kFirstLongItem + long_items_.enter(long_item); }
 
-  /// Replaces keys of another table's long items with their keys in this one. Many at once are
-  /// quicker, since it can fetch their places ahead.
-  void enter(const ItemTable& other, std::span<Key> keys);
-
-  std::string item(Key key) const;
-
-  /// The same without a copy. A short item is put in `room`.
+  /// An item without a copy. A short item is put in `room`.
   std::string_view item(Key key, Key& room) const;
 
   /// Enters different items that it does not have yet, each followed by a zero byte, and returns

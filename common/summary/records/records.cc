@@ -2,13 +2,6 @@
 
 namespace storyboard {
 
-Weight Batch::weight() const {
-  Weight total = 0;
-  for (const Entry& entry : entries) total += entry.weight;
-  for (const LongEntry& entry : long_entries) total += entry.weight;
-  return total;
-}
-
 void Batch::clear() {
   entries.clear();
   long_entries.clear();
@@ -16,23 +9,19 @@ void Batch::clear() {
 }
 
 void put_batch(std::string& out, const Batch& batch) {
-  put_array(out, batch.entries);
-  put_varint(out, batch.long_entries.size());
-  for (const LongEntry& entry : batch.long_entries) {
-    put_string(out, entry.key.text);
-    put_varint(out, entry.weight);
-  }
+  put_all(out, batch.entries, batch.long_entries.size());
+  for (const LongEntry& entry : batch.long_entries) put_all(out, entry.key.text, entry.weight);
 }
 
 void read_batch(ByteReader& in, Batch& batch) {
-  const std::vector<Entry> entries = in.array<Entry>();
+  std::vector<Entry> entries;
+  size_t left = 0;
+  read_all(in, entries, left);
   batch.entries.insert(batch.entries.end(), entries.begin(), entries.end());
-  for (size_t left = in.count(); left > 0; --left) {
-    batch.add(LongEntry{hashed(in.string()), static_cast<Weight>(in.varint())});
-  }
+  for (; left > 0; --left) batch.add(LongEntry{hashed(in.string()), in.signed_varint()});
 }
 
-void RankPicker::add(const Batch& batch) {
+void RankPicker::add(BatchView batch) {
   const Entry* next = batch.entries.data();
   const Entry* const end = next + batch.entries.size();
   Weight seen = seen_;

@@ -2,6 +2,7 @@
 
 #include <absl/functional/function_ref.h>
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -20,18 +21,32 @@ struct LongEntry {
   bool operator==(const LongEntry&) const = default;
 };
 
-/// Some of a segment's records. Weights are positive.
+/// Some of a segment's records, which are held elsewhere. Weights are positive.
+struct BatchView {
+  std::span<const Entry> entries;
+  std::span<const LongEntry> long_entries = {};
+
+  size_t size() const { return entries.size() + long_entries.size(); }
+  Weight weight() const {
+    Weight total = 0;
+    for (const Entry& entry : entries) total += entry.weight;
+    for (const LongEntry& entry : long_entries) total += entry.weight;
+    return total;
+  }
+};
+
+/// Holds records of one segment or of several.
 struct Batch {
   std::vector<Entry> entries;
   std::vector<LongEntry> long_entries;
-  /// For the texts of those, unless they are held elsewhere for as long.
+  /// Has the texts of the long entries, unless they are held elsewhere for as long.
   TextStore texts = {};
 
+  operator BatchView() const { return {entries, long_entries}; }
   size_t size() const { return entries.size() + long_entries.size(); }
-  Weight weight() const;
   void clear();
   void add(const Entry& entry) { entries.push_back(entry); }
-  /// With a copy of its text.
+  /// Keeps a copy of the entry's text.
   void add(const LongEntry& entry) {
     long_entries.push_back({{entry.key.hash, texts.keep(entry.key.text)}, entry.weight});
   }
@@ -49,14 +64,15 @@ class Records {
   virtual ~Records() = default;
   virtual Weight total() const = 0;
   virtual size_t distinct() const = 0;
-  /// May be called any number of times. A batch lasts only as long as its visit.
-  virtual void for_each(absl::FunctionRef<void(const Batch&)> visit) const = 0;
+  /// Shows `visit` the batches in order. It may be called any number of times. A batch lasts only
+  /// as long as its visit.
+  virtual void for_each(absl::FunctionRef<void(BatchView)> visit) const = 0;
 };
 
 /// Calls `visit` with each Entry and then each LongEntry.
 template <typename Visit>
 void for_each_entry(const Records& records, Visit visit) {
-  records.for_each([&](const Batch& batch) {
+  records.for_each([&](BatchView batch) {
     for (const Entry& entry : batch.entries) visit(entry);
     for (const LongEntry& entry : batch.long_entries) visit(entry);
   });
@@ -65,14 +81,15 @@ void for_each_entry(const Records& records, Visit visit) {
 /// Records that are one sorted batch, which must outlive this view.
 class RecordsInMemory final : public Records {
  public:
-  explicit RecordsInMemory(const Batch& batch) : batch_(&batch), total_(batch.weight()) {}
+  explicit RecordsInMemory(BatchView batch) : RecordsInMemory(batch, batch.weight()) {}
+  RecordsInMemory(BatchView batch, Weight total) : batch_(batch), total_(total) {}
 
   Weight total() const override { return total_; }
-  size_t distinct() const override { return batch_->size(); }
-  void for_each(absl::FunctionRef<void(const Batch&)> visit) const override { visit(*batch_); }
+  size_t distinct() const override { return batch_.size(); }
+  void for_each(absl::FunctionRef<void(BatchView)> visit) const override { visit(batch_); }
 
  private:
-  const Batch* batch_;
+  BatchView batch_;
   Weight total_;
 };
 
@@ -84,8 +101,8 @@ class RankPicker {
     keys_.reserve(ranks_.size());
   }
 
-  void add(const Batch& batch);
-  /// One for each rank that the entries have reached.
+  void add(BatchView batch);
+  /// The value at each rank that the entries have reached.
   const std::vector<Key>& keys() const { return keys_; }
 
  private:

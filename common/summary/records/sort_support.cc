@@ -4,7 +4,7 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/summary/records/sort_support.cc"
 #include <hwy/foreach_target.h>
-// This one has to come second.
+// highway.h has to come after foreach_target.h.
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();

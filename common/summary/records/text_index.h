@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <span>
-#include <string_view>
 #include <vector>
 
 #include "common/summary/records/hashed_text.h"
@@ -90,11 +89,12 @@ class TextIndex {
       if (slot.number == 0) return at;
       if (slot.tag != tag_of(text.hash)) continue;
       const HashedText& other = texts_[slot.number - 1];
-      if (other.hash == text.hash) return other.text == text.text ? at : search_elsewhere(text);
+      if (other.hash == text.hash)
+        return same_text(other.text, text.text) ? at : search_elsewhere(text);
     }
   }
 
-  /// For a text whose checksum another has.
+  /// Does what search() does for a text whose checksum another text has.
   size_t search_elsewhere(HashedText text) const;
 
   /// Gives all texts their slots, and leaves at least half of them free.

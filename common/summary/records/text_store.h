@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/summary/records/hashed_text.h"
+
 namespace storyboard {
 
 /// Holds many texts in a few allocations. They stay in place until clear(), also if it is moved.
@@ -20,7 +22,7 @@ class TextStore {
 
   std::string_view keep(std::string_view text) {
     char* const copy = make_room(text.size()).data();
-    return {copy, text.copy(copy, text.size())};
+    return {copy, copy_text(text, copy)};
   }
 
   /// Keeps some memory for the next texts.
@@ -48,7 +50,7 @@ class TextStore {
   }
 
   std::vector<Chunk> chunks_;
-  size_t used_ = 0;  // of the last of them
+  size_t used_ = 0;  // the bytes in use of the last chunk
   size_t bytes_ = 0;
 };
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "common/input/values/zone.h"
+#include "common/measure/sum.h"
 #include "common/store/grain.h"
 
 namespace storyboard {
@@ -83,8 +84,8 @@ NamedValues result_values(const idl::Question& question, const idl::Row& row, si
     return counted(number("value", row.ranks[index].value), row.ranks[index]);
   if (index < row.items.size())
     return counted({"item", Kind::kText, row.items[index].item}, row.items[index]);
+  if (depth_of(question) != Depth::kEntries) return {};
   const auto& asks = question.__isset;
-  if (asks.stats || asks.totals) return {};
   const char* key = "item";
   if (asks.quantiles) key = "quantile";
   if (asks.ranks) key = "value";

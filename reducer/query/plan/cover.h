@@ -13,7 +13,7 @@ namespace storyboard {
 
 /// Consecutive segments of a view that all go into one window.
 struct Piece {
-  /// In the view's own segments.
+  /// Counted in the supplying view's own segments.
   SegmentRange segments;
   int64_t window = 0;
 };
@@ -21,9 +21,9 @@ struct Piece {
 /// What one view gives to a cover.
 struct Supply {
   const View* view = nullptr;
-  /// They ascend, in their segments and in their windows.
+  /// The pieces ascend, in their segments and in their windows.
   std::vector<Piece> pieces;
-  /// About those of all its series in the pieces.
+  /// About how many entries the pieces have, in all series.
   double entries = 0;
 };
 
@@ -36,7 +36,7 @@ class Cover {
   /// `range` is in the finest view's segments, and lies after those that were added before.
   void add(SegmentRange range, int64_t window) { cover(range, window, 0); }
 
-  /// Those that give anything.
+  /// The supplies of the views that give anything.
   std::vector<Supply> finish() &&;
 
  private:

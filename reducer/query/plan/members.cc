@@ -40,46 +40,22 @@ std::span<const Piece> pieces_in(const Supply& supply, const PageInfo& page, int
           })};
 }
 
-Stretch::Stretch(const ReadyPage& page, const PageInfo& info, size_t first, size_t count)
-    : start(info.link.after(page.exact.skipped + static_cast<int64_t>(first))),
-      next(start.after(static_cast<int64_t>(count))),
-      before(info.prefix),
-      after(info.prefix) {
-  if (page.page.summaries.empty()) return;
-  const auto summaries = std::span(page.page.summaries).subspan(first, count);
-  before = summaries.front().before;
-  after = summaries.back().after;
-  for (const Summary& summary : summaries) local += summary.local;
-}
-
-bool Stretch::extend(const Stretch& later) {
-  if (later.start != next) return false;
-  next = later.next;
-  after = later.after;
-  local += later.local;
-  return true;
-}
-
 void for_each_batch(const ReadyPage& page, std::span<const Piece> pieces,
                     absl::FunctionRef<void(int64_t window, size_t first, size_t count)> visit) {
-  const auto walk = [&](const auto& places) {
-    const auto is_before = [&](const auto& place) {
-      return place.segment < pieces.front().segments.begin;
-    };
-    size_t next = std::ranges::partition_point(places, is_before) - places.begin();
-    for (const auto& [segments, window] : pieces) {
-      while (next < places.size() && places[next].segment < segments.begin) ++next;
-      while (next < places.size() && places[next].segment < segments.end) {
-        const size_t first = next;
-        const size_t most =
-            first + std::min(places.size() - first, page.batch - first % page.batch);
-        if (places[most - 1].segment < segments.end) next = most;
-        while (next < most && places[next].segment < segments.end) ++next;
-        visit(window, first, next - first);
-      }
+  const std::vector<Page::Place>& places = page.page.places;
+  size_t next =
+      std::ranges::lower_bound(places, pieces.front().segments.begin, {}, &Page::Place::segment) -
+      places.begin();
+  for (const auto& [segments, window] : pieces) {
+    while (next < places.size() && places[next].segment < segments.begin) ++next;
+    while (next < places.size() && places[next].segment < segments.end) {
+      const size_t first = next;
+      const size_t most = first + std::min(places.size() - first, page.batch - first % page.batch);
+      if (places[most - 1].segment < segments.end) next = most;
+      while (next < most && places[next].segment < segments.end) ++next;
+      visit(window, first, next - first);
     }
-  };
-  page.exact.places.empty() ? walk(page.page.summaries) : walk(page.exact.places);
+  }
 }
 
 }  // namespace storyboard

@@ -4,7 +4,6 @@
 
 #include <map>
 
-#include "common/measure/answerer.h"
 #include "common/store/runs.h"
 #include "reducer/query/plan/cover.h"
 #include "reducer/query/tally/memory.h"
@@ -29,27 +28,6 @@ Groups find_groups(std::span<const Supply> supplies, const idl::Query& query, Ch
 /// A supply's pieces that meet a page, and go into the windows from `first` up to `end`.
 std::span<const Piece> pieces_in(const Supply& supply, const PageInfo& page,
                                  int64_t first = INT64_MIN, int64_t end = INT64_MAX);
-
-/// Consecutive summaries of one chain, with what they say of its error.
-struct Stretch {
-  Stretch() = default;
-
-  /// Of some summaries of a page, whose `info` this is.
-  Stretch(const ReadyPage& page, const PageInfo& info, size_t first, size_t count);
-
-  /// Takes on a later stretch of the same series and block, if that follows directly.
-  bool extend(const Stretch& later);
-
-  /// Both the difference of two prefix errors and the sum of the local ones.
-  ErrorRange error() const { return intersection(after - before, local); }
-
-  /// Of its first summary, and of the one after its last.
-  Link start;
-  Link next;
-  ErrorRange before;
-  ErrorRange after;
-  ErrorRange local;
-};
 
 /// Shows `visit` a page's summaries that lie in the pieces, in the batches that are cheapest to
 /// add.

@@ -47,9 +47,8 @@ bool RepeatedSamples::can_occur(const View& view) {
 Weight RepeatedSamples::add(uint64_t cell, const Summary& sample) {
   // Equal records have equal totals and moments, whatever the sizes of their samples.
   std::string facts;
-  put_fixed64(facts, sample.total);
-  for (const double number : {sample.moments.min, sample.moments.max, sample.moments.sum})
-    put_fixed64(facts, key_of(number));
+  const auto& [min, max, total] = sample.moments;
+  put_all(facts, sample.total, key_of(min), key_of(max), key_of(total));
   Weight& sum = spreads_[checksum(facts, cell)];
   return std::exchange(sum, std::min(sum + sample.spread, kMaxWeight));
 }

@@ -3,11 +3,8 @@
 #include <absl/container/flat_hash_map.h>
 
 #include <span>
-#include <string_view>
 #include <vector>
 
-#include "common/store/cube_index.h"
-#include "common/store/dataset.h"
 #include "common/summary/summary.h"
 
 namespace storyboard {

@@ -6,7 +6,6 @@
 #include <mutex>
 
 #include "common/base/deadline.h"
-#include "common/base/heap.h"
 #include "common/base/units.h"
 
 namespace storyboard {
@@ -47,8 +46,6 @@ class QueryMemory {
   /// `pool` outlives it.
   explicit QueryMemory(int64_t limit, MemoryPool* pool = nullptr) : limit_(limit), pool_(pool) {}
   ~QueryMemory();
-  QueryMemory(const QueryMemory&) = delete;
-  QueryMemory& operator=(const QueryMemory&) = delete;
 
   int64_t limit() const { return limit_; }
 

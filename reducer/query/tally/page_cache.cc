@@ -7,25 +7,17 @@ namespace storyboard {
 namespace {
 
 std::shared_ptr<const ReadyPage> decode(const Schema& schema, const PageAt& page, PagePart wanted,
-                                        bool for_ranges) {
-  if (is_bare(schema, page.ref->info))
-    return std::make_shared<ReadyPage>(page.run->decode_records(schema, *page.ref, wanted.range));
-  return answerer_of(schema).prepare(
-      page.run->decode(schema, *page.ref, wanted.histograms ? wanted.range.end : INT64_MIN),
-      for_ranges);
+                                        bool is_kept) {
+  return kind_of(schema).prepare(page.run->decode(schema, *page.ref, wanted), is_kept);
 }
 
 }  // namespace
 
-bool is_bare(const Schema& schema, const PageInfo& page) {
-  return !is_cube(schema) && page.segment_error == 0 && page.entries < 32 * page.segments;
-}
-
-int64_t cached_bytes(const Schema& schema, const PageInfo& page) {
-  const auto entry = int64_t{sizeof(Entry)};
-  if (is_bare(schema, page)) return kKiB + entry * (page.entries + page.segments);
-  // An entry also has a place in a sum, and a share of a histogram or of a dictionary.
-  return kKiB + 3 * entry * page.entries + int64_t{sizeof(Summary)} * page.segments;
+int64_t cached_bytes(const PageInfo& page) {
+  const int64_t bytes = int64_t{sizeof(Entry)} * page.entries;
+  if (is_sparse(page)) return kKiB + bytes + int64_t{sizeof(Page::Place)} * page.segments;
+  // An entry also has a place in a sum, and a share of an annex or of a dictionary.
+  return kKiB + 3 * bytes + int64_t{sizeof(Summary)} * page.segments;
 }
 
 std::shared_ptr<const ReadyPage> PageCache::get(const Schema& schema, const PageAt& page,

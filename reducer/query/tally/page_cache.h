@@ -7,22 +7,12 @@
 #include <memory>
 #include <mutex>
 
-#include "common/measure/answerer.h"
 #include "common/store/runs.h"
 
 namespace storyboard {
 
-/// What is wanted of a page. It may be given with more.
-struct PagePart {
-  SegmentRange range = kAllSegments;
-  bool histograms = true;
-};
-
-/// Whether the page is best read as bare records, since its summaries are exact and small.
-bool is_bare(const Schema& schema, const PageInfo& page);
-
 /// About what a page takes in a cache.
-int64_t cached_bytes(const Schema& schema, const PageInfo& page);
+int64_t cached_bytes(const PageInfo& page);
 
 /// Keeps the pages that were used last, within a number of bytes. It knows a page by its content,
 /// so commits leave it alone, even those that move the page to another run. Thread-safe.

@@ -5,14 +5,15 @@
 #include "common/base/bytes.h"
 #include "common/base/errors.h"
 #include "common/measure/entry_code.h"
+#include "common/measure/kinds.h"
 
 namespace storyboard {
 namespace {
 
-/// Of the form in which a tally passes from one server to another.
+/// The version of the form in which a tally passes from one server to another.
 constexpr uint8_t kVersion = 1;
 
-/// Within what a sum of values can be, so that adding more cannot overflow.
+/// Refuses a number beyond what a sum of values can be, so that adding more cannot overflow.
 double checked(double value) {
   if (!(std::abs(value) < 1e300)) throw DamagedData("a peer's number is out of range");
   return value;
@@ -20,9 +21,9 @@ double checked(double value) {
 
 }  // namespace
 
-Accumulator& Tally::entries() {
-  if (!entries_) entries_ = options_->answerer->new_accumulator(options_->asking);
-  return *entries_;
+Sum& Tally::sum() {
+  if (!sum_) sum_ = new_sum(*purpose_);
+  return *sum_;
 }
 
 void Tally::add_totals(Weight total, int64_t segments) {
@@ -32,41 +33,31 @@ void Tally::add_totals(Weight total, int64_t segments) {
 }
 
 void Tally::add(const ReadyPage& page, size_t first, size_t count) {
-  if (!page.exact.places.empty()) {
-    const std::span<const Entry> records = page.exact.records_of(first, count);
-    Weight total = 0;
-    for (const Entry& record : records) total += record.weight;
-    add_totals(total, static_cast<int64_t>(count));
-    if (!wants_totals()) entries().add(records, page.exact.items);
-    return;
-  }
-  for (const Summary& summary : std::span(page.page.summaries).subspan(first, count))
-    add_totals(summary.total, 1);
-  if (!wants_totals()) entries().add(page, first, count);
+  add_totals(page.page.slice(first, count).total, static_cast<int64_t>(count));
+  sum().add(page, first, count);
 }
 
 idl::Row Tally::finish() {
   idl::Row row;
   row.total = total_;
   row.segments = segments_;
-  if (wants_totals()) return row;
-  entries().finish();
-  budget_.certain += entries().error();
+  sum().finish();
+  budget_.certain += sum().error();
 
-  const auto& asks = options_->asking.question->__isset;
+  const auto& asks = purpose_->question->__isset;
   // Which items come out on top depends on the errors, so those of all items have to be bounded.
-  const ErrorBudget::Bounds bounds = budget_.bounds(asks.top ? total_ : options_->asking.results());
-  if (!asks.stats) row.confidence = bounds.confidence;
-  entries().answer(bounds.range, row);
+  const ErrorBudget::Bounds bounds = budget_.bounds(asks.top ? total_ : purpose_->results());
+  if (purpose_->depth == Depth::kEntries) row.confidence = bounds.confidence;
+  sum().answer(bounds.range, row);
   return row;
 }
 
 idl::PartialRow Tally::save() {
-  const Accumulator::Saved saved = wants_totals() ? Accumulator::Saved() : entries().save();
-  budget_.certain += entries().error();
+  const Sum::Saved saved = sum().save();
+  budget_.certain += sum().error();
   idl::PartialRow row;
   if (!saved.sum_remainder.empty()) row.__set_sum_remainder(saved.sum_remainder);
-  if (!saved.buckets.empty()) row.__set_buckets(saved.buckets);
+  if (!saved.annex.empty()) row.__set_buckets(saved.annex);
   std::string& out = row.tally = std::string(1, kVersion);
   for (const Weight count : {total_, segments_, -budget_.certain.low, budget_.certain.high,
                              -budget_.sampled.low, budget_.sampled.high, budget_.bias}) {
@@ -87,7 +78,6 @@ void Tally::absorb(const idl::PartialRow& saved) {
   const auto number = [&] { return checked(std::bit_cast<double>(in.fixed64())); };
   const Weight total = count();
   add_totals(total, count());
-  if (wants_totals()) return;
   ErrorRange error{-count(), count()};
   const ErrorRange sampled{-count(), count()};
   budget_.certain += error;
@@ -95,9 +85,9 @@ void Tally::absorb(const idl::PartialRow& saved) {
   budget_.bias = std::min(budget_.bias + count(), kMaxWeight);
   const Moments moments{number(), number(), number()};
   budget_.squared_spreads += std::abs(number());
-  for (const double piece : saved.sum_remainder) checked(piece);
-  entries().absorb({moments, saved.sum_remainder, std::string(in.rest()), saved.buckets}, total,
-                   error += sampled);
+  for (const double term : saved.sum_remainder) checked(term);
+  sum().absorb({moments, saved.sum_remainder, std::string(in.rest()), saved.buckets}, total,
+               error += sampled);
 }
 
 }  // namespace storyboard

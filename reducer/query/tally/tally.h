@@ -1,32 +1,25 @@
 #pragma once
 
 #include "common/base/heap.h"
-#include "common/measure/answerer.h"
 #include "idl/service_types.h"
 #include "reducer/query/tally/error_budget.h"
 
 namespace storyboard {
 
-/// What all tallies of a query share.
-struct TallyOptions {
-  const Answerer* answerer;
-  Asking asking;
-};
-
 /// The sum of the summaries in one row of an answer, and what is known of its error.
 class Tally {
  public:
-  /// `options` and its query outlive the tally.
-  explicit Tally(const TallyOptions& options) : options_(&options) {}
+  /// `purpose` outlives the tally.
+  explicit Tally(const Purpose& purpose) : purpose_(&purpose) {}
 
   /// Adds some of a page's summaries. Leaves their errors to add_error(), since the errors of
   /// summaries do not simply add up.
   void add(const ReadyPage& page, size_t first, size_t count);
-  /// In place of that, for a question of `totals`.
+  /// Adds summaries by their weight and number alone, which is enough at Depth::kTotals.
   void add_totals(Weight total, int64_t segments);
 
   void add_error(ErrorRange error) { budget_.certain += error; }
-  /// As in ErrorBudget.
+  /// Adds the error of a sample, as ErrorBudget::add_sample() does.
   void add_sampling_error(const Summary& summary, Weight repeated) {
     budget_.add_sample(summary, repeated);
   }
@@ -36,11 +29,12 @@ class Tally {
   bool empty() const { return segments_ == 0; }
   /// About the memory that it takes, and what it needs on top for a moment.
   int64_t bytes() const {
-    return int64_t{sizeof *this} + (entries_ ? kBlockOverhead + entries_->bytes() : 0);
+    return int64_t{sizeof *this} + (sum_ ? kBlockOverhead + sum_->bytes() : 0);
   }
-  int64_t headroom() const { return entries_ ? entries_->headroom() : 0; }
+  int64_t headroom() const { return sum_ ? sum_->headroom() : 0; }
 
-  /// For another server to absorb; without its window and group. Nothing can be added afterwards.
+  /// The tally for another server to absorb, without its window and group. Nothing can be added
+  /// afterwards.
   idl::PartialRow save();
   /// Adds a tally of the same question. Throws DamagedData if the row has none.
   void absorb(const idl::PartialRow& saved);
@@ -49,16 +43,14 @@ class Tally {
   idl::Row finish();
 
  private:
-  bool wants_totals() const { return options_->asking.question->__isset.totals; }
+  /// The sum is made on first use, since most windows of a rare group stay empty.
+  Sum& sum();
 
-  /// Made on first use, since most windows of a rare group stay empty.
-  Accumulator& entries();
-
-  const TallyOptions* options_;
+  const Purpose* purpose_;
   Weight total_ = 0;
   int64_t segments_ = 0;
   ErrorBudget budget_;
-  std::unique_ptr<Accumulator> entries_;
+  std::unique_ptr<Sum> sum_;
 };
 
 }  // namespace storyboard

@@ -2,10 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "common/base/units.h"
-#include "common/input/values/time.h"
 #include "reducer/query/time/calendar.h"
 
 namespace storyboard {

@@ -4,7 +4,6 @@
 #include <string>
 #include <vector>
 
-#include "common/store/grain.h"
 #include "reducer/query/time/windows.h"
 
 namespace storyboard {

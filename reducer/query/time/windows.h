@@ -3,7 +3,6 @@
 #include <optional>
 #include <vector>
 
-#include "common/input/values/zone.h"
 #include "common/store/schema.h"
 #include "idl/service_types.h"
 

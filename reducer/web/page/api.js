@@ -1,10 +1,30 @@
+/**
+ * The controls that stand for options of the command line.
+ * @type {Record<string, string>}
+ */
+const CONTROLS = {
+  from: "From",
+  to: "To",
+  where: "Filter",
+  "group-by": "Split by",
+  timezone: "Zone",
+  top: "Show",
+};
+
+/** @param {MessagePart} part */
+function onThePage({ text, option, value }) {
+  const control = CONTROLS[option ?? ""];
+  return control ? `“${control}”${value ? ` ${value}` : ""}` : text;
+}
+
 export class ApiError extends Error {
   /**
    * @param {string} message
    * @param {number} status
+   * @param {MessagePart[]} [parts]
    */
-  constructor(message, status) {
-    super(message);
+  constructor(message, status, parts) {
+    super(parts ? parts.map(onThePage).join("") : message);
     this.status = status;
   }
 }
@@ -37,11 +57,10 @@ export async function request(route, query, signal) {
     throw new ApiError("The server cannot be reached.", 0);
   });
   if (response.ok) return response;
-  const isJson = response.headers.get("Content-Type") === "application/json";
-  throw new ApiError(
-    isJson ? (await response.json()).error.message : await response.text(),
-    response.status,
-  );
+  if (response.headers.get("Content-Type") !== "application/json")
+    throw new ApiError(await response.text(), response.status);
+  const { message, parts } = (await response.json()).error;
+  throw new ApiError(message, response.status, parts);
 }
 
 /**

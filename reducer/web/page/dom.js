@@ -124,7 +124,7 @@ export function errorState(error) {
   return h(
     "div",
     { class: "error", role: "alert" },
-    h("p", {}, message.charAt(0).toUpperCase() + message.slice(1)),
+    h("p", {}, message),
     button("retry", "Try again", () => dispatchEvent(new Event("popstate"))),
   );
 }

@@ -130,3 +130,10 @@ interface Scope {
 }
 
 type Child = Node | string | false | null | undefined | Child[];
+
+/** A part of an error's message: plain text, or the mention of an option. */
+interface MessagePart {
+  text: string;
+  option: string | null;
+  value: string | null;
+}

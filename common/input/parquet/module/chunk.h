@@ -1,8 +1,7 @@
 #pragma once
 
-#include <parquet/column_page.h>
-
 #include <arrow/memory_pool.h>
+#include <parquet/column_page.h>
 #include <parquet/column_reader.h>
 
 #include <algorithm>

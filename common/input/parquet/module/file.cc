@@ -1,3 +1,5 @@
+#include "common/base/file.h"
+
 #include <arrow/buffer.h>
 #include <arrow/io/interfaces.h>
 #include <arrow/memory_pool.h>
@@ -7,7 +9,6 @@
 
 #include <algorithm>
 
-#include "common/base/file.h"
 #include "common/base/units.h"
 #include "common/input/parquet/module/arrow_schema.h"
 #include "common/input/parquet/module/column.h"

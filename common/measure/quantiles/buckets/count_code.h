@@ -1,7 +1,6 @@
 #pragma once
 
 #include <bit>
-#include <cmath>
 
 #include "common/summary/coding/range_coder.h"
 #include "common/summary/entry.h"
@@ -19,7 +18,7 @@ class StepCode {
     return steps < kSteps ? steps : steps + code_long(coder, number - steps);
   }
 
-  /// For a number that may have any size.
+  /// Codes a number that may have any size, by its length and then its bits.
   template <typename Coder>
   Weight code_long(Coder& coder, Weight number) {
     const auto above = static_cast<uint64_t>(number) + 1;
@@ -30,7 +29,7 @@ class StepCode {
     return (Weight{1} << width) + code_bits(coder, above, width) - 1;
   }
 
-  /// The lowest `width` bits, as they are.
+  /// Codes the lowest `width` bits of a number as they are.
   template <typename Coder>
   static Weight code_bits(Coder& coder, uint64_t number, int width) {
     Weight bits = 0;
@@ -48,8 +47,9 @@ class StepCode {
 /// expected of them share their odds, so the code learns their real distribution.
 class CountCode {
  public:
-  /// `scatter` is the expected square of that distance as a multiple of `mean`, so 1 for counts of
-  /// independent records. Both are positive. The result is not checked against any limit.
+  /// Codes a count. `scatter` is the expected square of its distance from `mean`, as a multiple of
+  /// `mean`, so 1 for counts of independent records. Both are positive. The result is not checked
+  /// against any limit.
   template <typename Coder>
   Weight code(Coder& coder, Weight count, double mean, double scatter) {
     int low_bits = 0;
@@ -71,7 +71,7 @@ class CountCode {
 
  private:
   static constexpr double kSmallMean = 4;
-  /// Of means below 1, and below kSmallMean.
+  /// How many kinds of count have a mean below 1, and how many a mean below kSmallMean.
   static constexpr int kRareKinds = 10;
   static constexpr int kSmallKinds = kRareKinds + 4;
 

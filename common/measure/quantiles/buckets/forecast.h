@@ -16,16 +16,17 @@ class Forecast {
  public:
   struct Expected {
     double mean;
-    /// As in CountCode.
+    /// The expected square of the count's distance from the mean, as a multiple of the mean.
     double scatter;
   };
 
-  /// Before a histogram of so many records, in buckets of that shift.
+  /// Begins a histogram of so many records, in buckets of that shift.
   void start(Weight total, int shift);
-  /// Buckets are asked for in ascending order, and each is followed by see().
+  /// The count to expect in a bucket. Buckets are asked for in ascending order, and each is
+  /// followed by see().
   Expected expect(Sliver bucket);
   void see(Weight count);
-  /// After the histogram, with all of its buckets that have records.
+  /// Ends the histogram. It takes all of its buckets that have records.
   void learn(std::span<const Entry> buckets);
 
  private:
@@ -34,12 +35,12 @@ class Forecast {
     double weight;
   };
 
-  /// About the buckets of this histogram so far. Each sum forgets the earlier ones.
+  /// Sums over this histogram's buckets so far, in which later buckets count for more.
   struct Recent {
     double counts = 0;
     double usual_counts = 0;
     double level = 0;
-    // Of either guess, and of their blend.
+    // How far either guess has missed, and how far their blend.
     double usual_misses = 0.0625;
     double level_misses = 0.0625;
     double misses = 0.5;
@@ -54,7 +55,7 @@ class Forecast {
   double usual_scale_ = 0;
   size_t next_usual_ = 0;
   Recent recent_;
-  // Of the bucket at hand.
+  // The guesses for the bucket at hand.
   double usual_count_ = 0;
   double by_usual_ = 0;
   double mean_ = 0;

@@ -12,13 +12,15 @@ constexpr size_t kMostDoublings = 64;
 Weight tail_rank(Weight total) { return total - total / kRecordsPerTailRecord; }
 
 Histogram count_in(const Records& records, Layout layout) {
-  Histogram histogram{layout, {}, 0, nullptr};
+  Histogram histogram;
+  histogram.layout = layout;
+  histogram.buckets.reserve(std::min<size_t>(records.distinct(), 256));
   Key bucket_end = 0;
   Key latest = key_of(0);
   const auto note_places = [&](Key key) {
     histogram.places = places_of(value_of(key), histogram.places);
   };
-  records.for_each([&](const Batch& batch) {
+  records.for_each([&](BatchView batch) {
     for (auto next = batch.entries.begin(); next != batch.entries.end();) {
       if (next->key > bucket_end) {
         note_places(latest);
@@ -39,7 +41,7 @@ Histogram count_in(const Records& records, Layout layout) {
 
 bool has_all(std::span<const Key> list, const Records& records) {
   bool has = records.distinct() <= list.size();
-  records.for_each([&](const Batch& batch) {
+  records.for_each([&](BatchView batch) {
     has = has && std::ranges::includes(list, batch.entries, {}, {}, &Entry::key);
   });
   return has;
@@ -65,7 +67,7 @@ Sliver tail_of(std::span<const Entry> buckets, Weight total, int shift) {
 
 Histogram count_in_buckets(const Records& records, int shift, const ValueList& list) {
   RankPicker picker({tail_rank(records.total())});
-  records.for_each([&](const Batch& batch) { picker.add(batch); });
+  records.for_each([&](BatchView batch) { picker.add(batch); });
   const Sliver tail = sliver_of(picker.keys().at(0));
   const size_t most = kMostDoublings << (kDoublingShift - shift);
   for (;; ++shift) {

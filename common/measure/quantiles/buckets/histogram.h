@@ -7,6 +7,7 @@
 #include "common/measure/quantiles/buckets/layout.h"
 #include "common/summary/coding/decimal.h"
 #include "common/summary/records/records.h"
+#include "common/summary/summary.h"
 
 namespace storyboard {
 
@@ -19,31 +20,37 @@ namespace storyboard {
 /// Ascending numbers, each once.
 using ValueList = std::shared_ptr<const std::vector<Key>>;
 
-/// A block with no more distinct values has its summaries list them.
+/// If a block has at most this many distinct values, its histograms list them.
 constexpr size_t kFewValues = 4096;
-/// Lists that add up to more are not those of a column with few values, and are given up.
+/// Lists that add up to more values than this are not those of a column with few values, and are
+/// given up.
 constexpr size_t kMostListed = 4 * kFewValues;
 
-/// Null unless there are some keys, and they are few.
+/// The keys as a list, or null if there are none or more than kFewValues.
 ValueList list_of(std::span<const Key> keys);
 
-/// A page ends once its histograms have so many buckets, and no one histogram has as many.
-constexpr size_t kPageBuckets = 131'072;
-
 /// Exact counts of some records in buckets.
-struct Histogram {
+struct Histogram final : Annex {
+  int64_t grade() const override { return layout.shift; }
+  size_t size() const override { return buckets.size(); }
+
   Layout layout;
   /// The buckets that have records, ascending, each with its first sliver for a key.
   std::vector<Entry> buckets;
   /// The least and greatest value in each bucket have at most so many decimal places, unless this
   /// is kNoScale. It tells a column of whole numbers, say, from one that can have any value.
   int places = 0;
-  /// If not null, it has the value of every record, and others that are as likely.
+  /// If not null, this list has the value of every record, and other values that are as likely.
   ValueList listed;
 
   /// About the memory that it takes, apart from the list.
   int64_t bytes() const;
 };
+
+/// The histogram of a summary of numbers, or null if it has none.
+inline const Histogram* histogram_of(const Summary& summary) {
+  return static_cast<const Histogram*>(summary.annex.get());
+}
 
 /// Where the tail starts, given buckets that are no wider than `shift` and weigh `total`: at the
 /// bucket that has the 98th percentile.
@@ -57,9 +64,9 @@ Histogram count_in_buckets(const Records& records, int shift, const ValueList& l
 /// a tail that starts no sooner than usual.
 Histogram fit_to_store(Histogram sum, Weight total, int shift);
 
-/// As it passes between processes.
+/// Writes a histogram as it passes between processes.
 void put_histogram(std::string& out, const Histogram& histogram);
-/// Of records that weigh `total`. Throws DamagedData.
+/// Reads such a histogram, of records that weigh `total`. Throws DamagedData.
 Histogram read_histogram(ByteReader& in, Weight total);
 
 /// Moves ascending buckets to a layout that is no finer than theirs.

@@ -12,13 +12,14 @@ namespace {
 
 /// After so many empty buckets, the length of the rest of the gap is written instead.
 constexpr int kEmptyBeforeSkip = 16;
+constexpr size_t kUsualBuckets = 256;
 
 /// Reads the counts that are to be written, from the lowest up. To a decoder they are all 0.
 class Given {
  public:
   explicit Given(std::span<const Entry> buckets) : rest_(buckets) {}
 
-  /// From `first`, which never falls, up to `end`.
+  /// The records in the slivers from `first`, which never falls, up to `end`.
   Weight count(Sliver first, Sliver end) {
     while (!rest_.empty() && rest_.front().key < first) rest_ = rest_.subspan(1);
     Weight sum = 0;
@@ -40,7 +41,8 @@ class BucketCode {
   explicit BucketCode(Coder& coder) : coder_(&coder) {}
 
   /// Returns the layout and buckets that it wrote or read.
-  Histogram code(const Summary& summary, Layout layout, std::span<const Entry> buckets) {
+  [[gnu::flatten]] Histogram code(const Summary& summary, Layout layout,
+                                  std::span<const Entry> buckets) {
     const int shift = layout.shift;
     const std::vector<Entry> wide = code_wide(summary, shift, Given(buckets));
     Histogram histogram;
@@ -51,6 +53,7 @@ class BucketCode {
     const auto most = static_cast<Weight>((kSlivers - tail) >> shift);
     tail += checked_count(raises_.code_long(*coder_, raise), most) << shift;
     Given given(buckets);
+    histogram.buckets.reserve(wide.size() + wide.size() / 2);
     for (const Entry& bucket : wide) divide(bucket, Sliver{1} << shift, given, histogram);
     return histogram;
   }
@@ -61,6 +64,7 @@ class BucketCode {
     const Sliver width = Sliver{1} << shift;
     const Sliver last = sliver_of(key_of(summary.moments.max)) & -width;
     std::vector<Entry> wide;
+    wide.reserve(kUsualBuckets);
     Weight left = summary.total;
     int empty = 0;
     forecast_.start(summary.total, shift);
@@ -70,7 +74,7 @@ class BucketCode {
           counts_.code(*coder_, given.count(bucket, bucket + width), mean, scatter), left - 1);
       forecast_.see(count);
       if (count > 0) wide.emplace_back(bucket, count);
-      checked_count(wide.size(), kPageBuckets);
+      checked_count(wide.size(), kPageAnnexSize);
       left -= count;
       bucket += width;
       empty = count > 0 ? 0 : empty + 1;
@@ -113,7 +117,7 @@ std::vector<Key> in_just_one(std::span<const Key> left, std::span<const Key> rig
 /// Writes or reads all of a histogram but its buckets, each thing as its change from the last.
 class HeadCode {
  public:
-  /// `histogram` is null for a summary without one.
+  /// Writes the head of a histogram, which is null for a summary without one.
   void put(const Histogram* histogram, BitWriter& out) {
     const Head head = histogram == nullptr ? Head()
                                            : Head{histogram->layout.shift, histogram->places,
@@ -132,7 +136,7 @@ class HeadCode {
     if (!changes.empty()) changes_.put(out, changes);
   }
 
-  /// The next one's shift, which is 0 for a summary without one.
+  /// Reads the next head, and returns its shift. That is 0 for a summary without a histogram.
   int get(BitReader& in) {
     if (in.get(1) == 0) return head_.shift;
     head_.shift = static_cast<int>(checked_count(in.get(5), kWidestShift));
@@ -148,7 +152,7 @@ class HeadCode {
     return head_.shift;
   }
 
-  /// With the rest of what get() has read.
+  /// Gives a histogram the rest of the head that get() has read.
   void complete(Histogram& histogram) const {
     histogram.places = head_.places;
     if (head_.is_listed) histogram.listed = list_;
@@ -170,15 +174,13 @@ class HeadCode {
 }  // namespace
 
 std::string encode_histograms(std::span<const Summary> summaries) {
-  if (std::ranges::all_of(summaries, [](const Summary& each) { return !each.histogram; }))
-    return "";
+  if (std::ranges::all_of(summaries, [](const Summary& each) { return !each.annex; })) return "";
   HeadCode heads;
   BitWriter bits;
   RangeEncoder coder;
   BucketCode buckets(coder);
   for (const Summary& summary : summaries) {
-    if (summary.form == Summary::Form::kExact) continue;
-    const Histogram* const histogram = summary.histogram.get();
+    const Histogram* const histogram = histogram_of(summary);
     heads.put(histogram, bits);
     if (histogram != nullptr) buckets.code(summary, histogram->layout, histogram->buckets);
   }
@@ -197,12 +199,12 @@ void decode_histograms(std::string_view bytes, std::span<Summary> summaries, int
   size_t held = 0;
   for (Summary& summary : summaries) {
     if (summary.segment >= end) return;
-    const int shift = summary.form == Summary::Form::kExact ? 0 : heads.get(bits);
+    const int shift = heads.get(bits);
     if (shift == 0) continue;
     Histogram histogram = buckets.code(summary, {shift, 0}, {});
-    checked_count(held += histogram.buckets.size(), 2 * kPageBuckets);
+    checked_count(held += histogram.buckets.size(), 2 * kPageAnnexSize);
     heads.complete(histogram);
-    summary.histogram = std::make_shared<const Histogram>(std::move(histogram));
+    summary.annex = std::make_shared<const Histogram>(std::move(histogram));
   }
   if (bits.remaining() >= 8 || !coder.done()) throw DamagedData("a page has a wrong length");
 }

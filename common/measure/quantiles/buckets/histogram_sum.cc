@@ -6,9 +6,9 @@
 
 namespace storyboard {
 
-const ValueList& HistogramSum::no_values() {
-  static const ValueList kEmpty = std::make_shared<const std::vector<Key>>();
-  return kEmpty;
+HistogramSum::HistogramSum() {
+  static const ValueList kNoValues = std::make_shared<const std::vector<Key>>();
+  sum_.listed = kNoValues;
 }
 
 void HistogramSum::count(Sliver bucket, Weight weight, std::vector<Entry>::iterator place) {
@@ -86,15 +86,14 @@ const Histogram& HistogramSum::histogram() {
 
 std::string HistogramSum::save() {
   std::string out;
-  put_varint(out, -error_.low);
-  put_varint(out, error_.high);
+  put_range(out, error_);
   put_histogram(out, histogram());
   return out;
 }
 
 void HistogramSum::absorb(std::string_view saved, Weight total) {
   ByteReader in(saved);
-  error_ += {-checked_count(in.varint()), checked_count(in.varint())};
+  error_ += read_range(in);
   add(read_histogram(in, total));
 }
 

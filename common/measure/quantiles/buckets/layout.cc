@@ -26,8 +26,8 @@ constexpr auto kEdges = [] {
   return edges;
 }();
 
-/// By the first bits of a fraction, the last edge at or below them. The one after it may be at or
-/// below the whole fraction, but no two edges are close enough for a third.
+/// For the first bits of a fraction, kGuesses has the last edge at or below them. The next edge may
+/// be at or below the whole fraction, but no two edges are close enough for a third.
 constexpr int kGuessBits = 11;
 constexpr auto kGuesses = [] {
   std::array<uint16_t, size_t{1} << kGuessBits> guesses{};
@@ -81,6 +81,13 @@ std::optional<int> shift_within(double relative_error) {
     if (relative_error_of(shift) <= relative_error) return shift;
   }
   return std::nullopt;
+}
+
+std::optional<int> bucket_shift(const idl::Schema& schema) {
+  // 16 buckets to a doubling. A schema that does not say has these for good.
+  constexpr int kDefaultShift = 6;
+  if (schema.__isset.relative_error) return shift_within(schema.relative_error);
+  return schema.__isset.cube ? std::nullopt : std::optional(kDefaultShift);
 }
 
 Layout common_layout(Layout left, Layout right) {

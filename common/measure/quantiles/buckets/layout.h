@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "common/summary/entry.h"
+#include "idl/dataset_types.h"
 
 namespace storyboard {
 
@@ -32,16 +33,19 @@ Key last_key(Sliver sliver);
 /// A bucket's edges are shown rounded outwards, each by no more than this share of its width.
 constexpr double kEdgeRounding = 0.001;
 
-/// The most by which one of those edges exceeds the other, as a share of it, rounded up to two
-/// digits.
+/// The most by which a bucket's upper edge, as it is shown, exceeds its lower edge, as a share of
+/// it, rounded up to two digits.
 double relative_error_of(int shift);
 /// The greatest shift below a doubling's that has no more relative error, if there is one.
 std::optional<int> shift_within(double relative_error);
 
+/// The shift of the buckets that a view's new summaries get, if they get any.
+std::optional<int> bucket_shift(const idl::Schema& schema);
+
 /// Which buckets a histogram has.
 struct Layout {
   int shift = kTailShift;
-  /// From this sliver on they are narrower. It is the first of a wide bucket.
+  /// From this sliver on the buckets are narrower. It is the first sliver of a wide bucket.
   Sliver tail = 0;
 
   bool operator==(const Layout&) const = default;

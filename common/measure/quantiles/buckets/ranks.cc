@@ -18,10 +18,10 @@ constexpr double kShareOfBend = 0.25;
 constexpr double kRareExcess = 12;
 /// The edges on either side of a bucket at which the entries' error is looked at.
 constexpr size_t kNearEdges = 6;
-/// With less weight, interpolation would only spoil a round number.
+/// With less weight than this, interpolation would only spoil a round number.
 constexpr double kLeastTrust = 0.05;
 
-/// Unlike std::clamp, it takes ends that damaged data has put out of order.
+/// Clamps a number. Unlike std::clamp, it takes ends that damaged data has put out of order.
 template <typename Number>
 Number within(Number number, Number least, Number most) {
   return std::max(least, std::min(number, most));
@@ -37,7 +37,7 @@ Bounded<Number> confined(Bounded<Number> result, Number least, Number most) {
 /// The share of the records in the first `part` of a bucket whose density has that slope.
 double share_in(double part, double slope) { return part * (1 + slope / 2 * (part - 1)); }
 
-/// Its inverse, in a form that never falls as the share grows, however it is rounded.
+/// The inverse of share_in(), in a form that never falls as the share grows, however it is rounded.
 double part_with(double share, double slope) {
   if (slope == 0) return share;
   const double start = 1 - slope / 2;

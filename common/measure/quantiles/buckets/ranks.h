@@ -41,11 +41,11 @@ class BucketRanks {
   struct Extent {
     double least = 0;
     double most = 0;
-    /// Decimal places that suit a value in it.
+    /// The decimal places that suit a value in the bucket.
     int places = kNoScale;
-    /// The width of the stretch around it that each value stands for: 1 for whole numbers.
+    /// The width of the range that each value stands for: 1 for whole numbers.
     double grain = 0;
-    /// As slope() gives it, once it is needed.
+    /// What slope() gives for the bucket, set once it is needed.
     double slope = 0;
 
     double length() const { return most - least + grain; }
@@ -53,7 +53,7 @@ class BucketRanks {
 
   Weight count(size_t bucket) const { return before_[bucket + 1] - before_[bucket]; }
   Sliver end(size_t bucket) const;
-  /// The one that has this rank, or the nearest.
+  /// The bucket that has this rank, or the nearest bucket.
   size_t bucket_at(Weight rank) const;
   Extent extent(size_t bucket) const;
   /// How much denser the values are at a bucket's top than at its bottom, as a share of its mean.
@@ -65,10 +65,11 @@ class BucketRanks {
   /// The weight of interpolation in a bucket, from 0 to 1.
   double trust(size_t bucket, const Extent& own) const;
 
-  // Of the values that are listed or entries, the nearest at or below, and at or above.
+  // A value is known if it is listed or an entry. These give the nearest at or below, and at or
+  // above.
   double known_below(double value) const;
   double known_above(double value) const;
-  /// The nearer of those that lies from `least` to `most`, or else the value itself.
+  /// The nearest known value that lies from `least` to `most`, or else the value itself.
   double known_near(double value, double least, double most) const;
 
   const Histogram* histogram_;

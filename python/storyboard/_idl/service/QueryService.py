@@ -1079,11 +1079,11 @@ class ask_batch_args(object):
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.requests = []
-                    (_etype59, _size56) = iprot.readListBegin()
-                    for _i60 in range(_size56):
-                        _elem61 = Request()
-                        _elem61.read(iprot)
-                        self.requests.append(_elem61)
+                    (_etype73, _size70) = iprot.readListBegin()
+                    for _i74 in range(_size70):
+                        _elem75 = Request()
+                        _elem75.read(iprot)
+                        self.requests.append(_elem75)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1104,8 +1104,8 @@ class ask_batch_args(object):
         if self.requests is not None:
             oprot.writeFieldBegin('requests', TType.LIST, 2)
             oprot.writeListBegin(TType.STRUCT, len(self.requests))
-            for iter62 in self.requests:
-                iter62.write(oprot)
+            for iter76 in self.requests:
+                iter76.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -1169,11 +1169,11 @@ class ask_batch_result(object):
             if fid == 0:
                 if ftype == TType.LIST:
                     self.success = []
-                    (_etype66, _size63) = iprot.readListBegin()
-                    for _i67 in range(_size63):
-                        _elem68 = Outcome()
-                        _elem68.read(iprot)
-                        self.success.append(_elem68)
+                    (_etype80, _size77) = iprot.readListBegin()
+                    for _i81 in range(_size77):
+                        _elem82 = Outcome()
+                        _elem82.read(iprot)
+                        self.success.append(_elem82)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1195,8 +1195,8 @@ class ask_batch_result(object):
         if self.success is not None:
             oprot.writeFieldBegin('success', TType.LIST, 0)
             oprot.writeListBegin(TType.STRUCT, len(self.success))
-            for iter69 in self.success:
-                iter69.write(oprot)
+            for iter83 in self.success:
+                iter83.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.error is not None:
@@ -1272,10 +1272,10 @@ class survey_args(object):
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.route = []
-                    (_etype73, _size70) = iprot.readListBegin()
-                    for _i74 in range(_size70):
-                        _elem75 = iprot.readI32()
-                        self.route.append(_elem75)
+                    (_etype87, _size84) = iprot.readListBegin()
+                    for _i88 in range(_size84):
+                        _elem89 = iprot.readI32()
+                        self.route.append(_elem89)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1301,8 +1301,8 @@ class survey_args(object):
         if self.route is not None:
             oprot.writeFieldBegin('route', TType.LIST, 2)
             oprot.writeListBegin(TType.I32, len(self.route))
-            for iter76 in self.route:
-                oprot.writeI32(iter76)
+            for iter90 in self.route:
+                oprot.writeI32(iter90)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.dataset is not None:
@@ -1472,10 +1472,10 @@ class tally_args(object):
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.route = []
-                    (_etype80, _size77) = iprot.readListBegin()
-                    for _i81 in range(_size77):
-                        _elem82 = iprot.readI32()
-                        self.route.append(_elem82)
+                    (_etype94, _size91) = iprot.readListBegin()
+                    for _i95 in range(_size91):
+                        _elem96 = iprot.readI32()
+                        self.route.append(_elem96)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1514,8 +1514,8 @@ class tally_args(object):
         if self.route is not None:
             oprot.writeFieldBegin('route', TType.LIST, 2)
             oprot.writeListBegin(TType.I32, len(self.route))
-            for iter83 in self.route:
-                oprot.writeI32(iter83)
+            for iter97 in self.route:
+                oprot.writeI32(iter97)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.expected is not None:
@@ -1594,11 +1594,11 @@ class tally_result(object):
             if fid == 0:
                 if ftype == TType.LIST:
                     self.success = []
-                    (_etype87, _size84) = iprot.readListBegin()
-                    for _i88 in range(_size84):
-                        _elem89 = PartialRow()
-                        _elem89.read(iprot)
-                        self.success.append(_elem89)
+                    (_etype101, _size98) = iprot.readListBegin()
+                    for _i102 in range(_size98):
+                        _elem103 = PartialRow()
+                        _elem103.read(iprot)
+                        self.success.append(_elem103)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1620,8 +1620,8 @@ class tally_result(object):
         if self.success is not None:
             oprot.writeFieldBegin('success', TType.LIST, 0)
             oprot.writeListBegin(TType.STRUCT, len(self.success))
-            for iter90 in self.success:
-                iter90.write(oprot)
+            for iter104 in self.success:
+                iter104.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.error is not None:

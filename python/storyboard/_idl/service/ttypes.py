@@ -59,23 +59,199 @@ class ErrorKind(object):
     }
 
 
+class MessagePart(object):
+    """
+    A part of a message: plain text, or the mention of an option such as "--escape backslash".
+
+    Attributes:
+     - text
+     - option: The option's name on the command line, without its dashes. Unset for plain text.
+     - value: The value that is mentioned with it, if any is. It may be a placeholder such as "N".
+
+    """
+
+    __slots__ = (
+        'text',
+        'option',
+        'value',
+    )
+
+
+    def __init__(self, text=None, option=None, value=None,):
+        self.text = text
+        self.option = option
+        self.value = value
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.STRING:
+                    self.text = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.STRING:
+                    self.option = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.STRING:
+                    self.value = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('MessagePart')
+        if self.text is not None:
+            oprot.writeFieldBegin('text', TType.STRING, 1)
+            oprot.writeString(self.text.encode('utf-8') if sys.version_info[0] == 2 else self.text)
+            oprot.writeFieldEnd()
+        if self.option is not None:
+            oprot.writeFieldBegin('option', TType.STRING, 2)
+            oprot.writeString(self.option.encode('utf-8') if sys.version_info[0] == 2 else self.option)
+            oprot.writeFieldEnd()
+        if self.value is not None:
+            oprot.writeFieldBegin('value', TType.STRING, 3)
+            oprot.writeString(self.value.encode('utf-8') if sys.version_info[0] == 2 else self.value)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
+class MessageParts(object):
+    """
+    A text for a person, as Python's engine passes errors, notes and reports.
+
+    Attributes:
+     - parts
+
+    """
+
+    __slots__ = (
+        'parts',
+    )
+
+
+    def __init__(self, parts=None,):
+        self.parts = parts
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.LIST:
+                    self.parts = []
+                    (_etype3, _size0) = iprot.readListBegin()
+                    for _i4 in range(_size0):
+                        _elem5 = MessagePart()
+                        _elem5.read(iprot)
+                        self.parts.append(_elem5)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('MessageParts')
+        if self.parts is not None:
+            oprot.writeFieldBegin('parts', TType.LIST, 1)
+            oprot.writeListBegin(TType.STRUCT, len(self.parts))
+            for iter6 in self.parts:
+                iter6.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
 class ServiceError(TException):
     """
     Attributes:
      - kind
      - message: For a person.
+     - parts: The message again, so that a client can spell options its own way. Unset by older servers.
 
     """
 
     __slots__ = (
         'kind',
         'message',
+        'parts',
     )
 
 
-    def __init__(self, kind=    9, message=None,):
+    def __init__(self, kind=    9, message=None, parts=None,):
         super(ServiceError, self).__setattr__('kind', kind)
         super(ServiceError, self).__setattr__('message', message)
+        super(ServiceError, self).__setattr__('parts', parts)
 
     def __setattr__(self, *args):
         raise TypeError("can't modify immutable instance")
@@ -84,7 +260,7 @@ class ServiceError(TException):
         raise TypeError("can't modify immutable instance")
 
     def __hash__(self):
-        return hash(self.__class__) ^ hash((self.kind, self.message, ))
+        return hash(self.__class__) ^ hash((self.kind, self.message, self.parts, ))
 
     @classmethod
     def read(cls, iprot):
@@ -93,6 +269,7 @@ class ServiceError(TException):
         iprot.readStructBegin()
         kind =         9
         message = None
+        parts = None
         while True:
             (fname, ftype, fid) = iprot.readFieldBegin()
             if ftype == TType.STOP:
@@ -107,6 +284,17 @@ class ServiceError(TException):
                     message = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
                 else:
                     iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.LIST:
+                    parts = []
+                    (_etype10, _size7) = iprot.readListBegin()
+                    for _i11 in range(_size7):
+                        _elem12 = MessagePart()
+                        _elem12.read(iprot)
+                        parts.append(_elem12)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -114,6 +302,7 @@ class ServiceError(TException):
         return cls(
             kind=kind,
             message=message,
+            parts=parts,
         )
 
     def write(self, oprot):
@@ -128,6 +317,13 @@ class ServiceError(TException):
         if self.message is not None:
             oprot.writeFieldBegin('message', TType.STRING, 2)
             oprot.writeString(self.message.encode('utf-8') if sys.version_info[0] == 2 else self.message)
+            oprot.writeFieldEnd()
+        if self.parts is not None:
+            oprot.writeFieldBegin('parts', TType.LIST, 3)
+            oprot.writeListBegin(TType.STRUCT, len(self.parts))
+            for iter13 in self.parts:
+                iter13.write(oprot)
+            oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -445,22 +641,22 @@ class Listing(object):
             if fid == 1:
                 if ftype == TType.LIST:
                     self.datasets = []
-                    (_etype3, _size0) = iprot.readListBegin()
-                    for _i4 in range(_size0):
-                        _elem5 = storyboard._idl.query.ttypes.DatasetInfo()
-                        _elem5.read(iprot)
-                        self.datasets.append(_elem5)
+                    (_etype17, _size14) = iprot.readListBegin()
+                    for _i18 in range(_size14):
+                        _elem19 = storyboard._idl.query.ttypes.DatasetInfo()
+                        _elem19.read(iprot)
+                        self.datasets.append(_elem19)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.missing = []
-                    (_etype9, _size6) = iprot.readListBegin()
-                    for _i10 in range(_size6):
-                        _elem11 = storyboard._idl.query.ttypes.Missing()
-                        _elem11.read(iprot)
-                        self.missing.append(_elem11)
+                    (_etype23, _size20) = iprot.readListBegin()
+                    for _i24 in range(_size20):
+                        _elem25 = storyboard._idl.query.ttypes.Missing()
+                        _elem25.read(iprot)
+                        self.missing.append(_elem25)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -477,15 +673,15 @@ class Listing(object):
         if self.datasets is not None:
             oprot.writeFieldBegin('datasets', TType.LIST, 1)
             oprot.writeListBegin(TType.STRUCT, len(self.datasets))
-            for iter12 in self.datasets:
-                iter12.write(oprot)
+            for iter26 in self.datasets:
+                iter26.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.missing is not None:
             oprot.writeFieldBegin('missing', TType.LIST, 2)
             oprot.writeListBegin(TType.STRUCT, len(self.missing))
-            for iter13 in self.missing:
-                iter13.write(oprot)
+            for iter27 in self.missing:
+                iter27.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -557,10 +753,10 @@ class Survey(object):
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.peers = []
-                    (_etype17, _size14) = iprot.readListBegin()
-                    for _i18 in range(_size14):
-                        _elem19 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.peers.append(_elem19)
+                    (_etype31, _size28) = iprot.readListBegin()
+                    for _i32 in range(_size28):
+                        _elem33 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.peers.append(_elem33)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -573,10 +769,10 @@ class Survey(object):
             elif fid == 4:
                 if ftype == TType.LIST:
                     self.draws = []
-                    (_etype23, _size20) = iprot.readListBegin()
-                    for _i24 in range(_size20):
-                        _elem25 = iprot.readI64()
-                        self.draws.append(_elem25)
+                    (_etype37, _size34) = iprot.readListBegin()
+                    for _i38 in range(_size34):
+                        _elem39 = iprot.readI64()
+                        self.draws.append(_elem39)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -597,8 +793,8 @@ class Survey(object):
         if self.peers is not None:
             oprot.writeFieldBegin('peers', TType.LIST, 2)
             oprot.writeListBegin(TType.STRING, len(self.peers))
-            for iter26 in self.peers:
-                oprot.writeString(iter26.encode('utf-8') if sys.version_info[0] == 2 else iter26)
+            for iter40 in self.peers:
+                oprot.writeString(iter40.encode('utf-8') if sys.version_info[0] == 2 else iter40)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.listing is not None:
@@ -608,8 +804,8 @@ class Survey(object):
         if self.draws is not None:
             oprot.writeFieldBegin('draws', TType.LIST, 4)
             oprot.writeListBegin(TType.I64, len(self.draws))
-            for iter27 in self.draws:
-                oprot.writeI64(iter27)
+            for iter41 in self.draws:
+                oprot.writeI64(iter41)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -690,10 +886,10 @@ class WindowPlan(object):
             elif fid == 4:
                 if ftype == TType.LIST:
                     self.edges = []
-                    (_etype31, _size28) = iprot.readListBegin()
-                    for _i32 in range(_size28):
-                        _elem33 = iprot.readI64()
-                        self.edges.append(_elem33)
+                    (_etype45, _size42) = iprot.readListBegin()
+                    for _i46 in range(_size42):
+                        _elem47 = iprot.readI64()
+                        self.edges.append(_elem47)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -722,8 +918,8 @@ class WindowPlan(object):
         if self.edges is not None:
             oprot.writeFieldBegin('edges', TType.LIST, 4)
             oprot.writeListBegin(TType.I64, len(self.edges))
-            for iter34 in self.edges:
-                oprot.writeI64(iter34)
+            for iter48 in self.edges:
+                oprot.writeI64(iter48)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -800,10 +996,10 @@ class PartialRow(object):
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.group = []
-                    (_etype38, _size35) = iprot.readListBegin()
-                    for _i39 in range(_size35):
-                        _elem40 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.group.append(_elem40)
+                    (_etype52, _size49) = iprot.readListBegin()
+                    for _i53 in range(_size49):
+                        _elem54 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.group.append(_elem54)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -815,10 +1011,10 @@ class PartialRow(object):
             elif fid == 4:
                 if ftype == TType.LIST:
                     self.sum_remainder = []
-                    (_etype44, _size41) = iprot.readListBegin()
-                    for _i45 in range(_size41):
-                        _elem46 = iprot.readDouble()
-                        self.sum_remainder.append(_elem46)
+                    (_etype58, _size55) = iprot.readListBegin()
+                    for _i59 in range(_size55):
+                        _elem60 = iprot.readDouble()
+                        self.sum_remainder.append(_elem60)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -830,11 +1026,11 @@ class PartialRow(object):
             elif fid == 6:
                 if ftype == TType.LIST:
                     self.plan = []
-                    (_etype50, _size47) = iprot.readListBegin()
-                    for _i51 in range(_size47):
-                        _elem52 = storyboard._idl.query.ttypes.ViewUse()
-                        _elem52.read(iprot)
-                        self.plan.append(_elem52)
+                    (_etype64, _size61) = iprot.readListBegin()
+                    for _i65 in range(_size61):
+                        _elem66 = storyboard._idl.query.ttypes.ViewUse()
+                        _elem66.read(iprot)
+                        self.plan.append(_elem66)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -855,8 +1051,8 @@ class PartialRow(object):
         if self.group is not None:
             oprot.writeFieldBegin('group', TType.LIST, 2)
             oprot.writeListBegin(TType.STRING, len(self.group))
-            for iter53 in self.group:
-                oprot.writeString(iter53.encode('utf-8') if sys.version_info[0] == 2 else iter53)
+            for iter67 in self.group:
+                oprot.writeString(iter67.encode('utf-8') if sys.version_info[0] == 2 else iter67)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.tally is not None:
@@ -866,8 +1062,8 @@ class PartialRow(object):
         if self.sum_remainder is not None:
             oprot.writeFieldBegin('sum_remainder', TType.LIST, 4)
             oprot.writeListBegin(TType.DOUBLE, len(self.sum_remainder))
-            for iter54 in self.sum_remainder:
-                oprot.writeDouble(iter54)
+            for iter68 in self.sum_remainder:
+                oprot.writeDouble(iter68)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.buckets is not None:
@@ -877,8 +1073,8 @@ class PartialRow(object):
         if self.plan is not None:
             oprot.writeFieldBegin('plan', TType.LIST, 6)
             oprot.writeListBegin(TType.STRUCT, len(self.plan))
-            for iter55 in self.plan:
-                iter55.write(oprot)
+            for iter69 in self.plan:
+                iter69.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -904,11 +1100,24 @@ class PartialRow(object):
 
     def __ne__(self, other):
         return not (self == other)
+all_structs.append(MessagePart)
+MessagePart.thrift_spec = (
+    None,  # 0
+    (1, TType.STRING, 'text', 'UTF8', None, ),  # 1
+    (2, TType.STRING, 'option', 'UTF8', None, ),  # 2
+    (3, TType.STRING, 'value', 'UTF8', None, ),  # 3
+)
+all_structs.append(MessageParts)
+MessageParts.thrift_spec = (
+    None,  # 0
+    (1, TType.LIST, 'parts', (TType.STRUCT, [MessagePart, None], False), None, ),  # 1
+)
 all_structs.append(ServiceError)
 ServiceError.thrift_spec = (
     None,  # 0
     (1, TType.I32, 'kind', None,     9, ),  # 1
     (2, TType.STRING, 'message', 'UTF8', None, ),  # 2
+    (3, TType.LIST, 'parts', (TType.STRUCT, [MessagePart, None], False), None, ),  # 3
 )
 all_structs.append(Call)
 Call.thrift_spec = (

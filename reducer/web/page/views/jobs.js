@@ -11,6 +11,9 @@ const MOST_JOBS = 50;
 const STAGES = [
   "check",
   "scan",
+  "resume",
+  "choose",
+  "route",
   "gather",
   "plan",
   "draft",
@@ -84,7 +87,7 @@ function jobsTable(jobs) {
 
 /** @param {Job} job */
 function stagesTable({ stages }) {
-  const names = STAGES.filter((name) => name in stages);
+  const names = STAGES.filter((name) => stages[name]?.tasks);
   if (names.length === 0) return emptyState("No task of this job has finished.");
   return table(
     ["Stage", "Tasks done", "CPU time", "From earlier stages", "From other nodes", "Output"],
