@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/job/base.h"
+#include "common/job/job.h"
 #include "common/store/schema.h"
 #include "reducer/rollup/choice.h"
 
@@ -28,7 +29,7 @@ bool CoarseStages::are_needed(const idl::Job& job, const PendingView& measure) {
   if (is_cube(job.schema)) return false;
   if (job.__isset.rollups) return true;
   if (!has_dataset(job)) return weight >= kLeastEntriesForRollups;
-  return weight > 0 || job.mode != idl::WriteMode::APPEND;
+  return !measure.built.at(kFinestView).summaries.empty() || job.mode != idl::WriteMode::APPEND;
 }
 
 std::vector<int32_t> CoarseStages::advance(const idl::Job& job, const Results& results,
@@ -50,6 +51,7 @@ std::vector<int32_t> CoarseStages::advance(const idl::Job& job, const Results& r
   idl::ChooseTask choose;
   Inputs listings;
   for (const auto& [number, built] : measure.built) {
+    if (number == kFreshView) continue;
     choose.built[number] = static_cast<int32_t>(built.listings.size());
     listings.insert(listings.end(), built.listings.begin(), built.listings.end());
   }

@@ -15,6 +15,7 @@ TaskOutput run_stage(const idl::Stage& stage, const TaskContext& context) {
   if (stage.__isset.gather) return run_gather(stage.gather, context);
   if (stage.__isset.route) return run_route(stage.route, context);
   if (stage.__isset.resume) return run_resume(stage.resume, context);
+  if (stage.__isset.recall) return run_recall(stage.recall, context);
   if (stage.__isset.choose) return run_choose(stage.choose, context);
   if (stage.__isset.blocks) return run_blocks(stage.blocks, context);
   if (stage.__isset.plan) return run_plan(stage.plan, context);
@@ -35,6 +36,7 @@ TaskOutput run_task(const idl::Task& task, const TaskContext& context) {
   if (!task.__isset.view) return run_stage(task.stage, context);
   TaskContext of_view = context;
   of_view.view = task.view;
+  of_view.is_fresh = task.is_fresh;
   of_view.schema = schema_of(context.job, task.view, task.__isset.sizing ? &task.sizing : nullptr);
   if (task.__isset.coarse) {
     of_view.coarse = &task.coarse;

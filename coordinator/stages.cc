@@ -175,7 +175,7 @@ BuiltView add_blocks(const idl::Job& job, std::vector<Shard> shards, const ViewT
   for (const Shard& shard : shards) {
     if (!shard.continues) resume.starts.push_back(shard.range.start);
   }
-  const bool resumes = has_dataset(job) && !shards.empty();
+  const bool resumes = has_dataset(job) && !shards.empty() && !add.model.is_fresh;
   const int32_t resumed = resumes ? add(&idl::Stage::__set_resume, resume, {}) : 0;
 
   BuiltView built;
@@ -194,18 +194,29 @@ BuiltView add_blocks(const idl::Job& job, std::vector<Shard> shards, const ViewT
   return built;
 }
 
-PendingView add_summaries(const idl::Job& job, const ScanTracker& scans, const ViewTasks& add) {
+PendingView add_summaries(const idl::Job& job, const ScanTracker& scans, Freshness freshness,
+                          const std::optional<SortedOutput>& recalled, const ViewTasks& add) {
   const int32_t view = add.model.view;
   std::vector<SortedOutput> outputs;
   for (const ScanTracker::Scanned& scan : scans.confirmed())
     outputs.push_back({output_of(scan.task, 1 + view), scan.result.views[view].extents});
-  std::vector<Shard> shards = cut_shards(job, outputs, kMiB);
 
   PendingView pending;
   pending.task.view = view;
   if (add.model.__isset.sizing) pending.task.__set_sizing(add.model.sizing);
   pending.task.scan = scans.totals(view);
   pending.task.contents = contents_of(job, view, scans);
+  if (freshness.keeps) {
+    ViewTasks add_fresh = add;
+    add_fresh.model.is_fresh = true;
+    pending.built[kFreshView] = add_blocks(job, cut_shards(job, outputs, kMiB), add_fresh);
+    outputs.clear();
+  }
+  if (recalled) {
+    pending.task.recalled = to_idl(freshness.recalled);
+    outputs.push_back(*recalled);
+  }
+  std::vector<Shard> shards = cut_shards(job, outputs, kMiB);
   pending.built[kFinestView] = is_cube(job.schema) ? add_cube_stages(job, pending.task, shards, add)
                                                    : add_blocks(job, std::move(shards), add);
   return pending;

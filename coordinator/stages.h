@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "coordinator/freshness.h"
 #include "coordinator/scan_tracker.h"
 #include "coordinator/shards.h"
 
@@ -54,8 +55,10 @@ struct PendingView {
 /// Lays out the tasks that turn the shards of a view of intervals into pages, at any grain.
 BuiltView add_blocks(const idl::Job& job, std::vector<Shard> shards, const ViewTasks& add);
 
-/// Lays out the tasks of a measure's finest view, once Scan is done.
-PendingView add_summaries(const idl::Job& job, const ScanTracker& scans, const ViewTasks& add);
+/// Lays out the tasks of a measure's finest view and of its fresh one, once Scan is done and any
+/// fresh records have been `recalled`.
+PendingView add_summaries(const idl::Job& job, const ScanTracker& scans, Freshness freshness,
+                          const std::optional<SortedOutput>& recalled, const ViewTasks& add);
 
 void add_size_trial(std::span<const PendingView* const> views, AddTask add);
 idl::BlobRange add_bad_rows(const ScanTracker& scans, const ViewTasks& add);

@@ -135,13 +135,28 @@ ViewTasks TaskGraph::tasks_of(size_t view, AddTask add) const {
   return tasks;
 }
 
-bool TaskGraph::lay_out_finest(AddTask add) {
+bool TaskGraph::lay_out_recalls(AddTask add) {
+  for (size_t view = 0; view < views_.size(); ++view) {
+    ViewState& state = views_[view];
+    state.freshness = freshness_of(job_, view, scans_.totals(view));
+    if (state.freshness.recalled.empty()) continue;
+    idl::RecallTask recall;
+    recall.segments = to_idl(state.freshness.recalled);
+    state.recall = tasks_of(view, add)(&idl::Stage::__set_recall, recall, {});
+    awaited_.insert(state.recall.value());
+  }
+  return !awaited_.empty();
+}
+
+bool TaskGraph::lay_out_finest(const Results& results, AddTask add) {
   std::vector<const PendingView*> on_trial;
   for (size_t view = 0; view < views_.size(); ++view) {
     ViewState& state = views_[view];
     if (state.is_settled) continue;
     if (state.search) resize(state.schema, state.search->sizing());
-    state.pending = add_summaries(job_, scans_, tasks_of(view, add));
+    std::optional<SortedOutput> recalled;
+    if (state.recall) recalled = {output_of(*state.recall, 0), results.at(*state.recall).routed};
+    state.pending = add_summaries(job_, scans_, state.freshness, recalled, tasks_of(view, add));
     if (CoarseStages::are_needed(job_, state.pending)) state.coarse.emplace();
     state.is_settled = !state.search;
     if (state.search) on_trial.push_back(&state.pending);
@@ -152,11 +167,15 @@ bool TaskGraph::lay_out_finest(AddTask add) {
 
 void TaskGraph::grow(const Results& results) {
   assert(scans_.done());
-  grown_ = true;
   awaited_.clear();
   held_.clear();
   const auto adder = [this](idl::Task task) { return add(std::move(task)); };
-  const bool is_on_trial = lay_out_finest(adder);
+  if (!std::exchange(grown_, true) && lay_out_recalls(adder)) {
+    held_ = awaited_;
+    for (const auto& [scan, split] : split_of_task_) held_.insert(scan);
+    return;
+  }
+  const bool is_on_trial = lay_out_finest(results, adder);
   if (is_on_trial) {
     awaited_.insert(nodes_.back().task.id);
     for (const auto& [scan, split] : split_of_task_) held_.insert(scan);
@@ -247,7 +266,8 @@ idl::IngestReport TaskGraph::report() const {
     for (const std::string& note : measure.commit.notes) add_note(report.scan, note);
     using Result = idl::CommitResult;
     for (const auto sum : {&Result::segments, &Result::series, &Result::entries, &Result::bytes,
-                           &Result::state_bytes, &Result::removed_weight, &Result::all_entries})
+                           &Result::state_bytes, &Result::removed_weight, &Result::all_entries,
+                           &Result::fresh_weight})
       report.commit.*sum = wrapping_add(report.commit.*sum, measure.commit.*sum);
   }
   if (has_dataset(job_)) report.__set_base(job_.base);

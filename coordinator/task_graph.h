@@ -16,7 +16,8 @@ namespace storyboard {
 ///
 /// The graph starts with the Check task and a Scan task for each split. Only their results tell how
 /// many records there are and where, so the rest is added in steps, each once the results that it
-/// needs are all in. First come the tasks of each measure's finest view. With --bytes-per-segment a
+/// needs are all in. First any fresh records are recalled, and then come the tasks of each
+/// measure's finest view. With --bytes-per-segment a
 /// size trial follows, and they are added again until a size fits. Then come the coarse views, and
 /// at last one Commit. A task gets the same id in whatever order results come.
 ///
@@ -85,6 +86,9 @@ class TaskGraph {
     std::optional<SizeSearch> search;
     /// Whether its summaries are laid out for good.
     bool is_settled = false;
+    Freshness freshness;
+    /// The Recall task, if the job has one for the measure.
+    std::optional<int32_t> recall;
     PendingView pending;
     /// Set while its coarse views are being laid out.
     std::optional<CoarseStages> coarse;
@@ -94,8 +98,10 @@ class TaskGraph {
   void add_scan(size_t split);
   /// Adds the next step of tasks, given the results that the last step has waited for.
   void grow(const Results& results);
+  /// Decides what becomes of fresh records. Returns whether any have to be recalled first.
+  bool lay_out_recalls(AddTask add);
   /// Lays out the finest views that are not settled. Returns whether a size trial follows them.
-  bool lay_out_finest(AddTask add);
+  bool lay_out_finest(const Results& results, AddTask add);
   ViewTasks tasks_of(size_t view, AddTask add) const;
   /// Whether tasks that are not known yet may read the task's outputs.
   bool is_held(int32_t id) const;

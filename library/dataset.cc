@@ -72,9 +72,9 @@ struct LocalDataset::State {
   std::shared_ptr<const Dataset> latest() {
     const std::lock_guard lock(mutex);
     if (opened && opened->is_current(path, any_storage())) return opened;
-    opened = nullptr;
+    const std::shared_ptr<const Dataset> earlier = std::exchange(opened, nullptr);
     try {
-      return opened = std::make_shared<Dataset>(Dataset::open(path, any_storage()));
+      return opened = std::make_shared<Dataset>(Dataset::open(path, any_storage(), earlier.get()));
     } catch (const NoDataset& error) {
       throw service_error(idl::ErrorKind::NOT_FOUND, error.what());
     }

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "common/base/checksum.h"
 #include "common/base/text.h"
 #include "common/base/wire.h"
@@ -16,6 +18,7 @@ namespace {
 int64_t change_of(const idl::CommitTask& task, const idl::Job& job) {
   std::string facts;
   for (const idl::ViewCommit& view : task.views) put_fixed64(facts, view.contents.at(0).digest);
+  if (job.__isset.keeps_fresh) facts += job.keeps_fresh ? 'k' : 's';
   for (const int64_t fact : {job.base.removed_begin, job.base.removed_end})
     put_fixed64(facts, fact);
   for (const idl::Taking& taking : task.takings) facts += to_wire(taking.file);
@@ -63,7 +66,9 @@ void refuse_existing(const idl::CommitTask& task, const TaskContext& context) {
 
 /// Whether the commit would leave the dataset's records and counts as they are.
 bool appends_nothing(const idl::CommitTask& task, const idl::Job& job) {
-  return job.mode == idl::WriteMode::APPEND && task.views.at(0).scan.rows.total == 0;
+  const auto recalls = [](const idl::ViewCommit& view) { return !from_idl(view.recalled).empty(); };
+  return job.mode == idl::WriteMode::APPEND && task.views.at(0).scan.rows.total == 0 &&
+         std::ranges::none_of(task.views, recalls);
 }
 
 /// Writes the files of all measures, and lists them in the manifest. `old` is null for a new
@@ -77,7 +82,8 @@ std::vector<idl::CommitResult> write_views(const idl::CommitTask& task, const Da
     const View* const before = old == nullptr ? nullptr : &old->views().at(writer.task().view);
     results.push_back(writer.write(before, transaction, view));
     if (outgrows_format_1(context.job, view.schema) || view.__isset.rollups || view.__isset.tiers)
-      manifest.version = kFormatVersion;
+      manifest.version = std::max(manifest.version, 2U);
+    if (view.__isset.fresh) manifest.version = std::max(manifest.version, kFreshFormat);
   }
   return results;
 }
@@ -102,10 +108,10 @@ TaskOutput finished(const idl::CommitTask& task, const idl::Job& job,
     idl::CommitResult& result = results[view];
     const View stored = transaction.open(manifest.views[view]);
     result.rollups = rollups_of(stored);
-    result.all_entries = result.entries;
+    result.all_entries = has_dataset(job) ? totals_of(stored).entries : result.entries;
+    if (stored.fresh() != nullptr) result.fresh_weight = stored.fresh()->totals().total;
     if (has_dataset(job)) {
       const idl::BaseView before = base_of(job.base, view);
-      result.all_entries = totals_of(stored).entries;
       result.removed_weight =
           job.mode == idl::WriteMode::DOWNSAMPLE
               ? finer_weight(job, before.weight, before.tiers) -
@@ -145,12 +151,14 @@ TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
   bool is_done = false;
   idl::Intake intake;
   if (has_dataset(job)) {
-    old = Dataset::open(job.output, context.files);
+    old = Dataset::open_for_job(job.output, context.files);
     const bool is_base = old->checksum() == job.base.checksum;
     if (is_base) intake = read_intake(*old, job.output, context.files);
     if (appends_nothing(task, job) && old->views().size() == task.views.size() &&
-        (!is_base || with_takings(task, intake) == intake))
+        (!is_base || with_takings(task, intake) == intake)) {
+      transaction.sweep(old->manifest());
       return finished(task, job, {}, old->manifest(), transaction);
+    }
     manifest.version = old->manifest().version;
     manifest.revision = revision_of(job);
     manifest.last_change = change_of(task, job);

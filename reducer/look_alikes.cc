@@ -54,13 +54,19 @@ void add_values(const Schema& schema, const PageFile& run, ValueSets& sets) {
 
 }  // namespace
 
-std::vector<std::string> notes_on_look_alikes(const Schema& schema, const PageFile& added,
-                                              const View* old) {
+std::vector<std::string> notes_on_look_alikes(const View& added, const View* old) {
+  const Schema& schema = added.schema();
   ValueSets earlier(schema.dimensions.size());
   ValueSets brought(schema.dimensions.size());
-  add_values(schema, added, brought);
-  for (const PageFile& run : old == nullptr ? std::span<const PageFile>() : old->runs())
-    add_values(schema, run, earlier);
+  for (const auto& run : added.indexes()) add_values(schema, *run, brought);
+  for (const View* const part : {old, old == nullptr ? old : old->fresh()}) {
+    if (part == nullptr) continue;
+    const int64_t end = part->own_range().end;
+    for (const auto& run : part->runs()) {
+      if (run->meets({end - 1, end}) || run->meets(added.own_range()))
+        add_values(schema, *run->index(), earlier);
+    }
+  }
 
   std::vector<std::string> notes;
   for (size_t i = 0; i < brought.size(); ++i) {

@@ -49,7 +49,7 @@ std::optional<idl::StoredFile> OpenChains::write(const std::optional<PageFile>& 
     add(page);
   });
   while (!kept.empty()) add_first_kept();
-  return file ? std::optional(transaction.end_file(*file, "state")) : std::nullopt;
+  return file ? std::optional(transaction.end_file(*file, "state").file) : std::nullopt;
 }
 
 }  // namespace storyboard

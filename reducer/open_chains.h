@@ -22,6 +22,11 @@ class OpenChains {
   /// Takes note of a page that the job adds. A saved state is out of date once its chain has one.
   void note(const EncodedPage& page);
 
+  /// Whether the saved states stay just as they are, given Build's `outputs`.
+  bool changes_nothing(std::span<const BlobView> outputs) const {
+    return continued_.empty() && removed_.empty() && !has_bytes(outputs);
+  }
+
   /// Writes what stays of the `old` states and of those in Build's `outputs`, if anything does.
   std::optional<idl::StoredFile> write(const std::optional<PageFile>& old,
                                        std::span<const BlobView> outputs,

@@ -14,13 +14,16 @@ namespace storyboard {
 namespace {
 
 /// With --new-only, the same records from another file are new.
-std::set<uint64_t> known_digests(const idl::Job& job, const View& view, const idl::Intake& intake) {
+std::set<uint64_t> known_digests(const idl::Job& job, const View& view, const idl::ScanTotals& scan,
+                                 const idl::Intake& intake) {
   std::set<uint64_t> known;
   if (job.new_only) {
     for (const idl::UnlistedRecords& each : intake.unlisted) known.insert(each.digest);
   } else {
-    for (const LedgerEntry& entry : ledger_of(view)) known.insert(entry.digest);
+    for (const LedgerEntry& entry : ledger_of(view, {scan.first_segment, scan.last_segment + 1}))
+      known.insert(entry.digest);
   }
+  known.erase(kNoDigest);
   return known;
 }
 
@@ -34,7 +37,8 @@ void refuse_same_records(const idl::CommitTask& task, const idl::Job& job, const
   std::vector<bool> is_new(contents.size());
   for (const idl::ViewCommit& view : task.views) {
     if (view.scan.weight < most) continue;
-    const std::set<uint64_t> known = known_digests(job, dataset.views().at(view.view), intake);
+    const std::set<uint64_t> known =
+        known_digests(job, dataset.views().at(view.view), view.scan, intake);
     for (size_t i = 0; i < contents.size(); ++i) {
       if (!known.contains(view.contents.at(i).digest)) is_new[i] = true;
     }

@@ -10,8 +10,9 @@ TaskOutput run_resume(const idl::ResumeTask& task, const TaskContext& context) {
   const View& finest = dataset.views().at(context.view);
   const idl::CoarseChange* const coarse = context.coarse;
   const std::optional<PageFile> states =
-      (coarse != nullptr ? View(coarse->view, finest.schema(), job.output, context.files) : finest)
-          .open_state(context.files);
+      (coarse != nullptr ? View(coarse->view, finest.schema(), runs_in(job.output, context.files))
+                         : finest)
+          .open_state(job.output, context.files);
   const SegmentRange removed = coarse != nullptr ? from_idl(coarse->removed) : removed_by(job);
 
   TaskOutput output;

@@ -5,12 +5,6 @@
 namespace storyboard {
 namespace {
 
-class NoSink : public Sink {
- public:
-  void append(std::string_view /*bytes*/) override {}
-  void sync() override {}
-};
-
 void add_annexes(const Schema& schema, std::string_view bytes, idl::Footprint& footprint) {
   Page page = decode_page(schema, bytes);
   const int64_t annexes =
@@ -27,8 +21,9 @@ void add_annexes(const Schema& schema, std::string_view bytes, idl::Footprint& f
 
 idl::Footprint footprint_of(const ViewWriter& writer, const idl::Job& job) {
   idl::Footprint footprint;
-  PageFileWriter file(std::make_unique<NoSink>());
-  const idl::CommitResult result = writer.write_run(file, [&](const EncodedPage& page) {
+  Manifest manifest;
+  idl::View& view = manifest.views.emplace_back();
+  const idl::CommitResult result = writer.try_runs(view.runs, [&](const EncodedPage& page) {
     footprint.exact &= page.info.segment_error == 0;
     if (page.info.annex_grade > 0) add_annexes(writer.schema(), page.bytes, footprint);
   });
@@ -36,16 +31,14 @@ idl::Footprint footprint_of(const ViewWriter& writer, const idl::Job& job) {
   footprint.entries = result.entries;
 
   // Each file is listed with the longest entry that it can have.
-  Manifest manifest;
-  idl::View& view = manifest.views.emplace_back();
   view.schema = writer.schema();
   view.rows = writer.task().scan.rows;
   view.__isset.state = true;
   view.state.name = stored_file_name("state", 0);
   view.state.bytes = view.state.checksum = INT64_MAX;
-  view.runs.emplace_back().file = view.state;
+  for (idl::Run& run : view.runs) footprint.bytes += std::exchange(run.file, view.state).bytes;
   if (job.mode == idl::WriteMode::APPEND) view.__set_intake(view.state);
-  footprint.bytes = file.finish().bytes + std::ssize(encode_manifest(manifest));
+  footprint.bytes += std::ssize(encode_manifest(manifest));
   return footprint;
 }
 

@@ -8,6 +8,7 @@ namespace storyboard {
 
 TaskOutput run_check(const TaskContext& context);
 TaskOutput run_resume(const idl::ResumeTask& task, const TaskContext& context);
+TaskOutput run_recall(const idl::RecallTask& task, const TaskContext& context);
 TaskOutput run_choose(const idl::ChooseTask& task, const TaskContext& context);
 
 /// Throws an Error that says what is needed if the budget is too small for the cells.

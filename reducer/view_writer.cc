@@ -6,6 +6,7 @@
 #include "common/job/job.h"
 #include "common/store/grain.h"
 #include "common/store/rewrite.h"
+#include "reducer/cut_pages.h"
 #include "reducer/look_alikes.h"
 #include "reducer/open_chains.h"
 #include "reducer/rollup/rollup_list.h"
@@ -13,12 +14,20 @@
 namespace storyboard {
 namespace {
 
-/// The ledger of the records that a downsampling moves out of a view, in the segments of the tier
-/// that they move to. It lets them still be known if they are appended again.
+class NoSink : public Sink {
+ public:
+  void append(std::string_view /*bytes*/) override {}
+  void sync() override {}
+};
+
+/// The ledger of the records that a job moves out of a view, in the segments of the view that they
+/// move to. It lets them still be known if they are appended again.
 void add_moved_ledger(const View& from, SegmentRange moved, int64_t tier_scale,
                       std::vector<LedgerEntry>& ledger) {
-  for (const PageFile& run : from.runs()) {
-    for (const LedgerEntry& entry : read_ledger(run)) {
+  const SegmentRange own{floor_div(moved.begin, from.scale()), ceil_div(moved.end, from.scale())};
+  for (const auto& run : from.runs()) {
+    if (!run->meets(own)) continue;
+    for (const LedgerEntry& entry : read_ledger(*run->index())) {
       const SegmentRange range = overlap(
           moved, {entry.first_segment * from.scale(), (entry.last_segment + 1) * from.scale()});
       if (range.empty()) continue;
@@ -53,41 +62,47 @@ ViewWriter::ViewWriter(const idl::ViewCommit& task, const TaskContext& context,
 }
 
 std::vector<LedgerEntry> ViewWriter::own_ledger() const {
-  return {{static_cast<uint64_t>(task_->contents.at(0).digest), task_->scan.first_segment,
-           task_->scan.last_segment}};
+  if (task_->scan.weight == 0) return {};
+  const bool is_one_of_many = context_->job.new_only && built_.contains(kFreshView);
+  return {{is_one_of_many ? kNoDigest : static_cast<uint64_t>(task_->contents.at(0).digest),
+           task_->scan.first_segment, task_->scan.last_segment}};
 }
 
-idl::CommitResult ViewWriter::write_run(PageFileWriter& file,
-                                        absl::FunctionRef<void(const EncodedPage&)> note) const {
-  return write_run(built(kFinestView), own_ledger(), file, note);
+idl::CommitResult ViewWriter::try_runs(std::vector<idl::Run>& runs, NotePage note) const {
+  return write_runs(built(kFinestView), own_ledger(), nullptr, runs, note);
 }
 
-idl::CommitResult ViewWriter::write_run(const Built& pages, std::span<const LedgerEntry> ledger,
-                                        PageFileWriter& file,
-                                        absl::FunctionRef<void(const EncodedPage&)> note) const {
-  idl::CommitResult result;
+idl::CommitResult ViewWriter::write_runs(const Built& pages, std::span<const LedgerEntry> ledger,
+                                         Transaction* transaction, std::vector<idl::Run>& runs,
+                                         NotePage note) const {
+  if (!has_bytes(pages.summaries)) return {};
+  const CutPages cut(schema_, pages.summaries);
+  if (cut.series() > kMaxCells) throw InputError(too_many_series(false));
   // A cube that was built in several shards is cut into pages again, as it would have been in one.
   const bool joins = is_cube(schema_) && pages.summaries.size() > 1;
-  PageWriter joiner(schema_, [&](const EncodedPage& page) { file.add(page); });
-  for_each_page(pages.summaries, [&](const EncodedPage& page) {
-    context_->check_cancelled();
-    note(page);
-    result.segments += page.info.segments;
-    result.entries += page.info.entries;
-    if (joins) {
-      joiner.copy(page.series, decode_page(schema_, page.bytes), page.info.link);
-    } else {
+  for (size_t run = 0; run < cut.cuts().runs(); ++run) {
+    PageFileWriter file = transaction != nullptr ? transaction->begin_file()
+                                                 : PageFileWriter(std::make_unique<NoSink>());
+    PageWriter joiner(schema_, [&](const EncodedPage& page) { file.add(page); });
+    cut.for_each_page(run, [&](const EncodedPage& page) {
+      context_->check_cancelled();
+      note(page);
+      joins ? joiner.copy(page.series, decode_page(schema_, page.bytes), page.info.link)
+            : file.add(page);
+    });
+    joiner.flush();
+    for_each_page(pages.indexes, [&](EncodedPage page) {
+      page.info.link.chain = revision_of(context_->job);
       file.add(page);
-    }
-    if (file.series_count() > kMaxCells) throw InputError(too_many_series(false));
-  });
-  joiner.flush();
-  result.series = file.series_count();
-  for_each_page(pages.indexes, [&](EncodedPage page) {
-    page.info.link.chain = revision_of(context_->job);
-    file.add(page);
-  });
-  write_ledger(ledger, file);
+    });
+    write_ledger(ledger, file);
+    runs.push_back(transaction != nullptr ? transaction->end_file(file, "run") : file.finish());
+    if (cut.cuts().is_sealed(run)) runs.back().__set_is_sealed(true);
+  }
+  idl::CommitResult result;
+  result.segments = cut.outline().segments;
+  result.entries = cut.outline().entries;
+  result.series = cut.series();
   return result;
 }
 
@@ -95,18 +110,26 @@ template <typename Stored>
 idl::CommitResult ViewWriter::change(const View& old, SegmentRange removed, const Built& pages,
                                      std::span<const LedgerEntry> ledger, Transaction& transaction,
                                      Stored& stored) const {
-  const std::optional<PageFile> states = old.open_state(transaction.files());
   stored.runs = rewrite_runs(old, removed, transaction);
   OpenChains chains(old.schema(), revision_of(context_->job), removed);
-  idl::CommitResult result;
-  if (std::ranges::any_of(pages.summaries, [](const BlobView& blob) { return blob.end > 0; })) {
-    PageFileWriter file = transaction.begin_file();
-    result = write_run(pages, ledger, file, [&](const EncodedPage& page) { chains.note(page); });
-    stored.runs.emplace_back().file = transaction.end_file(file, "run");
-  }
-  const auto saved = chains.write(states, pages.states, transaction);
+  idl::CommitResult result = write_runs(pages, ledger, &transaction, stored.runs,
+                                        [&](const EncodedPage& page) { chains.note(page); });
+  if (chains.changes_nothing(pages.states)) return result;
+  const auto saved = chains.write(old.open_state(transaction.directory(), transaction.files()),
+                                  pages.states, transaction);
   stored.state = saved.value_or(idl::StoredFile());
   stored.__isset.state = saved.has_value();
+  return result;
+}
+
+idl::CommitResult ViewWriter::change_fresh(const View& old, Transaction& transaction,
+                                           idl::View& view) const {
+  // Only an append recalls records, and only other jobs remove any.
+  const SegmentRange gone = hull(from_idl(task_->recalled), removed_by(context_->job));
+  if (old.fresh() != nullptr) view.fresh = rewrite_runs(*old.fresh(), gone, transaction);
+  idl::CommitResult result =
+      write_runs(built(kFreshView), own_ledger(), &transaction, view.fresh, [](const auto&) {});
+  view.__isset.fresh = !view.fresh.empty();
   return result;
 }
 
@@ -118,11 +141,18 @@ idl::CommitResult ViewWriter::write(const View* old, Transaction& transaction,
   view = before.stored();
   view.schema = schema_;
   view.rows += task_->scan.rows;
-  idl::CommitResult result = change(before, removed_by(context_->job), built(kFinestView),
-                                    own_ledger(), transaction, view);
+  const bool keeps_fresh = built_.contains(kFreshView);
+  std::vector<LedgerEntry> ledger;
+  if (before.fresh() != nullptr)
+    add_moved_ledger(*before.fresh(), from_idl(task_->recalled), 1, ledger);
+  if (!keeps_fresh) std::ranges::copy(own_ledger(), std::back_inserter(ledger));
+  const idl::CommitResult summarised =
+      change(before, removed_by(context_->job), built(kFinestView), ledger, transaction, view);
+  const idl::CommitResult kept = change_fresh(before, transaction, view);
+  idl::CommitResult result = keeps_fresh ? kept : summarised;
   if (result.segments > 0 && task_->view == 0 && !schema_.dimensions.empty()) {
-    empty.runs = {view.runs.back()};
-    result.notes = notes_on_look_alikes(schema_, transaction.open(empty).runs()[0], old);
+    empty.runs = {keeps_fresh ? view.fresh.back() : view.runs.back()};
+    result.notes = notes_on_look_alikes(transaction.open(empty), old);
   }
   // A commit that has been made already writes the finest view only to count it.
   if (!task_->__isset.upkeep || (old == nullptr && has_dataset(context_->job))) return result;
@@ -141,7 +171,9 @@ void ViewWriter::change_coarse_views(const View& old, Transaction& transaction,
   const bool downsamples = job.mode == idl::WriteMode::DOWNSAMPLE;
   const int64_t tier_scale = job.downsampling.segment_seconds / schema_.segment_seconds;
   std::vector<LedgerEntry> moved;
-  if (downsamples) add_moved_ledger(old, removed_by(job), tier_scale, moved);
+  for (const View* const from : {&old, old.fresh()}) {
+    if (downsamples && from != nullptr) add_moved_ledger(*from, removed_by(job), tier_scale, moved);
+  }
 
   view.tiers.clear();
   view.rollups.clear();
@@ -149,8 +181,10 @@ void ViewWriter::change_coarse_views(const View& old, Transaction& transaction,
     const idl::CoarseChange& asked = upkeep.changes[number];
     idl::CoarseView& stored = (asked.is_tier ? view.tiers : view.rollups).emplace_back(asked.view);
     const SegmentRange removed = from_idl(asked.removed);
-    if (removed.empty() && !built_.contains(number)) continue;
-    const View before(stored, schema_, transaction.directory(), transaction.files());
+    if (removed.empty() && !built_.contains(number) &&
+        std::ranges::all_of(stored.runs, [](const idl::Run& run) { return run.__isset.outline; }))
+      continue;
+    const View before(stored, schema_, runs_in(transaction.directory(), transaction.files()));
     // The tier that a downsampling fills comes after those that it takes from.
     if (downsamples && asked.is_tier && !removed.empty())
       add_moved_ledger(before, removed_by(job), tier_scale, moved);

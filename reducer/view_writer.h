@@ -22,9 +22,11 @@ class ViewWriter {
   /// files have named.
   const Schema& schema() const { return schema_; }
 
-  /// Writes the run of the job's records, and shows `note` each page of summaries.
-  idl::CommitResult write_run(PageFileWriter& file,
-                              absl::FunctionRef<void(const EncodedPage&)> note) const;
+  using NotePage = absl::FunctionRef<void(const EncodedPage&)>;
+
+  /// Finds the `runs` that the job's summaries would make, without storing them, and shows `note`
+  /// each of their pages.
+  idl::CommitResult try_runs(std::vector<idl::Run>& runs, NotePage note) const;
 
   /// Writes the files of all the measure's views, and lists them in `view`. `old` is the measure
   /// before the job, or null.
@@ -44,14 +46,17 @@ class ViewWriter {
 
   Built built(int32_t view) const { return built_.contains(view) ? built_.at(view) : Built(); }
   std::vector<LedgerEntry> own_ledger() const;
-  idl::CommitResult write_run(const Built& pages, std::span<const LedgerEntry> ledger,
-                              PageFileWriter& file,
-                              absl::FunctionRef<void(const EncodedPage&)> note) const;
+  /// Cuts the pages into runs by time, and adds those to `runs`. Without a `transaction`, their
+  /// bytes go nowhere.
+  idl::CommitResult write_runs(const Built& pages, std::span<const LedgerEntry> ledger,
+                               Transaction* transaction, std::vector<idl::Run>& runs,
+                               NotePage note) const;
   /// Changes the files that `stored` lists, which is an idl::View or an idl::CoarseView.
   template <typename Stored>
   idl::CommitResult change(const View& old, SegmentRange removed, const Built& pages,
                            std::span<const LedgerEntry> ledger, Transaction& transaction,
                            Stored& stored) const;
+  idl::CommitResult change_fresh(const View& old, Transaction& transaction, idl::View& view) const;
   void change_coarse_views(const View& old, Transaction& transaction, idl::View& view) const;
 
   const idl::ViewCommit* task_;

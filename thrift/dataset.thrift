@@ -84,6 +84,9 @@ struct Schema {
    */
   16: optional double relative_error
 
+  /** Whether new pages of many histograms also have their sum. Set from format 3 on. */
+  18: optional bool sums_pages
+
   /** Set for a cube. The fields after it are for interval datasets. */
   13: optional Cube cube
 
@@ -123,8 +126,23 @@ struct StoredFile {
   3: i64 checksum = 0
 }
 
+/** The sums of what a run's index says of its pages. */
+struct Outline {
+  /** Its segments lie from `first` up to but not including `stop`. */
+  1: i64 first = 0
+  2: i64 stop = 0
+  3: i64 pages = 0
+  4: i64 segments = 0
+  5: i64 entries = 0
+  6: i64 total = 0
+}
+
 struct Run {
   1: StoredFile file
+  /** Releases before 0.3 leave it out. The index then has to be read in its place. */
+  2: optional Outline outline
+  /** Set if it has so many series that packing it with others would only cut it again. */
+  3: optional bool is_sealed
 }
 
 /** How finely a view tells records apart. As text: "region,status@1h". */
@@ -180,9 +198,11 @@ struct View {
   8: optional i64 chosen_at
   /** On the first view of a dataset that has been appended to: its Intake. */
   9: optional StoredFile intake
+  /** From format 3: records that are stored exactly until a later append summarises them. */
+  10: optional list<Run> fresh
 }
 
-/** The manifest of format 2. */
+/** The manifest of formats 2 and 3. */
 struct ViewSet {
   1: list<View> views
   /** Appends, replacements and drops so far. */

@@ -39,6 +39,9 @@ struct BaseView {
   2: i64 weight = 0
   3: optional i64 last_segment
   4: list<dataset.ViewInfo> tiers
+  /** Of all its fresh runs together, and of the prefix states of all its views. */
+  5: dataset.Outline fresh
+  6: i64 state_bytes = 0
 }
 
 /** The dataset that a job appends to, or removes from, as the job found it. */
@@ -56,6 +59,7 @@ struct Base {
   8: list<BaseView> views
   /** Only until the job's input has been cut into splits. */
   9: list<input.TakenFile> taken
+  10: i32 format_version = 0
 }
 
 struct MeasureColumn {
@@ -114,6 +118,12 @@ struct Job {
    * coordinator which does not know this field refuses the job.
    */
   17: bool new_only = false
+  /**
+   * For APPEND. True says that more records of the same segment will follow, as they do in a log
+   * that is being followed, and takes a dataset to format 3. False summarises all fresh records now.
+   * If it is unset, the job goes by the appends that the dataset has had.
+   */
+  18: optional bool keeps_fresh
 }
 
 /**
@@ -185,6 +195,8 @@ struct CommitResult {
   9: bool changed_rollups = false
   /** For a person: remarks on the dimensions' values. */
   10: list<string> notes
+  /** Of the whole dataset: the records that are stored exactly until they are summarised. */
+  11: i64 fresh_weight = 0
 }
 
 struct MeasureReport {

@@ -208,4 +208,6 @@ struct DatasetInfo {
   /** The figures above count the tiers' records, segments and errors, but not the rollups'. */
   20: list<dataset.ViewInfo> rollups
   21: list<dataset.ViewInfo> tiers
+  /** Of its records, those that are stored exactly until an append summarises them. */
+  22: i64 fresh_records = 0
 }

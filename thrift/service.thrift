@@ -62,6 +62,11 @@ struct Call {
   2: optional i64 timeout_ms
   /** Answer without the peers that cannot be reached, and list them, rather than fail. */
   3: optional bool allow_partial
+  /**
+   * Lets `describe` and `survey` leave out the figures that take a walk over all of a dataset's
+   * indexes: the series, the tracked groups and the errors.
+   */
+  4: optional bool brief
 }
 
 struct Request {

@@ -214,6 +214,14 @@ struct SegmentSpan {
   2: i64 stop = 0
 }
 
+/**
+ * Reads some of the dataset's fresh records, for the job to summarise. Output 0: those records, as
+ * Scan gives them.
+ */
+struct RecallTask {
+  1: SegmentSpan segments
+}
+
 /** Some pages of a finer view, whose summaries go into a coarse one. */
 struct Feed {
   /** The grain and size of the finer view, whose segments divide those of the coarse one. */
@@ -325,12 +333,17 @@ struct ViewCommit {
   /** As in Task. */
   2: optional Sizing sizing
   3: job.ScanTotals scan
-  /** For each view that has been built, numbered as in ChooseTask. Its inputs are in this order. */
+  /**
+   * For each view that has been built, numbered as in ChooseTask, or -2 for the fresh one. Its
+   * inputs are in this order.
+   */
   4: map<i32, BlobCounts> built
   /** Unset if the coarse views stay as they are. */
   5: optional Upkeep upkeep
   /** All its records, then for an append those of some files, which may have come before. */
   7: list<Content> contents
+  /** The segments whose fresh records the job has summarised. */
+  8: SegmentSpan recalled
 }
 
 /** What an append takes of one file, or a replace in a dataset that has been appended to. */
@@ -408,6 +421,7 @@ union Stage {
   14: ResumeTask resume
   15: ChooseTask choose
   16: RouteTask route
+  17: RecallTask recall
 }
 
 struct Task {
@@ -420,6 +434,8 @@ struct Task {
   4: optional Sizing sizing
   /** Set if it works on a coarse view of that measure, and not on the finest. */
   6: optional CoarseChange coarse
+  /** Whether it works on that measure's fresh view instead. */
+  7: bool is_fresh = false
 }
 
 struct TaskResult {
@@ -429,5 +445,6 @@ struct TaskResult {
   6: list<Footprint> footprints
   3: optional job.Base base
   7: optional Upkeep upkeep
+  /** Of Route and Recall. */
   8: list<Extent> routed
 }

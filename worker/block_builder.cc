@@ -66,7 +66,7 @@ void BlockBuilder::draft(const Segment& segment, PacketWriter& out) {
   out.begin_series(series_);
   out.begin(segment.key.segment);
   const std::string draft =
-      is_exact(segment, context_->schema)
+      is_exact(segment, *context_)
           ? ""
           : chain_.state->draft(segment.records, [&](BatchView kept) { out.write(kept); });
   draft.empty() ? write_segment(segment, out) : out.write_note(segment.lineage, draft);
@@ -87,7 +87,7 @@ void BlockBuilder::add(const Segment& segment, PageWriter& out) {
     inherited = chain_.inherited.add(number * schema.segment_seconds, lineage);
     known = std::move(lineage.known);
   }
-  const bool fits = is_exact(segment, schema);
+  const bool fits = is_exact(segment, *context_);
   if (fits && inherited == ErrorRange())
     return out.add_exact(number, link, segment.records, before);
 
@@ -116,7 +116,9 @@ EncodedPage BlockBuilder::save() {
     if (!chain_.state) chain_.state = kind_of(schema).new_planner(schema, true)->start();
     // What is forgotten at every append would add up in the bounds, so most is forgotten at first.
     if (context_->coarse == nullptr) {
-      chain_.state->close(has_dataset(context_->job) ? Trim::kNothing : Trim::kLeastUseful);
+      const idl::Job& job = context_->job;
+      const Trim later = job.base.format_version >= 3 ? Trim::kUseless : Trim::kNothing;
+      chain_.state->close(has_dataset(job) ? later : Trim::kLeastUseful);
     } else {
       const bool is_new = chain_.next.chain == revision_of(context_->job);
       chain_.state->close(is_new ? Trim::kNearlyAll : Trim::kLeastUseful);

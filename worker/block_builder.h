@@ -33,8 +33,10 @@ class BlockBuilder {
   BlockBuilder(const TaskContext& context, const BlobView& handed_on);
 
   /// Whether a segment is stored exactly, and so needs no plan.
-  static bool is_exact(const Segment& segment, const Schema& schema) {
-    return segment.draft.empty() && segment.records.distinct() <= static_cast<size_t>(schema.size);
+  static bool is_exact(const Segment& segment, const TaskContext& context) {
+    return context.is_fresh ||
+           (segment.draft.empty() &&
+            segment.records.distinct() <= static_cast<size_t>(context.schema.size));
   }
   /// Call once before the first segment that is not exact, whose number is `first`. The planner
   /// has seen all such segments of the block.

@@ -55,12 +55,12 @@ class BuildOutput {
 };
 
 /// The chains that the dataset has saved for a task's blocks. They are its last input, if the job
-/// changes a dataset.
+/// changes a dataset. Fresh records have none.
 class SavedChains {
  public:
   explicit SavedChains(const TaskContext& context)
       : other_inputs(context.inputs), context_(&context) {
-    if (!has_dataset(context.job)) return;
+    if (!has_dataset(context.job) || context.is_fresh) return;
     in_.emplace(other_inputs.back());
     other_inputs = other_inputs.first(other_inputs.size() - 1);
   }
@@ -86,7 +86,7 @@ class SavedChains {
 /// A block's planner, which is made when the first segment needs one.
 struct Planning {
   void add(const Segment& segment) {
-    if (!BlockBuilder::is_exact(segment, context.schema))
+    if (!BlockBuilder::is_exact(segment, context))
       from(segment.key.segment).add(segment.key.segment, segment.records);
   }
 

@@ -7,8 +7,8 @@
 
 #include "common/input/row_parser.h"
 #include "common/job/distinct_count.h"
+#include "common/job/extent_writer.h"
 #include "worker/combiner.h"
-#include "worker/extent_writer.h"
 
 namespace storyboard {
 

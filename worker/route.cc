@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "worker/extent_writer.h"
+#include "common/job/extent_writer.h"
 #include "worker/tasks.h"
 
 namespace storyboard {
@@ -47,15 +47,12 @@ TaskOutput run_route(const idl::RouteTask& task, const TaskContext& context) {
     if (!segments.empty()) places[feed.series_of(page.series)].emplace_back(segments.begin, offset);
   }
   ExtentWriter out(context.pool, input.end - input.begin, std::max(task.extents, 1));
-  BlobView rest = input;
   for (auto& [series, pages] : places) {
     context.check_cancelled();
     std::ranges::sort(pages);
     out.begin_series(series);
     for (const auto& [segment, offset] : pages) {
-      rest.begin = offset;
-      BlobReader in(rest, 256);
-      const EncodedPage page = read_page(in);
+      const EncodedPage page = read_page_at(input, offset);
       std::string head;
       put_all(head, task.feed, page.series, page.info);
       out.begin(segment, page.bytes.size()).write_note(head, page.bytes);

@@ -23,6 +23,7 @@ Segments of 1d are days of UTC. To keep the days of another zone, take 1h.
             {"size", "N", "entries in each summary (default: as last time, or the dataset's)"}}}
            .with(help_of(time_options()))
            .with({{"quiet,q", "", "show no summary"}}),
+       running_options(),
        coordinator_options("run there; DATASET is then a name under the reducer's root")},
       "  storyboard downsample latency --before 2024-01-01 --segment 1d --size 16\n"};
 }

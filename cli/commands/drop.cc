@@ -16,6 +16,7 @@ that are running are not disturbed.
                    {{"before", "TIME", "in the dataset's time zone; rounded down to a segment"}}}
            .with(help_of(time_options()))
            .with({{"quiet,q", "", "show no summary"}}),
+       running_options(),
        coordinator_options("run there; DATASET is then a name under the reducer's root")},
       "  storyboard drop latency --before 2024-01-01\n"};
 }

@@ -140,6 +140,10 @@ std::string figure_lines(const idl::DatasetInfo& info) {
                           info.rows.left_out == 0
                               ? ""
                               : fmt::format(", {} left out", format_count(info.rows.left_out)))) +
+         (info.fresh_records == 0
+              ? ""
+              : line("fresh", format_count(info.fresh_records, "record") +
+                                  ", stored exactly until an append summarises them")) +
          view_lines("downsampled", info.tiers, info.schema) +
          view_lines("rollups", info.rollups, info.schema) + bytes_line(info, info.segments) +
          bounds_lines(info) +

@@ -44,7 +44,7 @@ void query_command(Arguments arguments) {
   idl::Answer result;
   if (const auto client = read_client(line)) {
     line.refuse({"memory"}, "is the server's to set, with --query-memory");
-    if (line.has("from") || line.has("to")) read_range(line, client->describe(path).schema, query);
+    if (line.has("from") || line.has("to")) read_range(line, client->schema(path), query);
     result = client->ask(path, query);
   } else {
     const Dataset dataset = Dataset::open(path, any_storage());

@@ -19,6 +19,7 @@ chooses no more. A dataset of format 1 becomes one of format 2.
         {{"add", kRollupValue, "for queries that name only these dimensions, in such steps", true},
          {"remove", kRollupValue, "one that it has, or 'all'", true},
          {"quiet,q", "", "show no summary"}}},
+       running_options(),
        coordinator_options("run there; DATASET is then a name under the reducer's root")},
       R"(  storyboard rollup latency --add region@1h --add @5m
   storyboard rollup latency --remove all

@@ -6,7 +6,7 @@
 #include <thread>
 
 #include "cli/engine/engine.h"
-#include "cli/jobs/follow.h"
+#include "cli/jobs/cluster_job.h"
 #include "cli/options/cluster.h"
 #include "cli/options/ingest.h"
 #include "cli/options/network.h"
@@ -81,7 +81,7 @@ void lead_command(Arguments arguments) {
   named.output = "the dataset";
   if (!named.bad_rows_file.empty()) named.bad_rows_file = "bad rows";
   const bool quiet = line.has("quiet");
-  print_note(report_text(job, follow_job(client, submit_job(client, named), quiet), start, quiet));
+  print_note(report_text(job, watch_job(client, submit_job(client, named), quiet), start, quiet));
 }
 
 }  // namespace storyboard

@@ -4,7 +4,7 @@
 
 #include <chrono>
 
-#include "cli/jobs/follow.h"
+#include "cli/jobs/cluster_job.h"
 #include "cli/jobs/streams.h"
 #include "cli/jobs/watcher.h"
 #include "cli/options/cluster.h"
@@ -18,9 +18,7 @@ namespace storyboard {
 namespace {
 
 idl::IngestReport run_here(const CommandLine& line, const idl::Job& job) {
-  line.refuse({"detach", "tls", "tls-ca", "token-file", "insecure"}, "goes with --coordinator");
-  const Resources resources = read_resources(line);
-  keep_freed_memory(std::min(resources.task_memory() / 4, 16 * kMiB));
+  const Resources resources = resources_for_jobs(line);
   SpooledStreams inputs(resources.scratch);
   AnyStorage storage(resources.scratch);
   LocalEngine engine(job, resources, storage, &inputs);
@@ -38,17 +36,28 @@ idl::IngestReport run_here(const CommandLine& line, const idl::Job& job) {
 
 /// Nothing if the job is left to itself.
 std::optional<idl::IngestReport> run_on_cluster(const CommandLine& line, const idl::Job& job) {
-  line.refuse({"threads", "memory", "scratch"},
-              "is set on each worker, and does not go with --coordinator");
-  validate(job);
-  const JobClient client = read_job_client(line);
+  const JobClient client = client_for(line, job);
   const idl::JobStatus status = submit_job(client, job);
-  if (!line.has("detach")) return follow_job(client, status, line.has("quiet"));
+  if (!line.has("detach")) return watch_job(client, status, line.has("quiet"));
   print_result(fmt::format("{}\n", status.id));
   return std::nullopt;
 }
 
 }  // namespace
+
+Resources resources_for_jobs(const CommandLine& line) {
+  line.refuse({"detach", "tls", "tls-ca", "token-file", "insecure"}, "goes with --coordinator");
+  Resources resources = read_resources(line);
+  keep_freed_memory(std::min(resources.task_memory() / 4, 16 * kMiB));
+  return resources;
+}
+
+JobClient client_for(const CommandLine& line, const idl::Job& job) {
+  line.refuse({"threads", "memory", "scratch"},
+              "is set on each worker, and does not go with --coordinator");
+  validate(job);
+  return read_job_client(line);
+}
 
 void run_job(const CommandLine& line, const idl::Job& job) {
   const auto start = std::chrono::steady_clock::now();

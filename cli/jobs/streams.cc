@@ -20,21 +20,36 @@ constexpr size_t kCopyBytes = 4 * kMiB;
 
 }  // namespace
 
+bool is_stream(const std::string& path) {
+  std::error_code unknown;
+  return path == kStandardInput || std::filesystem::is_other(path, unknown);
+}
+
+StreamReader::StreamReader(const std::string& path) {
+  if (path != kStandardInput) pipe_.emplace(path, O_RDONLY | O_NONBLOCK);
+  name_ = pipe_ ? path : "standard input";
+  if (::isatty(descriptor()) != 0) print_note("Reading from the terminal; end with Ctrl-D.\n");
+}
+
+int StreamReader::descriptor() const { return pipe_ ? pipe_->descriptor() : STDIN_FILENO; }
+
+std::optional<size_t> StreamReader::read(std::span<char> out) const {
+  pollfd input{descriptor(), POLLIN, 0};
+  if (::poll(&input, 1, 100) <= 0) return 0;
+  const ssize_t count = ::read(input.fd, out.data(), out.size());
+  if (count < 0 && errno != EINTR && errno != EAGAIN) throw_io_error("read", name_);
+  return count == 0 ? std::nullopt : std::optional<size_t>(std::max<ssize_t>(count, 0));
+}
+
 void drain_stream(const std::string& path, const std::atomic<bool>& cancelled,
                   const std::function<void(const std::string&)>& sink) {
-  std::optional<File> pipe;
-  if (path != kStandardInput) pipe.emplace(path, O_RDONLY | O_NONBLOCK);
-  pollfd input{pipe ? pipe->descriptor() : STDIN_FILENO, POLLIN, 0};
-  if (::isatty(input.fd) != 0) print_note("Reading from the terminal; end with Ctrl-D.\n");
+  const StreamReader stream(path);
   std::string piece(kCopyBytes, '\0');
   for (size_t filled = 0;;) {
     if (cancelled) throw Cancelled();
-    if (::poll(&input, 1, 100) <= 0) continue;
-    const ssize_t count = ::read(input.fd, &piece[filled], piece.size() - filled);
-    if (count < 0 && errno != EINTR && errno != EAGAIN)
-      throw_io_error("read", pipe ? path : "standard input");
-    if (count == 0) return sink(piece.substr(0, filled));
-    filled += std::max<ssize_t>(count, 0);
+    const std::optional<size_t> count = stream.read(std::span(piece).subspan(filled));
+    if (!count) return sink(piece.substr(0, filled));
+    filled += *count;
     if (filled < piece.size()) continue;
     sink(piece);
     filled = 0;
@@ -50,9 +65,7 @@ FileTree::Place SpooledStreams::locate(const std::string& path) {
 }
 
 std::unique_ptr<Source> SpooledStreams::open(const std::string& path) {
-  std::error_code unknown;
-  if (path != kStandardInput && !std::filesystem::is_other(path, unknown))
-    return InputFiles::open(path);
+  if (!is_stream(path)) return InputFiles::open(path);
   const std::lock_guard lock(mutex_);
   if (!copies_.contains(path)) {
     const auto copy = std::make_shared<File>(File::temporary(scratch_));

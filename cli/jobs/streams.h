@@ -5,13 +5,32 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
+#include <span>
 #include <string>
 
 #include "common/s3/anywhere.h"
 
 namespace storyboard {
 
-/// Gives `sink` all that comes from standard input ("-") or through a pipe, in pieces; at least
+/// Whether an input is standard input ("-") or a pipe.
+bool is_stream(const std::string& path);
+
+class StreamReader {
+ public:
+  explicit StreamReader(const std::string& path);
+
+  /// Waits a moment for bytes, and returns how many came; or nothing, at the stream's end.
+  std::optional<size_t> read(std::span<char> out) const;
+
+ private:
+  int descriptor() const;
+
+  std::optional<File> pipe_;
+  std::string name_;
+};
+
+/// Gives `sink` all that comes through a stream, in pieces; at least
 /// one, which may be empty. Throws Cancelled once `cancelled` is set.
 void drain_stream(const std::string& path, const std::atomic<bool>& cancelled,
                   const std::function<void(const std::string&)>& sink);

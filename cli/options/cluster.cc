@@ -15,7 +15,7 @@ namespace storyboard {
 namespace {
 
 /// Goes up with any change to cluster.thrift, task.thrift or what a task puts in a blob.
-constexpr int kClusterProtocol = 7;
+constexpr int kClusterProtocol = 8;
 
 Endpoint read_coordinator(const CommandLine& line) {
   const auto address = line.text("coordinator");
@@ -67,6 +67,12 @@ std::vector<Option> memory_options() {
   return {
       {"memory", "SIZE", "spill to disk past this (default 2GiB, or less in a small container)"},
       {"scratch", "DIR", "where to spill (default: $TMPDIR or /tmp)"}};
+}
+
+OptionGroup running_options() {
+  return OptionGroup{"Running (none of these changes the dataset)",
+                     {{"threads", "N", "(default: all cores)"}}}
+      .with(memory_options());
 }
 
 std::string engine_version() {

@@ -15,6 +15,8 @@ struct NodeOptions;
 /// --cluster-key and --data-listen, and --memory and --scratch.
 std::vector<Option> cluster_options();
 std::vector<Option> memory_options();
+/// Those and --threads, for a job that runs in this process.
+OptionGroup running_options();
 
 /// Processes that work on one job have to agree on it.
 std::string engine_version();

@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <boost/program_options.hpp>
 #include <fstream>
+#include <iterator>
 #include <sstream>
+#include <utility>
 
 #include "cli/output/terminal.h"
 #include "common/base/errors.h"
@@ -68,9 +71,24 @@ class Grammar {
   Values read_arguments(Arguments arguments) const {
     constexpr int kStyle =
         po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
-    const std::vector<std::string> words(arguments.begin(), arguments.end());
-    return collect(
-        [&] { return po::command_line_parser(words).options(description_).style(kStyle).run(); });
+    return collect([&] {
+      // Boost takes quadratic time, so it gets the words in lots. A lot ends after a whole option.
+      constexpr size_t kLot = 64;
+      po::parsed_options all(&description_);
+      std::vector<std::string> words;
+      bool has_only_operands = false;
+      for (size_t next = 0; next < arguments.size();) {
+        const std::string& word = words.emplace_back(arguments[next++]);
+        has_only_operands |= word == "--";
+        const bool is_whole = !word.starts_with('-') || word.find('=') < word.size() - 1;
+        if (next < arguments.size() && (words.size() < kLot || !is_whole || has_only_operands))
+          continue;
+        po::command_line_parser parser(std::exchange(words, {}));
+        std::ranges::move(parser.options(description_).style(kStyle).run().options,
+                          std::back_inserter(all.options));
+      }
+      return all;
+    });
   }
 
   Values read_file(const std::string& path) const {

@@ -90,7 +90,8 @@ CommandHelp ingest_help() {
   return {
       R"(Usage: storyboard ingest INPUT... -o DATASET (--quantiles COL | --frequencies COL)...
                          (--time COL --segment DURATION | --cube DIM,... --budget ENTRIES) [OPTIONS]
-       storyboard ingest INPUT... -o DATASET (--append [--new-only] | --replace FROM/TO) [OPTIONS]
+       storyboard ingest INPUT... -o DATASET (--append [--new-only] | --follow | --replace FROM/TO)
+                         [OPTIONS]
 
 Summarises logs and CSV, JSON or Parquet files into a dataset. Rows may come in any order. An INPUT
 is a file, which may be compressed with gzip, zstd, xz or bzip2; a directory, whose key=value
@@ -100,6 +101,11 @@ input serves them all. 'storyboard peek INPUT' shows the columns, and a command 
 )",
       {OptionGroup{"What to summarise", help_of(output_options())}.with(help_of(measure_options())),
        {"If the dataset exists", help_of(mode_options())},
+       {"Following a log",
+        {{"follow", "",
+          "go on appending what is new until stopped, and skip bad rows; implies --append "
+          "--new-only"},
+         {"every", "DURATION", "how often to look for new lines, such as 1s or 1m (default 5s)"}}},
        {"Intervals, for ranges of time", help_of(interval_options())},
        {"Rollups, for fast queries (by default, a large dataset chooses its own)",
         help_of(rollup_options())},
@@ -110,9 +116,7 @@ input serves them all. 'storyboard peek INPUT' shows the columns, and a command 
                    help_of(file_options())}
            .with(help_of(time_options())),
        {"Bad rows (by default, the first fails the job)", help_of(bad_row_options())},
-       OptionGroup{"Running (none of these changes the dataset)",
-                   {{"threads", "N", "(default: all cores)"}}}
-           .with(memory_options())
+       running_options()
            .with(help_of(tuning_options()))
            .with({{"config", "FILE", "read more options from lines such as 'segment = 5m'"},
                   {"input", "INPUT", "for such a file, if the command names no input", true},
@@ -150,6 +154,14 @@ idl::Job read_job(const CommandLine& line) {
   for (const JobOptions& declared :
        {output_options(), mode_options(), rollup_options(), bad_row_options(), tuning_options()})
     read_options(declared, line, job);
+  if (line.has("follow")) {
+    line.refuse({"replace", "overwrite", "allow-duplicate", "detach"}, "does not go with --follow");
+    job.mode = WriteMode::APPEND;
+    job.new_only = true;
+    if (!line.has("max-bad-rows")) job.max_bad_rows = INT64_MAX;
+  } else {
+    line.refuse({"every"}, "goes with --follow");
+  }
   read_schema(line, job);
   job.reading = read_reading(line);
 

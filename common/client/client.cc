@@ -31,11 +31,14 @@ struct Client::State {
         caller(Endpoint::parse(address), {"", "", options.tls || !options.ca_file.empty(),
                                           options.ca_file, options.token, options.insecure}) {}
 
+  Deadline deadline() const {
+    return Clock::now() +
+           std::min<std::chrono::milliseconds>(options.timeout, std::chrono::days(365));
+  }
+
   template <typename Method, typename... Arguments>
   auto call(Method method, const Arguments&... arguments) {
-    const auto timeout =
-        std::min<std::chrono::milliseconds>(options.timeout, std::chrono::days(365));
-    return caller.call(method, Clock::now() + timeout, options.allow_partial, arguments...);
+    return caller.call(method, deadline(), options.allow_partial, arguments...);
   }
 
   ClientOptions options;
@@ -49,6 +52,16 @@ idl::Listing Client::list_datasets() const { return state_->call(&Stub::list_dat
 
 idl::DatasetInfo Client::describe(const std::string& dataset) const {
   return state_->call(&Stub::describe, dataset);
+}
+
+idl::Schema Client::schema(const std::string& dataset) const {
+  idl::DatasetInfo info;
+  state_->caller.with_stub(state_->deadline(), state_->options.allow_partial,
+                           [&](Stub& stub, idl::Call call) {
+                             call.__set_brief(true);
+                             stub.describe(info, call, dataset);
+                           });
+  return info.schema;
 }
 
 idl::Answer Client::ask(const std::string& dataset, const idl::Query& query) const {

@@ -32,6 +32,8 @@ class __attribute__((visibility("default"))) Client {
 
   idl::Listing list_datasets() const;
   idl::DatasetInfo describe(const std::string& dataset) const;
+  /// That of describe(), without the work that its figures take.
+  idl::Schema schema(const std::string& dataset) const;
   idl::Answer ask(const std::string& dataset, const idl::Query& query) const;
   /// A request that fails has its error in its outcome.
   std::vector<idl::Outcome> ask_batch(const std::vector<idl::Request>& requests) const;

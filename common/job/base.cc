@@ -135,7 +135,7 @@ bool can_create(const idl::Job& job) {
 }
 
 Dataset open_base(const idl::Job& job, Storage& files) {
-  Dataset dataset = Dataset::open(job.output, files);
+  Dataset dataset = Dataset::open_for_job(job.output, files);
   if (dataset.checksum() != job.base.checksum) throw_overtaken(job.output);
   return dataset;
 }
@@ -148,7 +148,8 @@ bool outgrows_format_1(const idl::Job& job, const Schema& schema) {
 idl::Base find_base(const std::string& path, Storage& files) {
   idl::Base base;
   if (!Transaction::finds_dataset(files, path)) return base;
-  const Dataset dataset = Dataset::open(path, files);
+  const Dataset dataset = Dataset::open_for_job(path, files);
+  base.format_version = static_cast<int32_t>(dataset.manifest().version);
   base.__set_schema(dataset.schema());
   base.checksum = dataset.checksum();
   base.revision = dataset.manifest().revision;
@@ -157,6 +158,13 @@ idl::Base find_base(const std::string& path, Storage& files) {
     found.schema = view.schema();
     found.weight = totals_of(view).total;
     found.tiers = tiers_of(view);
+    found.state_bytes = state_bytes_of(view.stored()) - view.stored().intake.bytes;
+    if (const View* const fresh = view.fresh()) {
+      found.fresh.first = fresh->own_range().begin;
+      found.fresh.stop = fresh->own_range().end;
+      found.fresh.entries = fresh->totals().entries;
+      found.fresh.total = fresh->totals().total;
+    }
     if (view.range()) found.__set_last_segment(view.range()->end - 1);
   }
   if (dataset.manifest().views[0].__isset.intake)

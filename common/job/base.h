@@ -57,7 +57,7 @@ bool can_create(const idl::Job& job);
 /// The dataset that the job changes. Throws Overtaken if another writer has changed it since.
 Dataset open_base(const idl::Job& job, Storage& files);
 
-/// Whether the job takes a dataset of format 1 to the present format. That format has no annexes,
+/// Whether the job takes a dataset of format 1 to format 2. Format 1 has no annexes,
 /// shaping or coarse views, and its release would lose the intake. So it is left only for what was
 /// asked for, and until then chooses no rollups.
 bool outgrows_format_1(const idl::Job& job, const Schema& schema);

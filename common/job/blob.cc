@@ -14,6 +14,7 @@ constexpr int64_t kSlotBytes = BlobPool::kSlotBytes;
 
 void Blob::read(int64_t offset, std::span<char> out) const {
   if (offset < 0 || std::ssize(out) > size_ - offset) throw_too_short();
+  if (slots_.empty()) return static_cast<void>(small_.copy(out.data(), out.size(), offset));
   while (!out.empty()) {
     const int64_t length = std::min(std::ssize(out), kSlotBytes - offset % kSlotBytes);
     pool_->read(slots_[offset / kSlotBytes], offset % kSlotBytes, out.first(length));
@@ -50,7 +51,12 @@ void BlobWriter::store(std::string_view bytes) {
 }
 
 std::shared_ptr<const Blob> BlobWriter::finish() && {
-  flush();
+  if (blob_->size_ == 0 && size() < kSlotBytes / 4 && blob_->pool_->try_give_up(size())) {
+    blob_->size_ = size();
+    blob_->small_ = buffer_;
+  } else {
+    flush();
+  }
   return std::move(blob_);
 }
 

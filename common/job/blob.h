@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -14,7 +16,10 @@ namespace storyboard {
 class Blob final : public Source {
  public:
   explicit Blob(BlobPool& pool) : pool_(&pool) {}
-  ~Blob() override { pool_->release(slots_); }
+  ~Blob() override {
+    pool_->release(slots_);
+    pool_->give_up(-std::ssize(small_));
+  }
   Blob(const Blob&) = delete;
   Blob& operator=(const Blob&) = delete;
 
@@ -26,6 +31,7 @@ class Blob final : public Source {
 
   BlobPool* pool_;
   std::vector<BlobPool::Slot> slots_;
+  std::string small_;  // in place of slots, for a blob that would leave most of one empty
   int64_t size_ = 0;
 };
 
@@ -41,6 +47,10 @@ struct BlobView {
   int64_t begin = 0;
   int64_t end = 0;
 };
+
+inline bool has_bytes(std::span<const BlobView> blobs) {
+  return std::ranges::any_of(blobs, [](const BlobView& blob) { return blob.end > blob.begin; });
+}
 
 class BlobWriter {
  public:

@@ -39,6 +39,13 @@ void BlobPool::give_up(int64_t bytes) {
   memory_left_ -= bytes;
 }
 
+bool BlobPool::try_give_up(int64_t bytes) {
+  const std::lock_guard lock(mutex_);
+  if (memory_left_ < bytes) return false;
+  memory_left_ -= bytes;
+  return true;
+}
+
 BlobPool::Slot BlobPool::acquire() {
   const std::lock_guard lock(mutex_);
   if (free_memory_.empty() && memory_left_ >= kSlabBytes) add_slab();

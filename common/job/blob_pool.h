@@ -27,6 +27,8 @@ class BlobPool {
 
   /// Lowers the limit by memory that something else takes.
   void give_up(int64_t bytes);
+  /// The same, but only if so much is left.
+  bool try_give_up(int64_t bytes);
 
   Slot acquire();
   void release(std::span<const Slot> slots);

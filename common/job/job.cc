@@ -85,7 +85,10 @@ void validate(const idl::Job& job) {
     validate_coarse_views(job, views[0]);
   }
   validate(job.reading, job.schema.timezone);
-  if (job.inputs.empty() == takes_input(job)) {
+  // An append may have no other work than to summarise fresh records.
+  if (job.__isset.keeps_fresh && job.mode != idl::WriteMode::APPEND)
+    throw UsageError("only an append keeps fresh records");
+  if (job.inputs.empty() == takes_input(job) && !job.__isset.keeps_fresh) {
     throw UsageError(job.inputs.empty() ? "name at least one input file"
                                         : "a drop, a rollup or a downsampling takes no input");
   }
@@ -117,6 +120,7 @@ std::string_view stage_name(const idl::Stage& stage) {
   if (is.draft) return "draft";
   if (is.build || is.cube_build || is.blocks) return "build";
   if (is.resume) return "resume";
+  if (is.recall) return "recall";
   if (is.choose) return "choose";
   if (is.route) return "route";
   if (is.balance) return "balance";
@@ -128,6 +132,9 @@ std::string_view stage_name(const idl::Stage& stage) {
 Schema schema_of(const idl::Job& job, size_t view, const idl::Sizing* sizing) {
   Schema schema = views_of(job).at(view);
   if (sizing != nullptr) resize(schema, *sizing);
+  if (!is_cube(schema) && promised_error(schema) > 0 &&
+      (!has_dataset(job) || job.base.format_version >= 3))
+    schema.__set_sums_pages(true);
   return schema;
 }
 

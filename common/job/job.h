@@ -25,8 +25,10 @@ idl::SegmentKey to_idl(const SegmentKey& key);
 SegmentRange from_idl(const idl::SegmentSpan& span);
 idl::SegmentSpan to_idl(SegmentRange range);
 
-/// The number that tasks give a measure's finest view. Its coarse views count from 0.
+/// The number that tasks give a measure's finest view, and its fresh one. Its coarse views count
+/// from 0.
 constexpr int32_t kFinestView = -1;
+constexpr int32_t kFreshView = -2;
 
 /// The key of the first segment, with or without records, in the block of `key`.
 SegmentKey block_start(const Schema& schema, const SegmentKey& key);
@@ -52,6 +54,11 @@ inline EncodedPage read_page(BlobReader& in) {
   EncodedPage page;
   read_all(in, page.series, page.info, page.bytes);
   return page;
+}
+inline EncodedPage read_page_at(BlobView blob, int64_t offset) {
+  blob.begin = offset;
+  BlobReader in(std::move(blob), 256);
+  return read_page(in);
 }
 void for_each_page(std::span<const BlobView> blobs, auto visit) {
   for (const BlobView& blob : blobs) {

@@ -45,6 +45,7 @@ struct TaskContext {
   size_t view = 0;
   idl::Schema schema = {};
   const idl::CoarseChange* coarse = nullptr;
+  bool is_fresh = false;
 
   /// Tasks call this often enough to stop within a moment.
   void check_cancelled() const {

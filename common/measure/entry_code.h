@@ -29,9 +29,8 @@ class EntryCode {
 
   /// The annexes of a page's inexact summaries, which come after the last summary.
   virtual std::string put_annexes(std::span<const Summary> /*inexact*/) const { return ""; }
-  /// The summaries from the segment `end` on are left without theirs.
   virtual void get_annexes(std::string_view bytes, std::span<Summary> /*inexact*/,
-                           int64_t /*end*/) const {
+                           AnnexPart /*part*/) const {
     if (!bytes.empty()) throw DamagedData("a page has a wrong length");
   }
 };

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <ctime>
+
 #include "common/base/errors.h"
 #include "common/base/text.h"
 #include "common/s3/object.h"
@@ -67,6 +69,14 @@ std::optional<std::string> AnyStorage::read_file(const std::string& path, int64_
   if (!is_in_s3(path)) return local_file_system().read_file(path, most);
   WebReply reply = read_start(path, most);
   return reply.status == 404 ? std::nullopt : std::optional(std::move(reply.body));
+}
+
+std::optional<double> AnyStorage::written_at(const std::string& path) {
+  if (!is_in_s3(path)) return local_file_system().written_at(path);
+  const std::string date = read_start(path, 1).header("last-modified");
+  std::tm time{};
+  if (::strptime(date.c_str(), "%a, %d %b %Y %H:%M:%S GMT", &time) == nullptr) return std::nullopt;
+  return static_cast<double>(::timegm(&time));
 }
 
 std::unique_ptr<Sink> AnyStorage::create(const std::string& path) {

@@ -51,6 +51,7 @@ class AnyStorage final : public Storage {
   }
 
   std::optional<std::string> read_file(const std::string& path, int64_t most) override;
+  std::optional<double> written_at(const std::string& path) override;
   std::unique_ptr<Sink> create(const std::string& path) override;
   void rewrite(const std::string& path, absl::FunctionRef<void(Sink&)> fill) override;
   void check_writable(const std::string& path) override;

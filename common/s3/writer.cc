@@ -144,7 +144,7 @@ class S3Writer final : public Writer, public S3Tree {
     if (!time) return false;
     unused.erase(std::string(kManifestName));
     for (const std::string& name : listed) unused.erase(name);
-    if (*time >= 0) sweep(directory_, std::move(unused), *time);
+    if (*time >= 0) storyboard::sweep(directory_, std::move(unused), *time);
     return true;
   }
 

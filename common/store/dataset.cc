@@ -41,14 +41,15 @@ Manifest parse_manifest(const std::string& path, std::string_view bytes) {
 
 void verify_file(const std::string& path, const ViewFile& listed, Storage& files) {
   const PageFile file =
-      open_page_file(open_stored(files, path, listed.file), path, listed.schema, listed.file);
+      open_page_file(open_stored(files, path, listed.file), path, *listed.schema, listed.file);
+  if (listed.outline) check_outline(file, *listed.outline);
   listed.is_intake ? static_cast<void>(decode_intake(file)) : static_cast<void>(read_ledger(file));
   for (const PageFile::Series& series : file.series()) {
     for (const PageFile::PageRef& page : series.pages) {
-      if (listed.is_state || !holds_summaries(listed.schema, series.key)) {
+      if (listed.is_state || !holds_summaries(*listed.schema, series.key)) {
         file.read(page);
       } else {
-        file.decode(listed.schema, page);
+        file.decode(*listed.schema, page);
       }
     }
   }
@@ -56,15 +57,33 @@ void verify_file(const std::string& path, const ViewFile& listed, Storage& files
 
 }  // namespace
 
-Dataset Dataset::open(const std::string& path, Storage& files) {
+Dataset::Dataset(const std::string& path, std::string manifest_bytes)
+    : manifest_(parse_manifest(path, manifest_bytes)), manifest_bytes_(std::move(manifest_bytes)) {}
+
+void Dataset::open_views(const RunOpener& open) {
+  for (const idl::View& view : manifest_.views) views_.emplace_back(view, open);
+}
+
+Dataset Dataset::open_for_job(const std::string& path, Storage& files) {
+  Dataset dataset(path, read_manifest_bytes(path, files));
+  dataset.open_views(runs_in(path, files));
+  return dataset;
+}
+
+Dataset Dataset::open(const std::string& path, Storage& files, const Dataset* earlier) {
   std::string bytes = read_manifest_bytes(path, files);
   while (true) {
-    Dataset dataset;
-    dataset.manifest_ = parse_manifest(path, bytes);
-    dataset.manifest_bytes_ = bytes;
+    Dataset dataset(path, bytes);
     try {
-      for (const idl::View& view : dataset.manifest_.views)
-        dataset.views_.emplace_back(view, path, files);
+      dataset.open_views([&](const idl::Run& stored, std::shared_ptr<const Schema> schema) {
+        const std::string& name = stored.file.name;
+        const bool is_known = earlier != nullptr && earlier->runs_.contains(name) &&
+                              earlier->runs_.at(name)->is(stored, *schema);
+        return dataset.runs_[name] = is_known
+                                         ? earlier->runs_.at(name)
+                                         : std::make_shared<Run>(stored, std::move(schema), path,
+                                                                 files, Run::Keeping::kAll);
+      });
       return dataset;
     } catch (const IoError&) {
       // A commit may have removed the run since; then there is a new manifest.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -16,7 +18,12 @@ class Dataset {
  public:
   /// Reads the manifest and opens the runs. Throws DamagedData that names the file at fault, or
   /// NoDataset.
-  static Dataset open(const std::string& path, Storage& files = local_file_system());
+  /// It shares the runs that are still live with an `earlier` state, and so their indexes.
+  static Dataset open(const std::string& path, Storage& files = local_file_system(),
+                      const Dataset* earlier = nullptr);
+  /// The same for a job that changes it. This opens no run before it is needed, so the next commit
+  /// does disturb it.
+  static Dataset open_for_job(const std::string& path, Storage& files);
 
   const Manifest& manifest() const { return manifest_; }
   int64_t manifest_bytes() const { return std::ssize(manifest_bytes_); }
@@ -31,9 +38,13 @@ class Dataset {
   const Schema& schema() const { return views_[0].schema(); }
 
  private:
+  Dataset(const std::string& path, std::string manifest_bytes);
+  void open_views(const RunOpener& open);
+
   Manifest manifest_;
   std::string manifest_bytes_;
   std::vector<View> views_;
+  std::map<std::string, std::shared_ptr<const Run>> runs_;  // by their names
 };
 
 /// Reads and checks every byte of every file. Returns one message for each damaged file. Throws

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "common/base/errors.h"
 #include "common/base/unique_id.h"
@@ -19,7 +20,8 @@ class DiskWriter final : public Writer {
   bool is_exclusive() const override { return true; }
 
   std::optional<std::string> begin() override {
-    existing_ = lock_->is_hidden() ? std::vector<std::string>() : files_->list(directory());
+    const auto names = lock_->is_hidden() ? std::vector<std::string>() : files_->list(directory());
+    existing_.emplace(names.begin(), names.end());
     std::erase_if(*existing_, [](const std::string& name) { return name.starts_with(kPending); });
     manifest_ = read_manifest();
     return manifest_;
@@ -60,10 +62,19 @@ class DiskWriter final : public Writer {
       throw IoError(fmt::format("the new dataset is in place, but may not survive a power cut: {}",
                                 error.what()));
     }
-    std::vector<std::string> live(listed.begin(), listed.end());
-    live.emplace_back(kManifestName);
-    remove_files_except(live);
+    remove_files_except({listed.begin(), listed.end()});
     return true;
+  }
+
+  void sweep(std::span<const std::string> listed) override {
+    std::set<std::string> live(listed.begin(), listed.end());
+    const auto is_garbage = [&](const std::string& name) {
+      return is_stored_file_name(name) && !live.contains(name);
+    };
+    if (!existing_ || std::ranges::none_of(*existing_, is_garbage) || read_manifest() != manifest_)
+      return;
+    files_->sync_directory(directory());  // the writer that crashed may not have got that far
+    existing_ = std::move(live);
   }
 
   void end() noexcept override {
@@ -80,10 +91,11 @@ class DiskWriter final : public Writer {
     return files_->read_file(inside(kManifestName), kLongestManifest);
   }
 
-  void remove_files_except(const std::vector<std::string>& kept) noexcept {
+  void remove_files_except(const std::set<std::string>& kept) noexcept {
     try {
       for (const std::string& name : files_->list(directory())) {
-        if (is_written_name(name) && std::ranges::count(kept, name) == 0)
+        if (is_written_name(name) && !kept.contains(name) &&
+            (name != kManifestName || lock_->is_hidden()))
           files_->remove(inside(name));
       }
     } catch (const std::exception&) {
@@ -95,7 +107,7 @@ class DiskWriter final : public Writer {
   FileSystem* files_;
   std::optional<std::string> manifest_;
   /// The files from before the change, for as long as it can be undone.
-  std::optional<std::vector<std::string>> existing_;
+  std::optional<std::set<std::string>> existing_;
 };
 
 }  // namespace

@@ -43,6 +43,13 @@ class LocalFileSystem final : public FileSystem {
     return std::make_unique<File>(path, O_RDONLY | O_NONBLOCK);  // a pipe must not hang the open
   }
 
+  std::optional<double> written_at(const std::string& path) override {
+    struct stat status {};
+    if (::stat(path.c_str(), &status) != 0) throw_io_error("examine", path);
+    return static_cast<double>(status.st_mtim.tv_sec) +
+           static_cast<double>(status.st_mtim.tv_nsec) / 1e9;
+  }
+
   Place locate(const std::string& path) override {
     std::error_code missing;
     std::string real = std::filesystem::canonical(path, missing);

@@ -54,7 +54,7 @@ idl::StoredFile write_intake(const idl::Intake& intake, Transaction& transaction
   put_packed(page.bytes, to_wire(intake));
   PageFileWriter file = transaction.begin_file();
   file.add(page);
-  return transaction.end_file(file, "state");
+  return transaction.end_file(file, "state").file;
 }
 
 void widen(idl::TakenFile& file, int64_t first_segment, int64_t last_segment) {

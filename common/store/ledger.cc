@@ -23,15 +23,27 @@ std::vector<LedgerEntry> trim_ledger(std::span<const LedgerEntry> entries, Segme
 }
 
 void write_ledger(std::span<const LedgerEntry> entries, PageFileWriter& run) {
+  const SegmentRange range{run.outline().first, run.outline().stop};
+  std::vector<LedgerEntry> kept;
+  for (const LedgerEntry& entry : entries) {
+    SegmentRange part = overlap(range, {entry.first_segment, entry.last_segment + 1});
+    if (part.empty()) continue;
+    if (entry.digest == kNoDigest && !kept.empty() && kept.back().digest == kNoDigest &&
+        part.meets(kept.back().first_segment - 1, kept.back().last_segment + 1)) {
+      part = hull(part, {kept.back().first_segment, kept.back().last_segment + 1});
+      kept.pop_back();
+    }
+    kept.push_back({entry.digest, part.begin, part.end - 1});
+  }
   EncodedPage page;
   page.series = kLedgerKey;
   int64_t previous = 0;
-  for (const LedgerEntry& entry : entries) {
+  for (const LedgerEntry& entry : kept) {
     put_fixed64(page.bytes, entry.digest);
     put_signed(page.bytes, entry.first_segment - std::exchange(previous, entry.last_segment));
     put_varint(page.bytes, entry.last_segment - entry.first_segment);
   }
-  if (!entries.empty()) run.add(page);
+  if (!kept.empty()) run.add(page);
 }
 
 std::vector<LedgerEntry> read_ledger(const PageFile& run) {
@@ -44,16 +56,22 @@ std::vector<LedgerEntry> read_ledger(const PageFile& run) {
       entry.digest = in.fixed64();
       entry.first_segment = wrapping_add(previous, in.signed_varint());
       previous = entry.last_segment = wrapping_add(entry.first_segment, in.varint());
+      if (!kAllSegments.contains(entry.first_segment) || !kAllSegments.contains(previous))
+        throw DamagedData("a segment is out of range");
     }
   });
   return entries;
 }
 
-std::vector<LedgerEntry> ledger_of(const View& view) {
+std::vector<LedgerEntry> ledger_of(const View& view, SegmentRange range) {
   std::vector<LedgerEntry> entries;
-  for (const View* const stored : view.base()) {
-    for (const PageFile& run : stored->runs())
-      std::ranges::copy(read_ledger(run), std::back_inserter(entries));
+  for (const View* const part : view.parts()) {
+    const SegmentRange own{floor_div(range.begin, part->scale()),
+                           ceil_div(range.end, part->scale())};
+    for (const auto& run : part->runs()) {
+      if (run->meets(own))
+        std::ranges::copy(read_ledger(*run->index()), std::back_inserter(entries));
+    }
   }
   return entries;
 }

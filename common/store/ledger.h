@@ -14,6 +14,10 @@ namespace storyboard {
 // in any run's ledger is refused. Once all of an entry's range has been replaced or dropped, the
 // entry goes, and those records may come again.
 
+/// Stands for the digests of the many small jobs that follow a log, whose files the intake knows.
+/// Such entries only mark a range, and neighbours are joined.
+constexpr uint64_t kNoDigest = 0;
+
 /// An ingest that a run has records of, so that it can be known if it comes again. One whose middle
 /// was replaced has an entry for each side.
 struct LedgerEntry {
@@ -28,12 +32,12 @@ struct LedgerEntry {
 std::vector<LedgerEntry> trim_ledger(std::span<const LedgerEntry> entries, SegmentRange removed,
                                      std::span<const SegmentRange> still);
 
-/// Adds nothing if there are no entries.
+/// Writes what the entries have of the range of the run's pages. Adds no page if that is nothing.
 void write_ledger(std::span<const LedgerEntry> entries, PageFileWriter& run);
 
 std::vector<LedgerEntry> read_ledger(const PageFile& run);
 
-/// Of all the runs of a measure's finest view and of its tiers.
-std::vector<LedgerEntry> ledger_of(const View& view);
+/// Of those runs of a measure's parts that meet a range of its finest segments.
+std::vector<LedgerEntry> ledger_of(const View& view, SegmentRange range = kAllSegments);
 
 }  // namespace storyboard

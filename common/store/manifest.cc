@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <span>
+
 #include "common/base/bytes.h"
 #include "common/base/checksum.h"
 #include "common/base/wire.h"
@@ -15,7 +18,7 @@ constexpr size_t kChecksumBytes = 8;
 
 idl::Manifest to_format_1(const Manifest& manifest) {
   const idl::View& view = manifest.views.at(0);
-  if (manifest.views.size() + view.rollups.size() + view.tiers.size() != 1)
+  if (manifest.views.size() + view.rollups.size() + view.tiers.size() + view.fresh.size() != 1)
     throw std::logic_error("format 1 holds one view");
   idl::Manifest old;
   old.schema = view.schema;
@@ -43,11 +46,28 @@ void read_format_1(std::string_view bytes, Manifest& manifest) {
   manifest.last_change = old.last_change;
 }
 
+/// Makes sure that no sum of outlines can overflow. A run's index is compared when it is read.
+void check_outlines(std::span<const idl::Run> runs, const Schema& schema) {
+  const int64_t farthest = kFarthestSegment / std::max<int64_t>(schema.segment_seconds, 1);
+  int64_t sum = 0;
+  for (const idl::Run& run : runs) {
+    const idl::Outline& each = run.outline;
+    for (const int64_t count : {each.pages, each.segments, each.entries, each.total}) {
+      if (count < 0 || count > kMaxWeight) throw DamagedData("a run's outline is out of range");
+      sum += count;
+    }
+    if (each.first < -farthest || each.first > each.stop ||
+        each.stop > farthest + schema.max_interval || sum > 4 * kMaxWeight)
+      throw DamagedData("a run's outline is out of range");
+  }
+}
+
 void validate(const idl::CoarseView& view, const Schema& finest) {
   if (fitted(view.grain, finest) != view.grain || view.covered_begin < kAllSegments.begin ||
       view.covered_begin > view.covered_end || view.covered_end > kAllSegments.end)
     throw UsageError("a coarse view is out of order");
   storyboard::validate(schema_of(view, finest));
+  check_outlines(view.runs, schema_of(view, finest));
 }
 
 void check(const Manifest& manifest) {
@@ -62,6 +82,9 @@ void check(const Manifest& manifest) {
   try {
     storyboard::validate(schemas);
     for (const idl::View& view : manifest.views) {
+      check_outlines(view.runs, view.schema);
+      check_outlines(view.fresh, view.schema);
+      if (is_cube(view.schema) && !view.fresh.empty()) throw UsageError("a cube has fresh records");
       for (const idl::CoarseView& rollup : view.rollups) validate(rollup, view.schema);
       for (const idl::CoarseView& tier : view.tiers) {
         validate(tier, view.schema);
@@ -118,12 +141,21 @@ bool is_stored_file_name(std::string_view name) {
 
 std::vector<ViewFile> stored_files(const idl::View& view) {
   std::vector<ViewFile> files;
-  const auto add = [&](const auto& stored, const Schema& schema) {
-    for (const idl::Run& run : stored.runs) files.push_back({run.file, schema, false});
-    if (stored.__isset.state) files.push_back({stored.state, schema, true});
+  const auto add_runs = [&](std::span<const idl::Run> runs, const auto& schema) {
+    for (const idl::Run& run : runs) {
+      files.push_back({run.file, schema});
+      if (run.__isset.outline) files.back().outline = run.outline;
+    }
   };
-  add(view, view.schema);
-  if (view.__isset.intake) files.push_back({view.intake, view.schema, true, true});
+  const auto add = [&](const auto& stored, Schema its_schema) {
+    auto schema = std::make_shared<const Schema>(std::move(its_schema));
+    add_runs(stored.runs, schema);
+    if (stored.__isset.state) files.push_back({stored.state, schema, true});
+    return schema;
+  };
+  const auto finest = add(view, view.schema);
+  add_runs(view.fresh, finest);
+  if (view.__isset.intake) files.push_back({view.intake, finest, true, true});
   for (const idl::CoarseView& tier : view.tiers) add(tier, schema_of(tier, view.schema));
   for (const idl::CoarseView& rollup : view.rollups) add(rollup, schema_of(rollup, view.schema));
   return files;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,7 +11,9 @@
 namespace storyboard {
 
 /// The format of new datasets. This build reads and writes this one and all earlier ones.
-constexpr uint32_t kFormatVersion = 2;
+constexpr uint32_t kFormatVersion = 3;
+/// The first format that has fresh records.
+constexpr uint32_t kFreshFormat = 3;
 constexpr std::string_view kManifestName = "manifest";
 constexpr int64_t kLongestManifest = int64_t{256} << 20;
 /// What the names of a writer's working files start with.
@@ -38,10 +42,11 @@ inline bool is_written_name(std::string_view name) {
 struct ViewFile {
   idl::StoredFile file;
   /// Of the view that it belongs to.
-  idl::Schema schema;
+  std::shared_ptr<const idl::Schema> schema;
   /// Whether only changes read it, as they do prefix states and the intake.
   bool is_state = false;
   bool is_intake = false;
+  std::optional<idl::Outline> outline = {};
 };
 
 /// Those of a measure's finest view and of its coarser ones.

@@ -60,10 +60,10 @@ class FactCode {
   Weight last_total_ = 0;
 };
 
-/// Reads the summaries before the segment `stop`, and their annexes before `annexes_end`. Annexes
+/// Reads the summaries before the segment `stop`, and a part of their annexes. Annexes
 /// come last, so a page that has any cannot be left early.
 Page read_summaries(const Schema& schema, std::string_view bytes, size_t expected_records,
-                    int64_t stop, int64_t annexes_end) {
+                    int64_t stop, AnnexPart annexes) {
   Page page;
   ByteReader in(bytes);
   const int64_t count = checked_count(in.varint(), kMaxInterval);
@@ -96,7 +96,7 @@ Page read_summaries(const Schema& schema, std::string_view bytes, size_t expecte
     checked_count(page.places.back().total);
   }
   checked_count(page.records.size(), UINT32_MAX);
-  entries->get_annexes(rest.substr(rest.size() - bits.remaining() / 8), page.inexact, annexes_end);
+  entries->get_annexes(rest.substr(rest.size() - bits.remaining() / 8), page.inexact, annexes);
   return page;
 }
 
@@ -127,15 +127,16 @@ std::string encode_page(const Schema& schema, const Page& page) {
 }
 
 Page decode_page(const Schema& schema, std::string_view bytes) {
-  return read_summaries(schema, bytes, 0, INT64_MAX, INT64_MAX);
+  return read_summaries(schema, bytes, 0, INT64_MAX, {});
 }
 
 Page decode_page(const Schema& schema, std::string_view bytes, const PageInfo& info,
                  PagePart part) {
   const bool is_exact = info.segment_error == 0 && info.annex_grade == 0;
   const bool stops = is_exact && part.end <= info.last_segment;
-  Page page = read_summaries(schema, bytes, is_exact ? info.entries : 0,
-                             stops ? part.end : INT64_MAX, part.annexes ? part.end : INT64_MIN);
+  Page page =
+      read_summaries(schema, bytes, is_exact ? info.entries : 0, stops ? part.end : INT64_MAX,
+                     {part.annexes ? part.end : INT64_MIN, part.only_sum});
   page.is_sparse = is_sparse(info);
   PageInfo found = info_of(page, info.link);
   if (!part.annexes || part.end <= info.last_segment) found.annex_grade = info.annex_grade;

@@ -60,6 +60,8 @@ struct PagePart {
   /// The summaries from this segment on are not needed.
   int64_t end = INT64_MAX;
   bool annexes = true;
+  /// Whether all of its summaries will go into one sum.
+  bool only_sum = false;
 };
 
 /// Decodes a page whose `info` an index has, and throws DamagedData if the two disagree.

@@ -26,6 +26,17 @@ bool sorts_before(const Schema& schema, const PageInfo& left, const PageInfo& ri
   return place(left) < place(right);
 }
 
+void add_page(idl::Outline& outline, const PageInfo& page) {
+  const SegmentRange range =
+      hull(SegmentRange{outline.first, outline.stop}, {page.first_segment, page.last_segment + 1});
+  outline.first = range.begin;
+  outline.stop = range.end;
+  ++outline.pages;
+  outline.segments += page.segments;
+  outline.entries += page.entries;
+  outline.total += page.total;
+}
+
 PageFileWriter::PageFileWriter(std::unique_ptr<Sink> sink)
     : sink_(std::move(sink)), written_(kMagicBytes) {
   sink_->append(kMagic);
@@ -40,6 +51,7 @@ void PageFileWriter::add(const EncodedPage& page) {
     series_ = page.series;
     ++series_count_;
   }
+  if (page.series != kLedgerKey) add_page(outline_, page.info);
   put_page_info(index_, page.info);
   put_fixed64(checksums_, checksum(page.bytes));
   annex_grades_ += static_cast<char>(page.info.annex_grade);
@@ -47,7 +59,7 @@ void PageFileWriter::add(const EncodedPage& page) {
   written_ += std::ssize(page.bytes);
 }
 
-idl::StoredFile PageFileWriter::finish() {
+idl::Run PageFileWriter::finish() {
   std::string tail;
   put_packed(tail, index_);
   tail += checksums_;
@@ -58,10 +70,11 @@ idl::StoredFile PageFileWriter::finish() {
   sink_->append(tail);
   sink_->sync();
 
-  idl::StoredFile file;
-  file.bytes = written_ + std::ssize(tail);
-  file.checksum = static_cast<int64_t>(sum);
-  return file;
+  idl::Run run;
+  run.file.bytes = written_ + std::ssize(tail);
+  run.file.checksum = static_cast<int64_t>(sum);
+  run.__set_outline(outline_);
+  return run;
 }
 
 PageFile::PageFile(std::shared_ptr<const Source> source, std::string path,

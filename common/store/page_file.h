@@ -21,6 +21,9 @@ constexpr std::string_view kLedgerKey = "\xff";
 /// The order of a series' pages: by block, then from the newest chain to the oldest, then along it.
 bool sorts_before(const Schema& schema, const PageInfo& left, const PageInfo& right);
 
+/// Makes an outline take in one more page.
+void add_page(idl::Outline& outline, const PageInfo& page);
+
 class PageFileWriter {
  public:
   explicit PageFileWriter(std::unique_ptr<Sink> sink);
@@ -28,15 +31,17 @@ class PageFileWriter {
   /// Pages come in the order of series, then as sorts_before() has them. Any ledger comes last.
   void add(const EncodedPage& page);
   int64_t series_count() const { return series_count_; }
+  const idl::Outline& outline() const { return outline_; }
 
-  /// Writes the index and syncs. The result has no name yet.
-  idl::StoredFile finish();
+  /// Writes the index and syncs. The result's file has no name yet.
+  idl::Run finish();
 
  private:
   std::unique_ptr<Sink> sink_;
   int64_t written_ = 0;
   std::string series_;
   int64_t series_count_ = 0;
+  idl::Outline outline_;
   std::string index_;
   std::string checksums_;
   std::string annex_grades_;
@@ -61,13 +66,7 @@ class PageFile {
 
   /// Checks the file's length and its index against `expected`.
   PageFile(std::shared_ptr<const Source> source, std::string path, const idl::StoredFile& expected);
-  /// An index without a file, of the pages that a job has built for the view that it calls by that
-  /// number. They cannot be read.
-  PageFile(std::vector<Series> series, int32_t built_for)
-      : series_(std::move(series)), built_for_(built_for) {}
 
-  /// Nothing for a file that is stored.
-  std::optional<int32_t> built_for() const { return built_for_; }
   /// All series, in the order of their keys.
   std::span<const Series> series() const { return series_; }
 
@@ -98,7 +97,6 @@ class PageFile {
   std::string path_;
   std::vector<Series> series_;
   std::optional<PageRef> ledger_;
-  std::optional<int32_t> built_for_;
 };
 
 }  // namespace storyboard

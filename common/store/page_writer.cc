@@ -1,6 +1,8 @@
 #include "common/store/page_writer.h"
 
+#include <algorithm>
 #include <cassert>
+#include <utility>
 
 namespace storyboard {
 namespace {
@@ -37,9 +39,26 @@ void PageWriter::add(Summary summary) {
 }
 
 void PageWriter::add_exact(int64_t segment, Link link, const Records& records, ErrorRange prefix) {
-  append_records(records, prepare(segment, link), page_.records);
-  entries_ += records.distinct();
-  page_.end_summary(segment, records.total(), prefix);
+  ItemTable& items = prepare(segment, link);
+  if (records.distinct() <= kMaxSize) {
+    append_records(records, items, page_.records);
+    entries_ += records.distinct();
+    return page_.end_summary(segment, records.total(), prefix);
+  }
+  Weight total = 0;
+  size_t count = 0;
+  for_each_entry(records, [&](const auto& entry) {
+    if (count++ == kMaxSize) {
+      page_.end_summary(segment, std::exchange(total, 0), prefix);
+      link = link.after(1);
+      prepare(segment, link);
+      count = 1;
+    }
+    page_.records.emplace_back(items.key(entry.key), entry.weight);
+    total += entry.weight;
+    ++entries_;
+  });
+  page_.end_summary(segment, total, prefix);
 }
 
 void PageWriter::copy(Summary summary, const ItemTable& items, Link link) {

@@ -30,7 +30,7 @@ class PageWriter {
   ItemTable& prepare(int64_t segment, Link link);
   void add(Summary summary);
   /// In place of those two calls, stores a segment's records exactly. `prefix` is the chain's
-  /// error.
+  /// error. Fresh records that are too many for one summary become several summaries.
   void add_exact(int64_t segment, Link link, const Records& records, ErrorRange prefix);
   /// Adds a summary whose long items are in `items`.
   void copy(Summary summary, const ItemTable& items, Link link);

@@ -1,28 +1,33 @@
 #include "common/store/runs.h"
 
 #include <algorithm>
+#include <queue>
 
 namespace storyboard {
 
 void for_each_series(
-    std::span<const PageFile> runs,
+    const Indexes& runs,
     absl::FunctionRef<void(const std::string& key, std::span<const SeriesPages>)> visit) {
-  std::vector<std::span<const PageFile::Series>> rests(runs.size());
-  std::ranges::transform(runs, rests.begin(), &PageFile::series);
-  std::vector<SeriesPages> in_runs;
-  while (true) {
-    const std::string* least = nullptr;
-    for (const auto& rest : rests) {
-      if (!rest.empty() && (least == nullptr || rest[0].key < *least)) least = &rest[0].key;
-    }
-    if (least == nullptr) return;
-    in_runs.clear();
-    for (size_t i = 0; i < rests.size(); ++i) {
-      if (rests[i].empty() || rests[i][0].key != *least) continue;
-      in_runs.push_back({&runs[i], rests[i][0].pages});
-      rests[i] = rests[i].subspan(1);
-    }
-    visit(*least, in_runs);
+  struct Rest {
+    std::span<const PageFile::Series> series;
+    size_t run;
+  };
+  const auto is_later = [](const Rest& left, const Rest& right) {
+    return std::tie(left.series[0].key, left.run) > std::tie(right.series[0].key, right.run);
+  };
+  std::priority_queue<Rest, std::vector<Rest>, decltype(is_later)> rests;
+  for (size_t run = 0; run < runs.size(); ++run) {
+    if (!runs[run]->series().empty()) rests.push({runs[run]->series(), run});
+  }
+  for (std::vector<SeriesPages> in_runs; !rests.empty(); in_runs.clear()) {
+    const std::string& key = rests.top().series[0].key;
+    do {
+      const auto [series, run] = rests.top();
+      rests.pop();
+      in_runs.push_back({runs[run].get(), series[0].pages});
+      if (series.size() > 1) rests.push({series.subspan(1), run});
+    } while (!rests.empty() && rests.top().series[0].key == key);
+    visit(key, in_runs);
   }
 }
 

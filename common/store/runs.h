@@ -2,15 +2,18 @@
 
 #include <absl/functional/function_ref.h>
 
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "common/store/page_file.h"
+#include "common/store/run.h"
 
 namespace storyboard {
 
 // Several runs, seen as one.
+
+using Indexes = std::vector<std::shared_ptr<const PageFile>>;
 
 /// The pages that one run has of a series.
 struct SeriesPages {
@@ -25,7 +28,7 @@ struct PageAt {
 
 /// Shows `visit` each series once, in the order of their keys.
 void for_each_series(
-    std::span<const PageFile> runs,
+    const Indexes& runs,
     absl::FunctionRef<void(const std::string& key, std::span<const SeriesPages>)> visit);
 
 /// The pages that meet `range`, as sorts_before() orders them.

@@ -49,6 +49,10 @@ class Writer {
   /// sees to the removal of the files that are not `listed` in it.
   virtual bool commit(std::string_view manifest, std::span<const std::string> listed) = 0;
 
+  /// In place of a commit: removes the files that the present manifest has not `listed`, if this
+  /// writer can be sure that no other is about to commit them.
+  virtual void sweep(std::span<const std::string> /*listed*/) {}
+
   /// Ends a change, and discards what it wrote unless it was committed.
   virtual void end() noexcept = 0;
 };
@@ -58,6 +62,9 @@ class Storage : public FileTree {
  public:
   /// Up to `most` bytes of the file as it is now; nothing if there is none.
   virtual std::optional<std::string> read_file(const std::string& path, int64_t most) = 0;
+
+  /// When a file was last written, in seconds since 1970; nothing if the storage does not say.
+  virtual std::optional<double> written_at(const std::string& /*path*/) { return std::nullopt; }
 
   /// Creates the file, or empties it.
   virtual std::unique_ptr<Sink> create(const std::string& path) = 0;

@@ -16,6 +16,14 @@ using Kind = FileTree::Kind;
 
 bool is_own_file(std::string_view name) { return name == kLockName || is_written_name(name); }
 
+std::vector<std::string> names_in(const Manifest& manifest) {
+  std::vector<std::string> listed;
+  for (const idl::View& view : manifest.views) {
+    for (const ViewFile& each : stored_files(view)) listed.push_back(each.file.name);
+  }
+  return listed;
+}
+
 }  // namespace
 
 void throw_overtaken(const std::string& path) {
@@ -59,19 +67,18 @@ Transaction::Transaction(std::shared_ptr<Writer> writer, Names names)
 
 PageFileWriter Transaction::begin_file() { return PageFileWriter(writer_->create(pending_)); }
 
-idl::StoredFile Transaction::end_file(PageFileWriter& writer, std::string_view kind) {
-  idl::StoredFile file = writer.finish();
+idl::Run Transaction::end_file(PageFileWriter& writer, std::string_view kind) {
+  idl::Run run = writer.finish();
+  idl::StoredFile& file = run.file;
   file.name = stored_file_name(kind, static_cast<uint64_t>(file.checksum) ^ salt_);
   writer_->keep(pending_, file.name);
-  return file;
+  return run;
 }
 
 bool Transaction::commit(const Manifest& manifest) {
-  std::vector<std::string> listed;
-  for (const idl::View& view : manifest.views) {
-    for (const ViewFile& each : stored_files(view)) listed.push_back(each.file.name);
-  }
-  return writer_->commit(encode_manifest(manifest), listed);
+  return writer_->commit(encode_manifest(manifest), names_in(manifest));
 }
+
+void Transaction::sweep(const Manifest& manifest) { writer_->sweep(names_in(manifest)); }
 
 }  // namespace storyboard

@@ -39,10 +39,10 @@ class Transaction {
 
   /// Files are written one at a time. `kind` is "run" or "state".
   PageFileWriter begin_file();
-  idl::StoredFile end_file(PageFileWriter& writer, std::string_view kind);
+  idl::Run end_file(PageFileWriter& writer, std::string_view kind);
 
   /// A view whose files are the dataset's or this transaction's, to be read until it commits.
-  View open(const idl::View& view) const { return {view, directory(), files()}; }
+  View open(const idl::View& view) const { return {view, runs_in(directory(), files())}; }
   std::string directory() const { return writer_->directory(); }
   FileTree& files() const { return writer_->files(); }
 
@@ -52,6 +52,8 @@ class Transaction {
   /// Makes `manifest` the dataset's state, durably; or returns false, if another writer has
   /// committed since the transaction began.
   [[nodiscard]] bool commit(const Manifest& manifest);
+  /// In place of a commit: removes the files that a crash has left beside the present `manifest`.
+  void sweep(const Manifest& manifest);
 
  private:
   std::shared_ptr<Writer> writer_;

@@ -1,9 +1,11 @@
 #include "common/store/view.h"
 
 #include <algorithm>
-#include <atomic>
 #include <map>
-#include <mutex>
+#include <set>
+#include <utility>
+
+#include "common/base/parallel.h"
 
 namespace storyboard {
 namespace {
@@ -27,84 +29,10 @@ std::vector<idl::ViewInfo> figures_of(std::span<const View> views,
   return all;
 }
 
-}  // namespace
-
-std::unique_ptr<Source> open_stored(FileTree& files, const std::string& directory,
-                                    const idl::StoredFile& stored) {
-  return files.reopen(path_in(directory, stored.name), stored.bytes, "");
-}
-
-PageFile open_page_file(std::shared_ptr<const Source> source, const std::string& directory,
-                        const Schema& schema, const idl::StoredFile& stored) {
-  PageFile file(std::move(source), path_in(directory, stored.name), stored);
-  const int64_t farthest = kFarthestSegment / std::max<int64_t>(schema.segment_seconds, 1);
-  for (const PageFile::Series& series : file.series()) {
-    if (!is_cube(schema) && std::ranges::count(series.key, '\0') != std::ssize(schema.dimensions)) {
-      file.throw_damaged("a series does not fit the dataset's dimensions");
-    }
-    for (const PageFile::PageRef& page : series.pages) {
-      const PageInfo& info = page.info;
-      if (std::abs(info.first_segment) > farthest ||
-          block_of(schema, info.first_segment) != block_of(schema, info.last_segment))
-        file.throw_damaged("a page lies outside its block");
-    }
-  }
-  return file;
-}
-
-struct View::Files {
-  std::vector<std::shared_ptr<const Source>> runs;
-  // Set for a foreseen view.
-  SegmentRange removed;
-  std::optional<PageFile> added;
-
-  std::mutex mutex;
-  std::atomic<bool> is_read = false;
-  Index index;
-};
-
-View::View(const idl::View& stored, const std::string& directory, FileTree& files)
-    : stored_(stored), directory_(directory) {
-  open(files);
-  for (const idl::CoarseView& rollup : stored.rollups)
-    rollups_.emplace_back(rollup, schema(), directory, files);
-  for (const idl::CoarseView& tier : stored.tiers)
-    tiers_.emplace_back(tier, schema(), directory, files);
-}
-
-View::View(const idl::CoarseView& stored, const Schema& finest, const std::string& directory,
-           FileTree& files)
-    : directory_(directory),
-      scale_(stored.grain.segment_seconds / finest.segment_seconds),
-      covered_{stored.covered_begin, stored.covered_end} {
-  stored_.schema = schema_of(stored, finest);
-  stored_.runs = stored.runs;
-  if (stored.__isset.state) stored_.__set_state(stored.state);
-  open(files);
-}
-
-void View::open(FileTree& files) {
-  files_ = std::make_shared<Files>();
-  for (const idl::Run& run : stored_.runs)
-    files_->runs.push_back(open_stored(files, directory_, run.file));
-}
-
-View View::foreseen(SegmentRange removed, PageFile added, std::vector<View> tiers) const {
-  View later = *this;
-  later.files_ = std::make_shared<Files>();
-  later.files_->runs = files_->runs;
-  later.files_->removed = removed;
-  later.files_->added = std::move(added);
-  later.rollups_.clear();
-  later.tiers_ = std::move(tiers);
-  return later;
-}
-
-SegmentRange View::removed() const { return files_->removed; }
-
-PageInfo View::kept_of(const PageFile& run, PageInfo page) const {
-  const SegmentRange gone = overlap(removed(), {page.first_segment, page.last_segment + 1});
-  if (gone.empty() || run.built_for()) return page;
+/// About what is left of a page once some segments are removed. It has no segments if all are.
+PageInfo kept_of(PageInfo page, SegmentRange removed) {
+  const SegmentRange gone = overlap(removed, {page.first_segment, page.last_segment + 1});
+  if (gone.empty()) return page;
   const int64_t length = page.last_segment + 1 - page.first_segment;
   const int64_t kept = length - (gone.end - gone.begin);
   for (int64_t* const count : {&page.segments, &page.entries, &page.total})
@@ -114,39 +42,69 @@ PageInfo View::kept_of(const PageFile& run, PageInfo page) const {
   return page;
 }
 
-const View::Index& View::index() const {
-  if (!files_->is_read) {
-    const std::lock_guard lock(files_->mutex);
-    if (!files_->is_read) files_->index = read_index();
-    files_->is_read = true;
-  }
-  return files_->index;
+/// Indexes in S3 take a round trip each, so many are read at once even on few cores.
+constexpr int64_t kMostIndexReaders = 8;
+constexpr int64_t kIndexesPerReader = 8;
+
+}  // namespace
+
+RunOpener runs_in(const std::string& directory, FileTree& files) {
+  return [directory, &files](const idl::Run& stored, std::shared_ptr<const Schema> schema) {
+    return std::make_shared<Run>(stored, std::move(schema), directory, files,
+                                 Run::Keeping::kNothing);
+  };
 }
 
-View::Index View::read_index() const {
-  Index index;
-  std::map<int64_t, Block> blocks;
-  for (size_t i = 0; i < stored_.runs.size(); ++i)
-    index.runs.push_back(
-        open_page_file(files_->runs[i], directory_, schema(), stored_.runs[i].file));
-  if (files_->added) index.runs.push_back(*files_->added);
-  for (const PageFile& run : index.runs) {
-    for (const PageFile::Series& series : run.series()) {
-      for (const PageFile::PageRef& page : series.pages) {
-        const PageInfo info = kept_of(run, page.info);
-        index.totals.segments += info.segments;
-        index.totals.entries += info.entries;
-        index.totals.total += info.total;
-        if (is_cube(schema()) || info.segments == 0) continue;
-        Block& block = blocks[block_of(schema(), info.first_segment)];
-        block.range =
-            hull(block.range, {info.first_segment * scale_, (info.last_segment + 1) * scale_});
-        block.entries += info.entries;
-      }
-    }
+// NOLINTNEXTLINE(misc-no-recursion): the fresh view has no fresh view.
+View::View(const idl::View& stored, const RunOpener& open) : stored_(stored) {
+  open_runs(open);
+  for (const idl::CoarseView& rollup : stored.rollups)
+    rollups_.emplace_back(rollup, schema(), open);
+  for (const idl::CoarseView& tier : stored.tiers) tiers_.emplace_back(tier, schema(), open);
+  if (stored.fresh.empty()) return;
+  idl::View fresh;
+  fresh.schema = schema();
+  fresh.runs = stored.fresh;
+  fresh_ = std::make_shared<View>(fresh, open);
+}
+
+View::View(const idl::CoarseView& stored, const Schema& finest, const RunOpener& open)
+    : scale_(stored.grain.segment_seconds / finest.segment_seconds),
+      covered_{stored.covered_begin, stored.covered_end} {
+  stored_.schema = schema_of(stored, finest);
+  stored_.runs = stored.runs;
+  if (stored.__isset.state) stored_.__set_state(stored.state);
+  open_runs(open);
+}
+
+void View::open_runs(const RunOpener& open) {
+  const auto shared = std::make_shared<const Schema>(schema());
+  for (const idl::Run& run : stored_.runs) runs_.push_back(open(run, shared));
+  seen_ = runs_;
+}
+
+View View::foreseen(SegmentRange removed, Built added, std::vector<View> tiers) const {
+  View later = *this;
+  later.seen_.clear();
+  for (const std::shared_ptr<const Run>& run : runs_) {
+    if (overlap(run->range(), removed) == run->range()) continue;
+    const auto kept_pages = [run, removed](Run::PageVisitor visit) {
+      run->for_each_page([&](const std::string& series, const PageInfo& page, int64_t bytes) {
+        if (const PageInfo kept = kept_of(page, removed); kept.segments > 0)
+          visit(series, kept, bytes);
+      });
+    };
+    later.seen_.push_back(
+        run->meets(removed) ? std::make_shared<Run>(kept_pages, std::make_shared<Schema>(schema()))
+                            : run);
   }
-  for (const auto& [number, block] : blocks) index.blocks.push_back(block);
-  return index;
+  if (added.run) later.seen_.push_back(added.run);
+  later.removed_ = removed;
+  later.built_ = std::move(added);
+  later.rollups_.clear();
+  later.tiers_ = std::move(tiers);
+  later.fresh_ = nullptr;
+  return later;
 }
 
 std::vector<const View*> View::base() const {
@@ -155,33 +113,115 @@ std::vector<const View*> View::base() const {
   return views;
 }
 
+std::vector<const View*> View::parts() const {
+  std::vector<const View*> views = base();
+  if (fresh_) views.push_back(fresh_.get());
+  return views;
+}
+
+Indexes View::indexes(SegmentRange range) const {
+  std::vector<const Run*> needed;
+  for (const auto& run : runs_) {
+    if (run->meets(range)) needed.push_back(run.get());
+  }
+  Indexes indexes(needed.size());
+  const auto unread = std::ranges::count(needed, false, &Run::has_index);
+  in_parallel(needed.size(),
+              static_cast<int>(std::min(unread / kIndexesPerReader + 1, kMostIndexReaders)),
+              [&](size_t run) { indexes[run] = needed[run]->index(); });
+  return indexes;
+}
+
+void View::for_each_page(SegmentRange range, Run::PageVisitor visit) const {
+  for (const auto& run : seen_) {
+    if (run->meets(range)) run->for_each_page(visit);
+  }
+}
+
+std::vector<Block> View::blocks(SegmentRange range) const {
+  std::map<int64_t, Block> joined;
+  for (const auto& run : seen_) {
+    if (overlap(in_finest(run->range()), range).empty()) continue;
+    for (const Block& part : run->blocks()) {
+      Block& block = joined[block_of(schema(), part.range.begin)];
+      block = {hull(block.range, in_finest(part.range)), block.entries + part.entries};
+    }
+  }
+  std::vector<Block> blocks;
+  blocks.reserve(joined.size());
+  for (const auto& [number, block] : joined) blocks.push_back(block);
+  return blocks;
+}
+
+PageInfo View::totals() const {
+  PageInfo sum;
+  for (const auto& run : seen_) {
+    sum.segments += run->outline().segments;
+    sum.entries += run->outline().entries;
+    sum.total += run->outline().total;
+  }
+  return sum;
+}
+
 SegmentRange View::own_range() const {
-  return blocks().empty() ? SegmentRange() : hull(blocks().front().range, blocks().back().range);
+  SegmentRange range;
+  if (is_cube(schema())) return range;
+  for (const auto& run : seen_) range = hull(range, run->range());
+  return in_finest(range);
 }
 
 std::optional<SegmentRange> View::range() const {
-  SegmentRange range = own_range();
-  for (const View& tier : tiers_) range = hull(range, tier.own_range());
+  SegmentRange range;
+  for (const View* const part : parts()) range = hull(range, part->own_range());
   return range.empty() ? std::nullopt : std::optional(range);
 }
 
 double View::entries_in(SegmentRange range) const {
-  const std::span<const Block> all = blocks();
-  auto block = std::ranges::partition_point(
-      all, [&](const Block& each) { return each.range.end <= range.begin; });
   double entries = 0;
-  for (; !range.empty() && block != all.end() && block->range.begin < range.end; ++block) {
-    const SegmentRange part = overlap(range, block->range);
-    entries += static_cast<double>(block->entries) * static_cast<double>(part.end - part.begin) /
-               static_cast<double>(block->range.end - block->range.begin);
+  for (const auto& run : seen_) {
+    const SegmentRange all = in_finest(run->range());
+    if (overlap(all, range).empty()) continue;
+    if (overlap(all, range) == all) {
+      entries += static_cast<double>(run->outline().entries);
+      continue;
+    }
+    const std::span<const Block> blocks = run->blocks();
+    auto block = std::ranges::partition_point(
+        blocks, [&](const Block& each) { return in_finest(each.range).end <= range.begin; });
+    for (; block != blocks.end() && in_finest(block->range).begin < range.end; ++block) {
+      const SegmentRange whole = in_finest(block->range);
+      const SegmentRange part = overlap(range, whole);
+      entries += static_cast<double>(block->entries) * static_cast<double>(part.end - part.begin) /
+                 static_cast<double>(whole.end - whole.begin);
+    }
   }
   return entries;
 }
 
-std::optional<PageFile> View::open_state(FileTree& files) const {
+std::optional<PageFile> View::open_state(const std::string& directory, FileTree& files) const {
   if (!stored_.__isset.state) return std::nullopt;
-  return open_page_file(open_stored(files, directory_, stored_.state), directory_, schema(),
+  return open_page_file(open_stored(files, directory, stored_.state), directory, schema(),
                         stored_.state);
+}
+
+void for_each_series_by_time(
+    const View& view, SegmentRange range,
+    absl::FunctionRef<void(const std::string& key, std::span<const PageAt>)> visit) {
+  std::set<int64_t> ends;
+  for (const auto& run : view.runs()) {
+    if (run->meets(range)) ends.insert(run->range().end);
+  }
+  Indexes indexes;  // a run that reaches into the next step stays in use
+  for (int64_t begin = INT64_MIN; const int64_t end : ends) {
+    const SegmentRange step{std::exchange(begin, end), end};
+    indexes = view.indexes(overlap(range, step));
+    for_each_series(indexes, [&](const std::string& key, std::span<const SeriesPages> in_runs) {
+      std::vector<PageAt> pages = pages_in(view.schema(), in_runs, range);
+      std::erase_if(
+          pages, [&](const PageAt& page) { return !step.contains(page.ref->info.first_segment); });
+      if (!pages.empty()) visit(key, pages);
+    });
+  }
 }
 
 std::vector<idl::ViewInfo> rollups_of(const View& view) {
@@ -194,7 +234,7 @@ std::vector<idl::ViewInfo> tiers_of(const View& view) {
 
 PageInfo totals_of(const View& view) {
   PageInfo sum;
-  for (const View* const each : view.base()) {
+  for (const View* const each : view.parts()) {
     sum.segments += each->totals().segments;
     sum.entries += each->totals().entries;
     sum.total += each->totals().total;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -7,53 +8,53 @@
 #include <vector>
 
 #include "common/store/grain.h"
-#include "common/store/page_file.h"
+#include "common/store/runs.h"
 
 namespace storyboard {
 
-// A measure has a finest view, and may have two kinds of coarser ones.
+// A measure has a finest view, and may have three kinds of others.
 //
 // A **tier** has records that were downsampled, in longer segments. They are in no finer view any
-// more. So the finest view and the tiers together have each record once, and are the **base**.
+// more. So the finest view and the tiers together have each summarised record once, and are the
+// **base**.
 //
 // A **rollup** has a copy of all the base's records in a range of time, with fewer dimensions or
 // longer segments. It serves only to make queries faster. Its range may end before the base's, and
 // even inside one of its own segments, since an append need not bring it up to date.
+//
+// The **fresh** view has the records that wait to be summarised, exactly and at the finest grain.
+// They are in neither the base nor a rollup, so every query adds them.
 
-/// One of the files that the manifest in `directory` lists.
-std::unique_ptr<Source> open_stored(FileTree& files, const std::string& directory,
-                                    const idl::StoredFile& stored);
+/// Gives a view one of the runs that the manifest lists.
+using RunOpener = std::function<std::shared_ptr<const Run>(const idl::Run& stored,
+                                                           std::shared_ptr<const Schema> schema)>;
 
-/// Opens a run or a state file of a view with that schema, and checks its index.
-PageFile open_page_file(std::shared_ptr<const Source> source, const std::string& directory,
-                        const Schema& schema, const idl::StoredFile& stored);
+/// For a job: opens runs that keep nothing. `files` outlives them.
+RunOpener runs_in(const std::string& directory, FileTree& files);
 
-/// Summaries of one measure at one grain. It holds its runs open from the start, and reads their
-/// indexes when they are first needed, which throws DamagedData. Thread-safe.
+/// Summaries of one measure at one grain. It reads a run's index only for a range that meets the
+/// run, which throws DamagedData. Thread-safe.
 class View {
  public:
-  /// The part of a block that has records.
-  struct Block {
-    /// Counted in the finest view's segments.
-    SegmentRange range;
-    int64_t entries = 0;
+  /// The finest view of a measure, with its other ones.
+  View(const idl::View& stored, const RunOpener& open);
+  View(const idl::CoarseView& stored, const Schema& finest, const RunOpener& open);
+
+  /// The pages that a job has built for the view that it calls by that number.
+  struct Built {
+    int32_t view = 0;
+    std::shared_ptr<const Run> run;
   };
 
-  /// The finest view of a measure, with its coarser ones.
-  View(const idl::View& stored, const std::string& directory, FileTree& files);
-  View(const idl::CoarseView& stored, const Schema& finest, const std::string& directory,
-       FileTree& files);
-
   /// The view as it will be once a job has removed some of its own segments and added some pages,
-  /// as far as indexes can tell. It has these `tiers` and no rollups. Its last run is `added`, and
-  /// the others are as they are stored, so their pages have to be seen through kept_of().
-  View foreseen(SegmentRange removed, PageFile added, std::vector<View> tiers = {}) const;
-  /// The segments that a foreseen view has lost from its stored runs.
-  SegmentRange removed() const;
-  /// About what is left of a page of one of its runs. It has no segments if all are removed.
-  PageInfo kept_of(const PageFile& run, PageInfo page) const;
+  /// as far as indexes can tell. It has these `tiers`, and no rollups or fresh records. Its figures
+  /// and for_each_page() foresee the change, while its runs() stay as they are stored.
+  View foreseen(SegmentRange removed, Built added, std::vector<View> tiers = {}) const;
+  /// What a foreseen view has lost and gained. Any other has no `run` here.
+  SegmentRange removed() const { return removed_; }
+  const Built& built() const { return built_; }
 
-  /// What the manifest lists for the view. A coarse view has only its schema, runs and state.
+  /// What the manifest lists for the view. Any but the finest has only its schema, runs and state.
   const idl::View& stored() const { return stored_; }
   const Schema& schema() const { return stored_.schema; }
 
@@ -63,62 +64,72 @@ class View {
   /// For a rollup: the finest segments whose records it has.
   SegmentRange covered() const { return covered_; }
 
-  /// The finest view's coarser ones, as the manifest lists them.
+  /// The finest view's other ones, as the manifest lists them. There is at most one fresh view.
   std::span<const View> rollups() const { return rollups_; }
   std::span<const View> tiers() const { return tiers_; }
+  const View* fresh() const { return fresh_.get(); }
 
   /// This view, and then its tiers.
   std::vector<const View*> base() const;
+  /// The base and then any fresh view, which together have each record once.
+  std::vector<const View*> parts() const;
 
   /// The view's runs, in the order of the manifest.
-  std::span<const PageFile> runs() const { return index().runs; }
+  std::span<const std::shared_ptr<const Run>> runs() const { return runs_; }
+  /// The indexes of the runs that meet some of its own segments.
+  Indexes indexes(SegmentRange range = kAllSegments) const;
+  /// Shows `visit` the pages of those runs, and needs only one index at a time.
+  void for_each_page(SegmentRange range, Run::PageVisitor visit) const;
 
-  /// The blocks that have records, in the order of time. A cube has none.
-  std::span<const Block> blocks() const { return index().blocks; }
+  // The ranges from here on are counted in the finest view's segments.
+
+  /// What the runs that meet a range have of each block, in the order of time.
+  std::vector<Block> blocks(SegmentRange range = kAllSegments) const;
 
   /// The sums of its own pages' segments, entries and totals.
-  const PageInfo& totals() const { return index().totals; }
+  PageInfo totals() const;
 
-  /// The finest segments from the first with records to the last, in this view or in a tier.
-  /// Nothing for a cube or without records.
+  /// The segments from the first with records to the last, in any of its parts(). Nothing for a
+  /// cube or without records.
   std::optional<SegmentRange> range() const;
 
   /// The range() of its own runs alone; empty without records.
   SegmentRange own_range() const;
 
-  /// About how many entries it has for some of the finest view's segments.
+  /// About how many entries it has in a range.
   double entries_in(SegmentRange range) const;
 
-  /// The saved prefix states, if there are any. Unlike the runs, a later commit may have removed
-  /// them.
-  std::optional<PageFile> open_state(FileTree& files) const;
+  /// The saved prefix states of a dataset in that directory, if there are any. Unlike the runs, a
+  /// later commit may have removed them.
+  std::optional<PageFile> open_state(const std::string& directory, FileTree& files) const;
 
  private:
-  struct Index {
-    std::vector<PageFile> runs;
-    std::vector<Block> blocks;
-    PageInfo totals;
-  };
-  struct Files;
-
-  void open(FileTree& files);
-  const Index& index() const;
-  Index read_index() const;
+  void open_runs(const RunOpener& open);
+  SegmentRange in_finest(SegmentRange own) const { return {own.begin * scale_, own.end * scale_}; }
 
   idl::View stored_;
-  std::string directory_;
   int64_t scale_ = 1;
   SegmentRange covered_ = kAllSegments;
-  std::shared_ptr<Files> files_;
+  std::vector<std::shared_ptr<const Run>> runs_;
+  std::vector<std::shared_ptr<const Run>> seen_;  // the same, or what is foreseen of them
+  SegmentRange removed_;
+  Built built_;
   std::vector<View> rollups_;
   std::vector<View> tiers_;
+  std::shared_ptr<const View> fresh_;
 };
+
+/// Shows `visit` the pages that meet some of a view's own segments, a series at a time. It goes
+/// through time in steps, so that it needs few indexes at once, and shows a series in each step.
+void for_each_series_by_time(
+    const View& view, SegmentRange range,
+    absl::FunctionRef<void(const std::string& key, std::span<const PageAt>)> visit);
 
 /// The figures of a finest view's rollups, or of its tiers.
 std::vector<idl::ViewInfo> rollups_of(const View& view);
 std::vector<idl::ViewInfo> tiers_of(const View& view);
 
-/// The totals() of its base.
+/// The totals() of its parts().
 PageInfo totals_of(const View& view);
 
 }  // namespace storyboard

@@ -18,6 +18,8 @@ class PrefixState {
   /// How much a state may forget before it is stored with a dataset. Bounds hold in any case.
   enum class Trim : uint8_t {
     kNothing,
+    /// What later summaries are unlikely to have a use for. Only format 3 can store the result.
+    kUseless,
     kLeastUseful,
     /// Down to the bytes of a few summaries, for the many short chains of a coarse view. Later
     /// bounds may be twice as wide for it.

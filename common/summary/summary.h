@@ -35,6 +35,15 @@ struct Annex {
 /// A page ends once its annexes hold so many numbers, and no one annex holds as many.
 constexpr size_t kPageAnnexSize = 131'072;
 
+/// What a reader needs of a page's annexes.
+struct AnnexPart {
+  /// Those from this segment on are not needed.
+  int64_t end = INT64_MAX;
+  /// Whether all summaries will go into one sum. Then one may be given the sum of all annexes, and
+  /// the others empty ones.
+  bool only_sum = false;
+};
+
 /// What is stored for one segment.
 struct Summary {
   enum class Form : uint8_t {

@@ -43,7 +43,8 @@ class Client(Connection):
     def _request(self, query: Query, zones: dict[str, str]) -> Any:
         if needs_zone(query) and query.dataset not in zones:
             try:
-                zones[query.dataset] = self.describe(query.dataset).timezone or "UTC"
+                info = self._call(QueryService, "describe", query.dataset, brief=True)
+                zones[query.dataset] = results.info_from(info).timezone or "UTC"
             except errors.NotFound:
                 zones[query.dataset] = "UTC"  # The query itself will say so.
         try:

@@ -3,9 +3,11 @@
 import difflib
 import inspect
 import os
+import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import partial, wraps
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -40,6 +42,11 @@ class _Ingest(Running, Ingest): ...
 class _Replace(_Ingest):
     start: Time
     end: Time
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Follow(_Ingest):
+    every: timedelta = timedelta(seconds=5)
 
 
 @dataclass(frozen=True)
@@ -164,6 +171,26 @@ class Dataset:
         job = _Ingest(_paths(source), self.path, **options)
         return self._run(replace(job, append=True), source)
 
+    @_like_ingest(_Follow)
+    def follow(
+        self, source: Place | Iterable[Place], /, **options: Any
+    ) -> Generator[Report, None, None]:
+        """Appends what is new in some files again and again, and yields the report of each job.
+
+        Bad rows are skipped, with a warning. Give a pattern that also matches the rotated logs.
+        Closing the generator takes the last lines, and summarises the fresh records.
+        """
+        job = _Follow(_paths(source), self.path, **options)
+        most_bad = 2**63 - 1 if job.max_bad_rows is None else job.max_bad_rows
+        job = replace(job, append=True, new_only=True, max_bad_rows=most_bad)
+        try:
+            while True:
+                due = time.monotonic() + job.every.total_seconds()
+                yield self._run(job, keeps_fresh=True)
+                time.sleep(max(0, due - time.monotonic()))
+        except GeneratorExit:
+            self._run(job, keeps_fresh=False)
+
     @_like_ingest(_Replace)
     def replace(self, source: Source, /, **options: Any) -> Report:
         """Swaps the whole segments from `start` up to `end` for these records."""
@@ -214,8 +241,18 @@ class Dataset:
     def _schema(self) -> Any:
         return decoded(Schema, *self._engine.call("schema"))
 
-    def _run(self, job: _Ingest | _Drop | _Rollup | _Downsample, source: Any = None) -> Report:
-        _, wire = encoded(job, to_job)
+    def _run(
+        self,
+        job: _Ingest | _Drop | _Rollup | _Downsample,
+        source: Any = None,
+        keeps_fresh: bool | None = None,
+    ) -> Report:
+        def to_struct(each: Any) -> Any:
+            struct = to_job(each)
+            struct.keeps_fresh = keeps_fresh
+            return struct
+
+        _, wire = encoded(job, to_struct)
         rows = partial(stream_of, source) if hasattr(source, "__arrow_c_stream__") else None
         report, *texts = self._engine.call("run", wire, job, rows)
         remarks, text = map(text_of, texts)

@@ -212,6 +212,8 @@ class DatasetInfo:
     #: The conditions that rows have to meet, and the rows that did not.
     keep: list[str] = field(default_factory=list)
     left_out_rows: int = 0
+    #: The records that are stored exactly until an append summarises them.
+    fresh_records: int = 0
 
 
 @dataclass(frozen=True)
@@ -315,6 +317,7 @@ def _figures(reply: Any, name: str) -> DatasetInfo:
         unit=(schema.units or {}).get(schema.column) if kind_of(schema) == "quantiles" else None,
         keep=schema.shaping.keep if schema.shaping else [],
         left_out_rows=reply.rows.left_out or 0,
+        fresh_records=reply.fresh_records or 0,
     )
 
 

@@ -98,7 +98,7 @@ class LayerTally {
     for (const PageFile::PageRef& ref : layer_.pages_of(kCellsSection)) {
       while (position < cells.size() && tally_at(position) == nullptr) ++position;
       if (position == cells.size() || cells[position] > ref.info.last_segment) continue;
-      const auto ready = evaluation_->read(*schema_, {&layer_.run(), &ref}, INT64_MAX, true);
+      const auto ready = evaluation_->read(*schema_, {&layer_.run(), &ref}, {}, true);
       pass_->memory().set_extra(ready->bytes + (repeats_ == nullptr ? 0 : repeats_->bytes()));
       for (size_t index = 0; index < ready->page.size(); ++index) {
         if (position < cells.size() && ready->page.places[index].segment == cells[position])
@@ -196,8 +196,8 @@ void tally_cube(const View& view, const Evaluation& evaluation, Evaluation::Sink
   for (std::optional<Group> rest(std::in_place); rest;) {
     GroupPass pass(evaluation, std::move(*rest));
     RepeatedSamples repeats;
-    for (const PageFile& run : view.runs()) {
-      for (const CubeLayer& layer : CubeLayer::all_of(run)) {
+    for (const auto& run : view.indexes()) {
+      for (const CubeLayer& layer : CubeLayer::all_of(*run)) {
         LayerTally(view.schema(), layer, evaluation, pass,
                    may_repeat && !layer.draw() ? &repeats : nullptr)
             .run();

@@ -43,21 +43,22 @@ void add_series(const Schema& schema, std::span<const PageAt> pages, idl::Datase
 /// A rollup may have coarser buckets than its base, if the option was changed after it was made.
 void allow_for_buckets(const View& rollup, idl::DatasetInfo& info) {
   if (info.segment_error == 0) return;
-  for (const PageFile& run : rollup.runs()) {
-    for (const PageFile::Series& series : run.series()) {
-      for (const PageFile::PageRef& page : series.pages)
-        add_errors(info, std::min<Weight>(page.info.segment_error, 1),
-                   relative_error_in(rollup.schema(), page.info));
-    }
-  }
+  rollup.for_each_page(kAllSegments, [&](const std::string&, const PageInfo& page, int64_t) {
+    add_errors(info, std::min<Weight>(page.segment_error, 1),
+               relative_error_in(rollup.schema(), page));
+  });
 }
 
 /// All but the format and the bytes.
-idl::DatasetInfo figures_of(const View& view) {
+idl::DatasetInfo figures_of(const View& view, bool brief) {
   const Schema& schema = view.schema();
   idl::DatasetInfo info;
   info.schema = schema;
   for (const ViewFile& each : stored_files(view.stored())) info.runs += each.is_state ? 0 : 1;
+  if (const View* const fresh = view.fresh()) {
+    info.runs -= static_cast<int32_t>(fresh->runs().size());
+    info.fresh_records = fresh->totals().total;
+  }
   info.state_bytes = state_bytes_of(view.stored());
   info.rollups = rollups_of(view);
   info.tiers = tiers_of(view);
@@ -65,6 +66,13 @@ idl::DatasetInfo figures_of(const View& view) {
   if (const auto range = view.range()) {
     info.__set_from_time(range->begin * schema.segment_seconds);
     info.__set_to_time(range->end * schema.segment_seconds);
+  }
+  if (brief && !is_cube(schema)) {
+    const PageInfo totals = totals_of(view);
+    info.records = totals.total;
+    info.segments = totals.segments;
+    info.entries = totals.entries;
+    return info;
   }
   std::vector<std::string_view> keys;
   const auto add = [&](const std::string& key, std::span<const SeriesPages> in_runs) {
@@ -76,9 +84,9 @@ idl::DatasetInfo figures_of(const View& view) {
       for (const PageAt& page : pages) info.tracked_groups += page.ref->info.segments;
     }
   };
-  for (const View* const each : view.base()) {
+  for (const View* const each : view.parts()) {
     const auto known = std::ssize(keys);
-    for_each_series(each->runs(), add);
+    for_each_series(each->indexes(), add);
     std::ranges::inplace_merge(keys, keys.begin() + known);
   }
   info.series = std::unique(keys.begin(), keys.end()) - keys.begin();
@@ -147,6 +155,7 @@ std::vector<std::string> json_members(const idl::DatasetInfo& info) {
     member("tiers", views_json(info.tiers));
   }
   member("records", info.records);
+  member("fresh_records", info.fresh_records);
   member("rows", info.rows.total);
   member("missing_rows", info.rows.missing);
   member("bad_rows", info.rows.bad);
@@ -166,10 +175,10 @@ std::vector<std::string> json_members(const idl::DatasetInfo& info) {
 
 }  // namespace
 
-idl::DatasetInfo describe(const Dataset& dataset) {
+idl::DatasetInfo describe(const Dataset& dataset, bool brief) {
   std::vector<idl::DatasetInfo> measures;
   for (size_t view = 0; view < dataset.views().size(); ++view) {
-    idl::DatasetInfo& info = measures.emplace_back(figures_of(dataset.views()[view]));
+    idl::DatasetInfo& info = measures.emplace_back(figures_of(dataset.views()[view], brief));
     info.format_version = static_cast<int32_t>(dataset.manifest().version);
     info.bytes = bytes_of_view(dataset.manifest(), view, dataset.manifest_bytes());
   }

@@ -7,8 +7,8 @@
 
 namespace storyboard {
 
-/// From the manifest and the runs' indexes alone.
-idl::DatasetInfo describe(const Dataset& dataset);
+/// From the manifest and the runs' indexes. A `brief` one, as idl::Call has it, needs no index.
+idl::DatasetInfo describe(const Dataset& dataset, bool brief = false);
 
 /// DatasetInfo::measures, also of a server that does not list them.
 std::span<const idl::DatasetInfo> measures_of(const idl::DatasetInfo& info);

@@ -86,9 +86,11 @@ void Evaluation::check_deadline() const {
 }
 
 std::shared_ptr<const ReadyPage> Evaluation::read(const Schema& schema, const PageAt& page,
-                                                  int64_t end, bool kept) const {
+                                                  PagePart part, bool kept,
+                                                  bool sums_batches) const {
   check_deadline();
-  return cache_->get(schema, page, {end, purpose_.depth == Depth::kEntries}, kept);
+  part.annexes = purpose_.depth == Depth::kEntries;
+  return cache_->get(schema, page, part, kept, sums_batches);
 }
 
 void Evaluation::check_size(int64_t groups) const {

@@ -48,9 +48,9 @@ class Evaluation {
   /// This and read() throw DeadlineExceeded once it is too late.
   void check_deadline() const;
 
-  /// Gets a page's summaries before the segment `end`, as PageCache::get() does.
-  std::shared_ptr<const ReadyPage> read(const Schema& schema, const PageAt& page, int64_t end,
-                                        bool kept) const;
+  /// Gets a page's summaries as PageCache::get() does, with annexes if the question needs them.
+  std::shared_ptr<const ReadyPage> read(const Schema& schema, const PageAt& page, PagePart part,
+                                        bool kept, bool sums_batches = false) const;
 
   /// Throws a UsageError or TooLarge if an answer with so many groups would be too large.
   void check_size(int64_t groups) const;

@@ -1,7 +1,8 @@
 // A query's rows are cut into chores, which threads take one after another. A chore is one group in
 // some consecutive windows. A row with millions of numbers is cut further, into slices of its
 // series, which are added up in the way that the parts of several servers are. How rows are sliced
-// depends only on the dataset and the query, so threads and memory never change an answer.
+// depends only on the dataset and the query, so threads and memory never change an answer. Threads
+// that find no chore decode pages for the others.
 
 #include <algorithm>
 #include <deque>
@@ -116,8 +117,10 @@ class IntervalQuery {
         1, std::min({int64_t{evaluation_->threads()}, std::ssize(chores_),
                      static_cast<int64_t>(entries_ / kThreadEntries),
                      rows_.empty() ? memory / kThreadMemory : memory / kSliceMemory - 1})));
-    in_parallel(chores_.size(), threads, [&](size_t index) { work(chores_[index], threads); });
-    for (Chore& chore : chores_) work(chore, 1);  // what did not fit in memory beside the others
+    const int decoders = evaluation_->threads() / threads;
+    in_parallel(chores_.size(), threads,
+                [&](size_t index) { work(chores_[index], threads, decoders); });
+    for (Chore& chore : chores_) work(chore, 1, 1);  // what did not fit in memory beside the others
   }
 
  private:
@@ -154,15 +157,16 @@ class IntervalQuery {
     }
   }
 
-  void work(Chore& chore, int threads) {
+  void work(Chore& chore, int threads, int decoders) {
     for (int64_t width = width_; chore.first < chore.end;) {
       const int64_t tried = std::min(width, chore.end - chore.first);
       std::optional<WindowPass> pass(std::in_place, *evaluation_, chore.first, tried, threads);
       try {
-        for (const Member& member : chore.members) {
-          // Pages that the cache cannot hold together would only push out one another.
-          pass->add(member, page_bytes_.at(member.supply) <= evaluation_->cache().capacity());
-        }
+        // Pages that the cache cannot hold together would only push out one another.
+        const auto is_kept = [&](const Supply& supply) {
+          return page_bytes_.at(&supply) <= evaluation_->cache().capacity();
+        };
+        pass->add(chore.members, is_kept, decoders);
       } catch (const TooLarge&) {
         if (threads == 1) throw;
         return;

@@ -1,6 +1,16 @@
 #include "reducer/query/window_pass.h"
 
+#include <algorithm>
+#include <utility>
+
+#include "common/base/parallel.h"
+
 namespace storyboard {
+namespace {
+
+constexpr int64_t kLotBytes = kMiB / 2;
+
+}  // namespace
 
 WindowPass::WindowPass(const Evaluation& evaluation, int64_t first, int64_t count, int threads)
     : evaluation_(&evaluation), first_(first), pass_(evaluation.memory(), threads) {
@@ -8,24 +18,89 @@ WindowPass::WindowPass(const Evaluation& evaluation, int64_t first, int64_t coun
   while (this->count() < count) pass_.open(tallies_.emplace_back(evaluation.purpose()));
 }
 
-void WindowPass::add(const Member& member, bool kept) {
-  const Supply& supply = *member.supply;
-  const Schema& schema = supply.view->schema();
-  for (const PageAt& page : member.pages) {
-    const PageInfo& info = page.ref->info;
-    const std::span<const Piece> pieces = pieces_in(supply, info, first_, first_ + count());
-    if (pieces.empty()) continue;
-    if (evaluation_->purpose().depth == Depth::kTotals &&
-        pieces[0].segments.contains(info.first_segment) &&
-        pieces[0].segments.contains(info.last_segment)) {
-      tallies_[pieces[0].window - first_].add_totals(info.total, info.segments);
-      continue;
+std::vector<WindowPass::Need> WindowPass::needs_of(std::span<const Member> members,
+                                                   absl::FunctionRef<bool(const Supply&)> is_kept) {
+  std::vector<Need> needs;
+  for (const Member& member : members) {
+    const bool kept = is_kept(*member.supply);
+    for (const PageAt& page : member.pages) {
+      const PageInfo& info = page.ref->info;
+      const std::span<const Piece> pieces =
+          pieces_in(*member.supply, info, first_, first_ + count());
+      if (pieces.empty()) continue;
+      const bool is_whole = pieces[0].segments.contains(info.first_segment) &&
+                            pieces[0].segments.contains(info.last_segment);
+      if (is_whole && evaluation_->purpose().depth == Depth::kTotals) {
+        tallies_[pieces[0].window - first_].add_totals(info.total, info.segments);
+      } else {
+        needs.push_back(
+            {&member, &page, {.end = pieces.back().segments.end, .only_sum = is_whole}, kept});
+      }
     }
-    const auto ready = evaluation_->read(schema, page, pieces.back().segments.end, kept);
-    pass_.set_extra(ready->bytes);
-    add(*ready, info, block_of(schema, info.first_segment), pieces);
   }
+  return needs;
+}
+
+void WindowPass::add(std::span<const Member> members,
+                     absl::FunctionRef<bool(const Supply&)> is_kept, int decoders) {
+  std::vector<Need> needs = needs_of(members, is_kept);
+  const auto decode = [&](Need& need, bool sums_batches) {
+    need.ready = evaluation_->read(need.member->supply->view->schema(), *need.page, need.part,
+                                   need.is_kept, sums_batches);
+  };
+  // Threads take the pages in lots, which are large enough to be worth handing over.
+  std::vector<size_t> starts;
+  int64_t entries = 0;
+  int64_t lot = kLotBytes;
+  int64_t largest = 0;
+  size_t missing = 0;
+  for (size_t index = 0; index < needs.size() && decoders > 1; ++index) {
+    const PageInfo& info = needs[index].page->ref->info;
+    if (lot >= kLotBytes) starts.push_back(index);
+    lot = (lot >= kLotBytes ? 0 : lot) + cached_bytes(info);
+    largest = std::max(largest, lot);
+    entries += info.entries;
+    missing += evaluation_->cache().has(*needs[index].page) ? 0 : 1;
+  }
+  const size_t ahead = 4 * static_cast<size_t>(decoders);
+  const int64_t bytes_ahead = static_cast<int64_t>(ahead) * largest;
+  if (starts.size() < 2 || missing < 2 || bytes_ahead > evaluation_->memory().limit() / 16) {
+    for (Need& need : needs) {
+      if (pieces_in(*need.member->supply, need.page->ref->info, first_, first_ + count()).empty())
+        continue;
+      decode(need, false);
+      add(need, 0);
+    }
+    return close_span();
+  }
+  // Sorting each batch spares this thread the sorting of all, unless a sum has to be cut down.
+  const bool sums_batches = std::cmp_less(entries, evaluation_->purpose().capacity) &&
+                            evaluation_->purpose().depth == Depth::kEntries;
+  starts.push_back(needs.size());
+  const auto lot_at = [&](size_t index) {
+    return std::span(needs).subspan(starts[index], starts[index + 1] - starts[index]);
+  };
+  in_order(
+      starts.size() - 1, decoders, ahead,
+      [&](size_t index) {
+        for (Need& need : lot_at(index)) decode(need, sums_batches && need.part.only_sum);
+      },
+      [&](size_t index) {
+        for (Need& need : lot_at(index)) add(need, bytes_ahead);
+      });
   close_span();
+}
+
+void WindowPass::add(Need& need, int64_t bytes_ahead) {
+  const std::shared_ptr<const ReadyPage> ready = std::move(need.ready);
+  const Supply& supply = *need.member->supply;
+  const PageInfo& info = need.page->ref->info;
+  if (std::exchange(span_member_, need.member) != need.member) close_span();
+  // The pass may have dropped windows since the page was asked for.
+  const std::span<const Piece> pieces = pieces_in(supply, info, first_, first_ + count());
+  if (pieces.empty()) return;
+  pass_.set_extra(ready->bytes + bytes_ahead);
+  add(*ready, info, block_of(supply.view->schema(), info.first_segment), pieces);
 }
 
 void WindowPass::add(const ReadyPage& page, const PageInfo& info, int64_t block,

@@ -11,8 +11,10 @@ class WindowPass {
   /// The pass takes the memory of one of so many `threads`. The evaluation outlives it.
   WindowPass(const Evaluation& evaluation, int64_t first, int64_t count, int threads);
 
-  /// Adds a member's summaries. Its pages are entered in the cache if they are to be `kept`.
-  void add(const Member& member, bool kept);
+  /// Adds the members' summaries. A supply's pages are entered in the cache if it `is_kept`. They
+  /// are decoded on so many threads, and added in their order on this one.
+  void add(std::span<const Member> members, absl::FunctionRef<bool(const Supply&)> is_kept,
+           int decoders);
 
   /// The windows that are left, of which there is always one.
   int64_t count() const { return std::ssize(tallies_); }
@@ -22,6 +24,19 @@ class WindowPass {
   void finish(absl::FunctionRef<void(int64_t window, Tally&)> visit);
 
  private:
+  /// A page that some window needs.
+  struct Need {
+    const Member* member;
+    const PageAt* page;
+    PagePart part;
+    bool is_kept;
+    std::shared_ptr<const ReadyPage> ready = {};
+  };
+
+  /// Adds at once the pages whose index tells enough.
+  std::vector<Need> needs_of(std::span<const Member> members,
+                             absl::FunctionRef<bool(const Supply&)> is_kept);
+  void add(Need& need, int64_t bytes_ahead);
   void add(const ReadyPage& page, const PageInfo& info, int64_t block,
            std::span<const Piece> pieces);
   void extend_span(Tally& tally, int64_t block, const ChainSpan& more);
@@ -34,6 +49,7 @@ class WindowPass {
 
   // The summaries at hand, whose error is still to be added to their tally.
   ChainSpan span_;
+  const Member* span_member_ = nullptr;
   Tally* span_tally_ = nullptr;
   int64_t span_block_ = 0;
 };

@@ -1,12 +1,10 @@
 #include "reducer/rollup/choice.h"
 
-#include <absl/container/flat_hash_map.h>
-
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "common/base/checksum.h"
-#include "common/store/runs.h"
 
 namespace storyboard {
 namespace {
@@ -45,34 +43,41 @@ RollupChoice::Part RollupChoice::survey(const View& view) const {
   Part part;
   const Schema& schema = view.schema();
   part.segment_seconds = schema.segment_seconds;
-  for (const View::Block& block : view.blocks())
+  for (const Block& block : view.blocks())
     part.seconds += (block.range.end - block.range.begin) * finest_->schema().segment_seconds;
-  for_each_series(view.runs(), [&](const std::string& key, std::span<const SeriesPages> in_runs) {
-    auto& [cost, hashes] = part.series.emplace_back();
-    for (const std::string_view value : dimension_values(key))
-      hashes.push_back(checksum(value, hashes.size()));
-    for (const SeriesPages& in_run : in_runs) {
-      for (const PageFile::PageRef& page : in_run.pages) {
-        const PageInfo kept = view.kept_of(*in_run.run, page.info);
-        cost += kept.segment_error == 0 ? kept.entries
-                                        : kept.entries * summary_cost(schema.size) / schema.size;
-      }
+  std::string last;
+  view.for_each_page(kAllSegments, [&](const std::string& key, const PageInfo& page, int64_t) {
+    if (part.costs.empty() || key != last) {
+      part.costs.push_back(0);
+      for (uint64_t place = 0; const std::string_view value : dimension_values(last = key))
+        part.hashes.push_back(checksum(value, place++));
     }
+    const int64_t cost = page.segment_error == 0
+                             ? page.entries
+                             : page.entries * summary_cost(schema.size) / schema.size;
+    part.costs.back() += cost;
     part.cost += cost;
   });
   return part;
 }
 
-const std::vector<int64_t>& RollupChoice::Part::groups(Dimensions dimensions) {
+const RollupChoice::GroupCosts& RollupChoice::Part::groups(Dimensions dimensions) {
   const auto [found, is_new] = group_costs.try_emplace(dimensions);
   if (!is_new) return found->second;
-  absl::flat_hash_map<uint64_t, int64_t> sums;
-  for (const auto& [series_cost, hashes] : series) {
-    uint64_t group = 0;
-    for (size_t i = 0; i < hashes.size(); ++i) group += (dimensions >> i & 1) * hashes[i];
-    sums[group] += series_cost;
+  std::vector<std::pair<uint64_t, int64_t>> members(costs.size());  // each a group and a cost
+  for (size_t series = 0; series < costs.size(); ++series) {
+    const size_t width = hashes.size() / costs.size();
+    members[series].second = costs[series];
+    for (size_t i = 0; i < width; ++i)
+      members[series].first += (dimensions >> i & 1) * hashes[series * width + i];
   }
-  for (const auto& [group, sum] : sums) found->second.push_back(sum);
+  std::ranges::sort(members);
+  int64_t sum = 0;
+  for (size_t i = 0; i < members.size(); ++i) {
+    sum += members[i].second;
+    if (i + 1 == members.size() || members[i].first != members[i + 1].first)
+      ++found->second[std::exchange(sum, 0)];
+  }
   return found->second;
 }
 
@@ -85,7 +90,8 @@ int64_t RollupChoice::cost(Candidate candidate, int size) {
   for (Part& part : parts_) {
     if (candidate.seconds % part.segment_seconds != 0) continue;
     const int64_t full = (part.seconds / candidate.seconds + 1) * summary_cost(size);
-    for (const int64_t group : part.groups(candidate.dimensions)) sum += std::min(group, full);
+    for (const auto& [group, count] : part.groups(candidate.dimensions))
+      sum += count * std::min(group, full);
   }
   return sum;
 }
@@ -112,8 +118,12 @@ std::vector<RollupChoice::Candidate> RollupChoice::share_out_dimensions() {
   while (singles.size() < finest_->schema().dimensions.size())
     singles.push_back(Dimensions{1} << singles.size());
   std::ranges::stable_sort(singles, {}, [&](Dimensions single) {
-    size_t values = 0;
-    for (Part& part : parts_) values = std::max(values, part.groups(single).size());
+    int64_t values = 0;
+    for (Part& part : parts_) {
+      int64_t own = 0;
+      for (const auto& [group, count] : part.groups(single)) own += count;
+      values = std::max(values, own);
+    }
     return values;
   });
   std::vector<Candidate> shared;

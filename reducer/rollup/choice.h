@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <vector>
 
@@ -35,6 +36,9 @@ class RollupChoice {
     int64_t seconds = 0;
   };
 
+  /// Each cost, with the number of groups that have it.
+  using GroupCosts = std::map<int64_t, int64_t>;
+
   /// What is known of one view of the base. A cost is in entries, and an annex counts as some
   /// entries.
   struct Part {
@@ -42,11 +46,12 @@ class RollupChoice {
     /// The time that its blocks span, each from its first record to its last.
     int64_t seconds = 0;
     int64_t cost = 0;
-    /// For each series: its cost, and a hash of each dimension's value.
-    std::vector<std::pair<int64_t, std::vector<uint64_t>>> series;
-    std::map<Dimensions, std::vector<int64_t>> group_costs;
+    /// For each series of each run: its cost, and a hash of each dimension's value.
+    std::deque<int64_t> costs;
+    std::deque<uint64_t> hashes;
+    std::map<Dimensions, GroupCosts> group_costs;
 
-    const std::vector<int64_t>& groups(Dimensions dimensions);
+    const GroupCosts& groups(Dimensions dimensions);
   };
 
   /// Reads the indexes, the first time that it is called.

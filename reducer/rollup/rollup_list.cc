@@ -50,17 +50,15 @@ void add_rollup(const Grain& grain, bool automatic, RollupChoice& choice, idl::V
 
 /// Whether --bytes-per-segment leaves the rollups half as many bytes as the base has.
 bool has_room(const View& base) {
+  if (!base.schema().__isset.bytes_per_segment) return true;
   // The base's runs are not all written yet, so one stands for them.
   idl::View bare;
   bare.schema = base.schema();
   int64_t& bytes = bare.runs.emplace_back().file.bytes;
   for (const View* const view : base.base()) {
-    for (const PageFile& run : view->runs()) {
-      for (const PageFile::Series& series : run.series()) {
-        for (const PageFile::PageRef& page : series.pages)
-          bytes += view->kept_of(run, page.info).segments > 0 ? page.bytes + kIndexBytes : 0;
-      }
-    }
+    view->for_each_page(kAllSegments, [&](const std::string&, const PageInfo&, int64_t of_page) {
+      bytes += of_page + kIndexBytes;
+    });
   }
   return room_left(bare, totals_of(base).segments) >= bytes / 2;
 }

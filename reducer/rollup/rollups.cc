@@ -32,7 +32,8 @@ int64_t first_possible(const View& base, int64_t scale) {
 /// that went as far as those would take all later appends for late.
 int64_t end_but_for_strays(const View& base, int64_t first) {
   const double waiting = base.entries_in({first, kAllSegments.end});
-  std::span<const View::Block> blocks = base.blocks();
+  const std::vector<Block> later = base.blocks({first, kAllSegments.end});
+  std::span<const Block> blocks = later;
   for (; blocks.size() > 1; blocks = blocks.first(blocks.size() - 1)) {
     const SegmentRange last = blocks.back().range;
     if (last.begin - blocks[blocks.size() - 2].range.end <= base.schema().max_interval ||
@@ -46,6 +47,7 @@ int64_t end_but_for_strays(const View& base, int64_t first) {
 int64_t next_end(const View& base, int64_t scale, int64_t end, bool is_forced) {
   int64_t least = end;  // never inside a tier, whose segments cannot be divided
   for (const View& tier : base.tiers()) least = std::max(least, tier.own_range().end);
+  if (!is_forced && floor_div(base.own_range().end, scale) * scale <= least) return least;
   const int64_t most = end_but_for_strays(base, least);
   if (is_forced) return most;
   const int64_t edge = floor_div(most, scale) * scale;
@@ -107,18 +109,18 @@ Upkeeper::Foreseen Upkeeper::keep_rollup(idl::CoarseView rollup, const View& bas
     }
     ready.push_back(*each);
   }
+  // The records that the base gains are an append's, or the fresh ones that a downsampling moves.
+  std::optional<View> added = moved_fresh();
   // Downsampling changes no record, and the views before it have them more finely.
-  Cover cover((job.mode == idl::WriteMode::DOWNSAMPLE ? *old_ : base).base(),
-              rollups_with(rollup.grain, ready));
+  std::vector<const View*> sources = (job.mode == idl::WriteMode::DOWNSAMPLE ? *old_ : base).base();
+  if (added) sources.push_back(&*added);
+  Cover cover(sources, rollups_with(rollup.grain, ready, hull(remade, caught_up)));
   cover.add(remade, 0);
   cover.add(caught_up, 0);
   std::vector<Supply> supplies = std::move(cover).finish();
 
-  std::optional<View> added;
-  if (job.mode == idl::WriteMode::APPEND && !covered.empty()) {
-    idl::View empty;
-    empty.schema = base.schema();
-    added = View(empty, job.output, context_->files).foreseen({}, base.runs().back());
+  if (job.mode == idl::WriteMode::APPEND) added = base.foreseen(kAllSegments, base.built());
+  if (added && !covered.empty()) {
     Cover late(added->base(), {});
     late.add(covered, 0);
     for (Supply& supply : std::move(late).finish()) supplies.push_back(std::move(supply));

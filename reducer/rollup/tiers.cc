@@ -3,6 +3,12 @@
 
 namespace storyboard {
 
+std::optional<View> Upkeeper::moved_fresh() const {
+  const idl::Job& job = context_->job;
+  if (job.mode != idl::WriteMode::DOWNSAMPLE || old_->fresh() == nullptr) return std::nullopt;
+  return old_->fresh()->foreseen({removed_by(job).end, kAllSegments.end}, {});
+}
+
 Upkeeper::Foreseen Upkeeper::keep_tiers() {
   const idl::Job& job = context_->job;
   const idl::Downsampling& asked = job.downsampling;
@@ -17,6 +23,7 @@ Upkeeper::Foreseen Upkeeper::keep_tiers() {
 
   std::vector<View> tiers;
   std::vector<const View*> sources = {old_};
+  if (old_->fresh() != nullptr) sources.push_back(old_->fresh());
   for (size_t index = 0; index < old_->tiers().size(); ++index) {
     const idl::CoarseView& stored = old_->stored().tiers[index];
     const View& tier = old_->tiers()[index];
@@ -42,7 +49,7 @@ Upkeeper::Foreseen Upkeeper::keep_tiers() {
     tiers.push_back(std::move(*filled));
   }
   std::erase_if(tiers, [](const View& tier) { return tier.own_range().empty(); });
-  return old_->foreseen(removed, built_index(kFinestView), std::move(tiers));
+  return old_->foreseen(removed, built_for(kFinestView, old_->schema()), std::move(tiers));
 }
 
 }  // namespace storyboard

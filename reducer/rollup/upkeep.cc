@@ -11,8 +11,10 @@
 namespace storyboard {
 namespace {
 
-/// The dataset's pages are handed out in blobs of about this size, one for each Route task.
+/// The dataset's pages are handed out in blobs of about this size or so many pages, one for each
+/// Route task.
 constexpr int64_t kFeedBytes = 16 * kMiB;
+constexpr int64_t kFeedPages = 16'384;
 
 }  // namespace
 
@@ -32,18 +34,18 @@ TaskOutput Upkeeper::run(bool may_choose) && {
   return std::move(output_);
 }
 
-PageFile Upkeeper::built_index(int32_t view) const {
-  std::vector<PageFile::Series> all;
-  std::string series;
-  for (const BlobView& blob : built_.contains(view) ? built_.at(view) : std::span<BlobView>()) {
-    for (BlobReader in(blob); !in.done();) {
-      PageFile::PageRef page;
-      read_all(in, series, page.info, page.bytes);
-      if (all.empty() || all.back().key != series) all.push_back({series, {}});
-      all.back().pages.push_back(page);
+View::Built Upkeeper::built_for(int32_t view, const Schema& schema) const {
+  if (!built_.contains(view)) return {};
+  const auto pages = [listings = built_.at(view)](Run::PageVisitor visit) {
+    std::string series;
+    PageInfo info;
+    int64_t bytes = 0;
+    for (const BlobView& blob : listings) {
+      for (BlobReader in(blob); !in.done(); visit(series, info, bytes))
+        read_all(in, series, info, bytes);
     }
-  }
-  return PageFile(std::move(all), view);
+  };
+  return {view, std::make_shared<Run>(pages, std::make_shared<Schema>(schema))};
 }
 
 Upkeeper::Foreseen Upkeeper::add_change(const idl::CoarseView& view, bool is_tier,
@@ -58,8 +60,8 @@ Upkeeper::Foreseen Upkeeper::add_change(const idl::CoarseView& view, bool is_tie
     for (const Supply& supply : supplies) add_feeds(supply, change.feeds);
   }
   if (!change.feeds.empty()) return std::nullopt;
-  return View(view, context_->schema, context_->job.output, context_->files)
-      .foreseen(removed, built_index(number));
+  const View before(view, context_->schema, runs_in(context_->job.output, context_->files));
+  return before.foreseen(removed, built_for(number, before.schema()));
 }
 
 void Upkeeper::add_feeds(const Supply& supply, std::vector<idl::Feed>& feeds) {
@@ -82,24 +84,24 @@ void Upkeeper::add_feeds(const Supply& supply, std::vector<idl::Feed>& feeds) {
   }
 
   BlobWriter out(context_->pool);
+  int64_t handed_out = 0;
   const auto end_output = [&] {
     stored.outputs.push_back(static_cast<int32_t>(output_.blobs.size()));
     output_.blobs.push_back(std::exchange(out, BlobWriter(context_->pool)).finish());
   };
   const SegmentRange all{supply.pieces.front().segments.begin, supply.pieces.back().segments.end};
-  for_each_series(view.runs(), [&](const std::string& key, std::span<const SeriesPages> in_runs) {
+  if (view.built().run && view.built().run->meets(all)) built.__set_built(view.built().view);
+  const SegmentRange taken = ranges.empty() ? SegmentRange() : hull(ranges.front(), ranges.back());
+  for_each_series_by_time(view, taken, [&](const std::string& key, std::span<const PageAt> pages) {
     context_->check_cancelled();
-    for (const auto [run, page] : pages_in(view.schema(), in_runs, all)) {
+    for (const auto [run, page] : pages) {
       const PageInfo& info = page->info;
       const auto meets = [&](SegmentRange range) {
         return range.meets(info.first_segment, info.last_segment);
       };
-      if (run->built_for()) {
-        built.__set_built(*run->built_for());
-      } else if (std::ranges::any_of(ranges, meets)) {
-        put_page(out, {key, info, run->read(*page)});
-        if (out.size() >= kFeedBytes) end_output();
-      }
+      if (std::ranges::none_of(ranges, meets)) continue;
+      put_page(out, {key, info, run->read(*page)});
+      if (out.size() >= kFeedBytes || ++handed_out % kFeedPages == 0) end_output();
     }
   });
   if (out.size() > 0) end_output();
@@ -118,7 +120,7 @@ TaskOutput run_choose(const idl::ChooseTask& task, const TaskContext& context) {
     may_choose = dataset.manifest().version > 1 || outgrows_format_1(job, context.schema);
   }
   old.schema = context.schema;
-  return Upkeeper(task, context, View(old, job.output, context.files)).run(may_choose);
+  return Upkeeper(task, context, View(old, runs_in(job.output, context.files))).run(may_choose);
 }
 
 }  // namespace storyboard

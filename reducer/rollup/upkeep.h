@@ -44,8 +44,10 @@ class Upkeeper {
   Foreseen add_change(const idl::CoarseView& view, bool is_tier, SegmentRange removed,
                       std::span<const Supply> supplies);
   void add_feeds(const Supply& supply, std::vector<idl::Feed>& feeds);
-  /// The index of what the job has built for the view with that number; empty if nothing.
-  PageFile built_index(int32_t view) const;
+  /// What the job has built for the view with that number and schema.
+  View::Built built_for(int32_t view, const Schema& schema) const;
+  /// What a downsampling takes from the fresh records; nothing for any other job.
+  std::optional<View> moved_fresh() const;
 
   const TaskContext* context_;
   const View* old_;

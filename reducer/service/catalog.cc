@@ -69,7 +69,7 @@ std::shared_ptr<const Dataset> Catalog::find(const std::string& name) {
   if (dataset && dataset->is_current(path, any_storage())) return dataset;
   keep(name, nullptr);
   if (!has_manifest(path)) return nullptr;
-  dataset = std::make_shared<Dataset>(Dataset::open(path, any_storage()));
+  dataset = std::make_shared<Dataset>(Dataset::open(path, any_storage(), dataset.get()));
   keep(name, dataset);
   return dataset;
 }
@@ -85,19 +85,20 @@ void Catalog::keep(const std::string& name, std::shared_ptr<const Dataset> datas
   open_[name] = {std::move(dataset), ++uses_, std::nullopt};
 }
 
-idl::DatasetInfo Catalog::describe(const std::string& name, const Dataset& dataset) {
+idl::DatasetInfo Catalog::describe(const std::string& name, const Dataset& dataset, bool brief) {
   const auto own_slot = [&]() -> Slot* {
     const auto found = open_.find(name);
     return found != open_.end() && found->second.dataset.get() == &dataset ? &found->second
                                                                            : nullptr;
   };
   std::unique_lock lock(mutex_);
-  if (const Slot* const slot = own_slot(); slot != nullptr && slot->info) return *slot->info;
+  if (const Slot* const slot = own_slot(); slot != nullptr && slot->info && !brief)
+    return *slot->info;
   lock.unlock();
-  idl::DatasetInfo info = storyboard::describe(dataset);
+  idl::DatasetInfo info = storyboard::describe(dataset, brief);
   info.name = name;
   lock.lock();
-  if (Slot* const slot = own_slot()) slot->info = info;
+  if (Slot* const slot = own_slot(); slot != nullptr && !brief) slot->info = info;
   return info;
 }
 
@@ -125,20 +126,41 @@ void Catalog::find_names(FileTree& files, const std::string& prefix, int depth,
   }
 }
 
-idl::Listing Catalog::list(const std::string& name) {
+std::vector<std::string> Catalog::all_names() const {
   std::vector<std::string> names;
-  if (name.empty()) {
-    InputFiles files;
-    files.expect_walk(root_);
-    find_names(files, "", 1, names);
-  } else {
-    names = {name};
-  }
+  InputFiles files;
+  files.expect_walk(root_);
+  find_names(files, "", 1, names);
   std::ranges::sort(names);
+  return names;
+}
+
+std::vector<DatasetAge> Catalog::ages() const {
+  std::vector<DatasetAge> ages;
+  for (const std::string& name : all_names()) {
+    try {
+      const std::string path = path_under(root_, name);
+      const Dataset dataset = Dataset::open_for_job(path, any_storage());
+      DatasetAge age{name, std::nullopt, any_storage().written_at(path_in(path, kManifestName))};
+      for (const View& view : dataset.views()) {
+        if (const auto range = view.range())
+          age.end = std::max(age.end, std::optional(range->end * view.schema().segment_seconds));
+      }
+      ages.push_back(std::move(age));
+    } catch (const Error&) {
+      continue;  // it is no dataset, or a damaged one, whose absence an alert can test for
+    }
+  }
+  return ages;
+}
+
+idl::Listing Catalog::list(const std::string& name, bool brief) {
+  const std::vector<std::string> names = name.empty() ? all_names() : std::vector{name};
   idl::Listing listing;
   for (const std::string& each : names) {
     try {
-      if (const auto dataset = find(each)) listing.datasets.push_back(describe(each, *dataset));
+      if (const auto dataset = find(each))
+        listing.datasets.push_back(describe(each, *dataset, brief));
     } catch (const Error& error) {
       if (!name.empty()) throw;
       idl::Missing& missing = listing.missing.emplace_back();

@@ -17,6 +17,14 @@ void check_dataset_name(const std::string& name);
 /// for a name that leads out through a link.
 std::string path_under(const std::string& root, const std::string& name);
 
+/// How current a dataset is. Both times are seconds since 1970.
+struct DatasetAge {
+  std::string name;
+  /// The end of its last segment with records; nothing for a cube or an empty dataset.
+  std::optional<int64_t> end;
+  std::optional<double> changed;
+};
+
 /// The datasets under a directory, as they are now. Thread-safe.
 class Catalog {
  public:
@@ -27,12 +35,15 @@ class Catalog {
   /// Dataset::open() do.
   std::shared_ptr<const Dataset> find(const std::string& name);
 
-  /// Of a `dataset` that find() has returned for the name. It takes a walk over all indexes, so it
-  /// is kept until the next commit.
-  idl::DatasetInfo describe(const std::string& name, const Dataset& dataset);
+  /// Of a `dataset` that find() has returned for the name. Unless `brief`, it takes a walk over all
+  /// indexes, and is kept until the next commit.
+  idl::DatasetInfo describe(const std::string& name, const Dataset& dataset, bool brief);
 
   /// Of the one dataset, or of all if `name` is empty; only then are failures listed, not thrown.
-  idl::Listing list(const std::string& name);
+  idl::Listing list(const std::string& name, bool brief = false);
+
+  /// Of all datasets that can be read. It takes only their manifests.
+  std::vector<DatasetAge> ages() const;
 
  private:
   struct Slot {
@@ -42,7 +53,8 @@ class Catalog {
   };
 
   void keep(const std::string& name, std::shared_ptr<const Dataset> dataset);
-  /// Of the directories that may be datasets.
+  /// Of the directories that may be datasets, in order.
+  std::vector<std::string> all_names() const;
   void find_names(FileTree& files, const std::string& prefix, int depth,
                   std::vector<std::string>& names) const;
 

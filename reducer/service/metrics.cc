@@ -6,6 +6,9 @@
 #include <prometheus/registry.h>
 #include <prometheus/text_serializer.h>
 
+#include "common/base/errors.h"
+#include "common/net/log.h"
+
 namespace storyboard {
 
 struct Metrics::State {
@@ -30,8 +33,8 @@ void Metrics::count_call(const std::string& method, const std::string& status, d
   state_->seconds.Add({{"method", method}}, state_->buckets).Observe(seconds);
 }
 
-std::string Metrics::text(const PageCache::Counts& cache, int64_t query_bytes,
-                          size_t connections) const {
+std::string Metrics::text(const PageCache::Counts& cache, int64_t query_bytes, size_t connections,
+                          const Catalog& catalog) const {
   prometheus::Registry now;
   const auto counter = [&](const char* name, const char* help, int64_t value) {
     prometheus::BuildCounter().Name(name).Help(help).Register(now).Add({}).Increment(
@@ -46,6 +49,22 @@ std::string Metrics::text(const PageCache::Counts& cache, int64_t query_bytes,
   gauge("storyboard_cache_bytes", "Memory that cached pages take.", cache.bytes);
   gauge("storyboard_query_bytes", "Memory that the queries in hand take.", query_bytes);
   gauge("storyboard_connections", "Open Thrift connections.", connections);
+  auto& ends = prometheus::BuildGauge()
+                   .Name("storyboard_dataset_end_timestamp_seconds")
+                   .Help("The end of a dataset's last segment with records.")
+                   .Register(now);
+  auto& changes = prometheus::BuildGauge()
+                      .Name("storyboard_dataset_last_change_timestamp_seconds")
+                      .Help("When a dataset was last changed.")
+                      .Register(now);
+  try {
+    for (const DatasetAge& age : catalog.ages()) {
+      if (age.end) ends.Add({{"dataset", age.name}}).Set(static_cast<double>(*age.end));
+      if (age.changed) changes.Add({{"dataset", age.name}}).Set(*age.changed);
+    }
+  } catch (const Error& error) {
+    log_warning("listing_failed", {{"reason", error.what()}});
+  }
   const prometheus::TextSerializer serializer;
   return serializer.Serialize(state_->registry.Collect()) + serializer.Serialize(now.Collect());
 }

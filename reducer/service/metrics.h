@@ -4,6 +4,7 @@
 #include <string>
 
 #include "reducer/query/tally/page_cache.h"
+#include "reducer/service/catalog.h"
 
 namespace storyboard {
 
@@ -17,7 +18,8 @@ class Metrics {
   void count_call(const std::string& method, const std::string& status, double seconds);
 
   /// In Prometheus's text format.
-  std::string text(const PageCache::Counts& cache, int64_t query_bytes, size_t connections) const;
+  std::string text(const PageCache::Counts& cache, int64_t query_bytes, size_t connections,
+                   const Catalog& catalog) const;
 
  private:
   struct State;

@@ -69,8 +69,9 @@ void add_measure(idl::DatasetInfo& whole, const idl::DatasetInfo& part) {
   whole.schema.__isset.units |= part.schema.__isset.units;
   widen_range(whole, part);
   using Info = idl::DatasetInfo;
-  for (const auto sum : {&Info::records, &Info::series, &Info::segments, &Info::entries,
-                         &Info::bytes, &Info::state_bytes, &Info::tracked_groups}) {
+  for (const auto sum :
+       {&Info::records, &Info::series, &Info::segments, &Info::entries, &Info::bytes,
+        &Info::state_bytes, &Info::tracked_groups, &Info::fresh_records}) {
     whole.*sum += part.*sum;
   }
   add_errors(

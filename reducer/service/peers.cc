@@ -61,9 +61,13 @@ Peers::PeerCaller& Peers::first_of(const std::vector<int32_t>& steps) const {
 }
 
 idl::Survey Peers::survey(const std::vector<int32_t>& steps, const std::string& dataset,
-                          Deadline deadline) const {
-  return first_of(steps).call(&Stub::survey, deadline, false,
-                              std::vector(steps.begin() + 1, steps.end()), dataset);
+                          Deadline deadline, bool brief) const {
+  idl::Survey survey;
+  first_of(steps).with_stub(deadline, false, [&](Stub& stub, idl::Call head) {
+    head.__set_brief(brief);
+    stub.survey(survey, head, {steps.begin() + 1, steps.end()}, dataset);
+  });
+  return survey;
 }
 
 std::vector<idl::PartialRow> Peers::tally(const std::vector<int32_t>& steps,
@@ -94,7 +98,7 @@ void Peers::report(const Route& route, idl::ServiceError error,
 }
 
 // Breadth first. Only this server keeps track of who has been seen, so the others need no state.
-std::vector<Peers::Found> Peers::discover(const std::string& dataset, Deadline deadline,
+std::vector<Peers::Found> Peers::discover(const std::string& dataset, Deadline deadline, bool brief,
                                           std::vector<idl::Missing>* missing) const {
   std::vector<Found> found;
   std::set<std::string> seen = {id_};
@@ -106,8 +110,8 @@ std::vector<Peers::Found> Peers::discover(const std::string& dataset, Deadline d
     std::vector<std::future<idl::Survey>> surveys;
     surveys.reserve(level.size());
     for (const Route& route : level) {
-      surveys.push_back(
-          std::async(std::launch::async, [&] { return survey(route.steps, dataset, until); }));
+      surveys.push_back(std::async(std::launch::async,
+                                   [&] { return survey(route.steps, dataset, until, brief); }));
     }
     std::vector<Route> next;
     for (size_t i = 0; i < level.size(); ++i) {

@@ -39,11 +39,11 @@ class Peers {
 
   /// Every other server that can be reached, once each however many routes lead to it, with its
   /// part of `dataset`. Fails for one that cannot be, unless there is a list of the `missing`.
-  std::vector<Found> discover(const std::string& dataset, Deadline deadline,
+  std::vector<Found> discover(const std::string& dataset, Deadline deadline, bool brief,
                               std::vector<idl::Missing>* missing) const;
 
   idl::Survey survey(const std::vector<int32_t>& steps, const std::string& dataset,
-                     Deadline deadline) const;
+                     Deadline deadline, bool brief) const;
   std::vector<idl::PartialRow> tally(const std::vector<int32_t>& steps,
                                      const idl::DatasetInfo& expected, const idl::Query& query,
                                      const idl::WindowPlan& windows, Deadline deadline,

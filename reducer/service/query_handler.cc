@@ -61,6 +61,7 @@ void QueryHandler::serve(const char* method, const idl::Call& call, Work work) {
       if (reserve) memory->reserve(start + timeout);
       Reducer::Context context{{start + timeout, options_.reply_bytes, memory, options_.threads},
                                call.allow_partial,
+                               call.brief,
                                {}};
       try {
         work(context);

@@ -37,7 +37,8 @@ class QueryHandler final : public idl::QueryServiceIf {
 
   const ReducerOptions& options() const { return options_; }
   std::string metrics_text(size_t connections) const {
-    return metrics_.text(reducer_.cache().counts(), memory_.taken(), connections);
+    return metrics_.text(reducer_.cache().counts(), memory_.taken(), connections,
+                         reducer_.catalog());
   }
 
  private:

@@ -33,6 +33,17 @@ const View& view_for(const idl::Query& query, const Dataset& dataset) {
   return dataset.views()[Measures(dataset).choose(query)];
 }
 
+/// A description as it comes back from a server of release 0.2, which drops what it does not know.
+idl::DatasetInfo without_format_3(idl::DatasetInfo info) {
+  const auto strip = [](idl::DatasetInfo& each) {
+    each.fresh_records = 0;
+    each.schema.__isset.sums_pages = false;
+  };
+  strip(info);
+  std::ranges::for_each(info.measures, strip);
+  return info;
+}
+
 }  // namespace
 
 Reducer::Reducer(const ReducerOptions& options)
@@ -51,8 +62,8 @@ idl::Listing Reducer::list(const Context& context) {
   idl::Listing listing = catalog_.list("");
   std::map<std::string, idl::DatasetInfo> wholes;
   for (idl::DatasetInfo& info : std::exchange(listing.datasets, {})) wholes[info.name] = info;
-  for (const auto& [route, theirs, draws] :
-       peers_.discover("", context.deadline, context.allow_partial ? &listing.missing : nullptr)) {
+  for (const auto& [route, theirs, draws] : peers_.discover(
+           "", context.deadline, false, context.allow_partial ? &listing.missing : nullptr)) {
     const auto leave_out = [&, &peer = route.name](const std::string& name,
                                                    const std::string& reason) {
       idl::Missing& missing = listing.missing.emplace_back();
@@ -82,10 +93,11 @@ idl::DatasetInfo Reducer::describe(Context& context, const std::string& name) {
 idl::DatasetInfo Reducer::describe(Context& context, const std::string& name,
                                    std::vector<Peers::Found>& holders) {
   std::optional<idl::DatasetInfo> whole;
-  if (const auto own = own_part(context, name)) whole = catalog_.describe(name, *own);
+  if (const auto own = own_part(context, name))
+    whole = catalog_.describe(name, *own, context.brief);
   std::vector<idl::Missing> missing;
-  for (const auto& [route, listing, draws] :
-       peers_.discover(name, context.deadline, context.allow_partial ? &missing : nullptr)) {
+  for (const auto& [route, listing, draws] : peers_.discover(
+           name, context.deadline, context.brief, context.allow_partial ? &missing : nullptr)) {
     if (listing.datasets.empty()) continue;
     try {
       for (const idl::DatasetInfo& measure : measures_of(listing.datasets[0])) {
@@ -129,6 +141,7 @@ idl::Answer Reducer::ask(Context& context, const std::string& name, const idl::Q
 
 idl::Answer Reducer::ask_all(Context& context, const std::string& name, const idl::Query& query) {
   std::vector<Peers::Found> holders;
+  context.brief = true;
   const idl::DatasetInfo whole = describe(context, name, holders);
   const Measures measures(measures_of(whole));
   const size_t chosen = measures.choose(query);
@@ -158,9 +171,9 @@ idl::Answer Reducer::ask_all(Context& context, const std::string& name, const id
 
 idl::Survey Reducer::survey(const Context& context, const std::vector<int32_t>& route,
                             const std::string& name) {
-  if (!route.empty()) return peers_.survey(route, name, context.deadline);
+  if (!route.empty()) return peers_.survey(route, name, context.deadline, context.brief);
   idl::Survey survey = peers_.introduction();
-  survey.listing = catalog_.list(name);
+  survey.listing = catalog_.list(name, context.brief);
   // After the listing, so that a commit in between fails the tally and is not overlooked.
   if (const auto dataset = name.empty() ? nullptr : catalog_.find(name)) {
     std::set<int64_t> draws;
@@ -182,17 +195,22 @@ std::vector<idl::PartialRow> Reducer::tally(Context& context, const std::vector<
   }
   const auto dataset = own_part(context, expected.name);
   if (!dataset) throw_not_found(expected.name);
-  idl::DatasetInfo actual = catalog_.describe(expected.name, *dataset);
-  if (expected.measures.empty()) {
-    // It has passed through the first release, which drops what it does not know.
-    actual.measures.clear();
-    actual.schema.__isset.units = actual.schema.__isset.relative_error = false;
-    actual.schema.__isset.shaping = actual.rows.__isset.left_out = false;
-    actual.__isset.relative_error_bound = false;
-    actual.rollups.clear();
-    actual.tiers.clear();
-  }
-  if (actual != expected)
+  const auto is_expected = [&](bool brief) {
+    idl::DatasetInfo actual = catalog_.describe(expected.name, *dataset, brief);
+    if (expected.measures.empty()) {
+      // It has passed through the first release, which drops what it does not know.
+      actual.measures.clear();
+      actual.schema.__isset.units = actual.schema.__isset.relative_error = false;
+      actual.schema.__isset.shaping = actual.rows.__isset.left_out = false;
+      actual.__isset.relative_error_bound = false;
+      actual.rollups.clear();
+      actual.tiers.clear();
+    }
+    return actual == expected || without_format_3(std::move(actual)) == expected;
+  };
+  const bool was_brief = std::ranges::all_of(
+      measures_of(expected), [](const idl::DatasetInfo& each) { return each.series == 0; });
+  if (!is_expected(was_brief))
     throw service_error(idl::ErrorKind::SCHEMA_MISMATCH,
                         "its part keeps changing while it is asked");
   const View& view = view_for(query, *dataset);

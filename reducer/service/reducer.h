@@ -30,6 +30,7 @@ class Reducer {
   /// What the queries of one call share.
   struct Context : QueryLimits {
     bool allow_partial = false;
+    bool brief = false;
     /// So that they see one commit of each.
     std::map<std::string, std::shared_ptr<const Dataset>> datasets;
   };
@@ -48,6 +49,7 @@ class Reducer {
                                      const idl::WindowPlan& plan);
 
   const PageCache& cache() const { return cache_; }
+  const Catalog& catalog() const { return catalog_; }
 
  private:
   std::shared_ptr<const Dataset> own_part(Context& context, const std::string& name);

@@ -146,7 +146,8 @@ HttpResponse Api::query(const HttpRequest& request) const {
   const Options options = options_of(request, kTaken);
   const std::string dataset = dataset_of(options);
   const bool as_csv = options.choice("format", {"json", "csv"}) == "csv";
-  const idl::Call call = call_of(request);
+  idl::Call call = call_of(request);
+  call.__set_brief(true);
   idl::Query query = read_query(options);
   if (options.has("from") || options.has("to")) {
     idl::DatasetInfo info;

@@ -203,3 +203,13 @@ def test_an_interrupt_leaves_nothing_behind(storyboard, sent):
         assert "interrupted; nothing was written" in process.communicate()[1]
     assert process.returncode == -sent
     assert sorted(os.fspath(path) for path in Path().rglob("*")) == ["in.csv", "scratch"]
+
+
+def test_thousands_of_options_in_any_spelling(storyboard, root):
+    words = [
+        word for i in range(3, 3000) for word in ("--where", f"region=r{i}", "--where=region=x")
+    ]
+    done = storyboard(
+        "query --totals --format=json", *words, "--where", "region=r1", "--", root / "latency"
+    )
+    assert json.loads(done.stdout)["rows"][0]["total"] == 2400

@@ -19,6 +19,8 @@ from bench import product
 #: Options that are about the process or the connection, and so not part of a job or a query.
 OF_THE_CALL = {"tls", "tls_ca", "token_file", "insecure", "memory"}
 RUNNING = {"threads", "scratch", "split_bytes", "shard_bytes", "config", "quiet", "detach"}
+#: Python has these as the method Dataset.follow().
+FOLLOWING = {"follow", "every"}
 
 INTERVALS = {"quantiles": "ms", "time": "t", "segment": timedelta(minutes=5)}
 CUBE = {"frequencies": "url", "cube": ["a", "b"], "budget": 70}
@@ -55,7 +57,7 @@ def fields_of(kind):
 
 
 def test_ingest_has_every_option_and_each_is_compared_below():
-    options = options_of("ingest") - RUNNING - {"input", "output", "coordinator"}
+    options = options_of("ingest") - RUNNING - FOLLOWING - {"input", "output", "coordinator"}
     assert fields_of(Ingest) - {"inputs", "dataset"} == options
     assert {name for job in JOBS for name in job} == options
 

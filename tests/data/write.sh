@@ -46,6 +46,14 @@ for lines in 300 100000; do
     "${measures[@]}" "${intervals[@]}" --unit value=ms --missing=none --keep 'host!=none'
 done
 
+# With a page that has the sum of its histograms, and with the last minute's records fresh.
+write summed --quantiles weight --time time --segment 10s --size 2 --relative-error 50%
+for range in '0 1700001130' '1700001130 1700001150' '1700001150 1700001160' '1700001160 1800000000'; do
+  read -r from to <<<"$range"
+  rows "$from" "$to" |
+    $storyboard ingest - -q -o "format-$version/fresh" --append "${measures[@]}" "${intervals[@]}"
+done
+
 grow rolled "${measures[@]}" "${intervals[@]}" --rollup @1m --rollup host@2m --rollup @8m
 $storyboard rollup -q "format-$version/rolled" --add @4m
 $storyboard downsample -q "format-$version/rolled" --before 1700000400 --segment 4m --size 4
@@ -61,6 +69,7 @@ ask() {
 for path in "format-$version"/*; do
   name=${path##*/}
   ask "$name" --quantile=0.01,0.5,0.99
+  [[ $name != summed ]] || continue
   ask "$name" --rank=10,50 --group-by=host
   [[ $name == quantiles || $name == plain ]] || ask "$name" --top=3 --group-by=host
   [[ $name == balanced || $name == pps || $name == *-cube ]] || ask "$name" --quantile=0.5 --step=20m

@@ -58,7 +58,7 @@ void commit_repaired(const Schema& schema, const PageFile& run, std::string_view
   }
   Manifest manifest;
   manifest.views.emplace_back().schema = schema;
-  manifest.views[0].runs.emplace_back().file = transaction.end_file(out, "run");
+  manifest.views[0].runs = {transaction.end_file(out, "run")};
   if (!transaction.commit(manifest)) std::abort();
 }
 

@@ -85,3 +85,9 @@ def test_too_many_series_are_refused_before_the_file_is_read_to_its_end(read):
         file.writelines(f"1,1,{i}\n" for i in range(13_000_000))
         file.write("1,never reached,a\n")
     assert "more series than the limit of 10,000,000" in read("in.csv", "--memory=64MiB", status=1)
+
+
+def test_compressed_zeros_are_refused_past_their_limit(storyboard):
+    Path("in.gz").write_bytes(gzip.compress(bytes(2**20)) * 1100)
+    failed = storyboard("ingest in.gz -o data --quantiles a --time t --segment 1m", status=1)
+    assert "in.gz starts with more than 1.0 GiB of zero bytes" in failed.stderr

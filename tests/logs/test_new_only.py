@@ -382,3 +382,25 @@ def test_a_file_that_has_lost_its_first_lines_is_new_with_a_note(take, assert_ha
     Path("in/log").write_text(HEADER + rows(200, 700))
     assert "the first 400 lines of in/log overlap" in take()
     assert_has(rows(0, 600), rows(200, 700))
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_many_files_that_start_alike_with_copies_and_growth(take, assert_has, compressed):
+    texts = [rows(0, 70) + rows(70, 71 + i % 4, f"f{i}-") for i in range(20)]
+
+    def save(name, text):
+        Path(name).write_text(HEADER + text)
+        if compressed:
+            compress(name)
+
+    for i, text in enumerate(texts[:12]):
+        save(f"in/{i}.csv", text)
+    save("in/copy.csv", "".join(texts[3].splitlines(keepends=True)[:-1]))
+    take()
+    assert_has(*texts[:12])
+    texts[5] += rows(80, 85, "more")
+    for i in (5, *range(12, 20)):
+        save(f"in/{i}.csv", texts[i])
+    save("in/later copy.csv", "".join(texts[7].splitlines(keepends=True)[:-2]))
+    take()
+    assert_has(*texts)

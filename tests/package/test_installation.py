@@ -50,6 +50,7 @@ def test_the_archive_and_the_deb_in_a_clean_debian(packages, debian, proxy, plac
     assert (root / "var/lib/storyboard/coordinator/journal").exists()
     assert product.info(root / "var/lib/storyboard/datasets/web")["records"] == 1
     assert (root / "lib/systemd/system/storyboard-ingest.timer").exists()
+    assert (root / "lib/systemd/system/storyboard-follow.service").exists()
 
     run(*inside, "cp", "-r", "/srv/data", "/var/lib/storyboard/datasets")
     run(*inside, "dpkg", "--purge", "storyboard")

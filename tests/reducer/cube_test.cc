@@ -113,7 +113,7 @@ TEST(Cube, SizesFollowTheCubeRootOfAlphaAndSmallCellsGiveUpTheirShare) {
   job.schema.cube.filter_probabilities = {0};  // so alpha is the square of a cell's records
   Ingested data(job, csv);
   const Dataset dataset = Dataset::open("data", data.files);
-  const PageFile& run = dataset.views()[0].runs()[0];
+  const PageFile& run = *dataset.views()[0].indexes()[0];
   std::vector<size_t> sizes;
   const Page page = run.decode(job.schema, run.pages_of("cells")[0]);
   sizes.reserve(page.size());

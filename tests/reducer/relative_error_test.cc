@@ -238,7 +238,7 @@ TEST(Buckets, EndAPageBeforeItTakesMuchMemory) {
   Ingested data(job, to_csv(records));
   EXPECT_EQ(verify_dataset("data", data.files), std::vector<std::string>());
   const Dataset dataset = Dataset::open("data", data.files);
-  EXPECT_EQ(dataset.views()[0].runs()[0].series()[0].pages.size(), 3);  // a segment has 3,300
+  EXPECT_EQ(dataset.views()[0].indexes()[0]->series()[0].pages.size(), 3);  // a segment has 3,300
 }
 
 TEST(Buckets, CostNothingInExactSegments) {

@@ -1,5 +1,6 @@
 // Every view of a dataset, through every kind of change, against brute force.
 
+#include <absl/cleanup/cleanup.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -70,7 +71,7 @@ class Story {
     for (const View& rollup : finest.rollups()) {
       const Grain grain = grain_of(rollup.schema());
       check_with(grain, std::array{&rollup});
-      if (below(2) == 0) check_with(grain, rollups_with(grain, finest.rollups()));
+      if (below(2) == 0) check_with(grain, rollups_with(grain, finest.rollups(), kAllSegments));
     }
     return used;
   }
@@ -122,7 +123,15 @@ class Story {
     }
     if (kind > 8) now_ += minutes - below(2);  // perhaps into the last segment again
     added_ = records_from(kind > 8 ? now_ - minutes : past);
+    const bool keeps_fresh = kind > 5 && below(2) == 0;
     data.files.write("in.csv", to_csv(added_));
+    if (keeps_fresh) {
+      return [this] {
+        data.job.__set_keeps_fresh(true);
+        const absl::Cleanup reset = [&] { data.job.__isset.keeps_fresh = false; };
+        data.run(Mode::APPEND, {});
+      };
+    }
     if (kind > 5) return run(Mode::APPEND);
     removed_ = {edge(past),
                 60 * whole_around(past + minutes, data.job.schema, data.info().tiers).end};

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet
 import pytest
 
-from bench import product, s3_store
+from bench import product, s3_store, servers
 
 pytestmark = pytest.mark.slow
 
@@ -139,3 +139,22 @@ def test_a_listing_that_breaks_off_is_not_taken_for_all(storyboard, store, proxy
     proxy.meddle = truncate
     done = storyboard("ingest", f"{place}/logs", "-o", "data", *batches.options, status=1)
     assert "the listing breaks off" in done.stderr
+
+
+def test_a_followed_prefix_outlasts_an_outage_and_is_not_read_again(
+    nodes, store, proxy, place, batches, monkeypatch
+):
+    monkeypatch.setenv("AWS_MAX_ATTEMPTS", "1")
+    arguments = ("ingest", f"{place}/logs/", "-o", f"{place}/data", "--follow", "--every=100ms")
+    store.put(f"{place}/logs/1.csv", batches.text(1))
+    follower = nodes.start(*arguments, *batches.options)
+    servers.wait_until(lambda: "Wrote" in follower.log.read_text())
+    proxy.meddle = lambda _: None
+    store.put(f"{place}/logs/2.csv.gz", gzip.compress(batches.text(2)))
+    servers.wait_until(lambda: "will be tried again" in follower.log.read_text())
+    proxy.requests.clear()
+    proxy.meddle = s3_store.Request.forward
+    servers.wait_until(lambda: "is current again" in follower.log.read_text())
+    assert batches.counts(f"{place}/data") == {1: 10, 2: 10}
+    assert follower.stop() == 0
+    assert not [each for each in proxy.requests if each.path.endswith("1.csv")]

@@ -1,8 +1,10 @@
 """Queries that need more memory than they, or their server, may take."""
 
 import json
+import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from datetime import timedelta
 from pathlib import Path
 from urllib.request import urlopen
@@ -61,6 +63,24 @@ def test_queries_together_stay_within_the_servers_memory(storyboard, nodes):
     assert server.resident_bytes(peak=True) - before < 1.5 * 64 * MIB
     metrics = f"http://{server.wait_for('listening')['http']}/metrics"
     servers.wait_until(lambda: b"\nstoryboard_query_bytes 0\n" in urlopen(metrics).read())
+
+
+def test_replies_that_nobody_reads_leave_room_for_a_small_query(storyboard, nodes, root):
+    server = nodes.serve(root, "--query-memory=64MiB", "--http=127.0.0.1:0", "--timeout=1m")
+    address = server.wait_for("listening")["http"]
+    host, port = address.split(":")
+    target = "/api/query?dataset=latency&quantile=0.5&step=1h&from=2020-01-01&to=2024-06-01"
+
+    def held():
+        with urlopen(f"http://{address}/metrics") as reply:
+            return float(reply.read().split(b"\nstoryboard_query_bytes ")[1].split()[0])
+
+    with ExitStack() as stack:
+        for _ in range(8):
+            client = stack.enter_context(socket.create_connection((host, int(port))))
+            client.sendall(f"GET {target} HTTP/1.1\r\nHost: {address}\r\n\r\n".encode())
+        servers.wait_until(lambda: held() > 60 * MIB)
+        storyboard(f"query latency --quantile 0.5 --timeout 20s --server {server.address}")
 
 
 @pytest.mark.slow

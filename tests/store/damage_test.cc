@@ -49,7 +49,7 @@ TEST_P(Damage, EveryFlippedBitAndEveryTruncationNamesItsFile) {
   const auto files = data_.files.snapshot("data");
   ASSERT_EQ(files.size(), 3);
   const PageFile::PageRef ledger =
-      Dataset::open("data", data_.files).views()[0].runs()[0].ledger().value();
+      Dataset::open("data", data_.files).views()[0].indexes()[0]->ledger().value();
   for (const auto& [name, intact] : files) {
     for (size_t bit = 0; bit < 8 * intact.size() && !HasFailure(); ++bit) {
       std::string bytes = intact;
@@ -105,7 +105,7 @@ TEST_P(Damage, AQueryReadsOnlyThePagesThatItNeeds) {
 // Checksums would catch these first. The decoder must not need them to stay within its buffers.
 TEST_P(Damage, TheDecoderRefusesOrSurvivesGarbledPages) {
   const Dataset dataset = Dataset::open("data", data_.files);
-  const PageFile& run = dataset.views()[0].runs()[0];
+  const PageFile& run = *dataset.views()[0].indexes()[0];
   const std::string intact = run.read(run.series()[1].pages[1]);
   std::mt19937_64 random(2);
   int refused = 0;
@@ -139,7 +139,7 @@ TEST(DamagedIndex, SeriesOutOfOrderAreRefusedThoughTheChecksumFits) {
   files.make_directory("data");
   PageFileWriter out(files.create("data/run"));
   for (const char* series : {"east", "west"}) out.add({series, {}, "page"});
-  idl::StoredFile stored = out.finish();
+  idl::StoredFile stored = out.finish().file;
   std::string bytes = files.read("data/run");
   bytes.replace(bytes.find("west"), 4, "best");
   const uint64_t length = ByteReader(std::string_view(bytes).substr(bytes.size() - 16)).fixed64();

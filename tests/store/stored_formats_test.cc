@@ -31,7 +31,6 @@ std::vector<Record> stored_records() {
 }
 
 TEST(StoredFormats, OpenWholeAndAnswerWithinBounds) {
-  const std::vector<Record> records = stored_records();
   for (uint32_t version = 1; version <= kFormatVersion; ++version) {
     int datasets = 0;
     for (const auto& entry :
@@ -41,6 +40,10 @@ TEST(StoredFormats, OpenWholeAndAnswerWithinBounds) {
       EXPECT_EQ(verify_dataset(entry.path()), std::vector<std::string>());
       const Dataset dataset = Dataset::open(entry.path());
       EXPECT_EQ(dataset.manifest().version, version);
+      std::vector<Record> records = stored_records();
+      for (Record& record : records) {
+        if (dataset.schema().column == "weight") record.value = static_cast<double>(record.weight);
+      }
       for (const View& view : dataset.views()) {
         const Schema& schema = view.schema();
         const bool weighted = !schema.weight_column.empty();
@@ -50,6 +53,8 @@ TEST(StoredFormats, OpenWholeAndAnswerWithinBounds) {
         query.__set_measure(schema.column);
         EXPECT_EQ(answer(dataset, query).rows.at(0).total,
                   Exact(records, query, {}, weighted).total);
+        expect_answer_holds(answer(dataset, query), records, query, weighted);
+        if (schema.dimensions.empty()) continue;
         query.group_by = {"host"};
         if (schema.segment_seconds > 0) query.__set_step_seconds(3 * schema.segment_seconds);
         expect_answer_holds(answer(dataset, query), records, query, weighted);

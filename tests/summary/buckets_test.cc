@@ -151,6 +151,29 @@ TEST_P(Histograms, AreReadAsTheyWereWritten) {
   EXPECT_THROW(decode_histograms(bytes + "more", read), DamagedData);
 }
 
+TEST_P(Histograms, HaveTheSameSumWhetherAPageStoresItOrNot) {
+  std::mt19937_64 random(4);
+  std::vector<Summary> summaries;
+  const std::array segments = {random_segment(GetParam(), random),
+                               random_segment(GetParam(), random)};
+  summaries.reserve(100);
+  for (int i = 0; i < 100; ++i) summaries.push_back(summary_of(segments[i % 3 / 2], 6));
+  const std::string bytes = encode_histograms(summaries, true);
+  ASSERT_GT(bytes.size(), encode_histograms(summaries).size());
+  const auto sum_of = [](std::span<const Summary> all) {
+    HistogramSum sum;
+    for (const Summary& each : all) sum.add(*histogram_of(each));
+    return sum.histogram();
+  };
+  for (const bool only_sum : {false, true}) {
+    std::vector<Summary> read = summaries;
+    for (Summary& summary : read) summary.annex.reset();
+    decode_histograms(bytes, read, {.only_sum = only_sum});
+    EXPECT_EQ(read.back().annex->size(), only_sum ? 0 : summaries.back().annex->size());
+    EXPECT_TRUE(facts(sum_of(read)) == facts(sum_of(summaries)));
+  }
+}
+
 TEST_P(Histograms, TakeBoundedBytesHoweverManyTheRecords) {
   std::mt19937_64 random(3);
   Weights segment;

@@ -57,6 +57,33 @@ TEST(Sieve, IsTheSameHoweverTheSegmentsAreSharedOut) {
   EXPECT_TRUE(counter_of(std::span(segments).first(2)).make_sieve().empty());
 }
 
+TEST(NamelessDebts, KeepEveryBoundWithFewNames) {
+  for (const int returning : {40, 3}) {
+    std::mt19937_64 random(returning);
+    Weights errors;
+    std::string saved = CoopFreq(kOptions).save();
+    size_t most_names = 0;
+    for (int job = 0; job < 64; ++job) {
+      Weights segment;
+      for (int i = 0; i < 200; ++i) ++segment[i % returning == 0 ? random() % 100 : random() >> 8];
+      CoopFreq chain(kOptions, saved);
+      add_errors(errors, segment, summarize(chain, segment));
+      const ErrorRange before = chain.error();
+      chain.close(PrefixState::Trim::kUseless);
+      saved = chain.save();
+      EXPECT_EQ(CoopFreq(kOptions, saved).error(), before);
+      ASSERT_TRUE(contains(before, extremes(errors, false))) << job;
+      ItemErrors table(kOptions.capacity());
+      ByteReader in(saved);
+      table.load(in);
+      most_names = std::max(most_names, table.debts().size());
+    }
+    // Where a third of the records come again, names are worth keeping.
+    EXPECT_EQ(most_names < 500, returning == 40) << most_names;
+    EXPECT_LT(CoopFreq(kOptions, saved).error().high, 30);
+  }
+}
+
 TEST(Sieve, CountsThatPassThirtyTwoBitsAreNotRare) {
   std::vector<Weights> segments(4);
   for (Weights& segment : segments) {

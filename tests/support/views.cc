@@ -10,7 +10,7 @@ idl::Answer answer_from(const Dataset& dataset, std::span<const View* const> rol
   const View& finest = dataset.views()[0];
   PageCache none(0);
   Evaluation evaluation(query, finest.schema(), finest.range(), tiers_of(finest), none, {});
-  Cover cover(finest.base(), rollups);
+  Cover cover(finest.base(), rollups, finest.fresh());
   for (int64_t window = 0; window < evaluation.windows().count(); ++window)
     cover.add(evaluation.windows().span(window, window + 1), window);
   const std::vector<Supply> supplies = std::move(cover).finish();

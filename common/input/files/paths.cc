@@ -42,7 +42,7 @@ class Finder {
       std::sort(first, found.end());
       found.erase(std::unique(first, found.end()), found.end());
       if (found.size() == before)
-        throw InputError(fmt::format("no file matches {}", printable(input)));
+        throw NoMatch(fmt::format("no file matches {}", printable(input)));
     } else {
       add(input, 0);
       if (found.size() == before && !may_be_empty)

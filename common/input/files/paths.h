@@ -7,10 +7,17 @@
 #include <string_view>
 #include <vector>
 
+#include "common/base/errors.h"
 #include "common/base/file.h"
 #include "idl/dataset_types.h"
 
 namespace storyboard {
+
+/// A pattern matches no file.
+class NoMatch : public InputError {
+ public:
+  using InputError::InputError;
+};
 
 /// The name of standard input among a job's inputs.
 constexpr std::string_view kStandardInput = "-";

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "common/base/errors.h"
 #include "common/base/text.h"
@@ -28,10 +29,20 @@ std::string first_text(const Source& source, const idl::Layout& layout, int64_t 
 int64_t end_of_hole(const Source& source, const idl::Layout& layout, std::string_view start) {
   constexpr size_t kLeastHole = 16;
   if (start.find_first_not_of('\0') < kLeastHole) return 0;
+  constexpr int64_t kLongestCompressedHole = kGiB;
   for (TextWindow window(source, as_it_is(layout), 0);;) {
+    if (layout.compression != idl::Compression::NONE &&
+        window.position() > kLongestCompressedHole) {
+      throw InputError(fmt::format(
+          "{} starts with more than {} of zero bytes; if a log follows them, decompress it first",
+          printable(layout.path), format_bytes(kLongestCompressedHole)));
+    }
     const std::span<char> text = window.peek(kPieceBytes);
+    const bool is_blank = !text.empty() && text[0] == 0 &&
+                          std::memcmp(text.data(), text.data() + 1, text.size() - 1) == 0;
     const auto zeros =
-        std::ranges::find_if(text, [](char byte) { return byte != 0; }) - text.begin();
+        is_blank ? std::ssize(text)
+                 : std::ranges::find_if(text, [](char byte) { return byte != 0; }) - text.begin();
     if (window.shows_all() && zeros == std::ssize(text)) return 0;
     window.advance(zeros);
     if (zeros < std::ssize(text)) return window.position();

@@ -108,4 +108,28 @@ std::optional<Probe> probe(const Source& source, const idl::Layout& layout, int6
   return found;
 }
 
+std::set<Ending> endings_in(const Source& source, const idl::Layout& layout,
+                            std::vector<Ending> endings) {
+  std::ranges::sort(endings);
+  std::set<Ending> found;
+  std::optional<TextWindow> window;
+  Ending here;
+  for (const Ending& ending : endings) {
+    const int64_t length = std::min(ending.first, kTailBytes);
+    const int64_t start = ending.first - length;
+    if (length == 0) continue;
+    if (ending.first != here.first) {
+      if (!window || (is_verbatim(layout) && start > window->position() + kPieceBytes))
+        window.emplace(source, as_it_is(layout), start);
+      for (int64_t step = 1; step > 0 && window->position() < start; window->advance(step))
+        step = std::min(start - window->position(), std::ssize(window->peek(kTailBytes)));
+      const std::span<char> text = window->peek(length);
+      if (window->position() < start || std::ssize(text) < length) break;
+      here = {ending.first, tail_of({text.data(), static_cast<size_t>(length)}, layout.seed)};
+    }
+    if (ending == here) found.insert(here);
+  }
+  return found;
+}
+
 }  // namespace storyboard

@@ -2,8 +2,11 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include "common/base/file.h"
 #include "idl/task_types.h"
@@ -50,5 +53,12 @@ struct Probe {
 
 /// Nothing if the text ends before the offset. A compressed file is decompressed up to there.
 std::optional<Probe> probe(const Source& source, const idl::Layout& layout, int64_t offset);
+
+/// The length of a text, and its tail_of().
+using Ending = std::pair<int64_t, int64_t>;
+
+/// Those of the `endings` that some start of a file's text has. It goes over the file only once.
+std::set<Ending> endings_in(const Source& source, const idl::Layout& layout,
+                            std::vector<Ending> endings);
 
 }  // namespace storyboard

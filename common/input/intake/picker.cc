@@ -108,6 +108,7 @@ void Picker::add(const std::string& path) {
     known_by->stamps = {stamp};
     file.taking.emplace().file = std::move(*known_by);
     file.taking->path = path;
+    candidates_by_head_.emplace(file.taking->file.head, candidates_.size());
     if (is_text) match(candidate, *source);
     if (!is_text && by_stamp_.contains(stamp))
       candidate.starts.push_back({by_stamp_[stamp], std::nullopt});
@@ -136,8 +137,26 @@ std::vector<size_t> Picker::alike(const idl::TakenFile& file) const {
 
 void Picker::match(Candidate& candidate, const Source& source) {
   const idl::Layout& layout = candidate.file.whole.layout;
-  for (const size_t known : alike(candidate.file.taking.value().file)) {
-    const auto found = probe(source, layout, taken_[known].bytes);
+  const std::vector<size_t> similar = alike(candidate.file.taking.value().file);
+  // Among many files that start alike, one pass rules out nearly all.
+  constexpr size_t kFewAlike = 4;
+  const auto ending = [&](size_t known) { return Ending(taken_[known].bytes, taken_[known].tail); };
+  std::set<Ending> shared;
+  int64_t length = 0;
+  if (similar.size() > kFewAlike) {
+    std::vector<Ending> endings(similar.size());
+    std::ranges::transform(similar, endings.begin(), ending);
+    shared = endings_in(source, layout, std::move(endings));
+    length = is_verbatim(layout) ? source.size() : text_of(candidate).bytes;
+  }
+  for (const size_t known : similar) {
+    std::optional<Probe> found;
+    if (similar.size() <= kFewAlike || shared.contains(ending(known))) {
+      found = probe(source, layout, taken_[known].bytes);
+    } else if (taken_[known].bytes <= length) {
+      candidate.differs = true;
+      continue;
+    }
     if (!found) {
       candidate.longer.push_back(known);
     } else if (found->tail == taken_[known].tail) {
@@ -209,27 +228,48 @@ int64_t Picker::lines_of(Candidate& candidate) const {
   return reader->place().lines + reader->place().other_lines.waiting;
 }
 
-bool Picker::is_start_of(Candidate& shorter, const idl::Layout& longer) {
-  const idl::Layout& layout = shorter.file.whole.layout;
-  if (!format_of(layout).is_text) return layout.stamp == longer.stamp;
+Ending Picker::ending_of(Candidate& candidate) const {
+  if (candidate.ending) return *candidate.ending;
+  const idl::Layout& layout = candidate.file.whole.layout;
   // A text in another encoding may end in part of a character, which has become some other byte.
-  const TextSpan text = text_of(shorter);
+  const TextSpan text = text_of(candidate);
   const int64_t length = text.bytes - (text.ends_inside_line && !layout.encoding.empty() ? 1 : 0);
-  const auto theirs = probe(*reopen(longer), longer, length);
-  return theirs && theirs->tail == probe(*reopen(layout), layout, length).value_or(Probe()).tail;
+  return candidate.ending.emplace(length,
+                                  probe(*reopen(layout), layout, length).value_or(Probe()).tail);
+}
+
+std::set<Ending> Picker::starts_of(const idl::Layout& layout, const idl::TakenFile& marks,
+                                   const Candidate* but) {
+  std::vector<Ending> endings;
+  for (auto [each, end] = candidates_by_head_.equal_range(marks.head); each != end; ++each) {
+    Candidate& candidate = candidates_[each->second];
+    const idl::Taking& taking = candidate.file.taking.value();
+    if (&candidate != but && !taking.is_copy && start_alike(taking.file, marks))
+      endings.push_back(ending_of(candidate));
+  }
+  return endings_in(*reopen(layout), layout, std::move(endings));
+}
+
+bool Picker::is_start_of(Candidate& shorter, Candidate& longer) {
+  const idl::Layout& layout = longer.file.whole.layout;
+  if (!format_of(layout).is_text) return layout.stamp == shorter.file.whole.layout.stamp;
+  if (!longer.copies) longer.copies = starts_of(layout, longer.file.taking.value().file, &longer);
+  return longer.copies->contains(ending_of(shorter));
 }
 
 std::optional<bool> Picker::is_start_of(Candidate& shorter, size_t known) {
-  for (auto [each, end] = present_.equal_range(known); each != end; ++each) {
+  const auto [found, is_new] = copies_of_known_.try_emplace(known);
+  std::optional<std::set<Ending>>& copies = found->second;
+  for (auto [each, end] = present_.equal_range(known); is_new && !copies && each != end; ++each) {
     const auto source = as_it_is_now(files_->open(each->second));
     idl::Layout longer = inspect(*source, each->second, *request_).whole.layout;
     longer.seed = shorter.file.whole.layout.seed;
     longer.__set_stamp(stamp_of(*source, longer.seed));
     // The input may be a shorter copy itself, or have been rotated since.
     if (probe(*source, longer, taken_[known].bytes).value_or(Probe()).tail == taken_[known].tail)
-      return is_start_of(shorter, longer);
+      copies = starts_of(longer, taken_[known]);
   }
-  return std::nullopt;
+  return copies ? std::optional(copies->contains(ending_of(shorter))) : std::nullopt;
 }
 
 void Picker::settle_copy(Candidate& candidate) {
@@ -267,8 +307,8 @@ void Picker::drop_copies() {
          each != end && !candidate.is_dropped; ++each) {
       Candidate& other = *each->second;
       if (other.is_dropped || !start_alike(other.file.taking.value().file, taking->file)) continue;
-      candidate.is_dropped = is_start_of(candidate, other.file.whole.layout);
-      other.is_dropped = !candidate.is_dropped && is_start_of(other, candidate.file.whole.layout);
+      candidate.is_dropped = is_start_of(candidate, other);
+      other.is_dropped = !candidate.is_dropped && is_start_of(other, candidate);
     }
     if (!candidate.is_dropped) kept.emplace(taking->file.head, &candidate);
   }

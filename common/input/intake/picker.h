@@ -65,7 +65,10 @@ class Picker {
     /// Whether one that starts like it differs further on.
     bool differs = false;
     bool is_dropped = false;
+    /// Its starts_of(), once those are needed.
+    std::optional<std::set<Ending>> copies = {};
     std::optional<TextSpan> text = {};
+    std::optional<Ending> ending = {};
   };
 
   std::unique_ptr<Source> reopen(const idl::Layout& layout) const;
@@ -81,7 +84,11 @@ class Picker {
   TextSpan text_of(Candidate& candidate) const;
   /// Its lines, or its records if its format has no lines.
   int64_t lines_of(Candidate& candidate) const;
-  bool is_start_of(Candidate& shorter, const idl::Layout& longer);
+  Ending ending_of(Candidate& candidate) const;
+  /// The endings of the candidates whose whole text a file starts with. `marks` are that file's.
+  std::set<Ending> starts_of(const idl::Layout& layout, const idl::TakenFile& marks,
+                             const Candidate* but = nullptr);
+  bool is_start_of(Candidate& shorter, Candidate& longer);
   void drop_copies();
   /// Lets it go on from the longest of its starts that no other file has `claimed`.
   void settle_start(Candidate& candidate, std::set<size_t>& claimed);
@@ -100,6 +107,9 @@ class Picker {
   std::multimap<size_t, std::string> present_;
   InspectedInput picked_;
   std::vector<Candidate> candidates_;
+  std::multimap<int64_t, size_t> candidates_by_head_;
+  /// For some of the dataset's files, the starts_of() an input that has all of it, if any has.
+  std::map<size_t, std::optional<std::set<Ending>>> copies_of_known_;
 };
 
 }  // namespace storyboard

@@ -145,7 +145,7 @@ CoopFreq::CoopFreq(Options options, std::string_view saved) : CoopFreq(options) 
 void CoopFreq::close(Trim trim) {
   if (trim == Trim::kLeastUseful) errors_.shrink_to(errors_.capacity() / kShrinkFactor);
   if (trim == Trim::kNearlyAll) errors_.shrink_to(options_.size);
-  errors_.close();
+  errors_.close(trim == Trim::kUseless && errors_.debts().size() > size_t{4} * options_.size);
 }
 
 std::string CoopFreq::save() const {

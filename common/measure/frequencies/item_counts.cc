@@ -16,19 +16,10 @@ void ItemCounts::shrink_to(size_t count, Weight (*worth)(Count)) {
   for_each([&](const auto& /*item*/, Count each) { worths.push_back(worth(each)); });
   sort_keys(worths);
   const auto cutoff = static_cast<Weight>(worths[worths.size() - count - 1]);
-
-  // Erasing in place would leave tombstones that slow every later search.
-  ItemCounts kept;
-  kept.short_.reserve(short_.size());
-  kept.floor = floor;
-  for_each([&](const auto& item, Count each) {
-    if (worth(each) > cutoff) {
-      kept.of(item) = each;
-    } else {
-      kept.floor = std::max(kept.floor, each.most());
-    }
+  keep_if([&](const auto& /*item*/, Count each) {
+    if (worth(each) <= cutoff) floor = std::max(floor, each.most());
+    return worth(each) > cutoff;
   });
-  *this = std::move(kept);
 }
 
 void ItemCounts::save(std::string& out, bool sorted) const {

@@ -64,6 +64,19 @@ class ItemCounts {
   /// worth go together, so the order of the table has no say.
   void shrink_to(size_t count, Weight (*worth)(Count));
 
+  /// Forgets the items of which `stays` says no, and leaves the floor as it is.
+  template <typename Stays>
+  void keep_if(Stays stays) {
+    // Erasing in place would leave tombstones that slow every later search.
+    ItemCounts kept;
+    kept.short_.reserve(short_.size());
+    for_each([&](const auto& item, Count each) {
+      if (stays(item, each)) kept.of(item) = each;
+    });
+    kept.floor = floor;
+    *this = std::move(kept);
+  }
+
   /// The items and counts, without the floor, as a prefix state stores them. With `sorted`, the
   /// bytes do not depend on the order in which the items came.
   void save(std::string& out, bool sorted) const;

@@ -12,6 +12,10 @@ namespace {
 /// A grid grows to this many times the size of a new one, and no further.
 constexpr size_t kMostGrowth = 4;
 
+/// Weight that falls between two probes stays in doubt for good, so a small grid grows faster: at
+/// the pace that would give it what it lacks of a block's probes so many times in a block.
+constexpr size_t kCatchingUp = 8;
+
 /// The samples that lie inside one gap, each value once.
 struct Inside {
   std::span<const Entry> samples;
@@ -49,7 +53,12 @@ ProbeGrid GridSampler::choose_more(const RankErrors& errors, size_t few) {
     std::ranges::set_difference(seen, probes, std::back_inserter(values));
     if (probes.size() + values.size() <= room) return values;
   }
-  const size_t quota = samples_.size() * max_probes_ / (samples_per_segment_ * max_interval_) + 1;
+  const size_t lacking = is_sparing_ ? 0 : max_probes_ - std::min(probes.size(), max_probes_);
+  const auto share_of = [&](size_t of_block) {
+    return samples_.size() * of_block / (samples_per_segment_ * max_interval_);
+  };
+  const size_t quota =
+      std::max(share_of(max_probes_), std::min(share_of(kCatchingUp * lacking), lacking)) + 1;
   if (samples_.empty() || probes.size() + 3 * quota > kMostGrowth * max_probes_) return {};
   const Weight spacing = ceil_div(total, 2 * static_cast<Weight>(quota));
 

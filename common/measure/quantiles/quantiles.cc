@@ -128,7 +128,7 @@ class Quantiles final : public MeasureKind {
 
   size_t page_entries() const override { return 32'768; }
   std::unique_ptr<EntryCode> new_entry_code(const Schema& schema) const override {
-    return std::make_unique<ValueCode>(chunking_of(schema));
+    return std::make_unique<ValueCode>(chunking_of(schema), schema.sums_pages);
   }
 
   bool takes(const idl::Question& question) const override {

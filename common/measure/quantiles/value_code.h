@@ -10,7 +10,8 @@ namespace storyboard {
 /// weights unless those follow from the chunking. Their histograms are their annexes.
 class ValueCode final : public EntryCode {
  public:
-  explicit ValueCode(Chunking chunking) : chunking_(chunking) {}
+  explicit ValueCode(Chunking chunking, bool sums_pages = false)
+      : chunking_(chunking), sums_pages_(sums_pages) {}
 
   void put_records(std::span<const Entry> records, BitWriter& out) override;
   Weight get_records(BitReader& in, std::vector<Entry>& records) override;
@@ -18,10 +19,11 @@ class ValueCode final : public EntryCode {
   void get(BitReader& in, Summary& summary) override;
 
   std::string put_annexes(std::span<const Summary> inexact) const override {
-    return encode_histograms(inexact);
+    return encode_histograms(inexact, sums_pages_);
   }
-  void get_annexes(std::string_view bytes, std::span<Summary> inexact, int64_t end) const override {
-    decode_histograms(bytes, inexact, end);
+  void get_annexes(std::string_view bytes, std::span<Summary> inexact,
+                   AnnexPart part) const override {
+    decode_histograms(bytes, inexact, part);
   }
 
  private:
@@ -29,6 +31,7 @@ class ValueCode final : public EntryCode {
   Moments get_moments(BitReader& in);
 
   Chunking chunking_;
+  bool sums_pages_;
   NumberCode values_, extremes_, sum_;
   WeightCode weights_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <map>
 
 namespace storyboard {
 namespace {
@@ -19,14 +20,20 @@ void add_piece(Supply& supply, SegmentRange segments, int64_t window) {
 
 }  // namespace
 
-Cover::Cover(std::span<const View* const> base, std::span<const View* const> rollups)
-    : rollups_(rollups.size()) {
+Cover::Cover(std::span<const View* const> base, std::span<const View* const> rollups,
+             const View* fresh)
+    : fresh_{fresh, {}, 0}, rollups_(rollups.size()) {
   for (const View* const view : rollups) supplies_.push_back({view, {}, 0});
   for (const View* const view : base) {
     supplies_.push_back({view, {}, 0});
     if (!view->own_range().empty())
       first_segment_ = std::min(first_segment_, view->own_range().begin);
   }
+}
+
+void Cover::add(SegmentRange range, int64_t window) {
+  cover(range, window, 0);
+  if (fresh_.view != nullptr) add_piece(fresh_, range, window);
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): it goes as deep as there are rollups.
@@ -54,23 +61,29 @@ void Cover::cover(SegmentRange range, int64_t window, size_t next) {
 }
 
 std::vector<Supply> Cover::finish() && {
+  supplies_.push_back(std::move(fresh_));
   std::erase_if(supplies_, [](const Supply& supply) { return supply.pieces.empty(); });
   return std::move(supplies_);
 }
 
-std::vector<const View*> rollups_with(const Grain& grain, std::span<const View> rollups) {
+std::vector<const View*> rollups_with(const Grain& grain, std::span<const View> rollups,
+                                      SegmentRange range) {
   std::vector<const View*> found;
-  for (const View& rollup : rollups) {
-    if (has_dimensions(grain_of(rollup.schema()), grain) && !rollup.own_range().empty())
-      found.push_back(&rollup);
-  }
   // They may cover different ranges, so they are compared by their entries for the same time.
-  std::ranges::stable_sort(found, {}, [](const View* rollup) {
+  std::map<const View*, double> densities;
+  for (const View& rollup : rollups) {
+    if (!has_dimensions(grain_of(rollup.schema()), grain)) continue;
     int64_t segments = 0;
-    for (const View::Block& block : rollup->blocks())
+    int64_t entries = 0;
+    for (const Block& block : rollup.blocks(range)) {
       segments += block.range.end - block.range.begin;
-    return static_cast<double>(rollup->totals().entries) / static_cast<double>(segments);
-  });
+      entries += block.entries;
+    }
+    if (segments == 0) continue;
+    found.push_back(&rollup);
+    densities[&rollup] = static_cast<double>(entries) / static_cast<double>(segments);
+  }
+  std::ranges::stable_sort(found, {}, [&](const View* rollup) { return densities[rollup]; });
   return found;
 }
 

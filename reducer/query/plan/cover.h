@@ -29,12 +29,14 @@ struct Supply {
 
 class Cover {
  public:
-  /// `base` has every record once, and no edge of a range will fall inside one of its segments.
-  /// `rollups` are of the same records, in the order in which to try them. All outlive the cover.
-  Cover(std::span<const View* const> base, std::span<const View* const> rollups);
+  /// `base` has every summarised record once, and no edge of a range will fall inside one of its
+  /// segments. `rollups` are of the same records, in the order in which to try them. Any `fresh`
+  /// view comes on top. All outlive the cover.
+  Cover(std::span<const View* const> base, std::span<const View* const> rollups,
+        const View* fresh = nullptr);
 
   /// `range` is in the finest view's segments, and lies after those that were added before.
-  void add(SegmentRange range, int64_t window) { cover(range, window, 0); }
+  void add(SegmentRange range, int64_t window);
 
   /// The supplies of the views that give anything.
   std::vector<Supply> finish() &&;
@@ -43,11 +45,14 @@ class Cover {
   void cover(SegmentRange range, int64_t window, size_t next);
 
   std::vector<Supply> supplies_;  // the rollups, then the base
+  Supply fresh_;
   size_t rollups_;
   int64_t first_segment_ = kAllSegments.end;  // that has records
 };
 
-/// The rollups that have the dimensions of a grain, those with fewest entries first.
-std::vector<const View*> rollups_with(const Grain& grain, std::span<const View> rollups);
+/// The rollups that have the dimensions of a grain and any records in a range of the finest
+/// segments, those with fewest entries first.
+std::vector<const View*> rollups_with(const Grain& grain, std::span<const View> rollups,
+                                      SegmentRange range);
 
 }  // namespace storyboard

@@ -25,7 +25,7 @@ Groups find_groups(std::span<const Supply> supplies, const idl::Query& query, Ch
           (is_new ? kNodeOverhead + int64_t{sizeof *members} + heap_bytes(members->first) : 0));
       members->second.push_back({&supply, &key, std::move(pages)});
     };
-    for_each_series(supply.view->runs(), add_series);
+    for_each_series(supply.view->indexes(range), add_series);
   }
   return groups;
 }

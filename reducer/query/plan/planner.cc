@@ -15,18 +15,23 @@ constexpr double kQuickInBase = 1 << 18;
 /// Once a query leaves the base, it goes on to coarser views until it needs no more than these.
 constexpr double kQuickInRollups = 1 << 16;
 
-/// Of a view's entries, those that pass the query's filters.
-double passing_share(const View& view, const idl::Query& query) {
+/// Of the entries of a view's runs that meet a range of the finest segments, those that pass the
+/// query's filters.
+double passing_share(const View& view, SegmentRange range, const idl::Query& query) {
   if (query.filters.empty()) return 1;
   const Selection selection(query, view.schema());
-  int64_t entries = 0;
-  for (const PageFile& run : view.runs()) {
-    for (const PageFile::Series& series : run.series()) {
-      if (!selection.passes(series.key)) continue;
+  int64_t all = 0;
+  int64_t passing = 0;
+  for (const auto& run :
+       view.indexes({floor_div(range.begin, view.scale()), ceil_div(range.end, view.scale())})) {
+    for (const PageFile::Series& series : run->series()) {
+      int64_t entries = 0;
       for (const PageFile::PageRef& page : series.pages) entries += page.info.entries;
+      all += entries;
+      passing += selection.passes(series.key) ? entries : 0;
     }
   }
-  return static_cast<double>(entries) / static_cast<double>(view.totals().entries);
+  return static_cast<double>(passing) / static_cast<double>(std::max<int64_t>(all, 1));
 }
 
 /// Of rollups with the fewest entries first. More dimensions make one slower but no more accurate,
@@ -44,9 +49,10 @@ std::vector<const View*> worth_trying(std::span<const View* const> rollups) {
   return kept;
 }
 
-double entries_of(std::span<const Supply> supplies) {
+/// No choice of rollups spares a query the `fresh` records, so those do not count.
+double entries_of(std::span<const Supply> supplies, const View* fresh) {
   double entries = 0;
-  for (const Supply& supply : supplies) entries += supply.entries;
+  for (const Supply& supply : supplies) entries += supply.view == fresh ? 0 : supply.entries;
   return entries;
 }
 
@@ -56,31 +62,35 @@ std::vector<Supply> plan_query(const View& finest, const idl::Query& query,
                                const Windows& windows) {
   check_whole_segments(windows, finest.schema(), tiers_of(finest));
   const std::vector<const View*> base = finest.base();
+  const View* const fresh = finest.fresh();
   const SegmentRange stored = overlap(finest.range().value_or(SegmentRange()), windows.range());
   if (stored.empty()) return {};
   std::map<const View*, double> shares;
   const auto cover_with = [&](std::span<const View* const> rollups) {
-    Cover cover(base, rollups);
+    Cover cover(base, rollups, fresh);
     const int64_t last = windows.index_of(stored.end - 1);
     for (int64_t window = windows.index_of(stored.begin); window <= last; ++window)
       cover.add(windows.span(window, window + 1), window);
     std::vector<Supply> supplies = std::move(cover).finish();
     for (Supply& supply : supplies) {
-      if (!shares.contains(supply.view)) shares[supply.view] = passing_share(*supply.view, query);
+      if (!shares.contains(supply.view))
+        shares[supply.view] = passing_share(*supply.view, stored, query);
       supply.entries *= shares[supply.view];
     }
     return supplies;
   };
 
   std::vector<Supply> best = cover_with({});
-  if (query.finest || entries_of(best) <= kQuickInBase) return best;
+  if (query.finest || entries_of(best, fresh) <= kQuickInBase) return best;
   Grain needed;
   needed.dimensions = query.group_by;
   for (const idl::Filter& filter : query.filters) needed.dimensions.push_back(filter.dimension);
-  const std::vector<const View*> rollups = worth_trying(rollups_with(needed, finest.rollups()));
-  for (size_t count = 1; count <= rollups.size() && entries_of(best) > kQuickInRollups; ++count) {
+  const std::vector<const View*> rollups =
+      worth_trying(rollups_with(needed, finest.rollups(), stored));
+  for (size_t count = 1; count <= rollups.size() && entries_of(best, fresh) > kQuickInRollups;
+       ++count) {
     std::vector<Supply> tried = cover_with(std::span(rollups).last(count));
-    if (entries_of(tried) < entries_of(best)) best = std::move(tried);
+    if (entries_of(tried, fresh) < entries_of(best, fresh)) best = std::move(tried);
   }
   return best;
 }
@@ -100,10 +110,13 @@ idl::ViewUse use_of(const Supply& supply, const View& finest) {
   const bool is_rollup =
       std::ranges::any_of(finest.rollups(), [&](const View& each) { return &each == &view; });
   idl::ViewUse use;
-  if (&view != &finest) use.role = is_rollup ? idl::ViewRole::ROLLUP : idl::ViewRole::TIER;
+  const bool is_fresh = &view == finest.fresh();
+  if (&view != &finest && !is_fresh)
+    use.role = is_rollup ? idl::ViewRole::ROLLUP : idl::ViewRole::TIER;
   use.grain = grain_of(view.schema());
   use.entries = std::llround(supply.entries);
   SegmentRange held = overlap(view.own_range(), finest.range().value());
+  if (is_fresh) held.begin = std::max(held.begin, finest.own_range().end);
   if (is_rollup) held = overlap(held, view.covered());
   for (const auto& [segments, window] : supply.pieces) {
     const SegmentRange used =

@@ -12,8 +12,8 @@ namespace {
 std::vector<std::optional<int64_t>> draws_by_layer(const View& view) {
   std::vector<std::optional<int64_t>> draws;
   if (!is_cube(view.schema()) || is_balanced(view.schema())) return draws;
-  for (const PageFile& run : view.runs()) {
-    for (const CubeLayer& layer : CubeLayer::all_of(run)) draws.push_back(layer.draw());
+  for (const auto& run : view.indexes()) {
+    for (const CubeLayer& layer : CubeLayer::all_of(*run)) draws.push_back(layer.draw());
   }
   return draws;
 }

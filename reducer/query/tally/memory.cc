@@ -14,9 +14,9 @@ constexpr auto kTrimInterval = std::chrono::milliseconds(50);
 
 }  // namespace
 
-bool MemoryPool::try_take(int64_t bytes) {
+bool MemoryPool::try_take(int64_t bytes, int64_t in_all) {
   const std::lock_guard lock(mutex_);
-  if (taken_ + bytes > capacity_) return false;
+  if (taken_ + bytes > capacity_ + (in_all <= capacity_ / 16 ? capacity_ / 8 : 0)) return false;
   taken_ += bytes;
   return true;
 }
@@ -66,7 +66,7 @@ void QueryMemory::charge(int64_t bytes) {
   }
   if (pool_ != nullptr && used_ + bytes > taken_) {
     const int64_t more = std::min(used_ + bytes + kStep, limit_) - taken_;
-    if (!pool_->try_take(more)) {
+    if (!pool_->try_take(more, taken_ + more)) {
       ran_short_ = true;
       throw Error("other queries hold the server's memory");
     }

@@ -25,7 +25,9 @@ class MemoryPool {
  public:
   explicit MemoryPool(int64_t capacity) : capacity_(capacity) {}
 
-  bool try_take(int64_t bytes);
+  /// Takes more for a query that then has so much `in_all`. Small queries may overdraw the pool by
+  /// an eighth, so that replies which their clients do not read cannot shut them out.
+  bool try_take(int64_t bytes, int64_t in_all);
   /// Throws DeadlineExceeded if they are not free in time.
   void take(int64_t bytes, Deadline deadline);
   void give_back(int64_t bytes);

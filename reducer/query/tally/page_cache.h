@@ -1,9 +1,8 @@
 #pragma once
 
-#include <absl/container/flat_hash_map.h>
-
 #include <array>
 #include <list>
+#include <map>
 #include <memory>
 #include <mutex>
 
@@ -29,15 +28,20 @@ class PageCache {
   int64_t capacity() const { return capacity_; }
 
   /// Throws as PageFile::decode() does. A page that is missing is entered only if it is to be
-  /// `kept`. It stays valid after it has been evicted.
+  /// `kept`. It stays valid after it has been evicted. With `sums_batches`, one that is not kept
+  /// is prepared as if it were.
   std::shared_ptr<const ReadyPage> get(const Schema& schema, const PageAt& page, PagePart wanted,
-                                       bool kept);
+                                       bool kept, bool sums_batches);
+
+  /// Whether it is likely to have a page in some form.
+  bool has(const PageAt& page) const;
 
   Counts counts() const;
 
  private:
-  /// A page's checksum, bytes, first segment and total, and the options that it is decoded by.
-  using Place = std::array<int64_t, 8>;
+  /// A page's checksum, bytes, first segment and total, the options that it is decoded by, and
+  /// whether it has only the sum of its annexes.
+  using Place = std::array<int64_t, 9>;
   struct Slot {
     Place place;
     std::shared_ptr<const ReadyPage> page;
@@ -46,7 +50,7 @@ class PageCache {
   int64_t capacity_;
   mutable std::mutex mutex_;
   std::list<Slot> slots_;  // the latest first
-  absl::flat_hash_map<Place, std::list<Slot>::iterator> by_place_;
+  std::map<Place, std::list<Slot>::iterator> by_place_;
   Counts counts_;
 };
 

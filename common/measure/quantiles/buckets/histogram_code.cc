@@ -1,11 +1,14 @@
 #include "common/measure/quantiles/buckets/histogram_code.h"
 
+#include <algorithm>
+#include <cmath>
+#include <optional>
 #include <utility>
 
 #include "common/measure/entry_code.h"
 #include "common/measure/quantiles/buckets/count_code.h"
 #include "common/measure/quantiles/buckets/forecast.h"
-#include "common/measure/quantiles/buckets/histogram.h"
+#include "common/measure/quantiles/buckets/histogram_sum.h"
 
 namespace storyboard {
 namespace {
@@ -13,6 +16,12 @@ namespace {
 /// After so many empty buckets, the length of the rest of the gap is written instead.
 constexpr int kEmptyBeforeSkip = 16;
 constexpr size_t kUsualBuckets = 256;
+
+/// A page's histograms get a sum if they are so many, and have so many buckets for each of its own.
+constexpr size_t kLeastSummed = 64;
+constexpr size_t kBucketsPerSummed = 32;
+/// Comes before such histograms, where others have the length of their heads.
+constexpr char kHasSum = 0;
 
 /// Reads the counts that are to be written, from the lowest up. To a decoder they are all 0.
 class Given {
@@ -171,34 +180,84 @@ class HeadCode {
   NumberCode changes_;
 };
 
+/// A summary with the total, min and max of all, which is what coding their sum needs.
+Summary whole_of(std::span<const Summary> summaries) {
+  Summary whole;
+  whole.moments = {HUGE_VAL, -HUGE_VAL, 0};
+  for (const Summary& each : summaries) {
+    whole.total += each.total;
+    whole.moments.min = std::min(whole.moments.min, each.moments.min);
+    whole.moments.max = std::max(whole.moments.max, each.moments.max);
+  }
+  return whole;
+}
+
+/// Nothing unless the sum takes few bytes beside the histograms, and stands for them exactly.
+std::optional<Histogram> sum_to_store(std::span<const Summary> summaries) {
+  if (summaries.size() < kLeastSummed) return std::nullopt;
+  HistogramSum sum;
+  size_t buckets = 0;
+  for (const Summary& summary : summaries) {
+    if (!summary.annex || summary.annex->grade() != summaries[0].annex->grade())
+      return std::nullopt;
+    sum.add(*histogram_of(summary));
+    buckets += summary.annex->size();
+  }
+  const Histogram& all = sum.histogram();
+  if (all.buckets.size() * kBucketsPerSummed > buckets ||
+      (all.listed && all.listed->size() > kFewValues) ||
+      all.layout.tail < tail_of(all.buckets, whole_of(summaries).total, all.layout.shift))
+    return std::nullopt;
+  return all;
+}
+
 }  // namespace
 
-std::string encode_histograms(std::span<const Summary> summaries) {
+std::string encode_histograms(std::span<const Summary> summaries, bool may_sum) {
   if (std::ranges::all_of(summaries, [](const Summary& each) { return !each.annex; })) return "";
   HeadCode heads;
   BitWriter bits;
   RangeEncoder coder;
+  std::string bytes;
+  if (const std::optional<Histogram> sum = may_sum ? sum_to_store(summaries) : std::nullopt) {
+    bytes += kHasSum;
+    heads.put(&*sum, bits);
+    BucketCode(coder).code(whole_of(summaries), sum->layout, sum->buckets);
+  }
   BucketCode buckets(coder);
   for (const Summary& summary : summaries) {
     const Histogram* const histogram = histogram_of(summary);
     heads.put(histogram, bits);
     if (histogram != nullptr) buckets.code(summary, histogram->layout, histogram->buckets);
   }
-  std::string bytes;
   put_string(bytes, std::move(bits).finish());
   return bytes + std::move(coder).finish();
 }
 
-void decode_histograms(std::string_view bytes, std::span<Summary> summaries, int64_t end) {
-  if (bytes.empty()) return;
-  ByteReader in(bytes);
+void decode_histograms(std::string_view bytes, std::span<Summary> summaries, AnnexPart part) {
+  if (bytes.empty() || summaries.empty() || summaries[0].segment >= part.end) return;
+  const bool has_sum = bytes[0] == kHasSum;
+  ByteReader in(bytes.substr(has_sum ? 1 : 0));
   HeadCode heads;
   BitReader bits(in.string());
   RangeDecoder coder(in.rest());
+  if (has_sum) {
+    const int shift = heads.get(bits);
+    if (shift == 0) throw DamagedData("a histogram is out of range");
+    Histogram sum = BucketCode(coder).code(whole_of(summaries), {shift, 0}, {});
+    heads.complete(sum);
+    if (part.only_sum) {
+      summaries[0].annex = std::make_shared<const Histogram>(sum);
+      sum.buckets = std::vector<Entry>();
+      const auto empty = std::make_shared<const Histogram>(std::move(sum));
+      for (Summary& summary : summaries.subspan(1)) summary.annex = empty;
+      return;
+    }
+  }
   BucketCode buckets(coder);
   size_t held = 0;
   for (Summary& summary : summaries) {
-    if (summary.segment >= end) return;
+    if (summary.segment >= part.end) return;
     const int shift = heads.get(bits);
     if (shift == 0) continue;
     Histogram histogram = buckets.code(summary, {shift, 0}, {});

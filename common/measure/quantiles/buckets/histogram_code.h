@@ -9,12 +9,11 @@
 namespace storyboard {
 
 /// The histograms of a page's inexact summaries, or no bytes if they have none. docs/format.md has
-/// the layout.
-std::string encode_histograms(std::span<const Summary> summaries);
+/// the layout. If it `may_sum` and they are many, their sum comes first.
+std::string encode_histograms(std::span<const Summary> summaries, bool may_sum = false);
 
-/// Gives a page's inexact summaries, which are otherwise complete, their histograms. It stops at
-/// the segment `end`. Throws DamagedData.
-void decode_histograms(std::string_view bytes, std::span<Summary> summaries,
-                       int64_t end = INT64_MAX);
+/// Gives a page's inexact summaries, which are otherwise complete, their histograms.
+/// Throws DamagedData.
+void decode_histograms(std::string_view bytes, std::span<Summary> summaries, AnnexPart part = {});
 
 }  // namespace storyboard

@@ -517,6 +517,7 @@ class Schema(object):
      - relative_error: For quantiles: the most that a new summary's buckets let a quantile be off, as a share of its
     value. 0 for no buckets, as in all of format 1. Unset for the default: none in a cube, and else
     0.045 or what `bytes_per_segment` chooses.
+     - sums_pages: Whether new pages of many histograms also have their sum. Set from format 3 on.
      - cube: Set for a cube. The fields after it are for interval datasets.
      - time_column: One name, or those of a date and a time of day with a comma between them.
      - timezone: The zone of times that carry no offset, in the input and in queries.
@@ -547,10 +548,11 @@ class Schema(object):
         'units',
         'relative_error',
         'shaping',
+        'sums_pages',
     )
 
 
-    def __init__(self, measure=    1, column=None, weight_column=None, dimensions=None, seed=0, units=None, shaping=None, relative_error=None, cube=None, time_column=None, timezone="UTC", segment_seconds=None, size=128, max_interval=1024, bytes_per_segment=None, focus=    1, correction_permille=1000,):
+    def __init__(self, measure=    1, column=None, weight_column=None, dimensions=None, seed=0, units=None, shaping=None, relative_error=None, sums_pages=None, cube=None, time_column=None, timezone="UTC", segment_seconds=None, size=128, max_interval=1024, bytes_per_segment=None, focus=    1, correction_permille=1000,):
         self.measure = measure
         self.column = column
         self.weight_column = weight_column
@@ -559,6 +561,7 @@ class Schema(object):
         self.units = units
         self.shaping = shaping
         self.relative_error = relative_error
+        self.sums_pages = sums_pages
         self.cube = cube
         self.time_column = time_column
         self.timezone = timezone
@@ -628,6 +631,11 @@ class Schema(object):
             elif fid == 16:
                 if ftype == TType.DOUBLE:
                     self.relative_error = iprot.readDouble()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 18:
+                if ftype == TType.BOOL:
+                    self.sums_pages = iprot.readBool()
                 else:
                     iprot.skip(ftype)
             elif fid == 13:
@@ -760,6 +768,10 @@ class Schema(object):
         if self.shaping is not None:
             oprot.writeFieldBegin('shaping', TType.STRUCT, 17)
             self.shaping.write(oprot)
+            oprot.writeFieldEnd()
+        if self.sums_pages is not None:
+            oprot.writeFieldBegin('sums_pages', TType.BOOL, 18)
+            oprot.writeBool(self.sums_pages)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -986,20 +998,156 @@ class StoredFile(object):
         return not (self == other)
 
 
+class Outline(object):
+    """
+    The sums of what a run's index says of its pages.
+
+    Attributes:
+     - first: Its segments lie from `first` up to but not including `stop`.
+     - stop
+     - pages
+     - segments
+     - entries
+     - total
+
+    """
+
+    __slots__ = (
+        'first',
+        'stop',
+        'pages',
+        'segments',
+        'entries',
+        'total',
+    )
+
+
+    def __init__(self, first=0, stop=0, pages=0, segments=0, entries=0, total=0,):
+        self.first = first
+        self.stop = stop
+        self.pages = pages
+        self.segments = segments
+        self.entries = entries
+        self.total = total
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.first = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.I64:
+                    self.stop = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.I64:
+                    self.pages = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.I64:
+                    self.segments = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 5:
+                if ftype == TType.I64:
+                    self.entries = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 6:
+                if ftype == TType.I64:
+                    self.total = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('Outline')
+        if self.first is not None:
+            oprot.writeFieldBegin('first', TType.I64, 1)
+            oprot.writeI64(self.first)
+            oprot.writeFieldEnd()
+        if self.stop is not None:
+            oprot.writeFieldBegin('stop', TType.I64, 2)
+            oprot.writeI64(self.stop)
+            oprot.writeFieldEnd()
+        if self.pages is not None:
+            oprot.writeFieldBegin('pages', TType.I64, 3)
+            oprot.writeI64(self.pages)
+            oprot.writeFieldEnd()
+        if self.segments is not None:
+            oprot.writeFieldBegin('segments', TType.I64, 4)
+            oprot.writeI64(self.segments)
+            oprot.writeFieldEnd()
+        if self.entries is not None:
+            oprot.writeFieldBegin('entries', TType.I64, 5)
+            oprot.writeI64(self.entries)
+            oprot.writeFieldEnd()
+        if self.total is not None:
+            oprot.writeFieldBegin('total', TType.I64, 6)
+            oprot.writeI64(self.total)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
 class Run(object):
     """
     Attributes:
      - file
+     - outline: Releases before 0.3 leave it out. The index then has to be read in its place.
+     - is_sealed: Set if it has so many series that packing it with others would only cut it again.
 
     """
 
     __slots__ = (
         'file',
+        'outline',
+        'is_sealed',
     )
 
 
-    def __init__(self, file=None,):
+    def __init__(self, file=None, outline=None, is_sealed=None,):
         self.file = file
+        self.outline = outline
+        self.is_sealed = is_sealed
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1016,6 +1164,17 @@ class Run(object):
                     self.file.read(iprot)
                 else:
                     iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.STRUCT:
+                    self.outline = Outline()
+                    self.outline.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.BOOL:
+                    self.is_sealed = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -1029,6 +1188,14 @@ class Run(object):
         if self.file is not None:
             oprot.writeFieldBegin('file', TType.STRUCT, 1)
             self.file.write(oprot)
+            oprot.writeFieldEnd()
+        if self.outline is not None:
+            oprot.writeFieldBegin('outline', TType.STRUCT, 2)
+            self.outline.write(oprot)
+            oprot.writeFieldEnd()
+        if self.is_sealed is not None:
+            oprot.writeFieldBegin('is_sealed', TType.BOOL, 3)
+            oprot.writeBool(self.is_sealed)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1479,6 +1646,7 @@ class View(object):
      - fixed_rollups: Set if ingest is not to choose rollups.
      - chosen_at: Its entries and those of its tiers when ingest last chose any.
      - intake: On the first view of a dataset that has been appended to: its Intake.
+     - fresh: From format 3: records that are stored exactly until a later append summarises them.
 
     """
 
@@ -1492,10 +1660,11 @@ class View(object):
         'fixed_rollups',
         'chosen_at',
         'intake',
+        'fresh',
     )
 
 
-    def __init__(self, schema=None, runs=None, state=None, rows=None, rollups=None, tiers=None, fixed_rollups=None, chosen_at=None, intake=None,):
+    def __init__(self, schema=None, runs=None, state=None, rows=None, rollups=None, tiers=None, fixed_rollups=None, chosen_at=None, intake=None, fresh=None,):
         self.schema = schema
         self.runs = runs
         self.state = state
@@ -1505,6 +1674,7 @@ class View(object):
         self.fixed_rollups = fixed_rollups
         self.chosen_at = chosen_at
         self.intake = intake
+        self.fresh = fresh
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1582,6 +1752,17 @@ class View(object):
                     self.intake.read(iprot)
                 else:
                     iprot.skip(ftype)
+            elif fid == 10:
+                if ftype == TType.LIST:
+                    self.fresh = []
+                    (_etype118, _size115) = iprot.readListBegin()
+                    for _i119 in range(_size115):
+                        _elem120 = Run()
+                        _elem120.read(iprot)
+                        self.fresh.append(_elem120)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -1599,8 +1780,8 @@ class View(object):
         if self.runs is not None:
             oprot.writeFieldBegin('runs', TType.LIST, 2)
             oprot.writeListBegin(TType.STRUCT, len(self.runs))
-            for iter115 in self.runs:
-                iter115.write(oprot)
+            for iter121 in self.runs:
+                iter121.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.state is not None:
@@ -1614,15 +1795,15 @@ class View(object):
         if self.rollups is not None:
             oprot.writeFieldBegin('rollups', TType.LIST, 5)
             oprot.writeListBegin(TType.STRUCT, len(self.rollups))
-            for iter116 in self.rollups:
-                iter116.write(oprot)
+            for iter122 in self.rollups:
+                iter122.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.tiers is not None:
             oprot.writeFieldBegin('tiers', TType.LIST, 6)
             oprot.writeListBegin(TType.STRUCT, len(self.tiers))
-            for iter117 in self.tiers:
-                iter117.write(oprot)
+            for iter123 in self.tiers:
+                iter123.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.fixed_rollups is not None:
@@ -1636,6 +1817,13 @@ class View(object):
         if self.intake is not None:
             oprot.writeFieldBegin('intake', TType.STRUCT, 9)
             self.intake.write(oprot)
+            oprot.writeFieldEnd()
+        if self.fresh is not None:
+            oprot.writeFieldBegin('fresh', TType.LIST, 10)
+            oprot.writeListBegin(TType.STRUCT, len(self.fresh))
+            for iter124 in self.fresh:
+                iter124.write(oprot)
+            oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1664,7 +1852,7 @@ class View(object):
 
 class ViewSet(object):
     """
-    The manifest of format 2.
+    The manifest of formats 2 and 3.
 
     Attributes:
      - views
@@ -1697,11 +1885,11 @@ class ViewSet(object):
             if fid == 1:
                 if ftype == TType.LIST:
                     self.views = []
-                    (_etype121, _size118) = iprot.readListBegin()
-                    for _i122 in range(_size118):
-                        _elem123 = View()
-                        _elem123.read(iprot)
-                        self.views.append(_elem123)
+                    (_etype128, _size125) = iprot.readListBegin()
+                    for _i129 in range(_size125):
+                        _elem130 = View()
+                        _elem130.read(iprot)
+                        self.views.append(_elem130)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1728,8 +1916,8 @@ class ViewSet(object):
         if self.views is not None:
             oprot.writeFieldBegin('views', TType.LIST, 1)
             oprot.writeListBegin(TType.STRUCT, len(self.views))
-            for iter124 in self.views:
-                iter124.write(oprot)
+            for iter131 in self.views:
+                iter131.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.revision is not None:
@@ -1818,11 +2006,11 @@ class Manifest(object):
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.runs = []
-                    (_etype128, _size125) = iprot.readListBegin()
-                    for _i129 in range(_size125):
-                        _elem130 = Run()
-                        _elem130.read(iprot)
-                        self.runs.append(_elem130)
+                    (_etype135, _size132) = iprot.readListBegin()
+                    for _i136 in range(_size132):
+                        _elem137 = Run()
+                        _elem137.read(iprot)
+                        self.runs.append(_elem137)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1871,8 +2059,8 @@ class Manifest(object):
         if self.runs is not None:
             oprot.writeFieldBegin('runs', TType.LIST, 2)
             oprot.writeListBegin(TType.STRUCT, len(self.runs))
-            for iter131 in self.runs:
-                iter131.write(oprot)
+            for iter138 in self.runs:
+                iter138.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.state is not None:
@@ -1965,6 +2153,7 @@ Schema.thrift_spec = (
     (15, TType.MAP, 'units', (TType.STRING, 'UTF8', TType.STRING, 'UTF8', False), None, ),  # 15
     (16, TType.DOUBLE, 'relative_error', None, None, ),  # 16
     (17, TType.STRUCT, 'shaping', [Shaping, None], None, ),  # 17
+    (18, TType.BOOL, 'sums_pages', None, None, ),  # 18
 )
 all_structs.append(RowCounts)
 RowCounts.thrift_spec = (
@@ -1981,10 +2170,22 @@ StoredFile.thrift_spec = (
     (2, TType.I64, 'bytes', None, 0, ),  # 2
     (3, TType.I64, 'checksum', None, 0, ),  # 3
 )
+all_structs.append(Outline)
+Outline.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'first', None, 0, ),  # 1
+    (2, TType.I64, 'stop', None, 0, ),  # 2
+    (3, TType.I64, 'pages', None, 0, ),  # 3
+    (4, TType.I64, 'segments', None, 0, ),  # 4
+    (5, TType.I64, 'entries', None, 0, ),  # 5
+    (6, TType.I64, 'total', None, 0, ),  # 6
+)
 all_structs.append(Run)
 Run.thrift_spec = (
     None,  # 0
     (1, TType.STRUCT, 'file', [StoredFile, None], None, ),  # 1
+    (2, TType.STRUCT, 'outline', [Outline, None], None, ),  # 2
+    (3, TType.BOOL, 'is_sealed', None, None, ),  # 3
 )
 all_structs.append(Grain)
 Grain.thrift_spec = (
@@ -2028,6 +2229,7 @@ View.thrift_spec = (
     (7, TType.BOOL, 'fixed_rollups', None, None, ),  # 7
     (8, TType.I64, 'chosen_at', None, None, ),  # 8
     (9, TType.STRUCT, 'intake', [StoredFile, None], None, ),  # 9
+    (10, TType.LIST, 'fresh', (TType.STRUCT, [Run, None], False), None, ),  # 10
 )
 all_structs.append(ViewSet)
 ViewSet.thrift_spec = (

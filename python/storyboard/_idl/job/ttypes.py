@@ -204,6 +204,8 @@ class BaseView(object):
      - weight
      - last_segment
      - tiers
+     - fresh: Of all its fresh runs together, and of the prefix states of all its views.
+     - state_bytes
 
     """
 
@@ -212,14 +214,18 @@ class BaseView(object):
         'weight',
         'last_segment',
         'tiers',
+        'fresh',
+        'state_bytes',
     )
 
 
-    def __init__(self, schema=None, weight=0, last_segment=None, tiers=None,):
+    def __init__(self, schema=None, weight=0, last_segment=None, tiers=None, fresh=None, state_bytes=0,):
         self.schema = schema
         self.weight = weight
         self.last_segment = last_segment
         self.tiers = tiers
+        self.fresh = fresh
+        self.state_bytes = state_bytes
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -257,6 +263,17 @@ class BaseView(object):
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
+            elif fid == 5:
+                if ftype == TType.STRUCT:
+                    self.fresh = storyboard._idl.dataset.ttypes.Outline()
+                    self.fresh.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 6:
+                if ftype == TType.I64:
+                    self.state_bytes = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -285,6 +302,14 @@ class BaseView(object):
             for iter6 in self.tiers:
                 iter6.write(oprot)
             oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.fresh is not None:
+            oprot.writeFieldBegin('fresh', TType.STRUCT, 5)
+            self.fresh.write(oprot)
+            oprot.writeFieldEnd()
+        if self.state_bytes is not None:
+            oprot.writeFieldBegin('state_bytes', TType.I64, 6)
+            oprot.writeI64(self.state_bytes)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -325,6 +350,7 @@ class Base(object):
      - removed_end
      - views
      - taken: Only until the job's input has been cut into splits.
+     - format_version
 
     """
 
@@ -338,10 +364,11 @@ class Base(object):
         'removed_end',
         'views',
         'taken',
+        'format_version',
     )
 
 
-    def __init__(self, schema=None, checksum=0, revision=0, weight=0, last_segment=None, removed_begin=0, removed_end=0, views=None, taken=None,):
+    def __init__(self, schema=None, checksum=0, revision=0, weight=0, last_segment=None, removed_begin=0, removed_end=0, views=None, taken=None, format_version=0,):
         self.schema = schema
         self.checksum = checksum
         self.revision = revision
@@ -351,6 +378,7 @@ class Base(object):
         self.removed_end = removed_end
         self.views = views
         self.taken = taken
+        self.format_version = format_version
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -419,6 +447,11 @@ class Base(object):
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
+            elif fid == 10:
+                if ftype == TType.I32:
+                    self.format_version = iprot.readI32()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -470,6 +503,10 @@ class Base(object):
             for iter20 in self.taken:
                 iter20.write(oprot)
             oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.format_version is not None:
+            oprot.writeFieldBegin('format_version', TType.I32, 10)
+            oprot.writeI32(self.format_version)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -681,6 +718,9 @@ class Job(object):
      - downsampling
      - new_only: For APPEND: take only what the dataset has not had. List "new-only" in `stated` too, so that a
     coordinator which does not know this field refuses the job.
+     - keeps_fresh: For APPEND. True says that more records of the same segment will follow, as they do in a log
+    that is being followed, and takes a dataset to format 3. False summarises all fresh records now.
+    If it is unset, the job goes by the appends that the dataset has had.
 
     """
 
@@ -702,10 +742,11 @@ class Job(object):
         'removed_rollups',
         'downsampling',
         'new_only',
+        'keeps_fresh',
     )
 
 
-    def __init__(self, schema=None, inputs=None, output=None, mode=    1, reading=None, bad_rows_file=None, max_bad_rows=0, tuning=None, stated=None, times=None, allow_duplicate=False, base=None, measures=None, rollups=None, removed_rollups=None, downsampling=None, new_only=False,):
+    def __init__(self, schema=None, inputs=None, output=None, mode=    1, reading=None, bad_rows_file=None, max_bad_rows=0, tuning=None, stated=None, times=None, allow_duplicate=False, base=None, measures=None, rollups=None, removed_rollups=None, downsampling=None, new_only=False, keeps_fresh=None,):
         self.schema = schema
         self.inputs = inputs
         self.output = output
@@ -723,6 +764,7 @@ class Job(object):
         self.removed_rollups = removed_rollups
         self.downsampling = downsampling
         self.new_only = new_only
+        self.keeps_fresh = keeps_fresh
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -851,6 +893,11 @@ class Job(object):
                     self.new_only = iprot.readBool()
                 else:
                     iprot.skip(ftype)
+            elif fid == 18:
+                if ftype == TType.BOOL:
+                    self.keeps_fresh = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -943,6 +990,10 @@ class Job(object):
         if self.new_only is not None:
             oprot.writeFieldBegin('new_only', TType.BOOL, 17)
             oprot.writeBool(self.new_only)
+            oprot.writeFieldEnd()
+        if self.keeps_fresh is not None:
+            oprot.writeFieldBegin('keeps_fresh', TType.BOOL, 18)
+            oprot.writeBool(self.keeps_fresh)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1414,6 +1465,7 @@ class CommitResult(object):
      - rollups: All that a measure has now, and whether the job added or removed any.
      - changed_rollups
      - notes: For a person: remarks on the dimensions' values.
+     - fresh_weight: Of the whole dataset: the records that are stored exactly until they are summarised.
 
     """
 
@@ -1428,10 +1480,11 @@ class CommitResult(object):
         'rollups',
         'changed_rollups',
         'notes',
+        'fresh_weight',
     )
 
 
-    def __init__(self, segments=0, series=0, entries=0, bytes=0, state_bytes=0, removed_weight=0, all_entries=0, rollups=None, changed_rollups=False, notes=None,):
+    def __init__(self, segments=0, series=0, entries=0, bytes=0, state_bytes=0, removed_weight=0, all_entries=0, rollups=None, changed_rollups=False, notes=None, fresh_weight=0,):
         self.segments = segments
         self.series = series
         self.entries = entries
@@ -1442,6 +1495,7 @@ class CommitResult(object):
         self.rollups = rollups
         self.changed_rollups = changed_rollups
         self.notes = notes
+        self.fresh_weight = fresh_weight
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1513,6 +1567,11 @@ class CommitResult(object):
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
+            elif fid == 11:
+                if ftype == TType.I64:
+                    self.fresh_weight = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -1568,6 +1627,10 @@ class CommitResult(object):
             for iter99 in self.notes:
                 oprot.writeString(iter99.encode('utf-8') if sys.version_info[0] == 2 else iter99)
             oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.fresh_weight is not None:
+            oprot.writeFieldBegin('fresh_weight', TType.I64, 11)
+            oprot.writeI64(self.fresh_weight)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -2608,6 +2671,8 @@ BaseView.thrift_spec = (
     (2, TType.I64, 'weight', None, 0, ),  # 2
     (3, TType.I64, 'last_segment', None, None, ),  # 3
     (4, TType.LIST, 'tiers', (TType.STRUCT, [storyboard._idl.dataset.ttypes.ViewInfo, None], False), None, ),  # 4
+    (5, TType.STRUCT, 'fresh', [storyboard._idl.dataset.ttypes.Outline, None], None, ),  # 5
+    (6, TType.I64, 'state_bytes', None, 0, ),  # 6
 )
 all_structs.append(Base)
 Base.thrift_spec = (
@@ -2621,6 +2686,7 @@ Base.thrift_spec = (
     (7, TType.I64, 'removed_end', None, 0, ),  # 7
     (8, TType.LIST, 'views', (TType.STRUCT, [BaseView, None], False), None, ),  # 8
     (9, TType.LIST, 'taken', (TType.STRUCT, [storyboard._idl.input.ttypes.TakenFile, None], False), None, ),  # 9
+    (10, TType.I32, 'format_version', None, 0, ),  # 10
 )
 all_structs.append(MeasureColumn)
 MeasureColumn.thrift_spec = (
@@ -2654,6 +2720,7 @@ Job.thrift_spec = (
     (15, TType.LIST, 'removed_rollups', (TType.STRUCT, [storyboard._idl.dataset.ttypes.Grain, None], False), None, ),  # 15
     (16, TType.STRUCT, 'downsampling', [Downsampling, None], None, ),  # 16
     (17, TType.BOOL, 'new_only', None, False, ),  # 17
+    (18, TType.BOOL, 'keeps_fresh', None, None, ),  # 18
 )
 all_structs.append(OtherLines)
 OtherLines.thrift_spec = (
@@ -2699,6 +2766,7 @@ CommitResult.thrift_spec = (
     (8, TType.LIST, 'rollups', (TType.STRUCT, [storyboard._idl.dataset.ttypes.ViewInfo, None], False), None, ),  # 8
     (9, TType.BOOL, 'changed_rollups', None, False, ),  # 9
     (10, TType.LIST, 'notes', (TType.STRING, 'UTF8', False), None, ),  # 10
+    (11, TType.I64, 'fresh_weight', None, 0, ),  # 11
 )
 all_structs.append(MeasureReport)
 MeasureReport.thrift_spec = (

@@ -1522,6 +1522,7 @@ class DatasetInfo(object):
     from the first release, whose datasets have one.
      - rollups: The figures above count the tiers' records, segments and errors, but not the rollups'.
      - tiers
+     - fresh_records: Of its records, those that are stored exactly until an append summarises them.
 
     """
 
@@ -1547,10 +1548,11 @@ class DatasetInfo(object):
         'relative_error_bound',
         'rollups',
         'tiers',
+        'fresh_records',
     )
 
 
-    def __init__(self, name=None, schema=None, format_version=None, from_time=None, to_time=None, records=None, rows=None, series=None, segments=None, entries=None, runs=None, bytes=None, state_bytes=None, segment_error=None, block_error=None, relative_error_bound=None, tracked_groups=None, missing=None, measures=None, rollups=None, tiers=None,):
+    def __init__(self, name=None, schema=None, format_version=None, from_time=None, to_time=None, records=None, rows=None, series=None, segments=None, entries=None, runs=None, bytes=None, state_bytes=None, segment_error=None, block_error=None, relative_error_bound=None, tracked_groups=None, missing=None, measures=None, rollups=None, tiers=None, fresh_records=0,):
         self.name = name
         self.schema = schema
         self.format_version = format_version
@@ -1572,6 +1574,7 @@ class DatasetInfo(object):
         self.measures = measures
         self.rollups = rollups
         self.tiers = tiers
+        self.fresh_records = fresh_records
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1713,6 +1716,11 @@ class DatasetInfo(object):
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
+            elif fid == 22:
+                if ftype == TType.I64:
+                    self.fresh_records = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -1818,6 +1826,10 @@ class DatasetInfo(object):
             for iter125 in self.tiers:
                 iter125.write(oprot)
             oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.fresh_records is not None:
+            oprot.writeFieldBegin('fresh_records', TType.I64, 22)
+            oprot.writeI64(self.fresh_records)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1967,6 +1979,7 @@ DatasetInfo.thrift_spec = (
     (19, TType.DOUBLE, 'relative_error_bound', None, None, ),  # 19
     (20, TType.LIST, 'rollups', (TType.STRUCT, [storyboard._idl.dataset.ttypes.ViewInfo, None], False), None, ),  # 20
     (21, TType.LIST, 'tiers', (TType.STRUCT, [storyboard._idl.dataset.ttypes.ViewInfo, None], False), None, ),  # 21
+    (22, TType.I64, 'fresh_records', None, 0, ),  # 22
 )
 fix_spec(all_structs)
 del all_structs

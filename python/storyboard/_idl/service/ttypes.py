@@ -361,6 +361,8 @@ class Call(object):
      - token
      - timeout_ms: The server gives up after this long, or after its own limit if that is shorter.
      - allow_partial: Answer without the peers that cannot be reached, and list them, rather than fail.
+     - brief: Lets `describe` and `survey` leave out the figures that take a walk over all of a dataset's
+    indexes: the series, the tracked groups and the errors.
 
     """
 
@@ -368,13 +370,15 @@ class Call(object):
         'token',
         'timeout_ms',
         'allow_partial',
+        'brief',
     )
 
 
-    def __init__(self, token=None, timeout_ms=None, allow_partial=None,):
+    def __init__(self, token=None, timeout_ms=None, allow_partial=None, brief=None,):
         self.token = token
         self.timeout_ms = timeout_ms
         self.allow_partial = allow_partial
+        self.brief = brief
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -400,6 +404,11 @@ class Call(object):
                     self.allow_partial = iprot.readBool()
                 else:
                     iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.BOOL:
+                    self.brief = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -421,6 +430,10 @@ class Call(object):
         if self.allow_partial is not None:
             oprot.writeFieldBegin('allow_partial', TType.BOOL, 3)
             oprot.writeBool(self.allow_partial)
+            oprot.writeFieldEnd()
+        if self.brief is not None:
+            oprot.writeFieldBegin('brief', TType.BOOL, 4)
+            oprot.writeBool(self.brief)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1125,6 +1138,7 @@ Call.thrift_spec = (
     (1, TType.STRING, 'token', 'UTF8', None, ),  # 1
     (2, TType.I64, 'timeout_ms', None, None, ),  # 2
     (3, TType.BOOL, 'allow_partial', None, None, ),  # 3
+    (4, TType.BOOL, 'brief', None, None, ),  # 4
 )
 all_structs.append(Request)
 Request.thrift_spec = (

@@ -1,4 +1,4 @@
-#include "cli/jobs/follow.h"
+#include "cli/jobs/cluster_job.h"
 
 #include <fmt/core.h>
 
@@ -56,7 +56,7 @@ idl::JobStatus submit_job(const JobClient& client, const idl::Job& job) {
   }
 }
 
-idl::IngestReport follow_job(const JobClient& client, idl::JobStatus status, bool quiet) {
+idl::IngestReport watch_job(const JobClient& client, idl::JobStatus status, bool quiet) {
   const int64_t id = status.id;
   std::mutex mutex;
   std::atomic<bool> interrupted = false;

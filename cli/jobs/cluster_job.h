@@ -9,6 +9,6 @@ idl::JobStatus submit_job(const JobClient& client, const idl::Job& job);
 
 /// Shows a job's progress until it ends, through restarts of the coordinator. Ctrl-C cancels it.
 /// Throws an Error with the job's own message if it fails.
-idl::IngestReport follow_job(const JobClient& client, idl::JobStatus status, bool quiet);
+idl::IngestReport watch_job(const JobClient& client, idl::JobStatus status, bool quiet);
 
 }  // namespace storyboard
