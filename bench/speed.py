@@ -55,15 +55,20 @@ def workload_file(name: str, copies: int = 1) -> Path:
     return path if path.exists() else workloads.write_csv(path, map(copy, range(copies)))
 
 
+def process_cost(*arguments: product.Argument) -> Cost:
+    # A child's peak starts at its parent's, so a small launcher stands in between.
+    launcher = ["time", "--format=%M", *product.command(*arguments)]
+    start = time.perf_counter()
+    done = subprocess.run(launcher, check=True, capture_output=True, text=True)
+    return Cost(time.perf_counter() - start, 1024 * int(done.stderr.split()[-1]))
+
+
 def ingest_cost(source: Path, *options: str) -> Cost:
     """Of the whole process, up to a synced dataset."""
-    with TemporaryDirectory() as directory:
-        command = product.command("ingest", source, "-o", f"{directory}/d", "-q", *options)
-        # A child's peak starts at its parent's, so a small launcher stands in between.
-        launcher = ["time", "--format=%M", *command, f"--threads={THREADS}"]
-        start = time.perf_counter()
-        done = subprocess.run(launcher, check=True, capture_output=True, text=True)
-        return Cost(time.perf_counter() - start, 1024 * int(done.stderr.split()[-1]))
+    with TemporaryDirectory() as name:
+        return process_cost(
+            "ingest", source, "-o", f"{name}/d", "-q", *options, f"--threads={THREADS}"
+        )
 
 
 def _duckdb_table(source: Path) -> str:

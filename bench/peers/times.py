@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from bench import series, servers, serving, speed
+from bench import product, series, servers, serving, speed
 from bench.peers import engines, sketches
 from bench.peers.ranks import BYTES
 from bench.report import print_table
@@ -26,6 +26,40 @@ def _merge_seconds(sketched: sketches.Sketched, week: slice) -> float:
     return _median_seconds(lambda: kind.quantile(kind.merged(parts), 0.99)) - loop
 
 
+def cold_query() -> None:
+    data, (start, end) = series.load("latency"), serving.WEEK
+    with TemporaryDirectory() as name:
+        root = Path(name)
+        dataset = data.ingest(root, f"--bytes-per-segment={BYTES}")
+        duckdb.execute(f"copy (from '{root}/latency.csv') to '{root}/latency.parquet'")
+        select = (
+            f"select quantile_disc(value, 0.99) from '{root}/latency.parquet' "
+            f"where time >= {start} and time < {end}"
+        )
+
+        def exact() -> None:
+            with duckdb.connect(config={"threads": speed.THREADS}) as connection:
+                connection.execute(select).fetchall()
+
+        ask = partial(
+            product.run, "query", dataset, "--quantile=0.99", f"--from={start}", f"--to={end}"
+        )
+        ours, theirs = speed.in_turns(
+            partial(speed.timed, ask), partial(speed.timed, exact), repeats=21
+        )
+    print_table(
+        f"p99 over a week of latency at {BYTES} bytes a segment; medians of 21, with warm files",
+        ["answered by", "time", "ratio"],
+        [
+            [who, f"{1000 * cost.seconds:.0f} ms", f"{cost.seconds / ours.seconds:.1f}x"]
+            for who, cost in (
+                ("Storyboard, in a new process", ours),
+                ("DuckDB from Parquet, exactly, in a process that has started", theirs),
+            )
+        ],
+    )
+
+
 def queries() -> None:
     data, (start, end) = series.load("latency"), serving.WEEK
     week = slice((start - START) // SEGMENT_SECONDS, (end - START) // SEGMENT_SECONDS)
@@ -33,7 +67,7 @@ def queries() -> None:
         root = Path(name)
         data.ingest(root, f"--bytes-per-segment={BYTES}").rename(root / "latency")
         server = nodes.serve(root)
-        cold = serving.load(server, 1, 1)["p50"]
+        cold = statistics.median(serving.load(nodes.serve(root), 1, 1)["p50"] for _ in range(9))
         times = {
             "Storyboard, over Thrift": serving.load(server, 1, 2000)["p50"],
             "the same, with an empty cache": cold,
