@@ -105,6 +105,8 @@ class Follower {
   /// Takes the rest, and summarises all fresh records.
   void finish() {
     take_new(false, true);
+    if (const auto failure = inputs_ ? inputs_->failure() : std::nullopt)
+      throw Error(*failure + "\nThe whole lines that came before are in the dataset.");
     if (!stuck_.empty()) {
       const std::string& path = stuck_.begin()->first;
       throw Error(fmt::format("stopped without the new lines of {}",

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,8 @@ class Followed : public InputFiles {
   virtual void taken(const std::string& path, const idl::ScanTotals& scan) = 0;
   /// Whether nothing more will come.
   virtual bool has_ended() const { return false; }
+  /// After the last look: the error that cut the input short, if one did.
+  virtual std::optional<std::string> failure() const { return std::nullopt; }
 
   /// A job sees what the last look saw.
   void expect_search() override {}

@@ -30,9 +30,8 @@ class FollowedStream final : public Followed {
     if (is_last) {
       thread_.request_stop();
       if (thread_.joinable()) thread_.join();
-      // Once the stream has ended, its last line is finished. A stop may come inside a line.
-      if (has_ended_ && has_waiting_line_) copy_->write(size_++, "\n");
-      if (failure_) print_note(fmt::format("storyboard: {}\n", *failure_));
+      // The stream's end finishes its last line. A stop or a failure may come inside a line.
+      if (has_ended_ && !failure_ && has_waiting_line_) copy_->write(size_++, "\n");
     }
     seen_ = size_;
     return {seen_ > taken_ ? std::vector{path_} : std::vector<std::string>(), {}};
@@ -51,6 +50,7 @@ class FollowedStream final : public Followed {
   }
 
   bool has_ended() const override { return has_ended_; }
+  std::optional<std::string> failure() const override { return failure_; }
 
   Kind kind(const std::string& path) override {
     return path == path_ ? Kind::kFile : InputFiles::kind(path);

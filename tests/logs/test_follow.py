@@ -7,6 +7,7 @@ import os
 import resource
 import shutil
 import signal
+import socket
 import subprocess
 import time
 from datetime import timedelta
@@ -157,6 +158,19 @@ def test_a_pipe_is_committed_while_it_is_open(ends):
         follower.stdin.close() if ends else follower.terminate()
         assert follower.wait() == 0
     wait_for(4 if ends else 3)
+
+
+def test_a_stream_that_breaks_is_a_failure_and_its_half_line_is_no_row():
+    ours, theirs = socket.socketpair()
+    command = product.command("ingest", "-", *FOLLOW)
+    with ours, theirs, subprocess.Popen(command, stdin=theirs, stderr=subprocess.PIPE) as follower:
+        ours.sendall(f"t,n\n{START},1\n{START},2".encode())
+        wait_for(1)
+        theirs.sendall(b"a socket that is closed with unread bytes resets the connection")
+        ours.close()
+        assert "cannot read standard input" in follower.communicate()[1].decode()
+    assert follower.returncode == 1
+    wait_for(1)
 
 
 def test_a_long_pipe_gives_its_scratch_space_back():
