@@ -24,16 +24,12 @@ class NoSink : public Sink {
 /// move to. It lets them still be known if they are appended again.
 void add_moved_ledger(const View& from, SegmentRange moved, int64_t tier_scale,
                       std::vector<LedgerEntry>& ledger) {
-  const SegmentRange own{floor_div(moved.begin, from.scale()), ceil_div(moved.end, from.scale())};
-  for (const auto& run : from.runs()) {
-    if (!run->meets(own)) continue;
-    for (const LedgerEntry& entry : read_ledger(*run->index())) {
-      const SegmentRange range = overlap(
-          moved, {entry.first_segment * from.scale(), (entry.last_segment + 1) * from.scale()});
-      if (range.empty()) continue;
-      ledger.push_back(
-          {entry.digest, floor_div(range.begin, tier_scale), floor_div(range.end - 1, tier_scale)});
-    }
+  for (const LedgerEntry& entry : own_ledger_of(from, moved)) {
+    const SegmentRange range = overlap(
+        moved, {entry.first_segment * from.scale(), (entry.last_segment + 1) * from.scale()});
+    if (range.empty()) continue;
+    ledger.push_back(
+        {entry.digest, floor_div(range.begin, tier_scale), floor_div(range.end - 1, tier_scale)});
   }
 }
 

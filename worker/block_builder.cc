@@ -1,6 +1,7 @@
 #include "worker/block_builder.h"
 
 #include "common/job/base.h"
+#include "common/store/manifest.h"
 #include "common/store/schema.h"
 #include "common/summary/coding/compression.h"
 
@@ -117,7 +118,8 @@ EncodedPage BlockBuilder::save() {
     // What is forgotten at every append would add up in the bounds, so most is forgotten at first.
     if (context_->coarse == nullptr) {
       const idl::Job& job = context_->job;
-      const Trim later = job.base.format_version >= 3 ? Trim::kUseless : Trim::kNothing;
+      const Trim later =
+          job.base.format_version >= int{kFreshFormat} ? Trim::kUseless : Trim::kNothing;
       chain_.state->close(has_dataset(job) ? later : Trim::kLeastUseful);
     } else {
       const bool is_new = chain_.next.chain == revision_of(context_->job);

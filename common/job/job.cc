@@ -9,6 +9,7 @@
 #include "common/job/base.h"
 #include "common/job/task_context.h"
 #include "common/store/grain.h"
+#include "common/store/manifest.h"
 
 namespace storyboard {
 
@@ -133,7 +134,7 @@ Schema schema_of(const idl::Job& job, size_t view, const idl::Sizing* sizing) {
   Schema schema = views_of(job).at(view);
   if (sizing != nullptr) resize(schema, *sizing);
   if (!is_cube(schema) && promised_error(schema) > 0 &&
-      (!has_dataset(job) || job.base.format_version >= 3))
+      (!has_dataset(job) || job.base.format_version >= int{kFreshFormat}))
     schema.__set_sums_pages(true);
   return schema;
 }

@@ -63,16 +63,19 @@ std::vector<LedgerEntry> read_ledger(const PageFile& run) {
   return entries;
 }
 
+std::vector<LedgerEntry> own_ledger_of(const View& view, SegmentRange range) {
+  std::vector<LedgerEntry> entries;
+  for (const auto& run : view.runs()) {
+    if (run->meets(view.in_own(range)))
+      std::ranges::copy(read_ledger(*run->index()), std::back_inserter(entries));
+  }
+  return entries;
+}
+
 std::vector<LedgerEntry> ledger_of(const View& view, SegmentRange range) {
   std::vector<LedgerEntry> entries;
-  for (const View* const part : view.parts()) {
-    const SegmentRange own{floor_div(range.begin, part->scale()),
-                           ceil_div(range.end, part->scale())};
-    for (const auto& run : part->runs()) {
-      if (run->meets(own))
-        std::ranges::copy(read_ledger(*run->index()), std::back_inserter(entries));
-    }
-  }
+  for (const View* const part : view.parts())
+    std::ranges::copy(own_ledger_of(*part, range), std::back_inserter(entries));
   return entries;
 }
 

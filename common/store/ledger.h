@@ -37,7 +37,10 @@ void write_ledger(std::span<const LedgerEntry> entries, PageFileWriter& run);
 
 std::vector<LedgerEntry> read_ledger(const PageFile& run);
 
-/// Of those runs of a measure's parts that meet a range of its finest segments.
+/// Of those of a view's own runs that meet a range of the finest segments.
+std::vector<LedgerEntry> own_ledger_of(const View& view, SegmentRange range);
+
+/// The own_ledger_of() each of a measure's parts.
 std::vector<LedgerEntry> ledger_of(const View& view, SegmentRange range = kAllSegments);
 
 }  // namespace storyboard

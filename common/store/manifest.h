@@ -12,7 +12,7 @@ namespace storyboard {
 
 /// The format of new datasets. This build reads and writes this one and all earlier ones.
 constexpr uint32_t kFormatVersion = 3;
-/// The first format that has fresh records.
+/// The first format that has fresh records, sums of pages, and prefix states trimmed by appends.
 constexpr uint32_t kFreshFormat = 3;
 constexpr std::string_view kManifestName = "manifest";
 constexpr int64_t kLongestManifest = int64_t{256} << 20;

@@ -61,7 +61,6 @@ std::map<size_t, RunSet> sets_to_pack(const View& view) {
 
 bool has_any_of(const Run& run, SegmentRange range) {
   bool has = false;
-  if (!run.meets(range)) return has;
   run.for_each_page([&](const std::string& /*series*/, const PageInfo& page, int64_t /*bytes*/) {
     has |= range.meets(page.first_segment, page.last_segment);
   });
@@ -189,8 +188,9 @@ std::vector<idl::Run> rewrite_runs(const View& view, SegmentRange removed,
       copy_runs(view.schema(), packed, removed, transaction, result);
     }
     if (is_packed[index] || overlap(run.range(), removed) == run.range()) continue;
-    if (has_any_of(run, removed)) {
-      copy_runs(view.schema(), {run.index()}, removed, transaction, result);
+    const auto held_index = run.meets(removed) ? run.index() : nullptr;
+    if (held_index && has_any_of(run, removed)) {
+      copy_runs(view.schema(), {held_index}, removed, transaction, result);
     } else {
       result.emplace_back(view.stored().runs[index]).__set_outline(run.outline());
     }

@@ -12,6 +12,10 @@ void walk_index(const PageFile& index, Run::PageVisitor visit) {
   }
 }
 
+void expect_outline(const PageFile& run, const idl::Outline& found, const idl::Outline& lists) {
+  if (found != lists) run.throw_damaged("its index is not what the manifest says of it");
+}
+
 }  // namespace
 
 std::unique_ptr<Source> open_stored(FileTree& files, const std::string& directory,
@@ -41,7 +45,7 @@ void check_outline(const PageFile& run, const idl::Outline& lists) {
   idl::Outline found;
   walk_index(run,
              [&](const std::string&, const PageInfo& page, int64_t) { add_page(found, page); });
-  if (found != lists) run.throw_damaged("its index is not what the manifest says of it");
+  expect_outline(run, found, lists);
 }
 
 Run::Run(idl::Run stored, std::shared_ptr<const Schema> schema, std::string directory,
@@ -68,8 +72,9 @@ std::shared_ptr<const PageFile> Run::index() const {
       open_page_file(kept_file_ ? kept_file_ : open_stored(*files_, directory_, stored_.file),
                      directory_, *schema_, stored_.file));
   if (!figures_) {
-    if (stored_.__isset.outline) check_outline(*index, stored_.outline);
-    figures_ = figures_of([&](PageVisitor visit) { walk_index(*index, visit); });
+    Figures found = figures_of([&](PageVisitor visit) { walk_index(*index, visit); });
+    if (stored_.__isset.outline) expect_outline(*index, found.outline, stored_.outline);
+    figures_ = std::move(found);
   }
   index_ = index;
   if (kept_file_) kept_index_ = index;

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "common/base/integers.h"
 #include "common/store/grain.h"
 #include "common/store/runs.h"
 
@@ -60,6 +61,10 @@ class View {
 
   /// How many of the finest view's segments make one of its own.
   int64_t scale() const { return scale_; }
+  /// Its own segments that meet a range of the finest view's.
+  SegmentRange in_own(SegmentRange finest) const {
+    return {floor_div(finest.begin, scale_), ceil_div(finest.end, scale_)};
+  }
 
   /// For a rollup: the finest segments whose records it has.
   SegmentRange covered() const { return covered_; }

@@ -22,8 +22,7 @@ double passing_share(const View& view, SegmentRange range, const idl::Query& que
   const Selection selection(query, view.schema());
   int64_t all = 0;
   int64_t passing = 0;
-  for (const auto& run :
-       view.indexes({floor_div(range.begin, view.scale()), ceil_div(range.end, view.scale())})) {
+  for (const auto& run : view.indexes(view.in_own(range))) {
     for (const PageFile::Series& series : run->series()) {
       int64_t entries = 0;
       for (const PageFile::PageRef& page : series.pages) entries += page.info.entries;
