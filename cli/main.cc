@@ -3,6 +3,7 @@
 
 #include <array>
 #include <csignal>
+#include <cstdint>
 #include <new>
 #include <vector>
 
@@ -112,6 +113,12 @@ int run(std::vector<std::string> arguments) {
 
 }  // namespace
 }  // namespace storyboard
+
+// The library of Highway 1.0 spends 4 ms timing the clock whenever it is loaded, for benchmarks
+// that this program never runs. The loader calls this definition in its place.
+namespace hwy::platform {
+[[gnu::weak, gnu::visibility("default")]] uint64_t TimerResolution() { return 1; }
+}  // namespace hwy::platform
 
 int main(int argc, char** argv) {
   // Past a file size limit, a write should fail like one to a full disk, not kill the process.
