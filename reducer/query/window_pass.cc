@@ -33,8 +33,8 @@ std::vector<WindowPass::Need> WindowPass::needs_of(std::span<const Member> membe
       if (is_whole && evaluation_->purpose().depth == Depth::kTotals) {
         tallies_[pieces[0].window - first_].add_totals(info.total, info.segments);
       } else {
-        needs.push_back(
-            {&member, &page, {.end = pieces.back().segments.end, .only_sum = is_whole}, kept});
+        const PagePart part{.end = pieces.back().segments.end, .only_sum = is_whole};
+        needs.push_back({&member, &page, part, kept, pieces.size() == 1});
       }
     }
   }
@@ -63,7 +63,7 @@ void WindowPass::add(std::span<const Member> members,
     missing += evaluation_->cache().has(*needs[index].page) ? 0 : 1;
   }
   const size_t ahead = 4 * static_cast<size_t>(decoders);
-  const int64_t bytes_ahead = static_cast<int64_t>(ahead) * largest;
+  const int64_t bytes_ahead = static_cast<int64_t>(ahead + 1) * largest;
   if (starts.size() < 2 || missing < 2 || bytes_ahead > evaluation_->memory().limit() / 16) {
     for (Need& need : needs) {
       if (pieces_in(*need.member->supply, need.page->ref->info, first_, first_ + count()).empty())
@@ -76,18 +76,26 @@ void WindowPass::add(std::span<const Member> members,
   // Sorting each batch spares this thread the sorting of all, unless a sum has to be cut down.
   const bool sums_batches = std::cmp_less(entries, evaluation_->purpose().capacity) &&
                             evaluation_->purpose().depth == Depth::kEntries;
+  const size_t lots = starts.size();
   starts.push_back(needs.size());
-  const auto lot_at = [&](size_t index) {
+  // The last lot has the first turn, because a page that the range cuts is slow to decode. It is
+  // still added last.
+  const auto lot_of = [&](size_t turn) {
+    const size_t index = (turn + lots - 1) % lots;
     return std::span(needs).subspan(starts[index], starts[index + 1] - starts[index]);
   };
+  const auto add_lot = [&](size_t turn) {
+    for (Need& need : lot_of(turn)) add(need, bytes_ahead);
+  };
   in_order(
-      starts.size() - 1, decoders, ahead,
-      [&](size_t index) {
-        for (Need& need : lot_at(index)) decode(need, sums_batches && need.part.only_sum);
+      lots, decoders, ahead,
+      [&](size_t turn) {
+        for (Need& need : lot_of(turn)) decode(need, sums_batches && need.is_in_one_window);
       },
-      [&](size_t index) {
-        for (Need& need : lot_at(index)) add(need, bytes_ahead);
+      [&](size_t turn) {
+        if (turn > 0) add_lot(turn);
       });
+  add_lot(0);
   close_span();
 }
 

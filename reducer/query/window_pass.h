@@ -30,6 +30,7 @@ class WindowPass {
     const PageAt* page;
     PagePart part;
     bool is_kept;
+    bool is_in_one_window;
     std::shared_ptr<const ReadyPage> ready = {};
   };
 

@@ -63,6 +63,23 @@ TEST_P(Checksums, SortingAddsUpOnlyEqualTexts) {
   EXPECT_TRUE(batch.long_entries == expected);
 }
 
+TEST_P(Checksums, SortingAddsUpOnlyEqualKeys) {
+  for (const Weight length : {10, 5'000, 50'000}) {
+    std::mt19937_64 random(length);
+    std::vector<Entry> entries(length);
+    std::map<Key, Weight> counts;
+    for (Entry& entry : entries) {
+      entry = {checksum(std::to_string(random() % length)) & GetParam(), length};
+      counts[entry.key] += entry.weight;
+    }
+    consolidate(entries);
+    std::vector<Entry> expected;
+    expected.reserve(counts.size());
+    for (const auto& [key, weight] : counts) expected.emplace_back(key, weight);
+    EXPECT_TRUE(entries == expected) << length;
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(WhateverThe, Checksums,
                          testing::Values(~uint64_t{0}, 0xff, uint64_t{0xff} << 56, 0));
 

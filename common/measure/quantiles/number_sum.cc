@@ -40,7 +40,11 @@ struct NumberSum::SummedPage final : ReadyPage {
       const Page::Slice slice = page.slice(first, std::min(kBatch, page.size() - first));
       BatchSum& sum = sums.emplace_back();
       sum.moments.add(slice);
-      std::vector<Entry> entries(slice.records.begin(), slice.records.end());
+      size_t count = slice.records.size();
+      for (const Summary& summary : slice.inexact) count += summary.entries.size();
+      std::vector<Entry> entries;
+      entries.reserve(count);
+      entries.insert(entries.end(), slice.records.begin(), slice.records.end());
       for (const Summary& summary : slice.inexact)
         entries.insert(entries.end(), summary.entries.begin(), summary.entries.end());
       sum.entries = std::make_shared<RankList>(std::move(entries));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <functional>
 #include <tuple>
 
 namespace storyboard {
@@ -12,6 +13,8 @@ namespace {
 /// The vectorised sort starts with a system call, to seed its pivots, which few elements do not
 /// repay.
 constexpr size_t kVectorisedFrom = 24;
+/// More entries are sorted in place, since a copy of them would take much memory.
+constexpr size_t kMostByWords = 1 << 15;
 
 bool vectorised(size_t count) { return count >= kVectorisedFrom && can_sort_with_vectors(); }
 
@@ -34,23 +37,24 @@ void merge_equal_keys(std::vector<AnyEntry>& sorted) {
   sorted.resize(last + 1);
 }
 
-/// Sorts words that have the top of a checksum and a position, and then what those leave open.
-void sort_long_entries(std::vector<LongEntry>& entries) {
+/// Sorts words that have the top of `lead` and a position, which is quicker than sorting the
+/// entries. `sort_alike` then gets those that the words leave in doubt.
+template <typename AnyEntry, typename Lead, typename Sort>
+void sort_by_words(std::vector<AnyEntry>& entries, Lead lead, Sort sort_alike) {
   const Key position_bits = std::bit_ceil(entries.size()) - 1;
   std::vector<Key> order(entries.size());
-  for (size_t i = 0; i < order.size(); ++i) order[i] = (entries[i].key.hash & ~position_bits) | i;
+  for (size_t i = 0; i < order.size(); ++i) order[i] = (lead(entries[i]) & ~position_bits) | i;
   sort_keys(order);
-  std::vector<LongEntry> sorted;
+  std::vector<AnyEntry> sorted;
   sorted.reserve(entries.size());
   for (const Key word : order) sorted.push_back(entries[word & position_bits]);
+  entries.swap(sorted);
+  if (std::ranges::is_sorted(entries, {}, &AnyEntry::key)) return;
   for (size_t first = 0, end = 1; first < order.size(); first = end++) {
     while (end < order.size() && (order[end] ^ order[first]) <= position_bits) ++end;
-    const std::span<LongEntry> alike = std::span(sorted).subspan(first, end - first);
-    // As a rule they are all one item, from several splits.
-    if (alike.size() > 1 && !std::ranges::is_sorted(alike, {}, &LongEntry::key))
-      std::ranges::sort(alike, {}, &LongEntry::key);
+    const std::span<AnyEntry> alike = std::span(entries).subspan(first, end - first);
+    if (!std::ranges::is_sorted(alike, {}, &AnyEntry::key)) sort_alike(alike);
   }
-  entries.swap(sorted);
 }
 
 }  // namespace
@@ -71,12 +75,20 @@ void sort_entries(std::span<Entry> entries) {
 }
 
 void consolidate(std::vector<Entry>& entries) {
-  if (!std::ranges::is_sorted(entries, {}, &Entry::key)) sort_entries(entries);
+  if (!std::ranges::is_sorted(entries, {}, &Entry::key)) {
+    vectorised(entries.size()) && entries.size() <= kMostByWords
+        ? sort_by_words(entries, std::mem_fn(&Entry::key), sort_entries)
+        : sort_entries(entries);
+  }
   merge_equal_keys(entries);
 }
 
 void consolidate(std::vector<LongEntry>& entries) {
-  if (!std::ranges::is_sorted(entries, {}, &LongEntry::key)) sort_long_entries(entries);
+  if (!std::ranges::is_sorted(entries, {}, &LongEntry::key)) {
+    sort_by_words(
+        entries, [](const LongEntry& entry) { return entry.key.hash; },
+        [](std::span<LongEntry> alike) { std::ranges::sort(alike, {}, &LongEntry::key); });
+  }
   merge_equal_keys(entries);
 }
 
