@@ -17,9 +17,9 @@ namespace storyboard {
 /// The graph starts with the Check task and a Scan task for each split. Only their results tell how
 /// many records there are and where, so the rest is added in steps, each once the results that it
 /// needs are all in. First any fresh records are recalled, and then come the tasks of each
-/// measure's finest view. With --bytes-per-segment a
-/// size trial follows, and they are added again until a size fits. Then come the coarse views, and
-/// at last one Commit. A task gets the same id in whatever order results come.
+/// measure's finest view. With --bytes-per-segment a size trial follows, and they are added again
+/// until a size fits. Then come the coarse views, and at last one Commit. A task gets the same id
+/// in whatever order results come.
 ///
 /// Tasks are deterministic, so an output that is lost is made again by running its task again. The
 /// graph has no thread, clock or file: an engine asks it what to run and tells it what happened.

@@ -187,7 +187,7 @@ std::vector<idl::Run> rewrite_runs(const View& view, SegmentRange removed,
       }
       copy_runs(view.schema(), packed, removed, transaction, result);
     }
-    if (is_packed[index] || overlap(run.range(), removed) == run.range()) continue;
+    if (is_packed[index] || removed.covers(run.range())) continue;
     const auto held_index = run.meets(removed) ? run.index() : nullptr;
     if (held_index && has_any_of(run, removed)) {
       copy_runs(view.schema(), {held_index}, removed, transaction, result);

@@ -32,6 +32,7 @@ struct SegmentRange {
   bool operator==(const SegmentRange&) const = default;
   bool empty() const { return begin >= end; }
   bool contains(int64_t segment) const { return segment >= begin && segment < end; }
+  bool covers(SegmentRange other) const { return begin <= other.begin && other.end <= end; }
   /// Whether it has any of the segments from `first` to `last`.
   bool meets(int64_t first, int64_t last) const {
     return begin < end && first < end && last >= begin;

@@ -87,7 +87,7 @@ View View::foreseen(SegmentRange removed, Built added, std::vector<View> tiers) 
   View later = *this;
   later.seen_.clear();
   for (const std::shared_ptr<const Run>& run : runs_) {
-    if (overlap(run->range(), removed) == run->range()) continue;
+    if (removed.covers(run->range())) continue;
     const auto kept_pages = [run, removed](Run::PageVisitor visit) {
       run->for_each_page([&](const std::string& series, const PageInfo& page, int64_t bytes) {
         if (const PageInfo kept = kept_of(page, removed); kept.segments > 0)
@@ -181,7 +181,7 @@ double View::entries_in(SegmentRange range) const {
   for (const auto& run : seen_) {
     const SegmentRange all = in_finest(run->range());
     if (overlap(all, range).empty()) continue;
-    if (overlap(all, range) == all) {
+    if (range.covers(all)) {
       entries += static_cast<double>(run->outline().entries);
       continue;
     }

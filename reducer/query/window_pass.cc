@@ -28,8 +28,7 @@ std::vector<WindowPass::Need> WindowPass::needs_of(std::span<const Member> membe
       const std::span<const Piece> pieces =
           pieces_in(*member.supply, info, first_, first_ + count());
       if (pieces.empty()) continue;
-      const bool is_whole = pieces[0].segments.contains(info.first_segment) &&
-                            pieces[0].segments.contains(info.last_segment);
+      const bool is_whole = pieces[0].segments.covers({info.first_segment, info.last_segment + 1});
       if (is_whole && evaluation_->purpose().depth == Depth::kTotals) {
         tallies_[pieces[0].window - first_].add_totals(info.total, info.segments);
       } else {

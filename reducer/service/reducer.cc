@@ -195,22 +195,19 @@ std::vector<idl::PartialRow> Reducer::tally(Context& context, const std::vector<
   }
   const auto dataset = own_part(context, expected.name);
   if (!dataset) throw_not_found(expected.name);
-  const auto is_expected = [&](bool brief) {
-    idl::DatasetInfo actual = catalog_.describe(expected.name, *dataset, brief);
-    if (expected.measures.empty()) {
-      // It has passed through the first release, which drops what it does not know.
-      actual.measures.clear();
-      actual.schema.__isset.units = actual.schema.__isset.relative_error = false;
-      actual.schema.__isset.shaping = actual.rows.__isset.left_out = false;
-      actual.__isset.relative_error_bound = false;
-      actual.rollups.clear();
-      actual.tiers.clear();
-    }
-    return actual == expected || without_format_3(std::move(actual)) == expected;
-  };
   const bool was_brief = std::ranges::all_of(
       measures_of(expected), [](const idl::DatasetInfo& each) { return each.series == 0; });
-  if (!is_expected(was_brief))
+  idl::DatasetInfo actual = catalog_.describe(expected.name, *dataset, was_brief);
+  if (expected.measures.empty()) {
+    // It has passed through the first release, which drops what it does not know.
+    actual.measures.clear();
+    actual.schema.__isset.units = actual.schema.__isset.relative_error = false;
+    actual.schema.__isset.shaping = actual.rows.__isset.left_out = false;
+    actual.__isset.relative_error_bound = false;
+    actual.rollups.clear();
+    actual.tiers.clear();
+  }
+  if (actual != expected && without_format_3(actual) != expected)
     throw service_error(idl::ErrorKind::SCHEMA_MISMATCH,
                         "its part keeps changing while it is asked");
   const View& view = view_for(query, *dataset);

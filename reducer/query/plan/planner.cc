@@ -41,7 +41,7 @@ std::vector<const View*> worth_trying(std::span<const View* const> rollups) {
     const auto is_as_good = [&](const View* cheaper) {
       return rollup->scale() % cheaper->scale() == 0 &&
              cheaper->schema().size >= rollup->schema().size &&
-             overlap(cheaper->covered(), rollup->covered()) == rollup->covered();
+             cheaper->covered().covers(rollup->covered());
     };
     if (std::ranges::none_of(kept, is_as_good)) kept.push_back(rollup);
   }
