@@ -48,8 +48,13 @@ def _distinct_items(root: Path) -> list[list[str]]:
         source = workloads.write_csv(root / "part.csv", [_segments(segment, 1, 30, 200)])
         seconds.append(_append(source, root / "items", *options).seconds)
     means = _in_a_row(seconds)
-    name = "30 series of distinct items: appends at a block's start, and at its end"
-    return [[name, *_compared(means[0], statistics.median(means[-64:]))]]
+    later = {
+        "a typical eight at its end": statistics.median(means[-64:]),
+        "the slowest eight at its end": max(means[-64:]),
+        "the slowest eight of all": max(means),
+    }
+    name = "30 series of distinct items: a block's first eight appends"
+    return [[f"{name}, and {which}", *_compared(means[0], mean)] for which, mean in later.items()]
 
 
 def _busy_series(root: Path) -> list[list[str]]:
