@@ -11,6 +11,7 @@ from bench import (
     cube_buckets,
     cubes,
     following,
+    incidents,
     multi_node,
     rollups,
     s3,
@@ -20,7 +21,7 @@ from bench import (
 )
 from bench.paper import cubes as paper_cubes
 from bench.paper import intervals as paper_intervals
-from bench.peers import fleet, frames, ingest, leads, ranks, times, values
+from bench.peers import fleet, frames, ingest, leads, questions, ranks, times, values
 
 PARTS = {
     "paper-intervals": paper_intervals.main,
@@ -31,6 +32,9 @@ PARTS = {
     "peers-queries": times.queries,
     "peers-cold": times.cold_query,
     "peers-fleet": fleet.queries,
+    "questions-speed": questions.main,
+    "questions-windows": questions.windows,
+    "questions-blame": incidents.blame,
     "ingest-events": ingest.events,
     "ingest-csv": ingest.fleet_csv,
     "ingest-parquet": ingest.fleet_parquet,
@@ -67,7 +71,7 @@ def main() -> None:
         "parts",
         nargs="*",
         metavar="PART",
-        help=f"paper, peers, ingest, rollups, or any of {', '.join(PARTS)} "
+        help=f"paper, peers, ingest, rollups, questions, or any of {', '.join(PARTS)} "
         f"(default: {' '.join(DEFAULT)})",
     )
     chosen = []

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from storyboard import Query
+from storyboard import Compare, Query
 from storyboard._idl.service import QueryService
 from storyboard._idl.service.ttypes import Call
 from storyboard.query import to_thrift
@@ -34,7 +34,7 @@ class Stopwatch:
     def __init__(self, server: servers.Node) -> None:
         self._address = server.address.rsplit(":", 1)
 
-    def seconds(self, query: Query, repeats: int) -> list[float]:
+    def seconds(self, query: Query | Compare, repeats: int) -> list[float]:
         request = TMemoryBuffer()
         QueryService.Client(TBinaryProtocol(TFramedTransport(request))).send_ask(
             Call(), query.dataset, to_thrift(query)

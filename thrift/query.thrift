@@ -22,6 +22,16 @@ union Question {
   5: bool stats
   /** Only the total. It comes from the indexes where it can, so this lists groups fastest. */
   6: bool totals
+  /** The part of the records at or below each value, from 0 to 1. */
+  7: list<double> shares
+  /**
+   * The records in bins, which end at these ascending values. With an empty list, the server
+   * chooses bins that take in all records of all rows.
+   */
+  8: list<double> histogram
+  /** As `ranks` and `shares`, for values that may have units: "300ms", "1.5MiB". */
+  9: list<string> written_ranks
+  10: list<string> written_shares
 }
 
 /** Keeps the records whose dimension has one of the values. */
@@ -37,6 +47,19 @@ enum CalendarStep {
   MONTH = 3,
   QUARTER = 4,
   YEAR = 5,
+}
+
+/** The records that those of a query are compared with. */
+struct Baseline {
+  /**
+   * An end that is left out makes the range as long as the query's. Without either, it is the range
+   * just before the query's; or the same one, if there are filters or conditions here.
+   */
+  1: optional i64 from_time
+  2: optional i64 to_time
+  /** If either is set, they stand in for the query's. A cube needs them. */
+  3: optional list<Filter> filters
+  4: optional list<string> conditions
 }
 
 struct Query {
@@ -72,6 +95,35 @@ struct Query {
   12: optional bool finest
   /** Fill Answer.plan. */
   13: optional bool explain
+
+  // A server that lacks the fields from here on ignores them, which shows in an Answer without
+  // questions.
+
+  /** More questions to the same measure, each of another kind. */
+  14: optional list<Question> more_questions
+  /**
+   * Each as `--where` takes it: "status>=500", "route!~^/health". Records have to meet all of them
+   * and the filters, but one with "=" counts as a filter.
+   */
+  15: optional list<string> conditions
+  /**
+   * Orders the groups over the whole range, highest first: "total", "sum", "mean", "min", "max", a
+   * quantile such as "p99.9", or "share" for the first of the shares. By default, by their values;
+   * with `ascending` or `limit`, by "total".
+   */
+  16: optional string sort
+  17: optional bool ascending
+  /** Only so many groups, each with all its windows. */
+  18: optional i32 limit
+  /** Each step's row covers this long before the step's end; a multiple of the segment. */
+  19: optional i64 window_seconds
+  /**
+   * Makes it a comparison, whose answer has `changes` and no rows. The question is one quantile,
+   * `stats` or `top`. Without a start, the range is the last hour.
+   */
+  20: optional Baseline baseline
+  /** For servers among themselves: take the finest views that need at most so many entries. */
+  21: optional i64 affordable_entries
 }
 
 /** The three values are unset if the row has no records. */
@@ -96,7 +148,15 @@ struct ItemResult {
   4: i64 upper
 }
 
-/** The answer for one window and group. The list that matches the question is filled. */
+/** The three values are unset if the row has no records. */
+struct ShareResult {
+  1: double value
+  2: optional double estimate
+  3: optional double lower
+  4: optional double upper
+}
+
+/** The answer for one window and group. The lists that match the questions are filled. */
 struct Row {
   /** The range that is covered. Unset for a cube, and if neither the query nor the dataset has one. */
   1: optional i64 from_time
@@ -115,10 +175,42 @@ struct Row {
   9: optional double mean
   10: list<QuantileResult> quantiles
   11: list<RankResult> ranks
-  /** For `top`, by falling estimate and then by item. */
+  /** Those of `top`, by falling estimate and then by item; then those of `counts`. */
   12: list<ItemResult> items
   /** For `top`: the most that any item left out can have. */
   13: optional i64 unlisted_upper
+  /** As exact as the mean. Unset for items. */
+  14: optional double sum
+  15: optional list<ShareResult> shares
+  /** For `histogram`: each counts the records up to its value that no earlier one counts. */
+  16: optional list<RankResult> bins
+}
+
+struct Estimate {
+  1: double estimate
+  2: double lower
+  3: double upper
+}
+
+/** One row of a comparison. */
+struct Change {
+  /** Those whose values the two rows have as their group. Empty for all records. */
+  1: list<string> dimensions
+  2: Row before
+  3: Row after
+  /**
+   * For a quantile, the excess: the records above Answer.threshold after, less those before times
+   * the ratio of all records after to all before. For `stats`, the total after times the change of
+   * the mean. For `top`, what the group adds to the item's share of all records. Unset if either
+   * side of the comparison has no records at all.
+   */
+  4: optional Estimate change
+  /** The row's own quantile, mean or share of the item, after less before. */
+  5: optional Estimate difference
+  /** Whether the change is beyond both its bounds and chance. */
+  6: bool is_significant
+  /** For `top`. */
+  7: optional string item
 }
 
 /** Something that a reply leaves out. */
@@ -146,7 +238,7 @@ struct ViewUse {
 }
 
 struct Answer {
-  /** By window, then by group. */
+  /** By window, then by group or as Query.sort has it. */
   1: list<Row> rows
   /** Whether the measure is of numbers, so that rows have a min, max and mean. */
   2: bool has_moments
@@ -164,6 +256,20 @@ struct Answer {
   8: optional list<ViewUse> plan
   /** Of the measure's numbers, if the dataset knows it: "milliseconds". */
   9: optional string unit
+  /**
+   * What the rows answer: the query's questions and any that its `sort` needs, with values in the
+   * measure's unit and a histogram's edges.
+   */
+  10: optional list<Question> questions
+  /** If the groups were sorted: whether the bounds prove their order. If not, there is a note. */
+  11: optional bool is_order_certain
+  /**
+   * For a comparison: all records first. For `top`, the items whose shares moved most follow. Then
+   * the groups of Query.group_by, or without that the groups that account for the change.
+   */
+  12: optional list<Change> changes
+  /** For a comparison of a quantile: its estimate for all records before. */
+  13: optional double threshold
 }
 
 /** Of several measures, the range, runs and bytes are those of all, and the rest is of the first. */

@@ -99,6 +99,8 @@ struct Survey {
    * two servers are independent only if their draws differ. Unset by the first release.
    */
   4: optional list<i64> draws
+  /** Whether it knows Query.conditions. An older server on the way drops both. */
+  5: optional bool knows_conditions
 }
 
 /** A query's windows in segments since 1970, as the server that adds up the parts cut them. */
@@ -123,6 +125,8 @@ struct PartialRow {
   5: optional binary buckets
   /** In one row of a reply: the views that all its rows come from. */
   6: optional list<query.ViewUse> plan
+  /** For moving windows: the spans of chains in it, whose errors cancel with the next row's. */
+  7: optional binary spans
 }
 
 service QueryService {

@@ -31,14 +31,18 @@ QUANTILES = {
 }
 
 
+def load_records(clickhouse: engines.ClickHouse) -> None:
+    clickhouse.run(
+        "create table records engine = Memory as select * "
+        f"from file('{fleet_file().resolve()}', CSVWithNames, '{COLUMNS}')"
+    )
+
+
 def queries() -> None:
     with TemporaryDirectory() as name, engines.clickhouse() as clickhouse:
         root = Path(name)
         product.ingest(fleet_file(), root / "fleet", "--quantiles=ms", "--frequencies=url", *SERIES)
-        clickhouse.run(
-            "create table records engine = Memory as select * "
-            f"from file('{fleet_file().resolve()}', CSVWithNames, '{COLUMNS}')"
-        )
+        load_records(clickhouse)
         clickhouse.run(
             "create table states engine = Memory as select intDiv(time, 300) * 300 as time, "
             f"{FLEET_DIMENSIONS}, quantileTDigestState(ms) as ms from records group by all"

@@ -15,6 +15,7 @@ void drop_command(Arguments arguments);
 void rollup_command(Arguments arguments);
 void downsample_command(Arguments arguments);
 void query_command(Arguments arguments);
+void compare_command(Arguments arguments);
 void info_command(Arguments arguments);
 void verify_command(Arguments arguments);
 void list_command(Arguments arguments);

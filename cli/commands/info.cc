@@ -1,13 +1,13 @@
 #include <fmt/format.h>
 
 #include "cli/options/network.h"
-#include "cli/output/table.h"
 #include "cli/output/terminal.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/job/options/shaping_options.h"
 #include "common/s3/anywhere.h"
 #include "reducer/query/describe.h"
+#include "reducer/query/output/table.h"
 
 namespace storyboard {
 namespace {

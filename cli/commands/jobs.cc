@@ -4,9 +4,9 @@
 
 #include "cli/options/cluster.h"
 #include "cli/output/job_text.h"
-#include "cli/output/table.h"
 #include "cli/output/terminal.h"
 #include "common/base/text.h"
+#include "reducer/query/output/table.h"
 #include "reducer/service/cluster_json.h"
 
 namespace storyboard {

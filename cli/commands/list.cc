@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include "cli/options/network.h"
-#include "cli/output/table.h"
 #include "cli/output/terminal.h"
 #include "reducer/query/describe.h"
+#include "reducer/query/output/table.h"
 #include "reducer/service/catalog.h"
 
 namespace storyboard {

@@ -5,7 +5,6 @@
 
 #include "cli/jobs/streams.h"
 #include "cli/options/cluster.h"
-#include "cli/output/table.h"
 #include "cli/output/terminal.h"
 #include "cli/peek/proposal.h"
 #include "common/base/text.h"
@@ -16,6 +15,7 @@
 #include "common/job/job.h"
 #include "common/job/options/reading_options.h"
 #include "common/job/options/shaping_options.h"
+#include "reducer/query/output/table.h"
 
 namespace storyboard {
 namespace {

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <set>
 
-#include "cli/output/table.h"
 #include "cli/output/time_notes.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
@@ -15,6 +14,7 @@
 #include "common/job/base.h"
 #include "common/store/grain.h"
 #include "common/store/schema.h"
+#include "reducer/query/output/table.h"
 
 namespace storyboard {
 

@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "cli/output/table.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/input/values/time.h"
 #include "common/store/schema.h"
+#include "reducer/query/output/table.h"
 
 namespace storyboard {
 namespace {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
+#include <iterator>
 #include <span>
 #include <string>
 #include <string_view>
@@ -12,9 +14,18 @@
 namespace storyboard {
 
 /// Seven bits a byte, least significant first; the top bit says that more follow.
+constexpr ptrdiff_t kLongestVarint = 10;
+
+/// Returns the end of what it has written.
+template <typename Out>
+Out write_varint(Out out, uint64_t value) {
+  for (; value >= 0x80; value >>= 7) *out++ = static_cast<char>(value | 0x80);
+  *out++ = static_cast<char>(value);
+  return out;
+}
+
 inline void put_varint(std::string& out, uint64_t value) {
-  for (; value >= 0x80; value >>= 7) out.push_back(static_cast<char>(value | 0x80));
-  out.push_back(static_cast<char>(value));
+  write_varint(std::back_inserter(out), value);
 }
 
 inline void put_signed(std::string& out, int64_t value) { put_varint(out, zigzag(value)); }
@@ -91,7 +102,18 @@ class ByteReader {
   }
 
   uint8_t byte() { return static_cast<uint8_t>(take(1)[0]); }
-  uint64_t varint() { return read_varint(*this); }
+  uint64_t varint() {
+    if (rest_.size() < sizeof(uint64_t)) return read_varint(*this);
+    // A number of up to eight bytes is taken from one word, by closing the gaps between its digits.
+    const uint64_t word = load_word(rest_.data());
+    const uint64_t ends = ~word & 0x8080808080808080;
+    if (ends == 0) return read_varint(*this);
+    rest_.remove_prefix(std::countr_zero(ends) / 8 + 1);
+    uint64_t digits = word & (ends ^ (ends - 1));
+    digits = (digits & 0x007f007f007f007f) | (digits & 0x7f007f007f007f00) >> 1;
+    digits = (digits & 0x00003fff00003fff) | (digits & 0x3fff00003fff0000) >> 2;
+    return (digits & 0x000000000fffffff) | (digits & 0x0fffffff00000000) >> 4;
+  }
   int64_t signed_varint() { return unzigzag(varint()); }
   std::string_view string() { return take(varint()); }
 

@@ -8,6 +8,7 @@
 #include <bit>
 #include <charconv>
 #include <numeric>
+#include <set>
 #include <utility>
 
 namespace storyboard {
@@ -165,6 +166,20 @@ std::string suggestion(std::string_view typed, std::span<const std::string> name
     }
   }
   return best == nullptr ? "" : fmt::format(" Did you mean {}?", in_quotes(*best));
+}
+
+std::vector<std::string> nearest(std::string_view typed, std::span<const std::string> names,
+                                 size_t count) {
+  std::set<std::pair<size_t, std::string_view>> best;
+  for (const std::string_view name : names) {
+    best.emplace(edit_distance(typed.substr(0, kLongestQuote), name.substr(0, kLongestQuote)),
+                 name);
+    if (best.size() > count) best.erase(std::prev(best.end()));
+  }
+  std::vector<std::string> found;
+  found.reserve(best.size());
+  for (const auto& [distance, name] : best) found.emplace_back(name);
+  return found;
 }
 
 std::string name_list(std::span<const std::string> names) {

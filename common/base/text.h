@@ -45,6 +45,10 @@ std::string csv_field(std::string_view text);
 /// " Did you mean 'x'?" for the name that is closest to `typed`, or "" if none is close.
 std::string suggestion(std::string_view typed, std::span<const std::string> names);
 
+/// Up to `count` names, those closest to `typed` first.
+std::vector<std::string> nearest(std::string_view typed, std::span<const std::string> names,
+                                 size_t count);
+
 /// The names, printable and separated by commas; a long list is cut short.
 std::string name_list(std::span<const std::string> names);
 

@@ -20,6 +20,12 @@ std::optional<idl::ServiceError> misunderstanding(const idl::Query& query,
   };
   if (query.__isset.calendar_step && !answer.__isset.timezone) return lacks("calendar steps");
   if (!query.measure.empty() && !answer.__isset.measure) return lacks("a choice of measures");
+  if (answer.__isset.questions) return std::nullopt;
+  if (query.__isset.baseline) return lacks("comparisons");
+  if (!query.conditions.empty()) return lacks("conditions other than DIM=VALUE");
+  if (query.__isset.sort || query.ascending || query.__isset.limit) return lacks("sorting");
+  if (query.__isset.window_seconds) return lacks("moving windows");
+  if (!query.more_questions.empty()) return lacks("shares, histograms, units or several questions");
   return std::nullopt;
 }
 

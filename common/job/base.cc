@@ -66,8 +66,9 @@ SegmentRange replaced_range(const idl::Job& job) {
 SegmentRange range_before(const idl::Job& job) {
   const auto time = read_time(job, job.times);
   if (!time) {
-    throw UsageError(fmt::format("--before: {} {}", in_quotes(job.times),
-                                 parser_for(job, job.reading.time_format).refusal(job.times)));
+    throw UsageError(
+        fmt::format("--before: {} {}", in_quotes(job.times),
+                    parser_for(job, job.reading.time_format).option_refusal(job.times)));
   }
   const int64_t finest = job.schema.segment_seconds;
   if (job.mode == idl::WriteMode::DROP) {

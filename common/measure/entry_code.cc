@@ -1,5 +1,6 @@
 #include "common/measure/entry_code.h"
 
+#include <array>
 #include <utility>
 
 namespace storyboard {
@@ -24,11 +25,17 @@ Weight WeightCode::get_each(BitReader& in, std::span<Entry> entries) {
 
 void put_entries(std::string& out, std::span<const Entry> entries) {
   put_varint(out, entries.size());
+  // Moving windows save every entry, and a buffer is three times as fast as a string's push_back().
+  std::array<char, 4096> buffer{};
+  char* end = buffer.data();
   Key previous = 0;
   for (const Entry& entry : entries) {
-    put_varint(out, entry.key - std::exchange(previous, entry.key));
-    put_varint(out, entry.weight);
+    end = write_varint(end, entry.key - std::exchange(previous, entry.key));
+    end = write_varint(end, entry.weight);
+    if (buffer.end() - end < 2 * kLongestVarint)
+      out.append(buffer.data(), std::exchange(end, buffer.data()));
   }
+  out.append(buffer.data(), end);
 }
 
 std::vector<Entry> read_entries(ByteReader& in, Weight& total) {

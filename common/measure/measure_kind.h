@@ -91,7 +91,7 @@ class MeasureKind {
 
   // Adding summaries up, for queries and coarse views.
 
-  /// Whether the kind can answer a question of Depth::kEntries. Every kind takes the others.
+  /// Whether the kind can answer one question of Depth::kEntries. Every kind takes the others.
   virtual bool takes(const idl::Question& question) const = 0;
   /// The options that ask such questions: "--top or --count".
   virtual std::string_view questions() const = 0;
@@ -106,6 +106,9 @@ class MeasureKind {
   }
   /// `purpose` outlives the sum.
   virtual std::unique_ptr<Sum> new_sum(const Purpose& purpose) const = 0;
+  /// The `steps` outlive it too. Throws DamagedData.
+  virtual std::unique_ptr<MovingSum> new_moving_sum(
+      const Purpose& purpose, std::span<const MovingSum::Step> steps) const = 0;
 
   // Options that only this kind takes.
 

@@ -8,16 +8,19 @@ namespace storyboard {
 Purpose::Purpose(const idl::Query& query, const idl::Schema& its_schema)
     : question(&query.question),
       depth(depth_of(query.question)),
-      wanted(query.question.counts.begin(), query.question.counts.end()),
       capacity(std::max<size_t>(
           query.__isset.accumulator_size ? query.accumulator_size : kDefaultAccumulatorSize,
-          wanted.size())),
-      schema(its_schema) {}
+          query.question.counts.size())),
+      is_moving(query.__isset.window_seconds),
+      schema(its_schema) {
+  if (!question->__isset.top) wanted.insert(question->counts.begin(), question->counts.end());
+}
 
 int64_t Purpose::results() const {
   if (question == nullptr) return 0;
   return std::ssize(question->quantiles) + std::ssize(question->ranks) +
-         std::ssize(question->counts);
+         std::ssize(question->counts) + std::ssize(question->shares) +
+         std::ssize(question->histogram);
 }
 
 ReadyPage::ReadyPage(Page decoded)

@@ -5,24 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "common/measure/question.h"
 #include "common/summary/page.h"
-#include "idl/query_types.h"
 
 namespace storyboard {
 
 constexpr int64_t kDefaultAccumulatorSize = 1'000'000;
-
-/// How much of the summaries a question needs.
-enum class Depth : uint8_t {
-  kTotals,   ///< only their weights, which a run's index has for whole pages
-  kMoments,  ///< also their min, max and sum
-  kEntries,
-};
-
-inline Depth depth_of(const idl::Question& question) {
-  if (question.__isset.totals) return Depth::kTotals;
-  return question.__isset.stats ? Depth::kMoments : Depth::kEntries;
-}
 
 /// What sums are made for, prepared once for all of them.
 struct Purpose {
@@ -32,7 +20,7 @@ struct Purpose {
   Purpose(size_t its_capacity, idl::Schema its_schema)
       : capacity(its_capacity), schema(std::move(its_schema)) {}
 
-  /// The quantiles, ranks or counts that each row has.
+  /// The results that each row has, other than top items.
   int64_t results() const;
 
   /// Null if nothing is asked.
@@ -42,6 +30,8 @@ struct Purpose {
   absl::flat_hash_set<std::string> wanted;
   /// The most values that a sum keeps exactly.
   size_t capacity;
+  /// Whether the sums are steps, which a MovingSum will add up.
+  bool is_moving = false;
   idl::Schema schema;
 };
 
@@ -99,6 +89,26 @@ class Sum {
   virtual ErrorRange error() const { return {}; }
   /// After finish(): fills in the results of a row whose total is set, given all of its error.
   virtual void answer(ErrorRange /*error*/, idl::Row& /*row*/) const {}
+};
+
+/// The sum of a window that moves over some steps. A step costs its own entries as it enters and as
+/// it leaves, however long the window is. This base class is the one at Depth::kTotals.
+class MovingSum {
+ public:
+  /// What Sum::absorb() takes.
+  struct Step {
+    Sum::Saved saved;
+    Weight total = 0;
+    ErrorRange error;
+  };
+
+  virtual ~MovingSum() = default;
+
+  /// Steps are named by their position. They enter in their order, and leave in their order.
+  virtual void enter(size_t /*step*/) {}
+  virtual void leave(size_t /*step*/) {}
+  /// As Sum::answer(), for a window that has a step.
+  virtual void answer(ErrorRange /*error*/, idl::Row& /*row*/) {}
 };
 
 }  // namespace storyboard

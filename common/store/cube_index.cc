@@ -132,14 +132,13 @@ void DimensionIndex::for_each_cell(size_t code, Visit visit) const {
 }
 
 std::vector<uint32_t> DimensionIndex::cells_with(
-    const std::set<std::string, std::less<>>& wanted) const {
+    absl::FunctionRef<bool(std::string_view)> is_wanted) const {
   std::vector<uint32_t> cells;
-  for (const std::string& value : wanted) {
-    const auto found = std::ranges::lower_bound(values_, value);
-    if (found == values_.end() || *found != value) continue;
-    for_each_cell(found - values_.begin(), [&](uint32_t cell) { cells.push_back(cell); });
+  for (size_t code = 0; code < values_.size(); ++code) {
+    if (is_wanted(values_[code]))
+      for_each_cell(code, [&](uint32_t cell) { cells.push_back(cell); });
   }
-  if (wanted.size() > 1) std::ranges::sort(cells);
+  if (!std::ranges::is_sorted(cells)) std::ranges::sort(cells);
   return cells;
 }
 

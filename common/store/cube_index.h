@@ -1,7 +1,8 @@
 #pragma once
 
+#include <absl/functional/function_ref.h>
+
 #include <optional>
-#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -69,8 +70,8 @@ class DimensionIndex {
 
   /// Ascending.
   const std::vector<std::string>& values() const { return values_; }
-  /// The ascending cells that have any of these values. Reads only their lists.
-  std::vector<uint32_t> cells_with(const std::set<std::string, std::less<>>& wanted) const;
+  /// The ascending cells that have a value which `is_wanted`. Reads only their lists.
+  std::vector<uint32_t> cells_with(absl::FunctionRef<bool(std::string_view)> is_wanted) const;
   /// Each cell's position in values().
   std::vector<uint32_t> codes() const;
 

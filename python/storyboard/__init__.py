@@ -1,6 +1,7 @@
 """Datasets in this process, and clients for `storyboard serve` and `storyboard coordinator`."""
 
 from storyboard.client import Client
+from storyboard.comparison import Bounded, Change, Comparison
 from storyboard.dataset import Dataset, IngestWarning
 from storyboard.engine import Progress
 from storyboard.errors import (
@@ -17,7 +18,7 @@ from storyboard.errors import (
 )
 from storyboard.ingest import Downsample, Drop, Ingest, Rollup
 from storyboard.jobs import Account, JobClient, JobFailed, JobStatus, MeasureCounts, Report
-from storyboard.query import Query
+from storyboard.query import Compare, Query
 from storyboard.results import (
     Answer,
     CoarseView,
@@ -34,8 +35,12 @@ __all__ = [
     "Account",
     "Answer",
     "BadInput",
+    "Bounded",
+    "Change",
     "Client",
     "CoarseView",
+    "Compare",
+    "Comparison",
     "Damaged",
     "Dataset",
     "DatasetInfo",

@@ -9,15 +9,22 @@ from thrift.TSerialization import serialize
 
 from storyboard import errors
 from storyboard.ingest import Downsample, Ingest, Rollup
-from storyboard.query import Query
+from storyboard.query import Compare, Query
 
-_FIELDS = {each.name: each for kind in (Ingest, Query, Rollup, Downsample) for each in fields(kind)}
+_FIELDS = {
+    each.name: each
+    for kind in (Ingest, Compare, Query, Rollup, Downsample)
+    for each in fields(kind)
+}
 _RENAMED = {
     "quantile": "quantiles",
+    "share": "shares",
     "rank": "ranks",
     "count": "counts",
     "from": "start",
     "to": "end",
+    "vs-from": "vs_start",
+    "vs-to": "vs_end",
 }
 _NAMES = {*_FIELDS, "threads", "memory", "scratch"}
 

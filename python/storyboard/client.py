@@ -6,8 +6,9 @@ from typing import Any
 from storyboard import errors, results
 from storyboard._idl.service import QueryService
 from storyboard._idl.service.ttypes import Request
+from storyboard.comparison import Comparison, comparison_from
 from storyboard.connection import Connection
-from storyboard.query import Query, needs_zone, to_thrift
+from storyboard.query import Compare, Query, needs_zone, to_thrift
 
 
 class Client(Connection):
@@ -28,6 +29,11 @@ class Client(Connection):
         reply = self._call(QueryService, "ask", request.dataset, request.query)
         return results.answer_from(reply, request.query)
 
+    def compare(self, asked: Compare) -> Comparison:
+        request = self._request(asked, {})
+        reply = self._call(QueryService, "ask", request.dataset, request.query)
+        return comparison_from(reply, request.query)
+
     def ask_batch(self, queries: Iterable[Query]) -> list[results.Answer | errors.StoryboardError]:
         """Asks them all in one call. A query that fails has its error in place of an answer."""
         zones: dict[str, str] = {}
@@ -40,7 +46,7 @@ class Client(Connection):
             for request, outcome in zip(requests, outcomes, strict=True)
         ]
 
-    def _request(self, query: Query, zones: dict[str, str]) -> Any:
+    def _request(self, query: Query | Compare, zones: dict[str, str]) -> Any:
         if needs_zone(query) and query.dataset not in zones:
             try:
                 info = self._call(QueryService, "describe", query.dataset, brief=True)

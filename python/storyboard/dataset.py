@@ -17,11 +17,12 @@ from storyboard._idl.dataset.ttypes import Schema
 from storyboard._idl.job.ttypes import IngestReport
 from storyboard._idl.query.ttypes import Answer, DatasetInfo
 from storyboard.arguments import encoded
+from storyboard.comparison import Comparison, comparison_from
 from storyboard.engine import Engine, Running, decoded, text_of
 from storyboard.frames import Frame, stream_of
 from storyboard.ingest import Downsample, Drop, Ingest, Rollup, to_job
 from storyboard.jobs import Report, report_from
-from storyboard.query import Query, Time, listed, needs_zone, to_thrift
+from storyboard.query import Compare, Query, Time, listed, needs_zone, to_thrift
 
 Place = str | os.PathLike[str]
 Source = Frame | Place | Iterable[Place]
@@ -63,6 +64,10 @@ class _Downsample(Running, Downsample): ...
 
 @dataclass(frozen=True)
 class _Query(Running, Query): ...
+
+
+@dataclass(frozen=True)
+class _Compare(Running, Compare): ...
 
 
 _P = ParamSpec("_P")
@@ -216,16 +221,20 @@ class Dataset:
     def query(self, **options: Any) -> results.Answer:
         """Answers from the latest commit, with bounds.
 
-        Ask for one of `quantiles`, `ranks`, `top`, `counts`, `stats` and `totals`. `start` and
-        `end`, or `last`, give the range, and `step` cuts it up: "1h", "day" or "month". `where`
-        maps a dimension to its values. `storyboard query --help` explains all the options.
+        Ask for any of `quantiles`, `shares`, `ranks`, `histogram`, `top`, `counts`, `stats` and
+        `totals`. `start` and `end`, or `last`, give the range, and `step` cuts it up: "1h", "day"
+        or "month". `where` maps a dimension to its values, or lists conditions such as
+        "status>=500". `storyboard query --help` explains all the options.
         """
-        query = _Query(self.path, **options)
-        zone = (needs_zone(query) and self._schema().timezone) or "UTC"
-        request, wire = encoded(query, lambda each: to_thrift(each, zone))
-        reply, *notes = self._engine.call("ask", wire, query)
-        answer = results.answer_from(decoded(Answer, reply), request)
-        return replace(answer, notes=list(map(text_of, notes)))
+        return results.answer_from(*self._ask(_Query(self.path, **options)))
+
+    @_like(_Compare)
+    def compare(self, **options: Any) -> Comparison:
+        """Shows a range beside the one before it, and finds the groups that account for the change.
+
+        Give one of `quantile`, `stats` and `top`. `storyboard compare --help` explains the rest.
+        """
+        return comparison_from(*self._ask(_Compare(self.path, **options)))
 
     def describe(self) -> results.DatasetInfo:
         """Its measures, dimensions, range and size."""
@@ -237,6 +246,15 @@ class Dataset:
             raise errors.InvalidRequest("path is empty; name the dataset's directory")
         self.path = text if "://" in text else str(Path(text).absolute())
         self._engine = Engine(self.path)
+
+    def _ask(self, query: _Query | _Compare) -> tuple[Any, Any]:
+        """The reply, with Python's names in its notes, and the request."""
+        zone = (needs_zone(query) and self._schema().timezone) or "UTC"
+        request, wire = encoded(query, lambda each: to_thrift(each, zone))
+        answer, *notes = self._engine.call("ask", wire, query)
+        reply = decoded(Answer, answer)
+        reply.notes = list(map(text_of, notes))
+        return reply, request
 
     def _schema(self) -> Any:
         return decoded(Schema, *self._engine.call("schema"))

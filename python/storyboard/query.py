@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, fields
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Any, Literal, get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -11,14 +11,21 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from storyboard._idl.query import ttypes
 from storyboard.errors import InvalidRequest
 
-#: A datetime, the midnight that starts a date, either in ISO 8601, or seconds since 1970.
+#: A datetime, the midnight that starts a date, either in ISO 8601, or seconds since 1970. A query
+#: also takes "now" and "now-1h".
 Time = datetime | date | str | float
 #: As a text, a whole number and one of s, m, h, d and w: "5m".
 Duration = timedelta | str
 Text = str | int
+#: A number in the measure's unit, or with a unit of its own: "300ms", "1.5MiB".
+Value = float | str | timedelta
+#: A mapping from a dimension to a value, or to several of which any will do; a condition such as
+#: "status>=500" or "route!~^/health"; or a list of both.
+Where = Mapping[str, object] | str | Iterable[Mapping[str, object] | str]
 CalendarStep = Literal["day", "week", "month", "quarter", "year"]
 
 _STORED_AS = {"True": "true", "False": "false", "None": "", "nan": "", "<NA>": "", "NaT": ""}
+_MOST_ROWS = 2**31 - 1
 _UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 
 
@@ -41,6 +48,9 @@ def _parsed(moment: Time) -> datetime | date | float:
         return moment
     if re.fullmatch(r"[-+]?[0-9.]+", moment) and not re.fullmatch("[0-9]{8}", moment):
         return float(moment)
+    if match := re.fullmatch("now(?:([-+])(.*))?", moment):
+        offset = duration("what follows 'now'", match[2]) if match[1] else timedelta()
+        return datetime.now(UTC) + (-offset if match[1] == "-" else offset)
     try:
         return datetime.fromisoformat(moment)
     except ValueError:
@@ -65,17 +75,22 @@ def _seconds(given: Time, zone: tzinfo) -> float:
 
 @dataclass(frozen=True)
 class Query:
-    """A question to a dataset. Give exactly one of quantiles, ranks, top, counts, stats and
-    totals.
+    """A question to a dataset. Give one or more of quantiles, shares, ranks, histogram, top,
+    counts, stats and totals.
 
     The range from `start` to `end` is half-open and is widened to whole segments. A time without a
-    zone is in `timezone`. `where` maps a dimension to a value, or to several of which any will do.
+    zone is in `timezone`.
     """
 
     dataset: str
     _: KW_ONLY
-    quantiles: float | Iterable[float] | None = None
-    ranks: float | Iterable[float] | None = None
+    #: From 0 to 1, or as in "p99.9".
+    quantiles: float | str | Iterable[float | str] | None = None
+    #: The part of the records at or below each value, and their number.
+    shares: Value | Iterable[Value] | None = None
+    ranks: Value | Iterable[Value] | None = None
+    #: The records in bins that are the same for all rows. A list gives the bins' upper edges.
+    histogram: bool | Iterable[float] = False
     top: int | None = None
     counts: Text | Iterable[Text] | None = None
     stats: bool = False
@@ -90,10 +105,18 @@ class Query:
     last: Duration | None = None
     #: A fixed length, or a step of the calendar in `timezone`. Weeks start on Monday.
     step: Duration | CalendarStep | None = None
+    #: Lets each step's row cover this long before the step's end.
+    window: Duration | None = None
     #: An IANA name. By default, the dataset's.
     timezone: str | None = None
-    where: Mapping[str, object] | None = None
+    where: Where | None = None
     group_by: str | Iterable[str] = ()
+    #: Orders the groups over the whole range, highest first: "total", "sum", "mean", "min", "max",
+    #: "share", or a quantile such as "p99".
+    sort: str | None = None
+    ascending: bool = False
+    #: Only the first groups; without `sort`, the busiest.
+    limit: int | None = None
     accumulator_size: int | None = None
     #: Use no rollup: slower, with the narrowest bounds.
     finest: bool = False
@@ -101,8 +124,40 @@ class Query:
     explain: bool = False
 
 
-def needs_zone(query: Query) -> bool:
-    return query.timezone is None and (_has_no_zone(query.start) or _has_no_zone(query.end))
+@dataclass(frozen=True)
+class Compare:
+    """Asks what changed, and in which groups. Give one of quantile, stats and top.
+
+    The records are chosen as in a Query, and are by default those of the last hour. They are
+    compared with the range just before, or with those that the arguments with "vs" choose.
+    """
+
+    dataset: str
+    _: KW_ONLY
+    quantile: float | str | None = None
+    stats: bool = False
+    top: int | None = None
+    measure: str | None = None
+    start: Time | None = None
+    end: Time | None = None
+    last: Duration | None = None
+    where: Where | None = None
+    #: With only one of these two, both ranges are as long.
+    vs_start: Time | None = None
+    vs_end: Time | None = None
+    #: In place of `where`; by default in the same range. A cube needs it.
+    vs_where: Where | None = None
+    timezone: str | None = None
+    #: Lists all groups of these dimensions, and searches no others.
+    group_by: str | Iterable[str] = ()
+    limit: int | None = None
+    finest: bool = False
+    explain: bool = False
+
+
+def needs_zone(query: Query | Compare) -> bool:
+    times = (getattr(query, name, None) for name in ("start", "end", "vs_start", "vs_end"))
+    return query.timezone is None and any(map(_has_no_zone, times))
 
 
 def _zone(name: str) -> tzinfo:
@@ -119,10 +174,14 @@ def _step(step: timedelta | str | None) -> dict[str, int]:
         return {}
     if step in get_args(CalendarStep):
         return {"calendar_step": getattr(ttypes.CalendarStep, str(step).upper())}
-    step = duration("step", step)
-    if step.microseconds:
-        raise InvalidRequest("step must be a whole number of seconds")
-    return {"step_seconds": int(step.total_seconds())}
+    return {"step_seconds": _whole_seconds("step", step)}
+
+
+def _whole_seconds(name: str, value: object) -> int:
+    length = duration(name, value)
+    if length.microseconds:
+        raise InvalidRequest(f"{name} must be a whole number of seconds")
+    return int(length.total_seconds())
 
 
 def _spellings(value: object) -> list[str]:
@@ -132,42 +191,108 @@ def _spellings(value: object) -> list[str]:
     return [text] if stored == text else [text, stored]
 
 
-def to_filters(
-    query: Query, spell: Callable[[object], list[str]] = lambda value: [str(value)]
-) -> dict[str, list[str]]:
-    """A cube stores its workload and compares it on append, so that keeps the one spelling."""
+def to_filters(query: Query) -> dict[str, list[str]]:
+    """For a cube's workload. That is stored and compared on append, so it has one spelling."""
+    where = query.where or {}
+    if not isinstance(where, Mapping):
+        raise InvalidRequest("in a workload, where maps dimensions to their values")
+    return {name: list(map(str, listed(values))) for name, values in where.items()}
+
+
+def _selection(where: Where | None) -> dict[str, Any]:
+    filters, conditions = [], []
+    for part in [where] if isinstance(where, Mapping) else listed(where or []):
+        if isinstance(part, str):
+            conditions.append(part)
+            continue
+        for name, values in part.items():
+            # A filter for each value, so that the answer's notes name each that no record has.
+            each_value = [_spellings(value) for value in listed(values)] or [[]]
+            filters += [ttypes.Filter(name, spellings) for spellings in each_value]
+    return {"filters": filters, "conditions": conditions or None}
+
+
+def _range(start: Time | None, end: Time | None, zone: tzinfo) -> dict[str, int | None]:
     return {
-        name: [text for value in listed(values) for text in spell(value)]
-        for name, values in (query.where or {}).items()
+        "from_time": None if start is None else math.floor(_seconds(start, zone)),
+        "to_time": None if end is None else math.ceil(_seconds(end, zone)),
     }
 
 
-def to_thrift(query: Query, zone_name: str = "UTC") -> Any:
-    asked = [query.quantiles, query.ranks, query.top, query.counts]
-    if sum(each is not None for each in asked) + bool(query.stats) + bool(query.totals) != 1:
-        raise InvalidRequest(
-            "ask for exactly one of quantiles, ranks, top, counts, stats and totals"
-        )
-    zone = _zone(query.timezone or zone_name)
-    question = ttypes.Question(
-        quantiles=None if query.quantiles is None else list(map(float, listed(query.quantiles))),
-        ranks=None if query.ranks is None else list(map(float, listed(query.ranks))),
-        top=None if query.top is None else min(int(query.top), 2**31 - 1),
-        counts=None if query.counts is None else list(map(str, listed(query.counts))),
-        stats=query.stats or None,
-        totals=query.totals or None,
+def _quantile(given: Any) -> float:
+    is_percentile = isinstance(given, str) and given.lower().startswith("p")
+    return float(f"{given[1:]}e-2" if is_percentile else given)
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, timedelta):
+        return f"{value // timedelta(microseconds=1)}us"
+    return value if isinstance(value, str) else repr(float(value))
+
+
+def _questions(query: Query) -> list[Any]:
+    """The first is one that every release knows, so that an earlier one answers and is found out."""
+
+    def each(given: object, convert: Any) -> list[Any] | None:
+        return None if given is None else list(map(convert, listed(given)))
+
+    known: dict[str, object] = {
+        "quantiles": each(query.quantiles, _quantile),
+        "top": None if query.top is None else min(int(query.top), _MOST_ROWS),
+        "counts": each(query.counts, str),
+        "stats": query.stats or None,
+        "totals": query.totals or None,
+    }
+    newer: dict[str, object] = {"written_shares": each(query.shares, _written)}
+    if query.histogram is not False:
+        newer["histogram"] = each(() if query.histogram is True else query.histogram, float)
+    ranks = each(query.ranks, lambda value: value)
+    try:
+        known["ranks"] = each(ranks, float)
+    except (TypeError, ValueError):
+        newer["written_ranks"] = each(ranks, _written)
+    first, more = (
+        [ttypes.Question(**{name: value}) for name, value in kinds.items() if value is not None]
+        for kinds in (known, newer)
     )
+    if not (first or more or query.sort or query.limit or query.ascending):
+        raise InvalidRequest(
+            "ask for one or more of quantiles, shares, ranks, histogram, top, counts, stats and "
+            "totals"
+        )
+    return (first or [ttypes.Question(totals=True)]) + more
+
+
+def _comparison(asked: Compare, zone_name: str) -> Any:
+    if (asked.quantile is not None) + bool(asked.stats) + (asked.top is not None) != 1:
+        raise InvalidRequest("say what to compare, with one of quantile, stats and top")
+    shared = {each.name for each in fields(Compare)} & {each.name for each in fields(Query)}
+    plain = Query(quantiles=asked.quantile, **{name: getattr(asked, name) for name in shared})
+    struct = to_thrift(plain, zone_name)
+    struct.baseline = ttypes.Baseline(
+        **_range(asked.vs_start, asked.vs_end, _zone(asked.timezone or zone_name)),
+        **({} if asked.vs_where is None else _selection(asked.vs_where)),
+    )
+    return struct
+
+
+def to_thrift(query: Query | Compare, zone_name: str = "UTC") -> Any:
+    if isinstance(query, Compare):
+        return _comparison(query, zone_name)
+    question, *more = _questions(query)
     return ttypes.Query(
         question=question,
+        more_questions=more or None,
         measure=query.measure or "",
-        from_time=None if query.start is None else math.floor(_seconds(query.start, zone)),
-        to_time=None if query.end is None else math.ceil(_seconds(query.end, zone)),
+        **_range(query.start, query.end, _zone(query.timezone or zone_name)),
         **_step(query.step),
+        window_seconds=None if query.window is None else _whole_seconds("window", query.window),
         timezone=query.timezone,
-        filters=[
-            ttypes.Filter(name, values) for name, values in to_filters(query, _spellings).items()
-        ],
+        **_selection(query.where),
         group_by=listed(query.group_by),
+        sort=query.sort,
+        ascending=query.ascending or None,
+        limit=None if query.limit is None else min(int(query.limit), _MOST_ROWS),
         accumulator_size=query.accumulator_size,
         finest=query.finest or None,
         explain=query.explain or None,

@@ -3,18 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
+from itertools import compress
 from typing import TYPE_CHECKING, Any, Literal
 from zoneinfo import ZoneInfo
 
 from storyboard import tables
 from storyboard._idl.dataset.ttypes import Measure
-from storyboard._idl.query.ttypes import ViewRole
+from storyboard._idl.query.ttypes import Question, ViewRole
 from storyboard.errors import InvalidRequest
 
 if TYPE_CHECKING:
-    import pandas
     import pyarrow
 
+_KEY_COLUMNS = ("quantile", "value", "item")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _LAST = datetime.max.replace(tzinfo=UTC) - _EPOCH
 _FIRST = datetime.min.replace(tzinfo=UTC) - _EPOCH
@@ -22,13 +23,18 @@ _FIRST = datetime.min.replace(tzinfo=UTC) - _EPOCH
 
 @dataclass(frozen=True)
 class Estimate:
-    """The truth lies from `lower` to `upper`. A quantile of no records is None."""
+    """The truth lies from `lower` to `upper`. A quantile or share of no records is None."""
 
-    #: The quantile, the value whose rank was asked for, or the item.
+    #: The quantile, the value of a rank or a share, a bin's upper edge, or the item.
     key: float | str
     estimate: float | None
     lower: float | None
     upper: float | None
+    #: "quantile", "rank", "share", "histogram", "top" or "count", unless the query asks only for
+    #: quantiles, ranks, top items or counts.
+    question: str | None = field(default=None, repr=False)
+    #: A bin has the records above this, up to its key. None for the first.
+    above: float | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class Row:
     results: list[Estimate]
     #: For `top`: the most that any item left out can have.
     unlisted_upper: int | None
+    #: None for items, and from a server of an earlier release.
+    sum: float | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -89,14 +97,22 @@ class CoarseView:
     bytes: int
 
 
+def _cells(result: Estimate) -> dict[str, object]:
+    """Without a `question`, the answer has only one of the columns for keys."""
+    column = {"quantile": "quantile", "top": "item", "count": "item"}.get(result.question or "")
+    keys = [column or "value"] if result.question else _KEY_COLUMNS
+    return vars(result) | dict.fromkeys(keys, result.key)
+
+
 @dataclass(frozen=True)
-class Answer:
+class Answer(tables.Tabular):
     """It prints, and shows in a notebook, as a table."""
 
     rows: list[Row]
     #: The peers that were down, if the client allows partial answers.
     missing: list[Missing]
-    #: The columns of to_pandas(), which are those of `storyboard query --format csv`.
+    #: The columns of to_pandas(), which are those of `storyboard query --format csv`. It has one
+    #: line for each result, or for each row that has none.
     columns: list[str]
     #: For a person: ways in which the answer may not be what was meant.
     notes: list[str] = field(default_factory=list)
@@ -108,15 +124,11 @@ class Answer:
     plan: list[ViewUse] = field(default_factory=list)
     #: Of the measure's numbers, if the dataset knows it: "milliseconds".
     unit: str | None = None
-
-    def to_pandas(self) -> "pandas.DataFrame":
-        """One line for each result, or for each row that has none."""
-        import pandas
-
-        return pandas.DataFrame(self._lines(), columns=self.columns)
+    #: If the groups were sorted: whether the bounds prove their order. If not, there is a note.
+    order_certain: bool | None = None
 
     def to_arrow(self) -> "pyarrow.Table":
-        """The same lines. A column has the same type whatever its values are."""
+        """The lines of to_pandas(). A column has the same type whatever its values are."""
         import pyarrow
 
         lines, types = self._lines(), self._types(pyarrow)
@@ -126,26 +138,17 @@ class Answer:
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self.to_arrow().__arrow_c_stream__(requested_schema)
 
-    def __str__(self) -> str:
-        return tables.as_text(self.columns, self._lines(), self._remarks())
-
-    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
-        printer.text(str(self))
-
-    def _repr_html_(self) -> str:
-        return tables.as_html(self.columns, self._lines(), self._remarks())
-
-    def _remarks(self) -> list[str]:
-        return [f"values are in {self.unit}"] * bool(self.unit) + self.notes
+    def _place_of_total(self) -> int:
+        """Dimensions may have any names, so they are told by their place before the last one."""
+        return len(self.columns) - 1 - self.columns[::-1].index("total")
 
     def _types(self, arrow: Any) -> list[Any]:
-        # Dimensions may have any names, so they are told by their place before the last "total".
-        total = len(self.columns) - 1 - self.columns[::-1].index("total")
+        total = self._place_of_total()
         has_times = (
             self.rows[0].start is not None if self.rows else self.columns[:2] == ["from", "to"]
         )
         counts = {"total", "segments", "unlisted_upper"}
-        if "quantile" not in self.columns[total:]:
+        if not {"quantile", "question"} & set(self.columns[total:]):
             counts |= {"estimate", "lower", "upper"}
         times = [arrow.timestamp("us", self.timezone)] * (2 * has_times)
         return (
@@ -153,7 +156,7 @@ class Answer:
             + [arrow.string()] * (total - len(times))
             + [
                 arrow.string()
-                if name == "item"
+                if name in ("item", "question")
                 else arrow.int64()
                 if name in counts
                 else arrow.float64()
@@ -163,18 +166,14 @@ class Answer:
 
     def _lines(self) -> list[list[object]]:
         zone = UTC if self.timezone == "UTC" else ZoneInfo(self.timezone)
+        names = self.columns[self._place_of_total() :]
         lines: list[list[object]] = []
         for row in self.rows:
-            facts: list[object] = [each.astimezone(zone) for each in (row.start, row.end) if each]
-            facts += [*row.group.values(), row.total, row.segments, row.confidence]
-            if self.columns[len(facts) : len(facts) + 1] == ["min"]:
-                facts += [row.min, row.max, row.mean]
-            if row.unlisted_upper is not None:
-                facts.append(row.unlisted_upper)
-            results = [[each.key, each.estimate, each.lower, each.upper] for each in row.results]
-            lines += [
-                facts + each for each in results or [[None] * (len(self.columns) - len(facts))]
-            ]
+            place: list[object] = [each.astimezone(zone) for each in (row.start, row.end) if each]
+            place += row.group.values()
+            for result in [_cells(each) for each in row.results] or [{}]:
+                cells = vars(row) | result
+                lines.append(place + [cells.get(name) for name in names])
         return lines
 
 
@@ -246,9 +245,29 @@ def _coarse_view(view: Any) -> CoarseView:
     )
 
 
-def _row(row: Any, group_by: list[str]) -> Row:
-    keyed = [(each.quantile, each) for each in row.quantiles]
-    keyed += [(each.value, each) for each in row.ranks] + [(each.item, each) for each in row.items]
+def _names_questions(asked: Any) -> bool:
+    kinds = (asked.quantiles, asked.ranks, asked.top, asked.counts)
+    return bool(asked.shares or asked.histogram) or sum(map(bool, kinds)) > 1
+
+
+def _results(row: Any, asked: Any) -> list[Estimate]:
+    listed = len(row.items) - len(asked.counts or [])
+    bins = row.bins or []
+    keyed: list[tuple[str, Any, Any, float | None]] = [
+        *(("quantile", each.quantile, each, None) for each in row.quantiles),
+        *(("rank", each.value, each, None) for each in row.ranks),
+        *(("share", each.value, each, None) for each in row.shares or []),
+        *(("histogram", b.value, b, bins[i - 1].value if i else None) for i, b in enumerate(bins)),
+        *(("top" if i < listed else "count", e.item, e, None) for i, e in enumerate(row.items)),
+    ]
+    is_named = _names_questions(asked)
+    return [
+        Estimate(key, each.estimate, each.lower, each.upper, kind if is_named else None, above)
+        for kind, key, each, above in keyed
+    ]
+
+
+def row_from(row: Any, group_by: list[str], asked: Any) -> Row:
     return Row(
         start=_time(row.from_time),
         end=_time(row.to_time),
@@ -259,26 +278,50 @@ def _row(row: Any, group_by: list[str]) -> Row:
         min=row.min,
         max=row.max,
         mean=row.mean,
-        results=[Estimate(key, each.estimate, each.lower, each.upper) for key, each in keyed],
+        results=_results(row, asked),
         unlisted_upper=row.unlisted_upper,
+        sum=row.sum,
     )
+
+
+def _check_understood(reply: Any, query: Any) -> None:
+    """Thrift passes over fields that it does not know, which here would give a wrong answer."""
+    is_sorted = query.sort is not None or query.ascending or query.limit is not None
+    for feature, is_used, sign in (
+        ("calendar steps", query.calendar_step, reply.timezone),
+        ("a choice of measures", query.measure, reply.measure),
+        ("comparisons", query.baseline, reply.questions),
+        ("conditions other than a mapping", query.conditions, reply.questions),
+        ("sorting", is_sorted, reply.questions),
+        ("moving windows", query.window_seconds is not None, reply.questions),
+        ("shares, histograms, units or several questions", query.more_questions, reply.questions),
+    ):
+        if is_used and sign is None:
+            raise InvalidRequest(f"the server is of a release without {feature}; upgrade it")
+
+
+def _merged(questions: list[Any]) -> Any:
+    values = ((name, getattr(each, name)) for each in questions for name in Question.__slots__)
+    return Question(**{name: value for name, value in values if value is not None})
 
 
 def answer_from(reply: Any, query: Any) -> Answer:
-    if query.calendar_step and not reply.timezone:
-        raise InvalidRequest("the server is of a release without calendar steps; upgrade it")
-    if query.measure and reply.measure is None:
-        raise InvalidRequest("the server is of a release without a choice of measures; upgrade it")
-    question = query.question
+    _check_understood(reply, query)
+    asked = _merged(reply.questions or [query.question])
+    has_keys = (
+        asked.quantiles,
+        asked.ranks or asked.shares or asked.histogram,
+        asked.top or asked.counts,
+    )
     columns = (
         ["from", "to"] * reply.has_times + query.group_by + ["total", "segments", "confidence"]
     )
-    columns += ["min", "max", "mean"] * reply.has_moments + ["unlisted_upper"] * bool(question.top)
-    if not (question.stats or question.totals):
-        key = "quantile" if question.quantiles else "value" if question.ranks else "item"
-        columns += [key, "estimate", "lower", "upper"]
+    columns += ["min", "max", "mean"] * reply.has_moments + ["unlisted_upper"] * bool(asked.top)
+    columns += compress(_KEY_COLUMNS, has_keys)
+    columns += ["estimate", "lower", "upper"] * any(has_keys) + ["sum"] * reply.has_moments
+    columns += ["above"] * bool(asked.histogram) + ["question"] * _names_questions(asked)
     return Answer(
-        [_row(row, query.group_by) for row in reply.rows],
+        [row_from(row, query.group_by, asked) for row in reply.rows],
         _missing(reply),
         columns,
         reply.notes or [],
@@ -286,6 +329,7 @@ def answer_from(reply: Any, query: Any) -> Answer:
         reply.measure,
         [_use(each) for each in reply.plan or []],
         reply.unit,
+        reply.is_order_certain,
     )
 
 

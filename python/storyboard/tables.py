@@ -1,8 +1,13 @@
 """Shows lines of values to a person. Users' text stays text."""
 
 import html
+import re
 from collections.abc import Sequence
 from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas
 
 #: Of a longer table, only the first and the last lines are shown.
 _MOST_LINES = 60
@@ -51,3 +56,44 @@ def as_html(columns: Sequence[str], lines: Lines, notes: Sequence[str]) -> str:
         f'<div class="tex2jax_ignore mathjax_ignore"><table><thead><tr>{tagged("th", head)}</tr>'
         f"</thead><tbody>{rows}</tbody></table>{tagged('p', _remarks(lines, notes))}</div>"
     )
+
+
+def as_markdown(columns: Sequence[str], lines: Lines, notes: Sequence[str]) -> str:
+    def escaped(text: str) -> str:
+        return re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", text)
+
+    head, *body = ([escaped(_cell(value)) for value in line] for line in (columns, *lines))
+    table = [f"| {' | '.join(line)} |\n" for line in (head, ["---"] * len(head), *body)]
+    return "".join(table + [f"\n{escaped(remark)}\n" for remark in _remarks([], notes)])
+
+
+class Tabular:
+    """An answer that prints, and shows in a notebook, as a table."""
+
+    columns: list[str]
+    notes: list[str]
+    unit: str | None
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        import pandas
+
+        return pandas.DataFrame(self._lines(), columns=self.columns)
+
+    def to_markdown(self) -> str:
+        """All lines of to_pandas(), and the notes."""
+        return as_markdown(self.columns, self._lines(), self._remarks())
+
+    def __str__(self) -> str:
+        return as_text(self.columns, self._lines(), self._remarks())
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        return as_html(self.columns, self._lines(), self._remarks())
+
+    def _remarks(self) -> list[str]:
+        return [f"values are in {self.unit}"] * bool(self.unit) + self.notes
+
+    def _lines(self) -> list[list[object]]:
+        raise NotImplementedError

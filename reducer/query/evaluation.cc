@@ -3,10 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "common/base/units.h"
-#include "reducer/query/measures.h"
 #include "reducer/query/plan/planner.h"
 #include "reducer/query/query.h"
 #include "reducer/query/time/downsampled.h"
@@ -16,18 +14,10 @@ namespace storyboard {
 namespace {
 
 int64_t heap_bytes_of(const idl::Row& row) {
-  int64_t bytes = heap_bytes(row.quantiles) + heap_bytes(row.ranks) + heap_bytes(row.items);
+  int64_t bytes = heap_bytes(row.quantiles) + heap_bytes(row.ranks) + heap_bytes(row.items) +
+                  heap_bytes(row.shares) + heap_bytes(row.bins);
   for (const idl::ItemResult& item : row.items) bytes += heap_bytes(item.item);
   return bytes;
-}
-
-/// Whether a count is in more doubt than its own size, or a quantile than a tenth of its value.
-bool is_vague(const idl::Row& row) {
-  return std::ranges::any_of(row.items,
-                             [](const auto& each) { return each.upper > 2 * each.lower; }) ||
-         std::ranges::any_of(row.quantiles, [](const auto& each) {
-           return each.upper - each.lower > std::abs(each.estimate) / 10;
-         });
 }
 
 }  // namespace
@@ -47,10 +37,16 @@ int64_t bytes_of(const std::vector<std::string>& texts) {
 }
 
 int64_t bytes_of(const idl::Row& row) {
-  int64_t bytes =
-      140 + bytes_of(row.group) + 45 * (std::ssize(row.quantiles) + std::ssize(row.ranks));
+  const size_t results =
+      row.quantiles.size() + row.ranks.size() + row.shares.size() + row.bins.size();
+  int64_t bytes = 170 + bytes_of(row.group) + 45 * static_cast<int64_t>(results);
   for (const idl::ItemResult& item : row.items) bytes += 41 + std::ssize(item.item);
   return bytes;
+}
+
+int64_t bytes_of(const idl::PartialRow& row) {
+  return 50 + bytes_of(row.group) + std::ssize(row.tally) + std::ssize(row.buckets) +
+         std::ssize(row.spans) + 8 * std::ssize(row.sum_remainder);
 }
 
 Evaluation::Evaluation(const idl::Query& query, const Schema& schema, Windows windows,
@@ -114,9 +110,8 @@ std::vector<idl::ViewUse> Evaluation::tally(const View& finest, const Windows& w
   return plan;
 }
 
-void Evaluation::add_row(const Group& group, int64_t window, Tally& tally) {
+void Evaluation::add_row(const Group& group, int64_t window, idl::Row finished) {
   check_deadline();
-  idl::Row finished = tally.finish();
   const std::lock_guard lock(mutex_);
   const auto [rows, is_new] = rows_.try_emplace(group);
   if (is_new) {
@@ -130,7 +125,7 @@ void Evaluation::add_row(const Group& group, int64_t window, Tally& tally) {
   limits_.check_reply(added_bytes_ += static_cast<double>(bytes_of(row)));
 }
 
-idl::Answer Evaluation::finish(std::string measure, std::vector<idl::ViewUse> plan) && {
+idl::Answer Evaluation::finish(std::string measure, const std::vector<idl::ViewUse>& plan) && {
   answer_.measure = std::move(measure);
   answer_.__isset.measure = true;
   if (query_->group_by.empty()) rows_.try_emplace({});
@@ -150,32 +145,10 @@ idl::Answer Evaluation::finish(std::string measure, std::vector<idl::ViewUse> pl
       row.__set_to_time(windows_.span(window, window + 1).end * segment_seconds_);
     }
   }
-  if (std::ranges::count(plan, idl::ViewRole::ROLLUP, &idl::ViewUse::role) > 0 &&
-      std::ranges::any_of(answer_.rows, is_vague)) {
-    answer_.notes.emplace_back(
-        "some results come from a rollup and have wide bounds; --finest takes longer, and gives "
-        "the narrowest");
-  }
-  if (query_->explain) answer_.plan = std::move(plan);
-  answer_.__isset.plan = query_->explain;
+  answer_.__set_plan(plan);
+  answer_.__set_questions(one_by_one(query_->question));
   charge_.keep();
   return std::move(answer_);
-}
-
-idl::Answer answer(const Dataset& dataset, const idl::Query& query, PageCache* cache,
-                   const QueryLimits& limits) {
-  PageCache none(0);
-  const Measures measures(dataset);
-  const size_t chosen = measures.choose(query);
-  const View& view = dataset.views()[chosen];
-  validate(query, view.schema());
-  Evaluation evaluation(query, view.schema(), view.range(), tiers_of(view),
-                        cache != nullptr ? *cache : none, limits);
-  std::vector<idl::ViewUse> plan = evaluation.tally(
-      view, evaluation.windows(), [&](const Group& group, int64_t window, Tally& tally) {
-        evaluation.add_row(group, window, tally);
-      });
-  return std::move(evaluation).finish(measures.name(chosen), std::move(plan));
 }
 
 }  // namespace storyboard

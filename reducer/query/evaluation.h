@@ -20,7 +20,7 @@ class Evaluation {
   /// Takes finished tallies. Several threads may call it at once, for rows in any order.
   using Sink = absl::FunctionRef<void(const Group&, int64_t window, Tally&)>;
 
-  /// The query is valid for the schema. It and the cache outlive the evaluation.
+  /// The query is settled() for the schema. It and the cache outlive the evaluation.
   Evaluation(const idl::Query& query, const Schema& schema, Windows windows, PageCache& cache,
              QueryLimits limits);
   /// Takes the windows_of() a query to datasets that hold the `stored` segments, and those tiers.
@@ -31,11 +31,11 @@ class Evaluation {
   /// they came from. `windows` are those of the evaluation, or a slice of them.
   std::vector<idl::ViewUse> tally(const View& finest, const Windows& windows, Sink sink) const;
 
-  /// Finishes a row. Call it once for each that has records. Thread-safe.
-  void add_row(const Group& group, int64_t window, Tally& tally);
-  /// `measure` is the name of the one that was asked. The answer stays charged to the query's
-  /// memory.
-  idl::Answer finish(std::string measure, std::vector<idl::ViewUse> plan) &&;
+  /// Takes a row without its window and group. Call it once for each that has records. Thread-safe.
+  void add_row(const Group& group, int64_t window, idl::Row finished);
+  /// `measure` is the name of the one that was asked. The answer has the plan, even without
+  /// `explain`, and stays charged to the query's memory.
+  idl::Answer finish(std::string measure, const std::vector<idl::ViewUse>& plan) &&;
 
   const idl::Query& query() const { return *query_; }
   const PageCache& cache() const { return *cache_; }

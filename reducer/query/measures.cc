@@ -6,6 +6,7 @@
 
 #include "common/base/errors.h"
 #include "common/base/text.h"
+#include "reducer/query/questions/settle.h"
 
 namespace storyboard {
 
@@ -51,11 +52,10 @@ size_t Measures::choose(const idl::Query& query) const {
                                  in_quotes(query.measure), suggestion(query.measure, names(all)),
                                  name_list(names(all))));
   }
+  const idl::Question question = questions_of(query);
   const auto fitting = [&](std::vector<size_t> positions) {
-    std::erase_if(positions, [&](size_t position) {
-      return depth_of(query.question) == Depth::kEntries &&
-             !kind_of(*schemas_[position]).takes(query.question);
-    });
+    std::erase_if(positions,
+                  [&](size_t position) { return !fits(question, query, *schemas_[position]); });
     return positions;
   };
   const std::vector<size_t> choices = fitting(meant);

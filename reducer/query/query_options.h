@@ -9,10 +9,16 @@ namespace storyboard {
 /// own options for the output.
 std::vector<OptionGroup> query_options();
 
-/// From those options, without --from and --to.
-idl::Query read_query(const Options& options);
+/// The same for `storyboard compare`.
+std::vector<OptionGroup> compare_options();
 
-/// Adds those two, which are in the query's time zone or else the dataset's.
+/// Each reads those options, but for the times at the ends of ranges.
+idl::Query read_query(const Options& options);
+idl::Query read_comparison(const Options& options);
+
+/// Whether any such time is given.
+bool has_range(const Options& options);
+/// Adds those times, which are in the query's time zone or else the dataset's.
 void read_range(const Options& options, const Schema& schema, idl::Query& query);
 
 }  // namespace storyboard

@@ -17,13 +17,13 @@ SelectedCells::SelectedCells(const CubeLayer& layer, const Selection& selection,
                              QueryMemory& memory)
     : layer_(layer), charge_(memory) {
   charge_.add(kNumbersPerCell * static_cast<int64_t>(sizeof(uint32_t) * layer.cell_count()));
-  if (selection.allowed().empty()) {
+  if (selection.filtered().empty()) {
     cells_.resize(layer.cell_count());
     std::iota(cells_.begin(), cells_.end(), 0);
   }
   bool first = true;
-  for (const auto& [dimension, values] : selection.allowed()) {
-    std::vector<uint32_t> passing = index(dimension).cells_with(values);
+  for (const auto& [dimension, filter] : selection.filtered()) {
+    std::vector<uint32_t> passing = index(dimension).cells_with(filter);
     if (std::exchange(first, false)) {
       cells_ = std::move(passing);
       continue;

@@ -102,7 +102,8 @@ void WindowPass::add(Need& need, int64_t bytes_ahead) {
   const std::shared_ptr<const ReadyPage> ready = std::move(need.ready);
   const Supply& supply = *need.member->supply;
   const PageInfo& info = need.page->ref->info;
-  if (std::exchange(span_member_, need.member) != need.member) close_span();
+  if (span_member_ != need.member) close_span();
+  span_member_ = need.member;
   // The pass may have dropped windows since the page was asked for.
   const std::span<const Piece> pieces = pieces_in(supply, info, first_, first_ + count());
   if (pieces.empty()) return;
@@ -135,7 +136,8 @@ void WindowPass::extend_span(Tally& tally, int64_t block, const ChainSpan& more)
 }
 
 void WindowPass::close_span() {
-  if (span_tally_ != nullptr) std::exchange(span_tally_, nullptr)->add_error(span_.error());
+  if (Tally* const tally = std::exchange(span_tally_, nullptr))
+    pass_.change(*tally, [&] { tally->add_error({span_member_->id, span_block_, span_}); });
 }
 
 void WindowPass::finish(absl::FunctionRef<void(int64_t window, Tally&)> visit) {

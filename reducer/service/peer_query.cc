@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <future>
 
+#include "common/client/service_errors.h"
 #include "reducer/query/plan/planner.h"
 #include "reducer/query/tally/draws.h"
 #include "reducer/query/tally/pass.h"
@@ -13,10 +14,21 @@ namespace {
 /// So that the edges of a plan fit in a request.
 constexpr int64_t kMostWindows = 100'000;
 
+/// A tally is the same for all questions of one depth, but for the items that `counts` names. So
+/// peers are asked one that every release knows, and nothing that is done with the finished rows.
+idl::Query for_any_release(idl::Query query) {
+  idl::Question& question = query.question;
+  if (question.__isset.shares || question.__isset.histogram) question.__set_quantiles({0.5});
+  question = one_by_one(question).front();
+  query.__isset.sort = query.__isset.ascending = query.__isset.limit = false;
+  query.__isset.baseline = false;
+  return query;
+}
+
 /// What all parts have in some windows.
 class Round {
  public:
-  Round(PeerQuery& query, Evaluation& evaluation, int64_t first, int64_t end)
+  Round(PeerQuery& query, const Evaluation& evaluation, int64_t first, int64_t end)
       : query_(&query),
         evaluation_(&evaluation),
         first_(first),
@@ -37,8 +49,9 @@ class Round {
     return false;
   }
 
-  void add_rows(int64_t repeats) {
-    for (const idl::ViewUse& use : plan_) add_use(query_->plan, use, true);
+  const std::vector<idl::ViewUse>& plan() const { return plan_; }
+
+  void add_rows(int64_t repeats, Evaluation::Sink sink) {
     while (!rows_.empty()) {
       auto row = rows_.extract(rows_.begin());
       auto& [own, theirs] = row.mapped();
@@ -50,7 +63,7 @@ class Round {
       }
       pass_.close(*own);
       own->allow_for_repeats(repeats);
-      evaluation_->add_row(row.key().first, first_ + row.key().second, *own);
+      sink(row.key().first, first_ + row.key().second, *own);
     }
   }
 
@@ -61,6 +74,7 @@ class Round {
   };
 
   void gather_all() {
+    const idl::Query query = for_any_release(evaluation_->query());
     const idl::WindowPlan plan = windows_.plan();
     const Deadline until = query_->deadline - (query_->deadline - Clock::now()) / 5;
     const std::vector<Peers::Found> asked = query_->holders;
@@ -68,8 +82,8 @@ class Round {
     replies.reserve(asked.size());
     for (const Peers::Found& holder : asked) {
       replies.push_back(std::async(std::launch::async, [&] {
-        return query_->peers.tally(holder.route.steps, holder.listing.datasets[0], query_->query,
-                                   plan, until, [&](size_t bytes) { admit(bytes); });
+        return query_->peers.tally(holder.route.steps, holder.listing.datasets[0], query, plan,
+                                   until, [&](size_t bytes) { admit(bytes); });
       }));
     }
     if (query_->own != nullptr) query_->gate.pass(query_->deadline, [&] { tally_own(); });
@@ -119,7 +133,7 @@ class Round {
   }
 
   PeerQuery* query_;
-  Evaluation* evaluation_;
+  const Evaluation* evaluation_;
   int64_t first_;
   Windows windows_;
   std::map<std::pair<Group, int64_t>, Parts> rows_;
@@ -141,8 +155,16 @@ int64_t repeats_among(const View* own, std::span<const Peers::Found> holders) {
 
 }  // namespace
 
-bool PeerQuery::run(Evaluation& evaluation) {
-  plan.clear();
+std::vector<idl::ViewUse> PeerQuery::tally(const Evaluation& evaluation, Evaluation::Sink sink) {
+  for (const Peers::Found& holder : holders) {
+    if (holder.knows_conditions || evaluation.query().conditions.empty()) continue;
+    Peers::report(holder.route,
+                  service_error(idl::ErrorKind::INVALID_REQUEST,
+                                "it, or a server on the way, is of a release whose --where takes "
+                                "only DIM=VALUE; upgrade it"),
+                  nullptr);
+  }
+  std::vector<idl::ViewUse> plan;
   const int64_t count = evaluation.windows().count();
   // The first release knows only windows of one length.
   const bool singly = evaluation.windows().is_uneven() &&
@@ -155,15 +177,17 @@ bool PeerQuery::run(Evaluation& evaluation) {
     const int64_t end = std::min(count, first + width);
     Round round(*this, evaluation, first, end);
     const bool fits = round.gather();
-    if (first > 0 && holders.size() < before) return false;
+    if (has_given_rows && holders.size() < before) throw PeerLost();
     if (fits) {
-      gate.pass(deadline, [&] { round.add_rows(repeats_among(own, holders)); });
+      gate.pass(deadline, [&] { round.add_rows(repeats_among(own, holders), sink); });
+      for (const idl::ViewUse& use : round.plan()) add_use(plan, use, true);
+      has_given_rows = true;
       first = end;
     } else {
       width = (end - first) / 2;
     }
   }
-  return true;
+  return plan;
 }
 
 }  // namespace storyboard

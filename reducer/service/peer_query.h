@@ -11,15 +11,16 @@ namespace storyboard {
 /// A peer's reply takes up to this many times its length, as a frame and decoded.
 constexpr int64_t kReplyExpansion = 4;
 
+/// A peer went down after some rows had its records, so the query has to start again.
+struct PeerLost : std::exception {};
+
 /// Adds up one query's rows from this server's part of a dataset and those of its peers. All parts
 /// tally the same windows at the same time. If their tallies are too large for the query's memory
 /// or for a reply, they do so for half as many windows at a time, and so on.
 struct PeerQuery {
-  /// Adds all rows to the evaluation. Returns false if a peer went down after some rows had its
-  /// records; the query then has to start again.
-  bool run(Evaluation& evaluation);
+  /// As Subject::tally. Throws PeerLost.
+  std::vector<idl::ViewUse> tally(const Evaluation& evaluation, Evaluation::Sink sink);
 
-  const idl::Query& query;
   Deadline deadline;
   const Peers& peers;
   Gate& gate;
@@ -29,8 +30,7 @@ struct PeerQuery {
   std::vector<Peers::Found> holders;
   /// Where holders go that are down; null if that is a failure.
   std::vector<idl::Missing>* missing;
-  /// The views that the rows have come from.
-  std::vector<idl::ViewUse> plan = {};
+  bool has_given_rows = false;
 };
 
 }  // namespace storyboard

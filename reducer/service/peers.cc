@@ -47,6 +47,7 @@ Peers::~Peers() = default;
 idl::Survey Peers::introduction() const {
   idl::Survey survey;
   survey.server_id = id_;
+  survey.__set_knows_conditions(true);
   for (const auto& caller : callers_) survey.peers.push_back(caller->endpoint().text());
   return survey;
 }
@@ -120,7 +121,8 @@ std::vector<Peers::Found> Peers::discover(const std::string& dataset, Deadline d
         if (!seen.insert(survey.server_id).second) continue;
         add_routes(level[i], survey, next);
         found.push_back({level[i], std::move(survey.listing),
-                         survey.__isset.draws ? std::optional(survey.draws) : std::nullopt});
+                         survey.__isset.draws ? std::optional(survey.draws) : std::nullopt,
+                         survey.knows_conditions});
       } catch (const idl::ServiceError& error) {
         report(level[i], error, missing);
       }

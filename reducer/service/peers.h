@@ -28,6 +28,7 @@ class Peers {
     idl::Listing listing;
     /// As in Survey. Nothing if the server, or one on the way, is of the first release.
     std::optional<std::vector<int64_t>> draws;
+    bool knows_conditions = false;
   };
 
   Peers(const std::vector<Endpoint>& endpoints, const Credentials& credentials);

@@ -88,6 +88,8 @@ idl::Answer QueryHandler::ask_logged(Reducer::Context& context, const std::strin
   idl::Answer answer = reducer_.ask(context, dataset, query);
   double with_answer = bytes;
   for (const idl::Row& row : answer.rows) with_answer += static_cast<double>(bytes_of(row));
+  for (const idl::Change& change : answer.changes)
+    with_answer += static_cast<double>(3 * bytes_of(change.after) + bytes_of(change.dimensions));
   context.check_reply(with_answer);
   context.memory->charge(kBufferGrowth * static_cast<int64_t>(with_answer - bytes));
   bytes = with_answer;
@@ -95,7 +97,7 @@ idl::Answer QueryHandler::ask_logged(Reducer::Context& context, const std::strin
     log_info("query", {{"dataset", dataset},
                        LogField::raw("where", where_json(query)),
                        LogField::raw("group_by", json_strings(query.group_by)),
-                       {"rows", answer.rows.size()},
+                       {"rows", answer.rows.size() + answer.changes.size()},
                        {"ms", 1000 * seconds_since(start)}});
   }
   return answer;

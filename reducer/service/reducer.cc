@@ -9,6 +9,8 @@
 #include "reducer/query/describe.h"
 #include "reducer/query/measures.h"
 #include "reducer/query/query.h"
+#include "reducer/query/questions/answer.h"
+#include "reducer/query/questions/settle.h"
 #include "reducer/query/tally/draws.h"
 #include "reducer/service/parts.h"
 #include "reducer/service/peer_query.h"
@@ -62,13 +64,13 @@ idl::Listing Reducer::list(const Context& context) {
   idl::Listing listing = catalog_.list("");
   std::map<std::string, idl::DatasetInfo> wholes;
   for (idl::DatasetInfo& info : std::exchange(listing.datasets, {})) wholes[info.name] = info;
-  for (const auto& [route, theirs, draws] : peers_.discover(
+  for (const Peers::Found& found : peers_.discover(
            "", context.deadline, false, context.allow_partial ? &listing.missing : nullptr)) {
-    const auto leave_out = [&, &peer = route.name](const std::string& name,
-                                                   const std::string& reason) {
+    const idl::Listing& theirs = found.listing;
+    const auto leave_out = [&](const std::string& name, const std::string& reason) {
       idl::Missing& missing = listing.missing.emplace_back();
       missing.name = name;
-      missing.reason = fmt::format("peer {}: {}", peer, reason);
+      missing.reason = fmt::format("peer {}: {}", found.route.name, reason);
     };
     for (const idl::Missing& missing : theirs.missing) leave_out(missing.name, missing.reason);
     for (const idl::DatasetInfo& part : theirs.datasets) {
@@ -96,8 +98,9 @@ idl::DatasetInfo Reducer::describe(Context& context, const std::string& name,
   if (const auto own = own_part(context, name))
     whole = catalog_.describe(name, *own, context.brief);
   std::vector<idl::Missing> missing;
-  for (const auto& [route, listing, draws] : peers_.discover(
-           name, context.deadline, context.brief, context.allow_partial ? &missing : nullptr)) {
+  for (Peers::Found& found : peers_.discover(name, context.deadline, context.brief,
+                                             context.allow_partial ? &missing : nullptr)) {
+    const idl::Listing& listing = found.listing;
     if (listing.datasets.empty()) continue;
     try {
       for (const idl::DatasetInfo& measure : measures_of(listing.datasets[0])) {
@@ -110,9 +113,9 @@ idl::DatasetInfo Reducer::describe(Context& context, const std::string& name,
         whole = listing.datasets[0];
       }
     } catch (...) {
-      Peers::report(route, current_service_error(), nullptr);
+      Peers::report(found.route, current_service_error(), nullptr);
     }
-    holders.push_back({route, listing, draws});
+    holders.push_back(std::move(found));
   }
   if (!whole && !missing.empty()) {
     throw service_error(idl::ErrorKind::UNAVAILABLE,
@@ -146,26 +149,32 @@ idl::Answer Reducer::ask_all(Context& context, const std::string& name, const id
   const Measures measures(measures_of(whole));
   const size_t chosen = measures.choose(query);
   const idl::DatasetInfo& measure = measures_of(whole)[chosen];
-  validate(query, measure.schema);
   // Parts may list their measures in different orders.
-  idl::Query settled = query;
-  settled.__set_measure(measures.full_name(chosen));
+  idl::Query named = query;
+  named.__set_measure(measures.full_name(chosen));
   const auto own = own_part(context, name);
   std::vector<idl::Missing> missing = whole.missing;
-  PeerQuery parts{settled,
-                  context.deadline,
+  PeerQuery parts{context.deadline,
                   peers_,
                   gate_,
-                  own ? &view_for(settled, *own) : nullptr,
+                  own ? &view_for(named, *own) : nullptr,
                   std::move(holders),
                   context.allow_partial ? &missing : nullptr};
+  const Subject subject{measure.schema,
+                        measures.name(chosen),
+                        range_of(measure),
+                        measure.tiers,
+                        cache_,
+                        context,
+                        std::bind_front(&PeerQuery::tally, &parts)};
   while (true) {
-    Evaluation evaluation(settled, measure.schema, range_of(measure), measure.tiers, cache_,
-                          context);
-    if (!parts.run(evaluation)) continue;
-    idl::Answer result = std::move(evaluation).finish(measures.name(chosen), parts.plan);
-    result.missing = std::move(missing);
-    return result;
+    try {
+      idl::Answer result = answer(subject, named);
+      result.missing = std::move(missing);
+      return result;
+    } catch (const PeerLost&) {
+      parts.has_given_rows = false;
+    }
   }
 }
 
@@ -211,8 +220,8 @@ std::vector<idl::PartialRow> Reducer::tally(Context& context, const std::vector<
     throw service_error(idl::ErrorKind::SCHEMA_MISMATCH,
                         "its part keeps changing while it is asked");
   const View& view = view_for(query, *dataset);
-  validate(query, view.schema());
-  const Evaluation evaluation(query, view.schema(), Windows(plan), cache_, context);
+  const idl::Query ready = settled(query, view.schema());
+  const Evaluation evaluation(ready, view.schema(), Windows(plan), cache_, context);
   std::vector<idl::PartialRow> rows;
   double reply = 0;
   std::mutex mutex;
@@ -222,8 +231,7 @@ std::vector<idl::PartialRow> Reducer::tally(Context& context, const std::vector<
     idl::PartialRow& row = rows.emplace_back(std::move(saved));
     row.window = window;
     row.group = group;
-    const int64_t bytes = 40 + bytes_of(group) + std::ssize(row.tally) + std::ssize(row.buckets) +
-                          8 * std::ssize(row.sum_remainder);
+    const int64_t bytes = bytes_of(row);
     context.check_reply(reply += static_cast<double>(bytes));
     memory.charge(kReplyExpansion * bytes);
   };

@@ -88,6 +88,13 @@ idl::Call call_of(const HttpRequest& request) {
   return call;
 }
 
+std::vector<Option> parameters_of(const std::vector<OptionGroup>& groups) {
+  std::vector<Option> taken = {{"dataset", "NAME", ""}, {"format", "FORMAT", ""}};
+  for (const OptionGroup& group : groups)
+    taken.insert(taken.end(), group.options.begin(), group.options.end());
+  return taken;
+}
+
 std::string dataset_of(const Options& options) {
   const auto name = options.text("dataset");
   if (!name) throw UsageError("name the dataset, as in ?dataset=latency");
@@ -111,7 +118,12 @@ HttpResponse Api::route(const HttpRequest& request) const {
   const std::string& path = request.path;
   if (!handler_->options().credentials.admits(request.token))
     throw service_error(Kind::UNAUTHENTICATED, "");
-  if (path == "/api/query") return query(request);
+  if (path == "/api/query") {
+    static const std::vector<Option> kTaken = parameters_of(query_options());
+    return query(request, options_of(request, kTaken), read_query);
+  }
+  if (path == "/api/compare")
+    return query(request, options_of(request, parameters_of(compare_options())), read_comparison);
   if (path == "/api/info") {
     idl::DatasetInfo info;
     handler_->describe(info, call_of(request),
@@ -119,9 +131,9 @@ HttpResponse Api::route(const HttpRequest& request) const {
     return json(info_json(info));
   }
   if (path != "/api/datasets" && path != "/api/server" && path != "/api/jobs") {
-    throw service_error(
-        Kind::NOT_FOUND,
-        "the routes are /api/datasets, /api/info, /api/query, /api/jobs and /api/server");
+    throw service_error(Kind::NOT_FOUND,
+                        "the routes are /api/datasets, /api/info, /api/query, /api/compare, "
+                        "/api/jobs and /api/server");
   }
   options_of(request, {});
   if (path == "/api/server") return json(server_json());
@@ -136,20 +148,14 @@ HttpResponse Api::route(const HttpRequest& request) const {
   return json(cluster_json(coordinator_->overview()));
 }
 
-HttpResponse Api::query(const HttpRequest& request) const {
-  static const std::vector<Option> kTaken = [] {
-    std::vector<Option> taken = {{"dataset", "NAME", ""}, {"format", "json|csv", ""}};
-    for (const OptionGroup& group : query_options())
-      taken.insert(taken.end(), group.options.begin(), group.options.end());
-    return taken;
-  }();
-  const Options options = options_of(request, kTaken);
+HttpResponse Api::query(const HttpRequest& request, const Options& options,
+                        idl::Query (*read)(const Options&)) const {
   const std::string dataset = dataset_of(options);
-  const bool as_csv = options.choice("format", {"json", "csv"}) == "csv";
+  const std::string format = options.choice("format", {"json", "csv", "markdown"});
   idl::Call call = call_of(request);
   call.__set_brief(true);
-  idl::Query query = read_query(options);
-  if (options.has("from") || options.has("to")) {
+  idl::Query query = read(options);
+  if (has_range(options)) {
     idl::DatasetInfo info;
     handler_->describe(info, call, dataset);
     read_range(options, info.schema, query);
@@ -158,10 +164,10 @@ HttpResponse Api::query(const HttpRequest& request) const {
   std::string body =
       handler_->ask_as_text(call, dataset, query, [&](const idl::Answer& answer, TextSink out) {
         missing = answer.missing.size();
-        (as_csv ? write_csv : write_json)(query, answer, out);
+        write_answer(format, query, answer, out);
       });
-  if (!as_csv) return json(std::move(body));
-  HttpResponse response{200, std::move(body), "text/csv; charset=utf-8"};
+  if (format == "json") return json(std::move(body));
+  HttpResponse response{200, std::move(body), fmt::format("text/{}; charset=utf-8", format)};
   if (missing > 0)
     response.headers.emplace_back("Storyboard-Missing-Peers", std::to_string(missing));
   return response;

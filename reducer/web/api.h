@@ -4,6 +4,7 @@
 #include <string>
 
 #include "common/client/job_client.h"
+#include "common/job/options/values.h"
 #include "common/net/http.h"
 #include "reducer/service/query_handler.h"
 
@@ -22,7 +23,8 @@ class Api {
 
  private:
   HttpResponse route(const HttpRequest& request) const;
-  HttpResponse query(const HttpRequest& request) const;
+  HttpResponse query(const HttpRequest& request, const Options& options,
+                     idl::Query (*read)(const Options&)) const;
   std::string server_json() const;
 
   QueryHandler* handler_;

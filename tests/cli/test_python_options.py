@@ -8,7 +8,7 @@ import subprocess
 from datetime import timedelta
 
 import pytest
-from storyboard import Downsample, Grain, Ingest, Query, Rollup
+from storyboard import Compare, Downsample, Grain, Ingest, Query, Rollup
 from storyboard._idl.job_service import JobService
 from storyboard.ingest import to_job
 from thrift.protocol.TBinaryProtocol import TBinaryProtocol
@@ -62,9 +62,10 @@ def test_ingest_has_every_option_and_each_is_compared_below():
     assert {name for job in JOBS for name in job} == options
 
 
-def test_query_has_every_option():
+def test_query_and_compare_have_every_option():
     renamed = {
         "quantile": "quantiles",
+        "share": "shares",
         "rank": "ranks",
         "count": "counts",
         "from": "start",
@@ -74,6 +75,9 @@ def test_query_has_every_option():
     of_text = {"date_order", "time_format", "format"}
     options = options_of("query") - of_text - {"server", "timeout", "allow_partial"}
     assert fields_of(Query) - {"dataset"} == {renamed.get(name, name) for name in options}
+    renamed = {"from": "start", "to": "end", "vs_from": "vs_start", "vs_to": "vs_end"}
+    options = options_of("compare") - of_text - {"server", "timeout", "allow_partial"}
+    assert fields_of(Compare) - {"dataset"} == {renamed.get(name, name) for name in options}
 
 
 def arguments(name, value, directory):

@@ -15,13 +15,20 @@ class Protocol(TBinaryProtocol):
         return self.readBinary().decode(errors="replace")
 
 
-host, port = sys.argv[1].split(":")
-transport = TTransport.TFramedTransport(TSocket.TSocket(host, int(port)))
-transport.open()
-peer = QueryService.Client(Protocol(transport))
-for name in sys.argv[2:]:
-    (info,) = peer.survey(Call(), [], name).listing.datasets
-    first, end = (time // info.schema.segment_seconds for time in (info.from_time, info.to_time))
-    query = Query(Question(quantiles=[0.99]), filters=[], group_by=[])
-    (row,) = peer.tally(Call(), [], info, query, WindowPlan(first, end, end - first))
-    print(row.tally[0])
+def connect(address):
+    host, port = address.split(":")
+    transport = TTransport.TFramedTransport(TSocket.TSocket(host, int(port)))
+    transport.open()
+    return QueryService.Client(Protocol(transport))
+
+
+if __name__ == "__main__":
+    peer = connect(sys.argv[1])
+    for name in sys.argv[2:]:
+        (info,) = peer.survey(Call(), [], name).listing.datasets
+        first, end = (
+            time // info.schema.segment_seconds for time in (info.from_time, info.to_time)
+        )
+        query = Query(Question(quantiles=[0.99]), filters=[], group_by=[])
+        (row,) = peer.tally(Call(), [], info, query, WindowPlan(first, end, end - first))
+        print(row.tally[0])

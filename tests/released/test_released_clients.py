@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from storyboard import Client, Compare, InvalidRequest, Query
 
 from bench import product, servers
 
@@ -55,6 +56,58 @@ def test_a_server_that_has_todays_as_its_peer(release, nodes, tmp_path):
     command = [sys.executable, HERE / "peer.py", nodes.serve(tmp_path).address, *stored]
     printed = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": f"{release}/python"})
     assert printed.split() == [b"1"] * len(stored)  # the version of tally that it reads
+
+
+@pytest.fixture
+def old_server(release, nodes, root):
+    command = [sys.executable, HERE / "relay.py", nodes.serve(root).address]
+    environment = os.environ | {"PYTHONPATH": f"{release}/python"}
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as relay:
+        yield relay.stdout.readline().strip()
+        relay.kill()
+
+
+@pytest.mark.parametrize("release", RELEASES[1:], indirect=True)
+def test_clients_notice_what_an_earlier_server_has_ignored(old_server, storyboard):
+    for flags, options in {
+        "--where region!=r0": {"where": "region!=r0"},
+        "--sort max": {"sort": "max"},
+        "--limit 1": {"limit": 1},
+        "--ascending": {"ascending": True},
+        "--step 1h --window 2h": {"step": "1h", "window": "2h"},
+        "--share 5": {"shares": 5},
+        "--histogram": {"histogram": True},
+        "--rank 5ms": {"ranks": "5ms"},
+        "--quantile 0.5": {"quantiles": 0.5},
+    }.items():
+        refused = storyboard(
+            f"query latency --stats --group-by region {flags} --server {old_server}", status=2
+        )
+        assert (refused.stdout, "upgrade it" in refused.stderr) == ("", True)
+        with Client(old_server) as client, pytest.raises(InvalidRequest, match="upgrade it"):
+            client.ask(Query("latency", stats=True, group_by="region", **options))
+    refused = storyboard(f"compare latency --stats --server {old_server}", status=2)
+    assert "without comparisons" in refused.stderr
+    with Client(old_server) as client:
+        with pytest.raises(InvalidRequest, match="without comparisons"):
+            client.compare(Compare("latency", stats=True))
+        (row,) = client.ask(Query("latency", stats=True, where={"region": "r0"})).rows
+    assert (row.total, row.sum) == (2400, None)
+    assert (
+        "2,400"
+        in storyboard(f"query latency --stats --where region=r0 --server {old_server}").stdout
+    )
+
+
+@pytest.mark.parametrize("release", RELEASES[1:], indirect=True)
+def test_an_earlier_peer_serves_all_but_conditions(old_server, nodes, tmp_path):
+    with Client(nodes.serve(tmp_path, f"--peer={old_server}").address) as client:
+        query = Query("latency", shares=999, group_by="region", sort="max", step="1d", window="2d")
+        rows = client.ask(query).rows
+        assert [row.total for row in rows[:6]] == [480] * 3 + [960] * 3
+        assert {row.results[0].estimate for row in rows} == {1}
+        with pytest.raises(InvalidRequest, match=f"peer {old_server}: .* upgrade it"):
+            client.ask(Query("latency", stats=True, where="region!=r0"))
 
 
 @pytest.mark.slow

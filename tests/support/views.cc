@@ -15,11 +15,11 @@ idl::Answer answer_from(const Dataset& dataset, std::span<const View* const> rol
     cover.add(evaluation.windows().span(window, window + 1), window);
   const std::vector<Supply> supplies = std::move(cover).finish();
   tally_intervals(supplies, evaluation, [&](const Group& group, int64_t window, Tally& tally) {
-    evaluation.add_row(group, window, tally);
+    evaluation.add_row(group, window, tally.finish());
   });
   std::vector<idl::ViewUse> plan;
   for (const Supply& supply : supplies) add_use(plan, use_of(supply, finest), true);
-  return std::move(evaluation).finish("", std::move(plan));
+  return std::move(evaluation).finish("", plan);
 }
 
 }  // namespace storyboard::test

@@ -47,8 +47,7 @@ std::optional<bool> RowTest::holds(const Fields& fields, size_t row) {
                          number.reason);
     return std::nullopt;
   }
-  const bool is_below = condition_.test == Condition::Test::kBelow;
-  return (is_below ? number.value < limit_ : number.value > limit_) != condition_.is_negated;
+  return condition_.holds(number.value, limit_);
 }
 
 }  // namespace storyboard

@@ -70,7 +70,7 @@ bool is_quantity(std::string_view text) {
 
 }  // namespace
 
-Condition::Condition(std::string_view text) {
+Condition::Condition(std::string_view text, std::string_view option) {
   const size_t at = std::min(text.find_first_of("=!<>~"), text.size());
   const auto* const found = std::ranges::find_if(
       kOperators, [&](const Operator& each) { return text.substr(at).starts_with(each.spelling); });
@@ -78,8 +78,8 @@ Condition::Condition(std::string_view text) {
   const bool is_reversed = text.substr(at).starts_with("=>") || text.substr(at).starts_with("=<");
   if (found == kOperators.end() || column.empty() || is_reversed) {
     throw UsageError(fmt::format(
-        "--keep: {} is not a column, one of = != < <= > >= ~ !~, and a value, as in 'status>=500'",
-        in_quotes(text)));
+        "{}: {} is not a column, one of = != < <= > >= ~ !~, and a value, as in 'status>=500'",
+        option, in_quotes(text)));
   }
   test = found->test;
   is_negated = found->is_negated;

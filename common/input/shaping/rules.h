@@ -12,14 +12,18 @@ namespace storyboard {
 /// The limit for each of --keep, --extract, --missing and --unit.
 constexpr size_t kMostRules = 64;
 
-/// One --keep.
+/// One --keep or --where.
 struct Condition {
   enum class Test : uint8_t { kEqual, kMatches, kBelow, kAbove };
 
-  /// Throws a UsageError.
-  explicit Condition(std::string_view text);
+  /// Throws a UsageError that starts with `option`.
+  explicit Condition(std::string_view text, std::string_view option = "--keep");
 
   bool compares_numbers() const { return test == Test::kBelow || test == Test::kAbove; }
+  /// Whether a number meets it, if its value is the number `limit`.
+  bool holds(double number, double limit) const {
+    return (test == Test::kBelow ? number < limit : number > limit) != is_negated;
+  }
 
   std::string column;
   Test test = Test::kEqual;

@@ -306,6 +306,12 @@ std::optional<ParsedTime> TimeParser::parse_pattern(std::string_view text) const
   return ParsedTime{seconds, time != absl::FromUnixSeconds(seconds)};
 }
 
+std::string TimeParser::option_refusal(std::string_view text) const {
+  if (!is_time_of_day(text) || !format_.empty()) return refusal(text);
+  return fmt::format("has no date; for today, write '{} {}'",
+                     absl::FormatCivilTime(zone_.day_of(std::time(nullptr))), printable(text));
+}
+
 std::string TimeParser::refusal(std::string_view text) const {
   if (!pattern_.empty()) return "is not a time in the format " + in_quotes(format_);
   if (per_second_ != 0) return "is not an epoch time in the years 0 to 9999";

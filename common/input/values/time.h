@@ -42,6 +42,8 @@ class TimeParser {
 
   /// Why parse() did not take `text`, as the rest of a sentence that starts with it.
   std::string refusal(std::string_view text) const;
+  /// The same for an option's value, rather than a field of the input.
+  std::string option_refusal(std::string_view text) const;
 
  private:
   std::optional<ParsedTime> parse_any(std::string_view text);

@@ -102,6 +102,14 @@ std::string Zone::caution() const {
       name_, hours, -hours, kFixedZones);
 }
 
+Zone zone_to_show(const std::string& name) {
+  try {
+    return Zone(name);
+  } catch (const UsageError&) {
+    return Zone();
+  }
+}
+
 std::string format_time(int64_t seconds) {
   const absl::CivilSecond time = absl::CivilSecond(1970, 1, 1, 0, 0, 0) + seconds;
   return fmt::format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}Z", time.year(), time.month(), time.day(),

@@ -47,6 +47,10 @@ class Zone {
   absl::TimeZone rules_;
 };
 
+/// The zone for showing times in. UTC stands in for one that another machine knows and this one
+/// does not.
+Zone zone_to_show(const std::string& name);
+
 /// "2001-03-01T00:00:00Z".
 std::string format_time(int64_t seconds);
 

@@ -71,6 +71,10 @@ class Frequencies final : public MeasureKind {
   std::unique_ptr<Sum> new_sum(const Purpose& purpose) const override {
     return std::make_unique<ItemSum>(purpose);
   }
+  std::unique_ptr<MovingSum> new_moving_sum(const Purpose& purpose,
+                                            std::span<const MovingSum::Step> steps) const override {
+    return new_moving_items(purpose, steps);
+  }
 
   void copy_own_options(const Schema& from, Schema& to) const override {
     to.correction_permille = from.correction_permille;

@@ -86,22 +86,31 @@ Sum::Saved ItemSum::save() {
   return saved;
 }
 
-void ItemSum::absorb(const Saved& saved, Weight total, ErrorRange /*error*/) {
+Weight ItemSum::read(const Saved& saved, absl::FunctionRef<void(std::string_view, Count)> visit) {
   ByteReader in(saved.entries);
   if (in.varint() != 0) throw DamagedData("a peer has numbers in place of items");
-  total_ += total;
-  has_inexact_ = true;
-  // Every item gets the other's floor as doubt, and those that it lists their own in its place.
   const Weight floor = checked_count(in.varint());
-  counts_.for_each([&](const auto& /*item*/, Count& count) { count.doubt += floor; });
-  counts_.floor += floor;
   while (!in.done()) {
     const std::string_view item = in.string();
     if (item.empty() || !is_text(item)) throw DamagedData("a peer's item is not text");
-    Count& count = counts_.of(item);
-    count.seen += checked_count(in.varint());
-    count.doubt += checked_count(in.varint()) - floor;
+    const Weight seen = checked_count(in.varint());
+    visit(item, {seen, checked_count(in.varint()) - floor});
   }
+  return floor;
+}
+
+void ItemSum::absorb(const Saved& saved, Weight total, ErrorRange /*error*/) {
+  total_ += total;
+  has_inexact_ = true;
+  // Every item gets the other's floor as doubt, and those that it lists their own in its place.
+  const Weight floor = read(saved, [&](std::string_view item, Count more) {
+    Count& count = counts_.of(item);
+    count.seen += more.seen;
+    count.doubt += more.doubt;
+  });
+  if (floor > 0)
+    counts_.for_each([&](const auto& /*item*/, Count& count) { count.doubt += floor; });
+  counts_.floor += floor;
   forget_if_full();
 }
 
@@ -128,8 +137,8 @@ void ItemSum::amend(std::string_view known, Summary& summary) {
 
 void ItemSum::answer(ErrorRange error, idl::Row& row) const {
   const idl::Question& question = *purpose_->question;
-  if (question.__isset.top) return answer_top(error, row);
-  row.items.reserve(question.counts.size());
+  if (question.__isset.top) answer_top(error, row);
+  row.items.reserve(row.items.size() + question.counts.size());
   for (const std::string& item : question.counts)
     row.items.push_back(result_of(item, counts_.of(std::string_view(item)), row.total, error));
 }

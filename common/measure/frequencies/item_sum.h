@@ -1,5 +1,7 @@
 #pragma once
 
+#include <absl/functional/function_ref.h>
+
 #include "common/measure/frequencies/item_counts.h"
 #include "common/measure/sum.h"
 
@@ -14,7 +16,13 @@ class ItemSum final : public Sum {
   /// Takes what take() returned. See MeasureKind::amend().
   static void amend(std::string_view known, Summary& summary);
 
+  /// Returns the floor of a saved sum, and shows `visit` each item with its doubt less that floor.
+  /// Throws DamagedData.
+  static Weight read(const Saved& saved,
+                     absl::FunctionRef<void(std::string_view, ItemCounts::Count)> visit);
+
   void add(const ReadyPage& ready, size_t first, size_t count) override;
+  void add(std::string_view item, Weight count) { counts_.of(item).seen += count; }
   void absorb(const Saved& saved, Weight total, ErrorRange error) override;
 
   int64_t bytes() const override { return int64_t{sizeof *this} + counts_.bytes(); }
@@ -38,5 +46,9 @@ class ItemSum final : public Sum {
   bool has_inexact_ = false;
   ErrorRange error_;
 };
+
+/// In moving_items.cc. See MeasureKind::new_moving_sum().
+std::unique_ptr<MovingSum> new_moving_items(const Purpose& purpose,
+                                            std::span<const MovingSum::Step> steps);
 
 }  // namespace storyboard

@@ -1,5 +1,6 @@
+#include "common/measure/quantiles/number_answers.h"
+
 #include "common/measure/quantiles/buckets/ranks.h"
-#include "common/measure/quantiles/number_sum.h"
 #include "common/measure/quantiles/target_rank.h"
 
 namespace storyboard {
@@ -28,28 +29,37 @@ struct EntryRanks {
             std::clamp(estimate + error.high, least, most)};
   }
 
-  const RankAccumulator& entries;
+  const RankedEntries& entries;
   Weight total;
   ErrorRange error;
   double min;
   double max;
 };
 
+void add_count(std::vector<idl::RankResult>& results, double value, Bounded<Weight> count) {
+  idl::RankResult& result = results.emplace_back();
+  result.value = value;
+  result.estimate = count.estimate;
+  result.lower = count.lower;
+  result.upper = count.upper;
+}
+
 }  // namespace
 
-void NumberSum::answer(ErrorRange error, idl::Row& row) const {
-  const auto& [min, max, sum] = moments_;
+void answer_numbers(const idl::Question& question, const KnownNumbers& known, idl::Row& row) {
+  const auto& [min, max, sum] = known.moments;
+  const auto total = static_cast<double>(row.total);
+  row.__set_sum(sum);
   if (row.total > 0) {
     row.__set_min(min);
     row.__set_max(max);
-    row.__set_mean(std::clamp(sum.rounded() / static_cast<double>(row.total), min, max));
+    row.__set_mean(std::clamp(sum / total, min, max));
   }
-  const EntryRanks entries{ranks_, row.total, error, min, max};
+  const EntryRanks entries{known.entries, row.total, known.error, min, max};
   std::optional<BucketRanks> buckets;
-  if (histogram_ != nullptr && error != ErrorRange())
-    buckets.emplace(*histogram_, buckets_.error(), ranks_, min, max);
+  if (known.histogram != nullptr && known.error != ErrorRange())
+    buckets.emplace(*known.histogram, known.histogram_error, known.entries, min, max);
 
-  const idl::Question& question = *purpose_->question;
   row.quantiles.reserve(question.quantiles.size());
   for (const double fraction : question.quantiles) {
     idl::QuantileResult& result = row.quantiles.emplace_back();
@@ -62,15 +72,34 @@ void NumberSum::answer(ErrorRange error, idl::Row& row) const {
     result.__set_lower(found.lower);
     result.__set_upper(found.upper);
   }
+
+  const auto rank = [&](double value) {
+    const Bounded<Weight> found = entries.rank(value);
+    return buckets ? buckets->rank(value, found) : found;
+  };
   row.ranks.reserve(question.ranks.size());
-  for (const double value : question.ranks) {
-    Bounded<Weight> found = entries.rank(value);
-    if (buckets) found = buckets->rank(value, found);
-    idl::RankResult& result = row.ranks.emplace_back();
+  for (const double value : question.ranks) add_count(row.ranks, value, rank(value));
+
+  row.__isset.shares = question.__isset.shares;
+  row.shares.reserve(question.shares.size());
+  for (const double value : question.shares) {
+    idl::ShareResult& result = row.shares.emplace_back();
     result.value = value;
-    result.estimate = found.estimate;
-    result.lower = found.lower;
-    result.upper = found.upper;
+    if (row.total == 0) continue;
+    const Bounded<Weight> found = rank(value);
+    result.__set_estimate(static_cast<double>(found.estimate) / total);
+    result.__set_lower(static_cast<double>(found.lower) / total);
+    result.__set_upper(static_cast<double>(found.upper) / total);
+  }
+
+  row.__isset.bins = question.__isset.histogram;
+  row.bins.reserve(question.histogram.size());
+  Bounded<Weight> below{0, 0, 0};
+  for (const double edge : question.histogram) {
+    const Bounded<Weight> found = rank(edge);
+    const Weight least = std::max<Weight>(found.lower - below.upper, 0);
+    add_count(row.bins, edge, {found.estimate - below.estimate, least, found.upper - below.lower});
+    below = found;
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include "common/base/heap.h"
 #include "common/measure/entry_code.h"
+#include "common/measure/quantiles/number_answers.h"
 #include "common/summary/records/sort.h"
 
 namespace storyboard {
@@ -145,7 +146,6 @@ void NumberSum::add(const ReadyPage& ready, size_t first, size_t count) {
 }
 
 void NumberSum::absorb(const Saved& saved, Weight total, ErrorRange error) {
-  if (saved.moments.min > saved.moments.max) throw DamagedData("a peer's min is above its max");
   moments_.add(saved.moments);
   for (const double term : saved.sum_remainder) moments_.sum.add(term);
   ByteReader in(saved.entries);
@@ -168,6 +168,7 @@ Sum::Saved NumberSum::save() {
   if (sum.rounded() != 0) saved.sum_remainder.assign(sum.terms().begin(), sum.terms().end());
   put_entries(saved.entries, ranks_.take(has_buckets_));
   put_varint(saved.entries, 0);  // no items
+  if (ranks_.error() > 0) buckets_.drop_list();
   if (uses_buckets()) saved.annex = buckets_.save();
   return saved;
 }
@@ -203,6 +204,11 @@ void NumberSum::amend(std::string_view known, Summary& summary) {
 void NumberSum::finish() {
   ranks_.finish(3 * purpose_->results(), has_buckets_);
   if (uses_buckets()) histogram_ = &buckets_.histogram();
+}
+
+void NumberSum::answer(ErrorRange error, idl::Row& row) const {
+  const Moments moments{moments_.min, moments_.max, moments_.sum.rounded()};
+  answer_numbers(*purpose_->question, {moments, ranks_, error, histogram_, buckets_.error()}, row);
 }
 
 }  // namespace storyboard

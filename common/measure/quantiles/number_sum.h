@@ -34,7 +34,6 @@ class NumberSum final : public Sum {
   void finish() override;
 
   ErrorRange error() const override { return {-ranks_.error(), ranks_.error()}; }
-  /// In number_answers.cc.
   void answer(ErrorRange error, idl::Row& row) const override;
 
  private:
@@ -63,5 +62,9 @@ class NumberSum final : public Sum {
   bool has_buckets_ = false;              // whether any summary had a histogram
   const Histogram* histogram_ = nullptr;  // set by finish(), if the sum uses buckets
 };
+
+/// In moving_numbers.cc. See MeasureKind::new_moving_sum().
+std::unique_ptr<MovingSum> new_moving_numbers(const Purpose& purpose,
+                                              std::span<const MovingSum::Step> steps);
 
 }  // namespace storyboard

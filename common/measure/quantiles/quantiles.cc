@@ -132,9 +132,12 @@ class Quantiles final : public MeasureKind {
   }
 
   bool takes(const idl::Question& question) const override {
-    return question.__isset.quantiles || question.__isset.ranks;
+    const auto& asks = question.__isset;
+    return asks.quantiles || asks.ranks || asks.shares || asks.histogram;
   }
-  std::string_view questions() const override { return "--quantile or --rank"; }
+  std::string_view questions() const override {
+    return "--quantile, --rank, --share or --histogram";
+  }
   std::string_view bounded() const override { return "rank"; }
   bool has_moments() const override { return true; }
 
@@ -143,6 +146,10 @@ class Quantiles final : public MeasureKind {
   }
   std::unique_ptr<Sum> new_sum(const Purpose& purpose) const override {
     return std::make_unique<NumberSum>(purpose);
+  }
+  std::unique_ptr<MovingSum> new_moving_sum(const Purpose& purpose,
+                                            std::span<const MovingSum::Step> steps) const override {
+    return new_moving_numbers(purpose, steps);
   }
 
   void copy_own_options(const Schema& from, Schema& to) const override {

@@ -22,12 +22,28 @@ struct RankList {
   size_t added;
 };
 
+/// Entries that have been added up, as an answer reads them.
+class RankedEntries {
+ public:
+  virtual ~RankedEntries() = default;
+
+  /// The most by which sampling has changed any rank.
+  virtual Weight error() const = 0;
+  /// The weight at or below `key`.
+  virtual Weight rank(Key key) const = 0;
+  /// The least key whose rank is at least `rank`, if there is one.
+  virtual std::optional<Key> select(Weight rank) const = 0;
+  /// The nearest entry on either side, if there is one.
+  virtual std::optional<Key> at_or_below(Key key) const = 0;
+  virtual std::optional<Key> at_or_above(Key key) const = 0;
+};
+
 /// Adds up the entries of quantile summaries: exactly while they have at most `capacity` distinct
 /// values, and past that as a VarOpt sample of known error. Holds up to twice the capacity.
 ///
 /// Entries of summaries without a histogram are **plain**. They are kept apart until it is known
 /// whether the row needs buckets, and by then they are sorted, which makes them cheap to count.
-class RankAccumulator {
+class RankAccumulator final : public RankedEntries {
  public:
   using PlainSink = std::function<void(std::span<const Entry>)>;
 
@@ -59,15 +75,11 @@ class RankAccumulator {
   /// The memory that it needs on top of bytes() for a moment, to grow or to finish.
   int64_t headroom() const { return static_cast<int64_t>(3 * held_ * sizeof(Entry)); }
 
-  /// The most by which sampling has changed any rank.
-  Weight error() const { return error_; }
-  /// The weight at or below `key`.
-  Weight rank(Key key) const;
-  /// The least key whose rank is at least `rank`, if there is one.
-  std::optional<Key> select(Weight rank) const;
-  /// The nearest entry on either side, if there is one.
-  std::optional<Key> at_or_below(Key key) const;
-  std::optional<Key> at_or_above(Key key) const;
+  Weight error() const override { return error_; }
+  Weight rank(Key key) const override;
+  std::optional<Key> select(Weight rank) const override;
+  std::optional<Key> at_or_below(Key key) const override;
+  std::optional<Key> at_or_above(Key key) const override;
 
  private:
   struct Held {

@@ -74,11 +74,14 @@ void sort_entries(std::span<Entry> entries) {
   sorter()(reinterpret_cast<hwy::uint128_t*>(entries.data()), entries.size(), hwy::SortAscending());
 }
 
+void sort_by_key(std::vector<Entry>& entries) {
+  sort_by_words(entries, std::mem_fn(&Entry::key), sort_entries);
+}
+
 void consolidate(std::vector<Entry>& entries) {
   if (!std::ranges::is_sorted(entries, {}, &Entry::key)) {
-    vectorised(entries.size()) && entries.size() <= kMostByWords
-        ? sort_by_words(entries, std::mem_fn(&Entry::key), sort_entries)
-        : sort_entries(entries);
+    vectorised(entries.size()) && entries.size() <= kMostByWords ? sort_by_key(entries)
+                                                                 : sort_entries(entries);
   }
   merge_equal_keys(entries);
 }

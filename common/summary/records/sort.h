@@ -17,6 +17,9 @@ void sort_keys(std::span<Key> keys);
 /// By key, then by weight.
 void sort_entries(std::span<Entry> entries);
 
+/// By key alone, which is quicker, but takes a copy of the entries.
+void sort_by_key(std::vector<Entry>& entries);
+
 /// Sorts by key and leaves one entry for each key, with the sum of its weights.
 void consolidate(std::vector<Entry>& entries);
 void consolidate(std::vector<LongEntry>& entries);

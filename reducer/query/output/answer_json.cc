@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "common/base/text.h"
 #include "reducer/query/output/answer_text.h"
 #include "reducer/query/output/named_values.h"
@@ -19,21 +21,55 @@ std::string members(const NamedValues& values) {
   return out;
 }
 
+void write_row(const idl::Answer& answer, const idl::Question& asked,
+               std::span<const std::string> dimensions, const idl::Row& row, TextSink out) {
+  const std::string range = members(range_values(row));
+  NamedValues facts = fact_values(answer, row);
+  for (NamedValue& value : sum_values(answer, row)) facts.push_back(std::move(value));
+  out(fmt::format(R"({{{}{}"group": {{{}}}, {}, "results": [)", range, range.empty() ? "" : ", ",
+                  members(group_values(dimensions, row)), members(facts)));
+  const char* comma = "";
+  for_each_result(asked, row, [&](const NamedValues& result) {
+    out(fmt::format("{}{{{}}}", std::exchange(comma, ", "), members(result)));
+  });
+  out("]}");
+}
+
+void write_change(const idl::Answer& answer, const idl::Question& asked, const idl::Change& change,
+                  TextSink out) {
+  const auto object = [](const idl::Estimate& estimate, bool is_set) {
+    return is_set ? '{' + members(estimate_values(estimate, true)) + '}' : "null";
+  };
+  out(fmt::format(R"({{"group": {{{}}}, )",
+                  members(group_values(change.dimensions, change.after))));
+  if (change.__isset.item) out(fmt::format(R"("item": {}, )", json_string(change.item)));
+  out(R"("before": )");
+  write_row(answer, asked, change.dimensions, change.before, out);
+  out(R"(, "after": )");
+  write_row(answer, asked, change.dimensions, change.after, out);
+  out(fmt::format(R"(, "change": {}, "difference": {}, "significant": {}}})",
+                  object(change.change, change.__isset.change),
+                  object(change.difference, change.__isset.difference), change.is_significant));
+}
+
 }  // namespace
 
 void write_json(const idl::Query& query, const idl::Answer& answer, TextSink out) {
+  const idl::Question asked = asked_by(query, answer);
   out(R"({"rows": [)");
+  const char* start = "\n  ";
   for (const idl::Row& row : answer.rows) {
-    const std::string range = members(range_values(row));
-    out(fmt::format(R"({}  {{{}{}"group": {{{}}}, {}, "results": [)",
-                    &row == answer.rows.data() ? "\n" : ",\n", range, range.empty() ? "" : ", ",
-                    members(group_values(query, row)), members(fact_values(query, answer, row))));
-    for (size_t i = 0; i < result_count(row); ++i)
-      out(fmt::format("{}{{{}}}", i == 0 ? "" : ", ",
-                      members(result_values(query.question, row, i))));
-    out("]}");
+    out(std::exchange(start, ",\n  "));
+    write_row(answer, asked, query.group_by, row, out);
   }
-  out(answer.rows.empty() ? "]" : "\n]");
+  for (const idl::Change& change : answer.changes) {
+    out(std::exchange(start, ",\n  "));
+    write_change(answer, asked, change, out);
+  }
+  out(answer.rows.empty() && answer.changes.empty() ? "]" : "\n]");
+  if (answer.__isset.threshold) out(fmt::format(R"(, "threshold": {})", answer.threshold));
+  if (answer.__isset.is_order_certain)
+    out(fmt::format(R"(, "order_certain": {})", answer.is_order_certain));
   if (answer.__isset.unit) out(R"(, "unit": )" + json_string(answer.unit));
   if (!answer.missing.empty()) out(R"(, "missing": )" + missing_json(answer.missing));
   if (!answer.notes.empty()) out(R"(, "notes": )" + json_strings(answer.notes));

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <absl/functional/function_ref.h>
+
+#include <span>
 #include <string>
 #include <vector>
 
@@ -13,22 +16,39 @@ struct NamedValue {
 
   std::string name;
   Kind kind = Kind::kNull;
-  /// A count or number in its shortest exact form, or a user's text as it is.
+  /// A count in digits, a number as its format shows it, or a user's text as it is.
   std::string text;
 };
 
 using NamedValues = std::vector<NamedValue>;
 
+/// The merged questions that an answer's rows are about, also from a server that does not say.
+idl::Question asked_by(const idl::Query& query, const idl::Answer& answer);
+/// How many of a row's items are those of `top`.
+size_t top_items_in(const idl::Question& asked, const idl::Row& row);
+
 /// "from" and "to", or nothing if the row has no range.
 NamedValues range_values(const idl::Row& row);
 /// Named after the dimensions; null if the row has no such values.
-NamedValues group_values(const idl::Query& query, const idl::Row& row);
+NamedValues group_values(std::span<const std::string> dimensions, const idl::Row& row);
 /// "total", "segments", "confidence", and where they apply "min", "max", "mean", "unlisted_upper".
-NamedValues fact_values(const idl::Query& query, const idl::Answer& answer, const idl::Row& row);
-size_t result_count(const idl::Row& row);
-/// One result's "quantile", "value" or "item", then "estimate", "lower" and "upper". Past the last
-/// result, these four are null; a question that has no results has none of them.
-NamedValues result_values(const idl::Question& question, const idl::Row& row, size_t index);
+NamedValues fact_values(const idl::Answer& answer, const idl::Row& row);
+/// "sum", where it applies.
+NamedValues sum_values(const idl::Answer& answer, const idl::Row& row);
+
+/// Whether a result's key is not enough to tell which question it answers.
+bool names_questions(const idl::Question& asked);
+/// Shows `visit` each of a row's results: its "quantile", "value" or "item", then "estimate",
+/// "lower" and "upper"; for a bin the value that it lies "above"; and its "question", if
+/// names_questions().
+void for_each_result(const idl::Question& asked, const idl::Row& row,
+                     absl::FunctionRef<void(const NamedValues&)> visit);
+
+/// "estimate", "lower" and "upper".
+NamedValues estimate_values(const idl::Estimate& estimate, bool is_set);
+/// What a comparison shows of one side: its quantile, its mean or its share of the item.
+double figure_of(const idl::Change& change, const idl::Row& side);
+NamedValue number_value(std::string name, double value, bool is_set = true);
 
 /// For one line of a plan.
 NamedValues use_values(const idl::ViewUse& use);

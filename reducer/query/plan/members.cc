@@ -2,12 +2,14 @@
 
 #include <algorithm>
 
+#include "common/base/unique_id.h"
 #include "reducer/query/selection.h"
 
 namespace storyboard {
 
 Groups find_groups(std::span<const Supply> supplies, const idl::Query& query, Charge& charge) {
   Groups groups;
+  int64_t id = query.__isset.window_seconds ? unique_number() : 0;
   for (const Supply& supply : supplies) {
     const Schema& schema = supply.view->schema();
     const Selection selection(query, schema);
@@ -23,7 +25,7 @@ Groups find_groups(std::span<const Supply> supplies, const idl::Query& query, Ch
       charge.add(
           2 * int64_t{sizeof(Member)} + heap_bytes(pages) +
           (is_new ? kNodeOverhead + int64_t{sizeof *members} + heap_bytes(members->first) : 0));
-      members->second.push_back({&supply, &key, std::move(pages)});
+      members->second.push_back({&supply, &key, std::move(pages), id++});
     };
     for_each_series(supply.view->indexes(range), add_series);
   }

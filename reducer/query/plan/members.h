@@ -18,6 +18,8 @@ struct Member {
   const Supply* supply;
   const std::string* series;
   std::vector<PageAt> pages;
+  /// For moving windows: a number that no other member has, on any server.
+  int64_t id;
 };
 
 using Groups = std::map<Group, std::vector<Member>>;

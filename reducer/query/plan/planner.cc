@@ -18,7 +18,7 @@ constexpr double kQuickInRollups = 1 << 16;
 /// Of the entries of a view's runs that meet a range of the finest segments, those that pass the
 /// query's filters.
 double passing_share(const View& view, SegmentRange range, const idl::Query& query) {
-  if (query.filters.empty()) return 1;
+  if (query.filters.empty() && query.conditions.empty()) return 1;
   const Selection selection(query, view.schema());
   int64_t all = 0;
   int64_t passing = 0;
@@ -80,14 +80,17 @@ std::vector<Supply> plan_query(const View& finest, const idl::Query& query,
   };
 
   std::vector<Supply> best = cover_with({});
-  if (query.finest || entries_of(best, fresh) <= kQuickInBase) return best;
+  const auto is_within = [&](double usual) {
+    return entries_of(best, fresh) <= (query.__isset.affordable_entries
+                                           ? static_cast<double>(query.affordable_entries)
+                                           : usual);
+  };
+  if (query.finest || is_within(kQuickInBase)) return best;
   Grain needed;
-  needed.dimensions = query.group_by;
-  for (const idl::Filter& filter : query.filters) needed.dimensions.push_back(filter.dimension);
+  needed.dimensions = dimensions_named(query);
   const std::vector<const View*> rollups =
       worth_trying(rollups_with(needed, finest.rollups(), stored));
-  for (size_t count = 1; count <= rollups.size() && entries_of(best, fresh) > kQuickInRollups;
-       ++count) {
+  for (size_t count = 1; count <= rollups.size() && !is_within(kQuickInRollups); ++count) {
     std::vector<Supply> tried = cover_with(std::span(rollups).last(count));
     if (entries_of(tried, fresh) < entries_of(best, fresh)) best = std::move(tried);
   }

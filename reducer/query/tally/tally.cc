@@ -21,6 +21,11 @@ double checked(double value) {
 
 }  // namespace
 
+Weight checked_total(Weight total) {
+  if (total > kMaxWeight) throw Error("the records add up to more than the limit of 2^53");
+  return total;
+}
+
 Sum& Tally::sum() {
   if (!sum_) sum_ = new_sum(*purpose_);
   return *sum_;
@@ -28,13 +33,21 @@ Sum& Tally::sum() {
 
 void Tally::add_totals(Weight total, int64_t segments) {
   segments_ += segments;
-  total_ += total;
-  if (total_ > kMaxWeight) throw Error("the records add up to more than the limit of 2^53");
+  total_ = checked_total(total_ + total);
 }
 
 void Tally::add(const ReadyPage& page, size_t first, size_t count) {
   add_totals(page.page.slice(first, count).total, static_cast<int64_t>(count));
   sum().add(page, first, count);
+}
+
+void Tally::add_error(const MemberSpan& more) {
+  const auto& [member, block, span] = more;
+  add_error(span.error());
+  // Where a chain has no error, nothing is lost by breaking it. Most small series never have any.
+  if (!purpose_->is_moving || (span.before == ErrorRange() && span.after == ErrorRange())) return;
+  put_all(spans_, member, block, span.start.chain, span.start.position, span.next.position);
+  for (const ErrorRange range : {span.before, span.after, span.local}) put_range(spans_, range);
 }
 
 idl::Row Tally::finish() {
@@ -58,6 +71,7 @@ idl::PartialRow Tally::save() {
   idl::PartialRow row;
   if (!saved.sum_remainder.empty()) row.__set_sum_remainder(saved.sum_remainder);
   if (!saved.annex.empty()) row.__set_buckets(saved.annex);
+  if (!spans_.empty()) row.__set_spans(spans_);
   std::string& out = row.tally = std::string(1, kVersion);
   for (const Weight count : {total_, segments_, -budget_.certain.low, budget_.certain.high,
                              -budget_.sampled.low, budget_.sampled.high, budget_.bias}) {
@@ -72,22 +86,39 @@ idl::PartialRow Tally::save() {
 }
 
 void Tally::absorb(const idl::PartialRow& saved) {
-  ByteReader in(saved.tally);
+  const SavedTally other(saved);
+  add_totals(other.step.total, other.segments);
+  budget_.certain += other.budget.certain;
+  budget_.sampled += other.budget.sampled;
+  budget_.bias = std::min(budget_.bias + other.budget.bias, kMaxWeight);
+  budget_.squared_spreads += other.budget.squared_spreads;
+  spans_ += saved.spans;
+  sum().absorb(other.step.saved, other.step.total, other.step.error);
+}
+
+SavedTally::SavedTally(const idl::PartialRow& row) {
+  ByteReader in(row.tally);
   if (in.byte() != kVersion) throw Error("a peer runs another version of Storyboard");
   const auto count = [&] { return checked_count(in.varint()); };
   const auto number = [&] { return checked(std::bit_cast<double>(in.fixed64())); };
-  const Weight total = count();
-  add_totals(total, count());
-  ErrorRange error{-count(), count()};
-  const ErrorRange sampled{-count(), count()};
-  budget_.certain += error;
-  budget_.sampled += sampled;
-  budget_.bias = std::min(budget_.bias + count(), kMaxWeight);
+  step.total = count();
+  segments = count();
+  step.error = budget.certain = read_range(in);
+  step.error += budget.sampled = read_range(in);
+  budget.bias = count();
   const Moments moments{number(), number(), number()};
-  budget_.squared_spreads += std::abs(number());
-  for (const double term : saved.sum_remainder) checked(term);
-  sum().absorb({moments, saved.sum_remainder, std::string(in.rest()), saved.buckets}, total,
-               error += sampled);
+  if (moments.min > moments.max) throw DamagedData("a peer's min is above its max");
+  budget.squared_spreads = std::abs(number());
+  for (const double term : row.sum_remainder) checked(term);
+  step.saved = {moments, row.sum_remainder, std::string(in.rest()), row.buckets};
+
+  for (in = ByteReader(row.spans); !in.done();) {
+    auto& [member, block, span] = spans.emplace_back();
+    read_all(in, member, block, span.start.chain, span.start.position, span.next.position);
+    span.next.chain = span.start.chain;
+    for (ErrorRange* const range : {&span.before, &span.after, &span.local})
+      *range = read_range(in);
+  }
 }
 
 }  // namespace storyboard

@@ -1,10 +1,32 @@
 #pragma once
 
 #include "common/base/heap.h"
+#include "common/store/page.h"
 #include "idl/service_types.h"
 #include "reducer/query/tally/error_budget.h"
 
 namespace storyboard {
+
+/// Throws an Error for more records than a row can have.
+Weight checked_total(Weight total);
+
+/// A span, and the Member::id and block that tell its chain from others.
+struct MemberSpan {
+  int64_t member = 0;
+  int64_t block = 0;
+  ChainSpan span;
+};
+
+/// What Tally::save() has written. Throws DamagedData if the row has no tally.
+struct SavedTally {
+  explicit SavedTally(const idl::PartialRow& row);
+
+  MovingSum::Step step;
+  int64_t segments = 0;
+  ErrorBudget budget;
+  /// Their errors are part of the budget.
+  std::vector<MemberSpan> spans;
+};
 
 /// The sum of the summaries in one row of an answer, and what is known of its error.
 class Tally {
@@ -19,6 +41,8 @@ class Tally {
   void add_totals(Weight total, int64_t segments);
 
   void add_error(ErrorRange error) { budget_.certain += error; }
+  /// Also keeps the span, if the tally is a step of moving windows.
+  void add_error(const MemberSpan& more);
   /// Adds the error of a sample, as ErrorBudget::add_sample() does.
   void add_sampling_error(const Summary& summary, Weight repeated) {
     budget_.add_sample(summary, repeated);
@@ -29,7 +53,7 @@ class Tally {
   bool empty() const { return segments_ == 0; }
   /// About the memory that it takes, and what it needs on top for a moment.
   int64_t bytes() const {
-    return int64_t{sizeof *this} + (sum_ ? kBlockOverhead + sum_->bytes() : 0);
+    return int64_t{sizeof *this} + heap_bytes(spans_) + (sum_ ? kBlockOverhead + sum_->bytes() : 0);
   }
   int64_t headroom() const { return sum_ ? sum_->headroom() : 0; }
 
@@ -50,6 +74,7 @@ class Tally {
   Weight total_ = 0;
   int64_t segments_ = 0;
   ErrorBudget budget_;
+  std::string spans_;  // as PartialRow has them
   std::unique_ptr<Sum> sum_;
 };
 

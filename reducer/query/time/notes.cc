@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <ctime>
+
 #include "common/base/units.h"
 #include "common/input/values/time.h"
 
@@ -32,6 +35,26 @@ std::string note_on_days(const idl::Query& query, const Zone& zone, int64_t segm
   return "";
 }
 
+/// For data that has stopped, which a range that counts from its end would hide.
+std::string note_on_age(const idl::Query& query, const Zone& zone, int64_t segment_seconds,
+                        int64_t end) {
+  const auto& has = query.__isset;
+  const int64_t age = std::time(nullptr) - end;
+  if (has.from_time && query.from_time >= end)
+    return fmt::format("the data ends at {}, before the range", zone.format(end));
+  if (!has.last_seconds || has.to_time ||
+      age <= std::max({int64_t{60}, segment_seconds, query.last_seconds / 10})) {
+    return "";
+  }
+  std::string ago = format_count(age / kSecondsPerDay, "day");
+  if (age < 2 * kSecondsPerDay)
+    ago = age < 7200 ? format_count(age / 60, "minute") : format_count(age / 3600, "hour");
+  return fmt::format(
+      "--last counts back from the data's end, {}, which is {} ago; for the clock's time, use "
+      "--from now-{}",
+      zone.format(end), ago, format_duration(query.last_seconds));
+}
+
 }  // namespace
 
 std::vector<std::string> notes_on(const idl::Query& query, const Schema& schema,
@@ -48,6 +71,10 @@ std::vector<std::string> notes_on(const idl::Query& query, const Schema& schema,
         "--last counts back from the dataset's end, {}, which is in the future; give --to, or "
         "remove the stray rows with --replace",
         format_time(stored->end * length)));
+  }
+  if (stored && (has.from_time || has.last_seconds)) {
+    notes.push_back(
+        note_on_age(query, zone_to_show(zone_name(query, schema)), length, stored->end * length));
   }
   std::erase(notes, "");
   return notes;

@@ -91,10 +91,16 @@ std::string HistogramSum::save() {
   return out;
 }
 
-void HistogramSum::absorb(std::string_view saved, Weight total) {
+HistogramSum::Loaded HistogramSum::load(std::string_view saved, Weight total) {
   ByteReader in(saved);
-  error_ += read_range(in);
-  add(read_histogram(in, total));
+  const ErrorRange error = read_range(in);
+  return {read_histogram(in, total), error};
+}
+
+void HistogramSum::absorb(std::string_view saved, Weight total) {
+  const Loaded other = load(saved, total);
+  error_ += other.error;
+  add(other.histogram);
 }
 
 }  // namespace storyboard

@@ -26,9 +26,17 @@ class HistogramSum {
   /// The error of the rank at every bucket's edge, which is that of the entries that were counted.
   ErrorRange error() const { return error_; }
 
+  /// For when values that came as entries are no longer among those, so that no list has all.
+  void drop_list() { sum_.listed = nullptr; }
+
   /// The sum as bytes, for another server to absorb.
   std::string save();
-  /// Adds what another saved, of records that weigh `total`. Throws DamagedData.
+  struct Loaded {
+    Histogram histogram;
+    ErrorRange error;
+  };
+  /// Both take what another saved, of records that weigh `total`, and throw DamagedData.
+  static Loaded load(std::string_view saved, Weight total);
   void absorb(std::string_view saved, Weight total);
 
  private:

@@ -46,8 +46,8 @@ double part_with(double share, double slope) {
 
 }  // namespace
 
-BucketRanks::BucketRanks(const Histogram& histogram, ErrorRange error,
-                         const RankAccumulator& entries, double min, double max)
+BucketRanks::BucketRanks(const Histogram& histogram, ErrorRange error, const RankedEntries& entries,
+                         double min, double max)
     : histogram_(&histogram), error_(error), entries_(&entries), min_(min), max_(max), before_(1) {
   before_.reserve(histogram.buckets.size() + 1);
   for (const Entry& bucket : histogram.buckets) before_.push_back(before_.back() + bucket.weight);

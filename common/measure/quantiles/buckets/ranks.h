@@ -29,7 +29,7 @@ class BucketRanks {
  public:
   /// `histogram` is not empty, and its ranks have that `error`. It and `entries`, which are
   /// finished, are of the same records and outlive this.
-  BucketRanks(const Histogram& histogram, ErrorRange error, const RankAccumulator& entries,
+  BucketRanks(const Histogram& histogram, ErrorRange error, const RankedEntries& entries,
               double min, double max);
 
   /// The value at a rank, from 1.
@@ -74,7 +74,7 @@ class BucketRanks {
 
   const Histogram* histogram_;
   ErrorRange error_;
-  const RankAccumulator* entries_;
+  const RankedEntries* entries_;
   double min_;
   double max_;
   /// The weight before each bucket, and then all of it.

@@ -75,6 +75,11 @@ class Question(object):
      - counts: How often each of these items occurs.
      - stats: Only what every row has: the total and, for numbers, the min, max and mean.
      - totals: Only the total. It comes from the indexes where it can, so this lists groups fastest.
+     - shares: The part of the records at or below each value, from 0 to 1.
+     - histogram: The records in bins, which end at these ascending values. With an empty list, the server
+    chooses bins that take in all records of all rows.
+     - written_ranks: As `ranks` and `shares`, for values that may have units: "300ms", "1.5MiB".
+     - written_shares
 
     """
 
@@ -85,16 +90,24 @@ class Question(object):
         'counts',
         'stats',
         'totals',
+        'shares',
+        'histogram',
+        'written_ranks',
+        'written_shares',
     )
 
 
-    def __init__(self, quantiles=None, ranks=None, top=None, counts=None, stats=None, totals=None,):
+    def __init__(self, quantiles=None, ranks=None, top=None, counts=None, stats=None, totals=None, shares=None, histogram=None, written_ranks=None, written_shares=None,):
         self.quantiles = quantiles
         self.ranks = ranks
         self.top = top
         self.counts = counts
         self.stats = stats
         self.totals = totals
+        self.shares = shares
+        self.histogram = histogram
+        self.written_ranks = written_ranks
+        self.written_shares = written_shares
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -150,6 +163,46 @@ class Question(object):
                     self.totals = iprot.readBool()
                 else:
                     iprot.skip(ftype)
+            elif fid == 7:
+                if ftype == TType.LIST:
+                    self.shares = []
+                    (_etype21, _size18) = iprot.readListBegin()
+                    for _i22 in range(_size18):
+                        _elem23 = iprot.readDouble()
+                        self.shares.append(_elem23)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 8:
+                if ftype == TType.LIST:
+                    self.histogram = []
+                    (_etype27, _size24) = iprot.readListBegin()
+                    for _i28 in range(_size24):
+                        _elem29 = iprot.readDouble()
+                        self.histogram.append(_elem29)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 9:
+                if ftype == TType.LIST:
+                    self.written_ranks = []
+                    (_etype33, _size30) = iprot.readListBegin()
+                    for _i34 in range(_size30):
+                        _elem35 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.written_ranks.append(_elem35)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 10:
+                if ftype == TType.LIST:
+                    self.written_shares = []
+                    (_etype39, _size36) = iprot.readListBegin()
+                    for _i40 in range(_size36):
+                        _elem41 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.written_shares.append(_elem41)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -163,15 +216,15 @@ class Question(object):
         if self.quantiles is not None:
             oprot.writeFieldBegin('quantiles', TType.LIST, 1)
             oprot.writeListBegin(TType.DOUBLE, len(self.quantiles))
-            for iter18 in self.quantiles:
-                oprot.writeDouble(iter18)
+            for iter42 in self.quantiles:
+                oprot.writeDouble(iter42)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.ranks is not None:
             oprot.writeFieldBegin('ranks', TType.LIST, 2)
             oprot.writeListBegin(TType.DOUBLE, len(self.ranks))
-            for iter19 in self.ranks:
-                oprot.writeDouble(iter19)
+            for iter43 in self.ranks:
+                oprot.writeDouble(iter43)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.top is not None:
@@ -181,8 +234,8 @@ class Question(object):
         if self.counts is not None:
             oprot.writeFieldBegin('counts', TType.LIST, 4)
             oprot.writeListBegin(TType.STRING, len(self.counts))
-            for iter20 in self.counts:
-                oprot.writeString(iter20.encode('utf-8') if sys.version_info[0] == 2 else iter20)
+            for iter44 in self.counts:
+                oprot.writeString(iter44.encode('utf-8') if sys.version_info[0] == 2 else iter44)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.stats is not None:
@@ -192,6 +245,34 @@ class Question(object):
         if self.totals is not None:
             oprot.writeFieldBegin('totals', TType.BOOL, 6)
             oprot.writeBool(self.totals)
+            oprot.writeFieldEnd()
+        if self.shares is not None:
+            oprot.writeFieldBegin('shares', TType.LIST, 7)
+            oprot.writeListBegin(TType.DOUBLE, len(self.shares))
+            for iter45 in self.shares:
+                oprot.writeDouble(iter45)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.histogram is not None:
+            oprot.writeFieldBegin('histogram', TType.LIST, 8)
+            oprot.writeListBegin(TType.DOUBLE, len(self.histogram))
+            for iter46 in self.histogram:
+                oprot.writeDouble(iter46)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.written_ranks is not None:
+            oprot.writeFieldBegin('written_ranks', TType.LIST, 9)
+            oprot.writeListBegin(TType.STRING, len(self.written_ranks))
+            for iter47 in self.written_ranks:
+                oprot.writeString(iter47.encode('utf-8') if sys.version_info[0] == 2 else iter47)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.written_shares is not None:
+            oprot.writeFieldBegin('written_shares', TType.LIST, 10)
+            oprot.writeListBegin(TType.STRING, len(self.written_shares))
+            for iter48 in self.written_shares:
+                oprot.writeString(iter48.encode('utf-8') if sys.version_info[0] == 2 else iter48)
+            oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -255,10 +336,10 @@ class Filter(object):
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.values = []
-                    (_etype24, _size21) = iprot.readListBegin()
-                    for _i25 in range(_size21):
-                        _elem26 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.values.append(_elem26)
+                    (_etype52, _size49) = iprot.readListBegin()
+                    for _i53 in range(_size49):
+                        _elem54 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.values.append(_elem54)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -279,8 +360,132 @@ class Filter(object):
         if self.values is not None:
             oprot.writeFieldBegin('values', TType.LIST, 2)
             oprot.writeListBegin(TType.STRING, len(self.values))
-            for iter27 in self.values:
-                oprot.writeString(iter27.encode('utf-8') if sys.version_info[0] == 2 else iter27)
+            for iter55 in self.values:
+                oprot.writeString(iter55.encode('utf-8') if sys.version_info[0] == 2 else iter55)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
+class Baseline(object):
+    """
+    The records that those of a query are compared with.
+
+    Attributes:
+     - from_time: An end that is left out makes the range as long as the query's. Without either, it is the range
+    just before the query's; or the same one, if there are filters or conditions here.
+     - to_time
+     - filters: If either is set, they stand in for the query's. A cube needs them.
+     - conditions
+
+    """
+
+    __slots__ = (
+        'from_time',
+        'to_time',
+        'filters',
+        'conditions',
+    )
+
+
+    def __init__(self, from_time=None, to_time=None, filters=None, conditions=None,):
+        self.from_time = from_time
+        self.to_time = to_time
+        self.filters = filters
+        self.conditions = conditions
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.from_time = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.I64:
+                    self.to_time = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.LIST:
+                    self.filters = []
+                    (_etype59, _size56) = iprot.readListBegin()
+                    for _i60 in range(_size56):
+                        _elem61 = Filter()
+                        _elem61.read(iprot)
+                        self.filters.append(_elem61)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.LIST:
+                    self.conditions = []
+                    (_etype65, _size62) = iprot.readListBegin()
+                    for _i66 in range(_size62):
+                        _elem67 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.conditions.append(_elem67)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('Baseline')
+        if self.from_time is not None:
+            oprot.writeFieldBegin('from_time', TType.I64, 1)
+            oprot.writeI64(self.from_time)
+            oprot.writeFieldEnd()
+        if self.to_time is not None:
+            oprot.writeFieldBegin('to_time', TType.I64, 2)
+            oprot.writeI64(self.to_time)
+            oprot.writeFieldEnd()
+        if self.filters is not None:
+            oprot.writeFieldBegin('filters', TType.LIST, 3)
+            oprot.writeListBegin(TType.STRUCT, len(self.filters))
+            for iter68 in self.filters:
+                iter68.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.conditions is not None:
+            oprot.writeFieldBegin('conditions', TType.LIST, 4)
+            oprot.writeListBegin(TType.STRING, len(self.conditions))
+            for iter69 in self.conditions:
+                oprot.writeString(iter69.encode('utf-8') if sys.version_info[0] == 2 else iter69)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -329,6 +534,18 @@ class Query(object):
     it, which shows in an Answer without a measure.
      - finest: Use no rollup.
      - explain: Fill Answer.plan.
+     - more_questions: More questions to the same measure, each of another kind.
+     - conditions: Each as `--where` takes it: "status>=500", "route!~^/health". Records have to meet all of them
+    and the filters, but one with "=" counts as a filter.
+     - sort: Orders the groups over the whole range, highest first: "total", "sum", "mean", "min", "max", a
+    quantile such as "p99.9", or "share" for the first of the shares. By default, by their values;
+    with `ascending` or `limit`, by "total".
+     - ascending
+     - limit: Only so many groups, each with all its windows.
+     - window_seconds: Each step's row covers this long before the step's end; a multiple of the segment.
+     - baseline: Makes it a comparison, whose answer has `changes` and no rows. The question is one quantile,
+    `stats` or `top`. Without a start, the range is the last hour.
+     - affordable_entries: For servers among themselves: take the finest views that need at most so many entries.
 
     """
 
@@ -346,10 +563,18 @@ class Query(object):
         'measure',
         'finest',
         'explain',
+        'more_questions',
+        'conditions',
+        'sort',
+        'ascending',
+        'limit',
+        'window_seconds',
+        'baseline',
+        'affordable_entries',
     )
 
 
-    def __init__(self, question=None, from_time=None, to_time=None, step_seconds=None, filters=None, group_by=None, accumulator_size=None, last_seconds=None, calendar_step=None, timezone=None, measure=None, finest=None, explain=None,):
+    def __init__(self, question=None, from_time=None, to_time=None, step_seconds=None, filters=None, group_by=None, accumulator_size=None, last_seconds=None, calendar_step=None, timezone=None, measure=None, finest=None, explain=None, more_questions=None, conditions=None, sort=None, ascending=None, limit=None, window_seconds=None, baseline=None, affordable_entries=None,):
         self.question = question
         self.from_time = from_time
         self.to_time = to_time
@@ -363,6 +588,14 @@ class Query(object):
         self.measure = measure
         self.finest = finest
         self.explain = explain
+        self.more_questions = more_questions
+        self.conditions = conditions
+        self.sort = sort
+        self.ascending = ascending
+        self.limit = limit
+        self.window_seconds = window_seconds
+        self.baseline = baseline
+        self.affordable_entries = affordable_entries
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -397,21 +630,21 @@ class Query(object):
             elif fid == 5:
                 if ftype == TType.LIST:
                     self.filters = []
-                    (_etype31, _size28) = iprot.readListBegin()
-                    for _i32 in range(_size28):
-                        _elem33 = Filter()
-                        _elem33.read(iprot)
-                        self.filters.append(_elem33)
+                    (_etype73, _size70) = iprot.readListBegin()
+                    for _i74 in range(_size70):
+                        _elem75 = Filter()
+                        _elem75.read(iprot)
+                        self.filters.append(_elem75)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 6:
                 if ftype == TType.LIST:
                     self.group_by = []
-                    (_etype37, _size34) = iprot.readListBegin()
-                    for _i38 in range(_size34):
-                        _elem39 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.group_by.append(_elem39)
+                    (_etype79, _size76) = iprot.readListBegin()
+                    for _i80 in range(_size76):
+                        _elem81 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.group_by.append(_elem81)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -450,6 +683,58 @@ class Query(object):
                     self.explain = iprot.readBool()
                 else:
                     iprot.skip(ftype)
+            elif fid == 14:
+                if ftype == TType.LIST:
+                    self.more_questions = []
+                    (_etype85, _size82) = iprot.readListBegin()
+                    for _i86 in range(_size82):
+                        _elem87 = Question()
+                        _elem87.read(iprot)
+                        self.more_questions.append(_elem87)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 15:
+                if ftype == TType.LIST:
+                    self.conditions = []
+                    (_etype91, _size88) = iprot.readListBegin()
+                    for _i92 in range(_size88):
+                        _elem93 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.conditions.append(_elem93)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 16:
+                if ftype == TType.STRING:
+                    self.sort = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 17:
+                if ftype == TType.BOOL:
+                    self.ascending = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 18:
+                if ftype == TType.I32:
+                    self.limit = iprot.readI32()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 19:
+                if ftype == TType.I64:
+                    self.window_seconds = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 20:
+                if ftype == TType.STRUCT:
+                    self.baseline = Baseline()
+                    self.baseline.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 21:
+                if ftype == TType.I64:
+                    self.affordable_entries = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -479,15 +764,15 @@ class Query(object):
         if self.filters is not None:
             oprot.writeFieldBegin('filters', TType.LIST, 5)
             oprot.writeListBegin(TType.STRUCT, len(self.filters))
-            for iter40 in self.filters:
-                iter40.write(oprot)
+            for iter94 in self.filters:
+                iter94.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.group_by is not None:
             oprot.writeFieldBegin('group_by', TType.LIST, 6)
             oprot.writeListBegin(TType.STRING, len(self.group_by))
-            for iter41 in self.group_by:
-                oprot.writeString(iter41.encode('utf-8') if sys.version_info[0] == 2 else iter41)
+            for iter95 in self.group_by:
+                oprot.writeString(iter95.encode('utf-8') if sys.version_info[0] == 2 else iter95)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.accumulator_size is not None:
@@ -517,6 +802,44 @@ class Query(object):
         if self.explain is not None:
             oprot.writeFieldBegin('explain', TType.BOOL, 13)
             oprot.writeBool(self.explain)
+            oprot.writeFieldEnd()
+        if self.more_questions is not None:
+            oprot.writeFieldBegin('more_questions', TType.LIST, 14)
+            oprot.writeListBegin(TType.STRUCT, len(self.more_questions))
+            for iter96 in self.more_questions:
+                iter96.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.conditions is not None:
+            oprot.writeFieldBegin('conditions', TType.LIST, 15)
+            oprot.writeListBegin(TType.STRING, len(self.conditions))
+            for iter97 in self.conditions:
+                oprot.writeString(iter97.encode('utf-8') if sys.version_info[0] == 2 else iter97)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.sort is not None:
+            oprot.writeFieldBegin('sort', TType.STRING, 16)
+            oprot.writeString(self.sort.encode('utf-8') if sys.version_info[0] == 2 else self.sort)
+            oprot.writeFieldEnd()
+        if self.ascending is not None:
+            oprot.writeFieldBegin('ascending', TType.BOOL, 17)
+            oprot.writeBool(self.ascending)
+            oprot.writeFieldEnd()
+        if self.limit is not None:
+            oprot.writeFieldBegin('limit', TType.I32, 18)
+            oprot.writeI32(self.limit)
+            oprot.writeFieldEnd()
+        if self.window_seconds is not None:
+            oprot.writeFieldBegin('window_seconds', TType.I64, 19)
+            oprot.writeI64(self.window_seconds)
+            oprot.writeFieldEnd()
+        if self.baseline is not None:
+            oprot.writeFieldBegin('baseline', TType.STRUCT, 20)
+            self.baseline.write(oprot)
+            oprot.writeFieldEnd()
+        if self.affordable_entries is not None:
+            oprot.writeFieldBegin('affordable_entries', TType.I64, 21)
+            oprot.writeI64(self.affordable_entries)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -857,9 +1180,115 @@ class ItemResult(object):
         return not (self == other)
 
 
+class ShareResult(object):
+    """
+    The three values are unset if the row has no records.
+
+    Attributes:
+     - value
+     - estimate
+     - lower
+     - upper
+
+    """
+
+    __slots__ = (
+        'value',
+        'estimate',
+        'lower',
+        'upper',
+    )
+
+
+    def __init__(self, value=None, estimate=None, lower=None, upper=None,):
+        self.value = value
+        self.estimate = estimate
+        self.lower = lower
+        self.upper = upper
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.DOUBLE:
+                    self.value = iprot.readDouble()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.DOUBLE:
+                    self.estimate = iprot.readDouble()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.DOUBLE:
+                    self.lower = iprot.readDouble()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.DOUBLE:
+                    self.upper = iprot.readDouble()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('ShareResult')
+        if self.value is not None:
+            oprot.writeFieldBegin('value', TType.DOUBLE, 1)
+            oprot.writeDouble(self.value)
+            oprot.writeFieldEnd()
+        if self.estimate is not None:
+            oprot.writeFieldBegin('estimate', TType.DOUBLE, 2)
+            oprot.writeDouble(self.estimate)
+            oprot.writeFieldEnd()
+        if self.lower is not None:
+            oprot.writeFieldBegin('lower', TType.DOUBLE, 3)
+            oprot.writeDouble(self.lower)
+            oprot.writeFieldEnd()
+        if self.upper is not None:
+            oprot.writeFieldBegin('upper', TType.DOUBLE, 4)
+            oprot.writeDouble(self.upper)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
 class Row(object):
     """
-    The answer for one window and group. The list that matches the question is filled.
+    The answer for one window and group. The lists that match the questions are filled.
 
     Attributes:
      - from_time: The range that is covered. Unset for a cube, and if neither the query nor the dataset has one.
@@ -873,8 +1302,11 @@ class Row(object):
      - mean
      - quantiles
      - ranks
-     - items: For `top`, by falling estimate and then by item.
+     - items: Those of `top`, by falling estimate and then by item; then those of `counts`.
      - unlisted_upper: For `top`: the most that any item left out can have.
+     - sum: As exact as the mean. Unset for items.
+     - shares
+     - bins: For `histogram`: each counts the records up to its value that no earlier one counts.
 
     """
 
@@ -892,10 +1324,13 @@ class Row(object):
         'ranks',
         'items',
         'unlisted_upper',
+        'sum',
+        'shares',
+        'bins',
     )
 
 
-    def __init__(self, from_time=None, to_time=None, group=None, total=None, segments=None, confidence=1.0000000000000000, min=None, max=None, mean=None, quantiles=None, ranks=None, items=None, unlisted_upper=None,):
+    def __init__(self, from_time=None, to_time=None, group=None, total=None, segments=None, confidence=1.0000000000000000, min=None, max=None, mean=None, quantiles=None, ranks=None, items=None, unlisted_upper=None, sum=None, shares=None, bins=None,):
         self.from_time = from_time
         self.to_time = to_time
         self.group = group
@@ -909,6 +1344,9 @@ class Row(object):
         self.ranks = ranks
         self.items = items
         self.unlisted_upper = unlisted_upper
+        self.sum = sum
+        self.shares = shares
+        self.bins = bins
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -932,10 +1370,10 @@ class Row(object):
             elif fid == 3:
                 if ftype == TType.LIST:
                     self.group = []
-                    (_etype45, _size42) = iprot.readListBegin()
-                    for _i46 in range(_size42):
-                        _elem47 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.group.append(_elem47)
+                    (_etype101, _size98) = iprot.readListBegin()
+                    for _i102 in range(_size98):
+                        _elem103 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.group.append(_elem103)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -972,39 +1410,66 @@ class Row(object):
             elif fid == 10:
                 if ftype == TType.LIST:
                     self.quantiles = []
-                    (_etype51, _size48) = iprot.readListBegin()
-                    for _i52 in range(_size48):
-                        _elem53 = QuantileResult()
-                        _elem53.read(iprot)
-                        self.quantiles.append(_elem53)
+                    (_etype107, _size104) = iprot.readListBegin()
+                    for _i108 in range(_size104):
+                        _elem109 = QuantileResult()
+                        _elem109.read(iprot)
+                        self.quantiles.append(_elem109)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 11:
                 if ftype == TType.LIST:
                     self.ranks = []
-                    (_etype57, _size54) = iprot.readListBegin()
-                    for _i58 in range(_size54):
-                        _elem59 = RankResult()
-                        _elem59.read(iprot)
-                        self.ranks.append(_elem59)
+                    (_etype113, _size110) = iprot.readListBegin()
+                    for _i114 in range(_size110):
+                        _elem115 = RankResult()
+                        _elem115.read(iprot)
+                        self.ranks.append(_elem115)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 12:
                 if ftype == TType.LIST:
                     self.items = []
-                    (_etype63, _size60) = iprot.readListBegin()
-                    for _i64 in range(_size60):
-                        _elem65 = ItemResult()
-                        _elem65.read(iprot)
-                        self.items.append(_elem65)
+                    (_etype119, _size116) = iprot.readListBegin()
+                    for _i120 in range(_size116):
+                        _elem121 = ItemResult()
+                        _elem121.read(iprot)
+                        self.items.append(_elem121)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 13:
                 if ftype == TType.I64:
                     self.unlisted_upper = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 14:
+                if ftype == TType.DOUBLE:
+                    self.sum = iprot.readDouble()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 15:
+                if ftype == TType.LIST:
+                    self.shares = []
+                    (_etype125, _size122) = iprot.readListBegin()
+                    for _i126 in range(_size122):
+                        _elem127 = ShareResult()
+                        _elem127.read(iprot)
+                        self.shares.append(_elem127)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 16:
+                if ftype == TType.LIST:
+                    self.bins = []
+                    (_etype131, _size128) = iprot.readListBegin()
+                    for _i132 in range(_size128):
+                        _elem133 = RankResult()
+                        _elem133.read(iprot)
+                        self.bins.append(_elem133)
+                    iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             else:
@@ -1028,8 +1493,8 @@ class Row(object):
         if self.group is not None:
             oprot.writeFieldBegin('group', TType.LIST, 3)
             oprot.writeListBegin(TType.STRING, len(self.group))
-            for iter66 in self.group:
-                oprot.writeString(iter66.encode('utf-8') if sys.version_info[0] == 2 else iter66)
+            for iter134 in self.group:
+                oprot.writeString(iter134.encode('utf-8') if sys.version_info[0] == 2 else iter134)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.total is not None:
@@ -1059,27 +1524,294 @@ class Row(object):
         if self.quantiles is not None:
             oprot.writeFieldBegin('quantiles', TType.LIST, 10)
             oprot.writeListBegin(TType.STRUCT, len(self.quantiles))
-            for iter67 in self.quantiles:
-                iter67.write(oprot)
+            for iter135 in self.quantiles:
+                iter135.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.ranks is not None:
             oprot.writeFieldBegin('ranks', TType.LIST, 11)
             oprot.writeListBegin(TType.STRUCT, len(self.ranks))
-            for iter68 in self.ranks:
-                iter68.write(oprot)
+            for iter136 in self.ranks:
+                iter136.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.items is not None:
             oprot.writeFieldBegin('items', TType.LIST, 12)
             oprot.writeListBegin(TType.STRUCT, len(self.items))
-            for iter69 in self.items:
-                iter69.write(oprot)
+            for iter137 in self.items:
+                iter137.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.unlisted_upper is not None:
             oprot.writeFieldBegin('unlisted_upper', TType.I64, 13)
             oprot.writeI64(self.unlisted_upper)
+            oprot.writeFieldEnd()
+        if self.sum is not None:
+            oprot.writeFieldBegin('sum', TType.DOUBLE, 14)
+            oprot.writeDouble(self.sum)
+            oprot.writeFieldEnd()
+        if self.shares is not None:
+            oprot.writeFieldBegin('shares', TType.LIST, 15)
+            oprot.writeListBegin(TType.STRUCT, len(self.shares))
+            for iter138 in self.shares:
+                iter138.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.bins is not None:
+            oprot.writeFieldBegin('bins', TType.LIST, 16)
+            oprot.writeListBegin(TType.STRUCT, len(self.bins))
+            for iter139 in self.bins:
+                iter139.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
+class Estimate(object):
+    """
+    Attributes:
+     - estimate
+     - lower
+     - upper
+
+    """
+
+    __slots__ = (
+        'estimate',
+        'lower',
+        'upper',
+    )
+
+
+    def __init__(self, estimate=None, lower=None, upper=None,):
+        self.estimate = estimate
+        self.lower = lower
+        self.upper = upper
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.DOUBLE:
+                    self.estimate = iprot.readDouble()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.DOUBLE:
+                    self.lower = iprot.readDouble()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.DOUBLE:
+                    self.upper = iprot.readDouble()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('Estimate')
+        if self.estimate is not None:
+            oprot.writeFieldBegin('estimate', TType.DOUBLE, 1)
+            oprot.writeDouble(self.estimate)
+            oprot.writeFieldEnd()
+        if self.lower is not None:
+            oprot.writeFieldBegin('lower', TType.DOUBLE, 2)
+            oprot.writeDouble(self.lower)
+            oprot.writeFieldEnd()
+        if self.upper is not None:
+            oprot.writeFieldBegin('upper', TType.DOUBLE, 3)
+            oprot.writeDouble(self.upper)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
+class Change(object):
+    """
+    One row of a comparison.
+
+    Attributes:
+     - dimensions: Those whose values the two rows have as their group. Empty for all records.
+     - before
+     - after
+     - change: For a quantile, the excess: the records above Answer.threshold after, less those before times
+    the ratio of all records after to all before. For `stats`, the total after times the change of
+    the mean. For `top`, what the group adds to the item's share of all records. Unset if either
+    side of the comparison has no records at all.
+     - difference: The row's own quantile, mean or share of the item, after less before.
+     - is_significant: Whether the change is beyond both its bounds and chance.
+     - item: For `top`.
+
+    """
+
+    __slots__ = (
+        'dimensions',
+        'before',
+        'after',
+        'change',
+        'difference',
+        'is_significant',
+        'item',
+    )
+
+
+    def __init__(self, dimensions=None, before=None, after=None, change=None, difference=None, is_significant=None, item=None,):
+        self.dimensions = dimensions
+        self.before = before
+        self.after = after
+        self.change = change
+        self.difference = difference
+        self.is_significant = is_significant
+        self.item = item
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.LIST:
+                    self.dimensions = []
+                    (_etype143, _size140) = iprot.readListBegin()
+                    for _i144 in range(_size140):
+                        _elem145 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.dimensions.append(_elem145)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.STRUCT:
+                    self.before = Row()
+                    self.before.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.STRUCT:
+                    self.after = Row()
+                    self.after.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.STRUCT:
+                    self.change = Estimate()
+                    self.change.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 5:
+                if ftype == TType.STRUCT:
+                    self.difference = Estimate()
+                    self.difference.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 6:
+                if ftype == TType.BOOL:
+                    self.is_significant = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 7:
+                if ftype == TType.STRING:
+                    self.item = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('Change')
+        if self.dimensions is not None:
+            oprot.writeFieldBegin('dimensions', TType.LIST, 1)
+            oprot.writeListBegin(TType.STRING, len(self.dimensions))
+            for iter146 in self.dimensions:
+                oprot.writeString(iter146.encode('utf-8') if sys.version_info[0] == 2 else iter146)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.before is not None:
+            oprot.writeFieldBegin('before', TType.STRUCT, 2)
+            self.before.write(oprot)
+            oprot.writeFieldEnd()
+        if self.after is not None:
+            oprot.writeFieldBegin('after', TType.STRUCT, 3)
+            self.after.write(oprot)
+            oprot.writeFieldEnd()
+        if self.change is not None:
+            oprot.writeFieldBegin('change', TType.STRUCT, 4)
+            self.change.write(oprot)
+            oprot.writeFieldEnd()
+        if self.difference is not None:
+            oprot.writeFieldBegin('difference', TType.STRUCT, 5)
+            self.difference.write(oprot)
+            oprot.writeFieldEnd()
+        if self.is_significant is not None:
+            oprot.writeFieldBegin('is_significant', TType.BOOL, 6)
+            oprot.writeBool(self.is_significant)
+            oprot.writeFieldEnd()
+        if self.item is not None:
+            oprot.writeFieldBegin('item', TType.STRING, 7)
+            oprot.writeString(self.item.encode('utf-8') if sys.version_info[0] == 2 else self.item)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1298,7 +2030,7 @@ class ViewUse(object):
 class Answer(object):
     """
     Attributes:
-     - rows: By window, then by group.
+     - rows: By window, then by group or as Query.sort has it.
      - has_moments: Whether the measure is of numbers, so that rows have a min, max and mean.
      - has_times: Whether rows have a range.
      - missing: The peers whose records are left out, if a partial answer was allowed.
@@ -1307,6 +2039,12 @@ class Answer(object):
      - measure: The one that was asked, as Query.measure names it.
      - plan: If the query has `explain`.
      - unit: Of the measure's numbers, if the dataset knows it: "milliseconds".
+     - questions: What the rows answer: the query's questions and any that its `sort` needs, with values in the
+    measure's unit and a histogram's edges.
+     - is_order_certain: If the groups were sorted: whether the bounds prove their order. If not, there is a note.
+     - changes: For a comparison: all records first. For `top`, the items whose shares moved most follow. Then
+    the groups of Query.group_by, or without that the groups that account for the change.
+     - threshold: For a comparison of a quantile: its estimate for all records before.
 
     """
 
@@ -1320,10 +2058,14 @@ class Answer(object):
         'measure',
         'plan',
         'unit',
+        'questions',
+        'is_order_certain',
+        'changes',
+        'threshold',
     )
 
 
-    def __init__(self, rows=None, has_moments=None, has_times=None, missing=None, timezone=None, notes=None, measure=None, plan=None, unit=None,):
+    def __init__(self, rows=None, has_moments=None, has_times=None, missing=None, timezone=None, notes=None, measure=None, plan=None, unit=None, questions=None, is_order_certain=None, changes=None, threshold=None,):
         self.rows = rows
         self.has_moments = has_moments
         self.has_times = has_times
@@ -1333,6 +2075,10 @@ class Answer(object):
         self.measure = measure
         self.plan = plan
         self.unit = unit
+        self.questions = questions
+        self.is_order_certain = is_order_certain
+        self.changes = changes
+        self.threshold = threshold
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1346,11 +2092,11 @@ class Answer(object):
             if fid == 1:
                 if ftype == TType.LIST:
                     self.rows = []
-                    (_etype73, _size70) = iprot.readListBegin()
-                    for _i74 in range(_size70):
-                        _elem75 = Row()
-                        _elem75.read(iprot)
-                        self.rows.append(_elem75)
+                    (_etype150, _size147) = iprot.readListBegin()
+                    for _i151 in range(_size147):
+                        _elem152 = Row()
+                        _elem152.read(iprot)
+                        self.rows.append(_elem152)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1367,11 +2113,11 @@ class Answer(object):
             elif fid == 4:
                 if ftype == TType.LIST:
                     self.missing = []
-                    (_etype79, _size76) = iprot.readListBegin()
-                    for _i80 in range(_size76):
-                        _elem81 = Missing()
-                        _elem81.read(iprot)
-                        self.missing.append(_elem81)
+                    (_etype156, _size153) = iprot.readListBegin()
+                    for _i157 in range(_size153):
+                        _elem158 = Missing()
+                        _elem158.read(iprot)
+                        self.missing.append(_elem158)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1383,10 +2129,10 @@ class Answer(object):
             elif fid == 6:
                 if ftype == TType.LIST:
                     self.notes = []
-                    (_etype85, _size82) = iprot.readListBegin()
-                    for _i86 in range(_size82):
-                        _elem87 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.notes.append(_elem87)
+                    (_etype162, _size159) = iprot.readListBegin()
+                    for _i163 in range(_size159):
+                        _elem164 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.notes.append(_elem164)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1398,17 +2144,49 @@ class Answer(object):
             elif fid == 8:
                 if ftype == TType.LIST:
                     self.plan = []
-                    (_etype91, _size88) = iprot.readListBegin()
-                    for _i92 in range(_size88):
-                        _elem93 = ViewUse()
-                        _elem93.read(iprot)
-                        self.plan.append(_elem93)
+                    (_etype168, _size165) = iprot.readListBegin()
+                    for _i169 in range(_size165):
+                        _elem170 = ViewUse()
+                        _elem170.read(iprot)
+                        self.plan.append(_elem170)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 9:
                 if ftype == TType.STRING:
                     self.unit = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 10:
+                if ftype == TType.LIST:
+                    self.questions = []
+                    (_etype174, _size171) = iprot.readListBegin()
+                    for _i175 in range(_size171):
+                        _elem176 = Question()
+                        _elem176.read(iprot)
+                        self.questions.append(_elem176)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 11:
+                if ftype == TType.BOOL:
+                    self.is_order_certain = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 12:
+                if ftype == TType.LIST:
+                    self.changes = []
+                    (_etype180, _size177) = iprot.readListBegin()
+                    for _i181 in range(_size177):
+                        _elem182 = Change()
+                        _elem182.read(iprot)
+                        self.changes.append(_elem182)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 13:
+                if ftype == TType.DOUBLE:
+                    self.threshold = iprot.readDouble()
                 else:
                     iprot.skip(ftype)
             else:
@@ -1424,8 +2202,8 @@ class Answer(object):
         if self.rows is not None:
             oprot.writeFieldBegin('rows', TType.LIST, 1)
             oprot.writeListBegin(TType.STRUCT, len(self.rows))
-            for iter94 in self.rows:
-                iter94.write(oprot)
+            for iter183 in self.rows:
+                iter183.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.has_moments is not None:
@@ -1439,8 +2217,8 @@ class Answer(object):
         if self.missing is not None:
             oprot.writeFieldBegin('missing', TType.LIST, 4)
             oprot.writeListBegin(TType.STRUCT, len(self.missing))
-            for iter95 in self.missing:
-                iter95.write(oprot)
+            for iter184 in self.missing:
+                iter184.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.timezone is not None:
@@ -1450,8 +2228,8 @@ class Answer(object):
         if self.notes is not None:
             oprot.writeFieldBegin('notes', TType.LIST, 6)
             oprot.writeListBegin(TType.STRING, len(self.notes))
-            for iter96 in self.notes:
-                oprot.writeString(iter96.encode('utf-8') if sys.version_info[0] == 2 else iter96)
+            for iter185 in self.notes:
+                oprot.writeString(iter185.encode('utf-8') if sys.version_info[0] == 2 else iter185)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.measure is not None:
@@ -1461,13 +2239,35 @@ class Answer(object):
         if self.plan is not None:
             oprot.writeFieldBegin('plan', TType.LIST, 8)
             oprot.writeListBegin(TType.STRUCT, len(self.plan))
-            for iter97 in self.plan:
-                iter97.write(oprot)
+            for iter186 in self.plan:
+                iter186.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.unit is not None:
             oprot.writeFieldBegin('unit', TType.STRING, 9)
             oprot.writeString(self.unit.encode('utf-8') if sys.version_info[0] == 2 else self.unit)
+            oprot.writeFieldEnd()
+        if self.questions is not None:
+            oprot.writeFieldBegin('questions', TType.LIST, 10)
+            oprot.writeListBegin(TType.STRUCT, len(self.questions))
+            for iter187 in self.questions:
+                iter187.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.is_order_certain is not None:
+            oprot.writeFieldBegin('is_order_certain', TType.BOOL, 11)
+            oprot.writeBool(self.is_order_certain)
+            oprot.writeFieldEnd()
+        if self.changes is not None:
+            oprot.writeFieldBegin('changes', TType.LIST, 12)
+            oprot.writeListBegin(TType.STRUCT, len(self.changes))
+            for iter188 in self.changes:
+                iter188.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.threshold is not None:
+            oprot.writeFieldBegin('threshold', TType.DOUBLE, 13)
+            oprot.writeDouble(self.threshold)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1675,44 +2475,44 @@ class DatasetInfo(object):
             elif fid == 17:
                 if ftype == TType.LIST:
                     self.missing = []
-                    (_etype101, _size98) = iprot.readListBegin()
-                    for _i102 in range(_size98):
-                        _elem103 = Missing()
-                        _elem103.read(iprot)
-                        self.missing.append(_elem103)
+                    (_etype192, _size189) = iprot.readListBegin()
+                    for _i193 in range(_size189):
+                        _elem194 = Missing()
+                        _elem194.read(iprot)
+                        self.missing.append(_elem194)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 18:
                 if ftype == TType.LIST:
                     self.measures = []
-                    (_etype107, _size104) = iprot.readListBegin()
-                    for _i108 in range(_size104):
-                        _elem109 = DatasetInfo()
-                        _elem109.read(iprot)
-                        self.measures.append(_elem109)
+                    (_etype198, _size195) = iprot.readListBegin()
+                    for _i199 in range(_size195):
+                        _elem200 = DatasetInfo()
+                        _elem200.read(iprot)
+                        self.measures.append(_elem200)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 20:
                 if ftype == TType.LIST:
                     self.rollups = []
-                    (_etype113, _size110) = iprot.readListBegin()
-                    for _i114 in range(_size110):
-                        _elem115 = storyboard._idl.dataset.ttypes.ViewInfo()
-                        _elem115.read(iprot)
-                        self.rollups.append(_elem115)
+                    (_etype204, _size201) = iprot.readListBegin()
+                    for _i205 in range(_size201):
+                        _elem206 = storyboard._idl.dataset.ttypes.ViewInfo()
+                        _elem206.read(iprot)
+                        self.rollups.append(_elem206)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 21:
                 if ftype == TType.LIST:
                     self.tiers = []
-                    (_etype119, _size116) = iprot.readListBegin()
-                    for _i120 in range(_size116):
-                        _elem121 = storyboard._idl.dataset.ttypes.ViewInfo()
-                        _elem121.read(iprot)
-                        self.tiers.append(_elem121)
+                    (_etype210, _size207) = iprot.readListBegin()
+                    for _i211 in range(_size207):
+                        _elem212 = storyboard._idl.dataset.ttypes.ViewInfo()
+                        _elem212.read(iprot)
+                        self.tiers.append(_elem212)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1798,15 +2598,15 @@ class DatasetInfo(object):
         if self.missing is not None:
             oprot.writeFieldBegin('missing', TType.LIST, 17)
             oprot.writeListBegin(TType.STRUCT, len(self.missing))
-            for iter122 in self.missing:
-                iter122.write(oprot)
+            for iter213 in self.missing:
+                iter213.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.measures is not None:
             oprot.writeFieldBegin('measures', TType.LIST, 18)
             oprot.writeListBegin(TType.STRUCT, len(self.measures))
-            for iter123 in self.measures:
-                iter123.write(oprot)
+            for iter214 in self.measures:
+                iter214.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.relative_error_bound is not None:
@@ -1816,15 +2616,15 @@ class DatasetInfo(object):
         if self.rollups is not None:
             oprot.writeFieldBegin('rollups', TType.LIST, 20)
             oprot.writeListBegin(TType.STRUCT, len(self.rollups))
-            for iter124 in self.rollups:
-                iter124.write(oprot)
+            for iter215 in self.rollups:
+                iter215.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.tiers is not None:
             oprot.writeFieldBegin('tiers', TType.LIST, 21)
             oprot.writeListBegin(TType.STRUCT, len(self.tiers))
-            for iter125 in self.tiers:
-                iter125.write(oprot)
+            for iter216 in self.tiers:
+                iter216.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.fresh_records is not None:
@@ -1863,12 +2663,24 @@ Question.thrift_spec = (
     (4, TType.LIST, 'counts', (TType.STRING, 'UTF8', False), None, ),  # 4
     (5, TType.BOOL, 'stats', None, None, ),  # 5
     (6, TType.BOOL, 'totals', None, None, ),  # 6
+    (7, TType.LIST, 'shares', (TType.DOUBLE, None, False), None, ),  # 7
+    (8, TType.LIST, 'histogram', (TType.DOUBLE, None, False), None, ),  # 8
+    (9, TType.LIST, 'written_ranks', (TType.STRING, 'UTF8', False), None, ),  # 9
+    (10, TType.LIST, 'written_shares', (TType.STRING, 'UTF8', False), None, ),  # 10
 )
 all_structs.append(Filter)
 Filter.thrift_spec = (
     None,  # 0
     (1, TType.STRING, 'dimension', 'UTF8', None, ),  # 1
     (2, TType.LIST, 'values', (TType.STRING, 'UTF8', False), None, ),  # 2
+)
+all_structs.append(Baseline)
+Baseline.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'from_time', None, None, ),  # 1
+    (2, TType.I64, 'to_time', None, None, ),  # 2
+    (3, TType.LIST, 'filters', (TType.STRUCT, [Filter, None], False), None, ),  # 3
+    (4, TType.LIST, 'conditions', (TType.STRING, 'UTF8', False), None, ),  # 4
 )
 all_structs.append(Query)
 Query.thrift_spec = (
@@ -1886,6 +2698,14 @@ Query.thrift_spec = (
     (11, TType.STRING, 'measure', 'UTF8', None, ),  # 11
     (12, TType.BOOL, 'finest', None, None, ),  # 12
     (13, TType.BOOL, 'explain', None, None, ),  # 13
+    (14, TType.LIST, 'more_questions', (TType.STRUCT, [Question, None], False), None, ),  # 14
+    (15, TType.LIST, 'conditions', (TType.STRING, 'UTF8', False), None, ),  # 15
+    (16, TType.STRING, 'sort', 'UTF8', None, ),  # 16
+    (17, TType.BOOL, 'ascending', None, None, ),  # 17
+    (18, TType.I32, 'limit', None, None, ),  # 18
+    (19, TType.I64, 'window_seconds', None, None, ),  # 19
+    (20, TType.STRUCT, 'baseline', [Baseline, None], None, ),  # 20
+    (21, TType.I64, 'affordable_entries', None, None, ),  # 21
 )
 all_structs.append(QuantileResult)
 QuantileResult.thrift_spec = (
@@ -1911,6 +2731,14 @@ ItemResult.thrift_spec = (
     (3, TType.I64, 'lower', None, None, ),  # 3
     (4, TType.I64, 'upper', None, None, ),  # 4
 )
+all_structs.append(ShareResult)
+ShareResult.thrift_spec = (
+    None,  # 0
+    (1, TType.DOUBLE, 'value', None, None, ),  # 1
+    (2, TType.DOUBLE, 'estimate', None, None, ),  # 2
+    (3, TType.DOUBLE, 'lower', None, None, ),  # 3
+    (4, TType.DOUBLE, 'upper', None, None, ),  # 4
+)
 all_structs.append(Row)
 Row.thrift_spec = (
     None,  # 0
@@ -1927,6 +2755,27 @@ Row.thrift_spec = (
     (11, TType.LIST, 'ranks', (TType.STRUCT, [RankResult, None], False), None, ),  # 11
     (12, TType.LIST, 'items', (TType.STRUCT, [ItemResult, None], False), None, ),  # 12
     (13, TType.I64, 'unlisted_upper', None, None, ),  # 13
+    (14, TType.DOUBLE, 'sum', None, None, ),  # 14
+    (15, TType.LIST, 'shares', (TType.STRUCT, [ShareResult, None], False), None, ),  # 15
+    (16, TType.LIST, 'bins', (TType.STRUCT, [RankResult, None], False), None, ),  # 16
+)
+all_structs.append(Estimate)
+Estimate.thrift_spec = (
+    None,  # 0
+    (1, TType.DOUBLE, 'estimate', None, None, ),  # 1
+    (2, TType.DOUBLE, 'lower', None, None, ),  # 2
+    (3, TType.DOUBLE, 'upper', None, None, ),  # 3
+)
+all_structs.append(Change)
+Change.thrift_spec = (
+    None,  # 0
+    (1, TType.LIST, 'dimensions', (TType.STRING, 'UTF8', False), None, ),  # 1
+    (2, TType.STRUCT, 'before', [Row, None], None, ),  # 2
+    (3, TType.STRUCT, 'after', [Row, None], None, ),  # 3
+    (4, TType.STRUCT, 'change', [Estimate, None], None, ),  # 4
+    (5, TType.STRUCT, 'difference', [Estimate, None], None, ),  # 5
+    (6, TType.BOOL, 'is_significant', None, None, ),  # 6
+    (7, TType.STRING, 'item', 'UTF8', None, ),  # 7
 )
 all_structs.append(Missing)
 Missing.thrift_spec = (
@@ -1954,6 +2803,10 @@ Answer.thrift_spec = (
     (7, TType.STRING, 'measure', 'UTF8', None, ),  # 7
     (8, TType.LIST, 'plan', (TType.STRUCT, [ViewUse, None], False), None, ),  # 8
     (9, TType.STRING, 'unit', 'UTF8', None, ),  # 9
+    (10, TType.LIST, 'questions', (TType.STRUCT, [Question, None], False), None, ),  # 10
+    (11, TType.BOOL, 'is_order_certain', None, None, ),  # 11
+    (12, TType.LIST, 'changes', (TType.STRUCT, [Change, None], False), None, ),  # 12
+    (13, TType.DOUBLE, 'threshold', None, None, ),  # 13
 )
 all_structs.append(DatasetInfo)
 DatasetInfo.thrift_spec = (

@@ -732,6 +732,7 @@ class Survey(object):
      - listing
      - draws: If the survey is of one dataset: the ids of its draws, if it is a cube of samples. Samples on
     two servers are independent only if their draws differ. Unset by the first release.
+     - knows_conditions: Whether it knows Query.conditions. An older server on the way drops both.
 
     """
 
@@ -740,14 +741,16 @@ class Survey(object):
         'peers',
         'listing',
         'draws',
+        'knows_conditions',
     )
 
 
-    def __init__(self, server_id=None, peers=None, listing=None, draws=None,):
+    def __init__(self, server_id=None, peers=None, listing=None, draws=None, knows_conditions=None,):
         self.server_id = server_id
         self.peers = peers
         self.listing = listing
         self.draws = draws
+        self.knows_conditions = knows_conditions
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -789,6 +792,11 @@ class Survey(object):
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
+            elif fid == 5:
+                if ftype == TType.BOOL:
+                    self.knows_conditions = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -820,6 +828,10 @@ class Survey(object):
             for iter41 in self.draws:
                 oprot.writeI64(iter41)
             oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.knows_conditions is not None:
+            oprot.writeFieldBegin('knows_conditions', TType.BOOL, 5)
+            oprot.writeBool(self.knows_conditions)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -971,6 +983,7 @@ class PartialRow(object):
      - sum_remainder: What the tally's sum of values lost to rounding, as numbers that add up to it.
      - buckets: The sum of its summaries' buckets. A server that lacks this field does without them.
      - plan: In one row of a reply: the views that all its rows come from.
+     - spans: For moving windows: the spans of chains in it, whose errors cancel with the next row's.
 
     """
 
@@ -981,16 +994,18 @@ class PartialRow(object):
         'sum_remainder',
         'buckets',
         'plan',
+        'spans',
     )
 
 
-    def __init__(self, window=None, group=None, tally=None, sum_remainder=None, buckets=None, plan=None,):
+    def __init__(self, window=None, group=None, tally=None, sum_remainder=None, buckets=None, plan=None, spans=None,):
         self.window = window
         self.group = group
         self.tally = tally
         self.sum_remainder = sum_remainder
         self.buckets = buckets
         self.plan = plan
+        self.spans = spans
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1047,6 +1062,11 @@ class PartialRow(object):
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
+            elif fid == 7:
+                if ftype == TType.STRING:
+                    self.spans = iprot.readBinary()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -1089,6 +1109,10 @@ class PartialRow(object):
             for iter69 in self.plan:
                 iter69.write(oprot)
             oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.spans is not None:
+            oprot.writeFieldBegin('spans', TType.STRING, 7)
+            oprot.writeBinary(self.spans)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1165,6 +1189,7 @@ Survey.thrift_spec = (
     (2, TType.LIST, 'peers', (TType.STRING, 'UTF8', False), None, ),  # 2
     (3, TType.STRUCT, 'listing', [Listing, None], None, ),  # 3
     (4, TType.LIST, 'draws', (TType.I64, None, False), None, ),  # 4
+    (5, TType.BOOL, 'knows_conditions', None, None, ),  # 5
 )
 all_structs.append(WindowPlan)
 WindowPlan.thrift_spec = (
@@ -1183,6 +1208,7 @@ PartialRow.thrift_spec = (
     (4, TType.LIST, 'sum_remainder', (TType.DOUBLE, None, False), None, ),  # 4
     (5, TType.STRING, 'buckets', 'BINARY', None, ),  # 5
     (6, TType.LIST, 'plan', (TType.STRUCT, [storyboard._idl.query.ttypes.ViewUse, None], False), None, ),  # 6
+    (7, TType.STRING, 'spans', 'BINARY', None, ),  # 7
 )
 fix_spec(all_structs)
 del all_structs

@@ -1,11 +1,13 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/input/values/time.h"
-#include "reducer/query/query.h"
+#include "reducer/query/questions/order.h"
+#include "reducer/query/questions/settle.h"
 #include "reducer/query/time/calendar.h"
 
 namespace storyboard {
@@ -14,10 +16,6 @@ namespace {
 constexpr int64_t kMaxAccumulatorSize = 1'000'000'000;
 
 void validate_question(const idl::Question& question, const Schema& schema) {
-  const auto& asks = question.__isset;
-  if (asks.quantiles + asks.ranks + asks.top + asks.counts + asks.stats + asks.totals != 1) {
-    throw UsageError("ask for one of --quantile, --rank, --top, --count, --stats and --totals");
-  }
   for (const idl::Measure::type kind : measure_kinds()) {
     if (kind_of(schema).takes(question) || !kind_of(kind).takes(question)) continue;
     throw UsageError(fmt::format("the dataset holds {} of {}: ask for {}, or ingest with --{}",
@@ -29,14 +27,20 @@ void validate_question(const idl::Question& question, const Schema& schema) {
     throw UsageError(
         fmt::format("a quantile is from 0 to 1, as 0.99 for p99, and {} is not", fraction));
   }
-  for (const double value : question.ranks) {
-    if (!std::isfinite(value)) throw UsageError("--rank takes finite numbers");
-  }
+  const auto are_finite = [](std::span<const double> values) {
+    return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+  };
+  if (!are_finite(question.ranks)) throw UsageError("--rank takes finite numbers");
+  if (!are_finite(question.shares)) throw UsageError("--share takes finite numbers");
+  if (!are_finite(question.histogram) || !std::ranges::is_sorted(question.histogram))
+    throw UsageError("a histogram's edges are finite numbers that ascend");
   for (const std::string& item : question.counts) {
     if (!is_text(item)) throw UsageError(fmt::format("the item {} is not UTF-8", in_quotes(item)));
   }
+  const auto& asks = question.__isset;
   if (question.quantiles.empty() && question.ranks.empty() && question.counts.empty() &&
-      !asks.top && depth_of(question) == Depth::kEntries) {
+      question.shares.empty() && !asks.top && !asks.histogram &&
+      depth_of(question) == Depth::kEntries) {
     throw UsageError("the question has an empty list");
   }
   if (asks.top && question.top < 1) throw UsageError("--top must be at least 1");
@@ -45,10 +49,10 @@ void validate_question(const idl::Question& question, const Schema& schema) {
 void validate_times(const idl::Query& query, const Schema& schema) {
   const auto& has = query.__isset;
   if (is_cube(schema) && (has.from_time || has.to_time || has.step_seconds || has.last_seconds ||
-                          has.calendar_step || has.timezone)) {
+                          has.calendar_step || has.timezone || has.window_seconds)) {
     throw UsageError(
-        "the dataset is a cube, which has no times for --from, --to, --last, --step or --timezone; "
-        "use --where and --group-by");
+        "the dataset is a cube, which has no times for --from, --to, --last, --step, --window or "
+        "--timezone; use --where and --group-by");
   }
   if (has.timezone) const Zone known(query.timezone);
   if (has.calendar_step &&
@@ -72,13 +76,37 @@ void validate_times(const idl::Query& query, const Schema& schema) {
     throw UsageError(fmt::format("--step must be a multiple of the dataset's segment, {}",
                                  format_duration(schema.segment_seconds)));
   }
+  if (!has.window_seconds) return;
+  if (!has.step_seconds && !has.calendar_step)
+    throw UsageError("--window needs --step, which says how far it moves; for one row, use --last");
+  if (query.window_seconds < 1 || query.window_seconds > kLatestTime ||
+      query.window_seconds % schema.segment_seconds != 0) {
+    throw UsageError(fmt::format("--window must be a multiple of the dataset's segment, {}",
+                                 format_duration(schema.segment_seconds)));
+  }
+}
+
+void validate_order(const idl::Query& query, const Schema& schema) {
+  if (query.__isset.limit && query.limit < 1) throw UsageError("--limit must be at least 1");
+  if (query.__isset.baseline || !is_sorted(query)) return;
+  if (query.group_by.empty())
+    throw UsageError("--sort, --ascending and --limit are for groups; add --group-by");
+  const SortKey key(query);
+  if (key.needs_numbers() && !kind_of(schema).has_moments()) {
+    throw UsageError(fmt::format("the dataset holds {} of {}, whose groups sort only by 'total'",
+                                 kind_of(schema).name(), in_quotes(schema.column)));
+  }
+  if (key.is_share() && query.question.shares.empty())
+    throw UsageError("sorting by 'share' needs --share, which says up to what value");
 }
 
 }  // namespace
 
 void validate(const idl::Query& query, const Schema& schema) {
-  validate_question(query.question, schema);
+  for (const idl::Question& question : one_by_one(query.question))
+    validate_question(question, schema);
   validate_times(query, schema);
+  validate_order(query, schema);
   if (query.__isset.accumulator_size &&
       (query.accumulator_size < 1 || query.accumulator_size > kMaxAccumulatorSize)) {
     throw UsageError(
