@@ -50,6 +50,7 @@ def test_json_has_the_documented_shape(storyboard, latency):
                 "min": 10,
                 "max": 30,
                 "mean": 20,
+                "sum": 40,
                 "results": [{"quantile": 0.5, "estimate": 10, "lower": 10, "upper": 10}],
             }
         ]
@@ -72,8 +73,8 @@ def test_csv_has_a_line_for_each_window_even_an_empty_one(storyboard, latency):
 def test_table_and_info_and_verify(storyboard, latency):
     assert storyboard("query data --stats").stdout.splitlines() == [
         "2024-03-01T00:00:00Z to 2024-03-01T02:00:00Z",
-        "total  segments  min  max  mean",
-        "    3         2   10   30    20",
+        "total  min  max  mean  sum",
+        "    3   10   30    20   60",
     ]
     assert "3; read 4 rows (1 missing, 0 bad)" in storyboard("info data").stdout
     facts = json.loads(storyboard("info data --format json").stdout)
@@ -115,12 +116,12 @@ def test_text_stays_text(storyboard):
         ("", 2, "Usage: storyboard COMMAND"),
         ("qeury data", 2, "Did you mean 'query'?"),
         ("query data --quantiles 0.5", 2, "Did you mean '--quantile'?"),
-        ("query data", 2, "ask for one of"),
+        ("query data", 2, "ask for one or more of"),
         ("query data --quantile 99", 2, "0.99 for p99"),
-        ("query data --quantile 0.5 --top 3", 2, "cannot be used together"),
+        ("query data --quantile 0.5 --top 3", 2, "holds quantiles of 'ms'"),
         ("query data --top 3", 2, "holds quantiles of 'ms'"),
         ("query data --stats --group-by regoin", 2, "Did you mean 'region'?"),
-        ("query data --stats --where region", 2, "DIM=VALUE"),
+        ("query data --stats --where region", 2, "not a condition such as region=eu"),
         ("query data --stats --from tuesday", 2, "--from: 'tuesday' is not a time"),
         ("query data --stats --from 2024-03-02 --to 2024-03-01", 2, "is after"),
         ("query data --stats --step 90m", 2, "multiple of the dataset's segment, 1h"),

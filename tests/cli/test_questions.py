@@ -285,6 +285,12 @@ def test_a_wrong_question_is_refused_with_its_cause(ask, words, message):
     assert message in ask(words, status=2).stderr
 
 
+def test_questions_to_two_measures_are_not_combined(storyboard):
+    Path("in.csv").write_text("k,v\na,1\n")
+    storyboard("ingest in.csv -o d --quantiles v --frequencies k --cube k --budget 9")
+    assert "asks one measure" in storyboard("query d --quantile 0.5 --top 3", status=2).stderr
+
+
 def drop_in_terminal(reply, *options):
     ours, theirs = pty.openpty()
     os.write(ours, reply)

@@ -195,7 +195,7 @@ def test_downsampling_frees_bytes_and_queries_follow(storyboard, log, data):
     assert "the steps were widened" in answer["notes"][0]
     table = storyboard("query root/data --totals --step 6h").stdout.splitlines()
     assert table[0].endswith("every 6h or more")
-    assert table[1].split() == ["from", "to", "total", "segments"]
+    assert table[1].split() == ["from", "to", "total"]
     refused = storyboard("query root/data --stats --step day --timezone Europe/Paris", status=2)
     assert "Ask with --step 1d or --timezone UTC, or with --from 2024-03-10" in refused.stderr
 

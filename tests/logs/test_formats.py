@@ -373,7 +373,10 @@ def test_a_line_has_its_columns(logs, line, options, time, expected):
 def test_a_format_knows_its_units(logs, storyboard, line, options, column, unit, value):
     assert logs.numbers(line + "\n", column, *options) == [value]
     assert logs.info["unit"] == unit
-    assert f"Values in {unit}\n" in storyboard("query data --quantile 0.5").stdout
+    shown = {"seconds": f"{1000 * value:g} ms", "microseconds": f"{value} µs"}.get(
+        unit, f"{value} ms" if value < 1000 else f"{value / 1000} s"
+    )
+    assert storyboard("query data --quantile 0.5").stdout.endswith(f" {shown}\n")
     assert f'"unit": "{unit}"' in storyboard("query data --stats --format json").stdout
 
 

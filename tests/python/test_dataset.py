@@ -101,7 +101,7 @@ def test_frames_are_appended_and_replaced_and_a_repeat_is_refused(dataset):
     [
         ("latency", {"quantiles": [0.5, 0.99], "step": "day", "group_by": "region"}),
         ("latency", {"ranks": 500, "start": "2024-03-02", "end": "2024-03-03", "step": "6h"}),
-        ("latency", {"stats": True, "last": "2d", "explain": True}),
+        ("latency", {"stats": True, "last": "2d", "end": "2024-03-05", "explain": True}),
         ("web/pages", {"top": 2, "where": {"region": ["r0", "r1"]}}),
         ("slices", {"quantiles": 0.5, "group_by": "page"}),
     ],
@@ -240,12 +240,12 @@ def test_a_jobs_errors_name_arguments(dataset, options, message):
     [
         ({"top": 0}, "top must be at least 1"),
         ({"top": "many"}, "top cannot be 'many'"),
-        ({"top": 1, "where": "region=r0"}, "where cannot be 'region=r0'"),
+        ({"top": 1, "where": "region"}, "'region' is not a condition"),
         ({"top": 1, "step": "90m"}, "step must be a multiple"),
         ({"top": 1, "step": "hour"}, "or one of day, week"),
         ({"top": 1, "start": "yesterday"}, "start and end take times such as"),
         ({"top": 1, "start": START, "last": "1d"}, "last and start cannot be used together"),
-        ({"top": 1, "measure": "ms"}, "ask for quantiles or ranks, or choose with measure from"),
+        ({"top": 1, "measure": "ms"}, "histogram=True, or choose with measure from"),
     ],
 )
 def test_a_querys_errors_name_arguments(dataset, options, message):

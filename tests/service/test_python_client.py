@@ -74,7 +74,7 @@ def test_frames_match_the_command_line(client, root, query, options):
 
 
 def test_errors_have_types_and_stay_in_their_place_in_a_batch(client):
-    with pytest.raises(storyboard.InvalidRequest, match="exactly one"):
+    with pytest.raises(storyboard.InvalidRequest, match="one or more of"):
         client.ask(Query("latency"))
     with pytest.raises(storyboard.InvalidRequest) as raised:
         client.ask(Query("web/pages", top=0))

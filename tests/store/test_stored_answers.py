@@ -31,6 +31,12 @@ def test_answers_stay_as_they_were(listed):
             if row.get("mean") is not None:
                 row["mean"] = pytest.approx(row["mean"], rel=1e-14)  # Sums now round only once.
         answer = json.loads(product.run("query", dataset, "--format=json", *case["options"]))
+        # Releases before 0.3 gave no sum, and no note on the age of the data.
+        if "--last=5m" in case["options"]:
+            assert "for the clock's time" in answer.pop("notes")[0]
+        for row, stored in zip(answer["rows"], case["answer"]["rows"], strict=True):
+            if "sum" in row and "sum" not in stored:
+                assert (row.pop("sum") or 0) == pytest.approx(row["total"] * (row["mean"] or 0))
         # A better use of buckets may move an estimate, but only within its bounds.
         if has_buckets(dataset):
             for row in case["answer"]["rows"]:

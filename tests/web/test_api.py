@@ -79,7 +79,7 @@ def test_datasets_and_the_server_describe_themselves(server):
 def test_errors_have_a_status_a_kind_and_a_cause(server):
     for target, status, kind, cause in (
         ("query?stats", 400, "invalid_request", "name the dataset"),
-        ("query?dataset=latency", 400, "invalid_request", "ask for one of"),
+        ("query?dataset=latency", 400, "invalid_request", "ask for one or more of"),
         ("query?dataset=latency&quantil=0.5", 400, "invalid_request", "Did you mean 'quantile'?"),
         ("query?dataset=latency&stats&step=1h&step=2h", 400, "invalid_request", "more than once"),
         ("query?dataset=latency&stats=false", 400, "invalid_request", "no value other than"),

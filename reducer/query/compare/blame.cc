@@ -9,13 +9,13 @@
 #include <cmath>
 #include <optional>
 
+#include "common/base/integers.h"
+
 namespace storyboard {
 namespace {
 
 /// Less than this part of a change is not worth naming.
 constexpr double kSlightPart = 0.1;
-/// Less surprise than this is ordinary.
-constexpr double kOrdinarySurprise = 2;
 
 /// How much a group adds to the change of its parent. If that is only chance, either way counts.
 double push_of(const Contrast& group, const Contrast& parent) {
@@ -25,7 +25,8 @@ double push_of(const Contrast& group, const Contrast& parent) {
 
 /// Whether a group's own records have changed, and not only their number.
 bool stands_out(const Contrast& group, double tries) {
-  return group.own_surprise * group.surprise > 0 && is_beyond_chance(group.own_surprise, tries);
+  const double own = group.evidence[group.strongest()].own_surprise;
+  return own * group.change() > 0 && is_beyond_chance(own, tries);
 }
 
 /// The groups into which one dimension divides a parent, ranked. The first has changed by more than
@@ -35,10 +36,8 @@ struct Division {
   double tries;
   /// Whether the first holds most of the parent's change, and the others together next to none.
   bool is_clear;
-
-  std::pair<bool, double> merit() const {
-    return {is_clear, std::abs(is_clear ? groups[0].surprise : groups[0].change())};
-  }
+  /// How much better the first explains the change than the others do, in squares of surprise.
+  double merit;
 };
 
 class Search {
@@ -55,7 +54,7 @@ class Search {
       if (!parent.row.dimensions.empty() && largest_[dimension] < 0.4 * std::abs(parent.change()))
         continue;
       std::optional<Division> tried = divide(parent, dimension);
-      if (tried && (!best || tried->merit() > best->merit())) best = std::move(tried);
+      if (tried && (!best || tried->merit > best->merit)) best = std::move(tried);
     }
     return best;
   }
@@ -72,7 +71,7 @@ class Search {
   std::optional<Division> divide(const Contrast& parent, const std::string& dimension) {
     std::vector<Contrast> groups = sides_->split(parent, {dimension}, true);
     const auto is_on_both_sides = [](const Contrast& each) {
-      return each.samples.before.count > 0 && each.samples.after.count > 0;
+      return each.row.before.total > 0 && each.row.after.total > 0;
     };
     // This is then the dimension by which the two sides were chosen, or as good as that.
     if (sides_->differ_in_conditions() && std::ranges::none_of(groups, is_on_both_sides))
@@ -83,17 +82,24 @@ class Search {
     rank_groups(groups, parent, tries);
     if (groups.empty() || !groups[0].row.is_significant) return std::nullopt;
 
-    const Contrast& first = groups[0];
-    const Contrast rest = sides_->rest(groups, first);
-    const double part = rest.change() / first.change();
-    const auto records = [](const Contrast& each) {
-      return each.samples.before.count + each.samples.after.count;
-    };
-    if (rest.samples.after.count == 0 || part >= records(rest) / records(first) / 2)
-      return std::nullopt;
-    const bool is_clear =
-        part < kSlightPart || (part < 1 && std::abs(rest.surprise) < kOrdinarySurprise);
-    return Division{std::move(groups), tries, is_clear};
+    bool is_clear = true;
+    double merit = 0;
+    for (const size_t position : {size_t{0}, groups[0].strongest()}) {
+      const Evidence& first = groups[0].evidence[position];
+      const Evidence rest = sides_->rest(groups, position);
+      const double part = rest.change.estimate / first.change.estimate;
+      const auto records = [](const Evidence& each) {
+        return each.samples.before.count + each.samples.after.count;
+      };
+      const bool has_its_share = part >= records(rest) / records(first) / 2;
+      if (rest.samples.after.count == 0 || (has_its_share && position == groups[0].strongest()))
+        return std::nullopt;
+      // Beside a very clear change, a little more surprise in the others is still taken for chance.
+      const double quiet = std::clamp(std::abs(first.surprise) / 3, kOrdinarySurprise, 3.0);
+      is_clear &= part < kSlightPart || (part < 1 && std::abs(rest.surprise) < quiet);
+      merit = squared(first.surprise) - (part > 0 ? squared(rest.surprise) : 0);
+    }
+    return Division{std::move(groups), tries, is_clear, merit};
   }
 
   Sides* sides_;

@@ -25,6 +25,15 @@ void check_comparable(const idl::Query& query, const Schema& schema) {
     throw UsageError("a comparison has no --step, --sort or --ascending");
 }
 
+/// Adds the quantile of the second Contrast::evidence, which lies nearer to the median.
+idl::Question with_broader_quantile(idl::Question question) {
+  if (question.quantiles.empty()) return question;
+  const double asked = question.quantiles[0];
+  const double tail = std::min(10 * std::min(asked, 1 - asked), 0.5);
+  question.quantiles.push_back(asked > 0.5 ? 1 - tail : tail);
+  return question;
+}
+
 /// The items of both `lists` whose shares have moved most, which come first.
 std::vector<Contrast> moved_items(Sides& sides, const Both<idl::Row>& lists, size_t count) {
   std::set<std::string> listed;
@@ -73,7 +82,7 @@ Contrast add_whole(Sides& sides, const idl::Question& question, const Both<idl::
   } else {
     const idl::QuantileResult& earlier = rows.before.quantiles.at(0);
     if (earlier.__isset.estimate) answer.__set_threshold(earlier.estimate);
-    whole = sides.measure_excess(earlier.quantile, earlier.estimate);
+    whole = sides.measure_excess(rows.before.quantiles);
   }
   whole.row.is_significant = whole.is_sure(1);
   answer.changes.push_back(whole.row);
@@ -113,9 +122,10 @@ idl::Answer compare(const Subject& subject, const idl::Query& query) {
   check_comparable(query, subject.schema);
   const Selection known(query, subject.schema);
   Sides sides(subject, query);
-  auto [before, answer] = sides.ask(query.question);
+  auto [before, answer] = sides.ask(with_broader_quantile(query.question));
   const Both<idl::Row> rows = {before.rows.at(0), answer.rows.at(0)};
   answer.rows.clear();
+  answer.questions = {query.question};
   answer.__isset.changes = true;
   const auto add_notes = [&notes = answer.notes](const std::vector<std::string>& more) {
     for (const std::string& note : more) {

@@ -94,10 +94,11 @@ Both<idl::Answer> Sides::ask(const idl::Question& question) {
   return {rows_of(queries_.before), rows_of(queries_.after)};
 }
 
-Contrast Sides::measure_excess(double quantile, double threshold) {
+Contrast Sides::measure_excess(std::span<const idl::QuantileResult> thresholds) {
   idl::Question question;
-  question.__set_quantiles({quantile});
-  question.__set_ranks({threshold});
+  question.__set_quantiles({thresholds[0].quantile});
+  question.__isset.ranks = true;
+  for (const idl::QuantileResult& each : thresholds) question.ranks.push_back(each.estimate);
   const auto [before, after] = ask(question);
   return whole({before.rows.at(0), after.rows.at(0)});
 }
@@ -117,20 +118,26 @@ Contrast Sides::measure_item(const std::string& item, Both<idl::Row> counted) {
 
 Contrast Sides::whole(Both<idl::Row> rows) {
   totals_ = {static_cast<double>(rows.before.total), static_cast<double>(rows.after.total)};
-  return contrast_of(std::move(rows), {});
+  return contrast_of(std::move(rows), nullptr);
 }
 
-Sample Sides::sample_of(const idl::Row& row) const {
+Sample Sides::sample_of(const idl::Row& row, size_t position) const {
   if (question_.stats) return Sample::of_values(row);
   const auto total = static_cast<double>(row.total);
   return Sample::of_hits(total, question_.__isset.ranks
-                                    ? exactly(total) - estimate_of(row.ranks.at(0))
+                                    ? exactly(total) - estimate_of(row.ranks.at(position))
                                     : estimate_of(row.items.at(0)));
 }
 
-Contrast Sides::contrast_of(Both<idl::Row> rows, const Sample& usual) const {
-  Contrast group{{}, {sample_of(rows.before), sample_of(rows.after)}};
-  const auto& [before, after] = group.samples;
+Contrast Sides::contrast_of(Both<idl::Row> rows, const Contrast* parent) const {
+  Contrast group;
+  group.evidence.resize(std::max<size_t>(question_.ranks.size(), 1));
+  for (size_t at = 0; at < group.evidence.size(); ++at) {
+    group.evidence[at] = weigh({sample_of(rows.before, at), sample_of(rows.after, at)},
+                               parent == nullptr ? Sample() : parent->evidence[at].samples.before);
+  }
+  if (totals_.before > 0 && totals_.after > 0) group.row.__set_change(group.evidence[0].change);
+  const auto& [before, after] = group.samples();
   if (before.count > 0 && after.count > 0) {
     group.row.__set_difference(question_.__isset.ranks
                                    ? estimate_of(rows.after.quantiles.at(0)) -
@@ -145,23 +152,23 @@ Contrast Sides::contrast_of(Both<idl::Row> rows, const Sample& usual) const {
   group.row.before = std::move(rows.before);
   group.row.after = std::move(rows.after);
   if (question_.__isset.counts) group.row.__set_item(question_.counts[0]);
-  weigh(group, usual);
   return group;
 }
 
 // A group that is new is held against the `usual` records: those that its parent had before.
-void Sides::weigh(Contrast& group, const Sample& usual) const {
-  if (totals_.before == 0 || totals_.after == 0) return;
-  const auto& [before, after] = group.samples;
+Evidence Sides::weigh(const Both<Sample>& samples, const Sample& usual) const {
+  if (totals_.before == 0 || totals_.after == 0) return {samples, {}};
+  const auto& [before, after] = samples;
   const Sample& earlier = before.count > 0 ? before : usual;
-  group.surprise = group.own_surprise = surprise(earlier, after);
+  const double own = surprise(earlier, after);
   if (question_.stats)
-    return group.row.__set_change(exactly(after.count * (after.mean() - earlier.mean()) + 0.0));
-  group.surprise = surprise(Sample::of_hits(totals_.before, before.sum),
-                            Sample::of_hits(totals_.after, after.sum));
-  group.row.__set_change(question_.__isset.ranks
-                             ? after.sum - before.sum / (totals_.before / totals_.after)
-                             : after.sum / totals_.after - before.sum / totals_.before);
+    return {samples, exactly(after.count * (after.mean() - earlier.mean()) + 0.0), own, own};
+  return {samples,
+          question_.__isset.ranks ? after.sum - before.sum / (totals_.before / totals_.after)
+                                  : after.sum / totals_.after - before.sum / totals_.before,
+          surprise(Sample::of_hits(totals_.before, before.sum),
+                   Sample::of_hits(totals_.after, after.sum)),
+          own};
 }
 
 std::vector<Contrast> Sides::split(const Contrast& parent,
@@ -186,23 +193,20 @@ std::vector<Contrast> Sides::split(const Contrast& parent,
     if (rows.before.total == 0) rows.before = without_records(parent.row.before, rows.after);
     if (rows.after.total == 0) rows.after = without_records(parent.row.after, rows.before);
     std::vector<std::string>& names =
-        groups.emplace_back(contrast_of(std::move(rows), parent.samples.before)).row.dimensions;
+        groups.emplace_back(contrast_of(std::move(rows), &parent)).row.dimensions;
     names = parent.row.dimensions;
     names.insert(names.end(), dimensions.begin(), dimensions.end());
   }
   return groups;
 }
 
-Contrast Sides::rest(std::span<const Contrast> groups, const Contrast& but) const {
-  Contrast others;
-  auto& [before, after] = others.samples;
-  for (const Contrast& group : groups) {
-    if (&group == &but) continue;
-    before += group.samples.before;
-    after += group.samples.after;
+Evidence Sides::rest(std::span<const Contrast> groups, size_t position) const {
+  Both<Sample> others;
+  for (const Contrast& group : groups.subspan(1)) {
+    others.before += group.evidence[position].samples.before;
+    others.after += group.evidence[position].samples.after;
   }
-  weigh(others, after);
-  return others;
+  return weigh(others, others.after);
 }
 
 }  // namespace storyboard

@@ -60,7 +60,11 @@ idl::Question questions_of(const idl::Query& query) {
 
 bool fits(const idl::Question& questions, const idl::Query& query, const Schema& schema) {
   const MeasureKind& kind = kind_of(schema);
-  if (depth_of(questions) == Depth::kEntries) return kind.takes(questions);
+  if (depth_of(questions) == Depth::kEntries) {
+    return std::ranges::all_of(one_by_one(questions), [&](const idl::Question& each) {
+      return depth_of(each) != Depth::kEntries || kind.takes(each);
+    });
+  }
   const bool needs_numbers = query.__isset.baseline || SortKey(query).needs_numbers();
   return kind.has_moments() || !needs_numbers;
 }
