@@ -64,13 +64,7 @@ size_t Measures::choose(const idl::Query& query) const {
                                  name_list(names(choices))));
   }
   if (!choices.empty()) return choices[0];
-  const bool is_for_none = fitting(all).empty();
-  const auto has_other_kind = [&](const Schema* each) {
-    return each->measure != schemas_[0]->measure;
-  };
-  if (is_for_none && std::ranges::any_of(schemas_, has_other_kind))
-    throw UsageError("a query asks one measure, so ask about numbers and about items in two");
-  if (is_for_none) return meant[0];
+  if (fitting(all).empty()) return meant[0];
   const Schema& schema = *schemas_[meant[0]];
   throw UsageError(
       fmt::format("that measure holds {} of {}: ask for {}, or choose with --measure from {}",

@@ -118,7 +118,7 @@ def test_text_stays_text(storyboard):
         ("query data --quantiles 0.5", 2, "Did you mean '--quantile'?"),
         ("query data", 2, "ask for one or more of"),
         ("query data --quantile 99", 2, "0.99 for p99"),
-        ("query data --quantile 0.5 --top 3", 2, "holds quantiles of 'ms'"),
+        ("query data --quantile 0.5 --top 3", 2, "asks one measure"),
         ("query data --top 3", 2, "holds quantiles of 'ms'"),
         ("query data --stats --group-by regoin", 2, "Did you mean 'region'?"),
         ("query data --stats --where region", 2, "not a condition such as region=eu"),

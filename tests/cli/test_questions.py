@@ -275,7 +275,7 @@ def test_a_time_without_a_date_is_told_a_form_that_works(ask):
         ("query --stats --window 1h", "needs --step"),
         ("query --stats --step 5m --window 7m", "multiple of the dataset's segment"),
         ("query --stats --from now-soon", "of the form now-1h"),
-        ("query --quantile 0.5 --top 3", "ask for --quantile"),
+        ("query --share 1s --top 3", "asks one measure"),
         ("compare", "say what to compare"),
         ("compare --quantile 0.5,0.9", "one quantile"),
         ("compare --stats --vs-from 2024-03-02 --vs-to 2024-03-01", "--vs-from is after --vs-to"),
@@ -283,12 +283,6 @@ def test_a_time_without_a_date_is_told_a_form_that_works(ask):
 )
 def test_a_wrong_question_is_refused_with_its_cause(ask, words, message):
     assert message in ask(words, status=2).stderr
-
-
-def test_questions_to_two_measures_are_not_combined(storyboard):
-    Path("in.csv").write_text("k,v\na,1\n")
-    storyboard("ingest in.csv -o d --quantiles v --frequencies k --cube k --budget 9")
-    assert "asks one measure" in storyboard("query d --quantile 0.5 --top 3", status=2).stderr
 
 
 def drop_in_terminal(reply, *options):

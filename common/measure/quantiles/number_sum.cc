@@ -142,7 +142,13 @@ void NumberSum::add(const ReadyPage& ready, size_t first, size_t count) {
   }
   if (has_buckets) count_slice(slice, buckets_);
   ranks_.add(slice.records, !has_buckets);
-  for (const Summary& summary : slice.inexact) ranks_.add(summary.entries, !has_buckets);
+  for (const Summary& summary : slice.inexact) {
+    // Searching a few sorted lists is quicker than merging them.
+    const bool is_listed =
+        purpose_->question != nullptr && !purpose_->is_moving && ranks_.lists() < kBatch &&
+        ranks_.try_add(std::make_shared<RankList>(summary.entries), !has_buckets);
+    if (!is_listed) ranks_.add(summary.entries, !has_buckets);
+  }
 }
 
 void NumberSum::absorb(const Saved& saved, Weight total, ErrorRange error) {

@@ -94,8 +94,7 @@ std::vector<Entry> RankAccumulator::take(bool wants_plain) {
 }
 
 void RankAccumulator::finish(size_t lookups, bool wants_plain) {
-  const size_t lists = plain_.lists.size() + others_.lists.size();
-  if (held_ > capacity_ || (lists > 1 && lookups * lists * kLookupCost > held_)) compact();
+  if (held_ > capacity_ || (lists() > 1 && lookups * lists() * kLookupCost > held_)) compact();
   join_plain(wants_plain);
   if (std::vector<Entry> entries = others_.sum.take(); !entries.empty())
     others_.lists.push_back(std::make_shared<RankList>(std::move(entries)));

@@ -59,6 +59,8 @@ class RankAccumulator final : public RankedEntries {
   /// nothing, if they would fill the accumulator.
   bool try_add(const std::shared_ptr<const RankList>& list, bool is_plain);
 
+  size_t lists() const { return plain_.lists.size() + others_.lists.size(); }
+
   /// Ends the adding, and returns all that was held, with weights. The sink has then seen all plain
   /// entries if it `wants_plain`, or if there is an error().
   std::vector<Entry> take(bool wants_plain);

@@ -135,7 +135,7 @@ std::vector<Contrast> find_blame(Sides& sides, const Contrast& whole,
       break;
     }
     if (&group == &first || stands_out(group, division->tries))
-      blamed.push_back(search.narrowest(group));
+      sides.add_quantiles(blamed.emplace_back(search.narrowest(group)));
   }
   return blamed;
 }

@@ -82,8 +82,8 @@ idl::Row without_records(const idl::Row& parent, const idl::Row& other) {
 Sides::Sides(const Subject& subject, const idl::Query& query)
     : subject_(&subject), queries_(queries_of(subject, query)) {}
 
-idl::Answer Sides::rows_of(idl::Query query) {
-  query.question = question_;
+idl::Answer Sides::rows_of(idl::Query query, const idl::Question& question) {
+  query.question = question;
   idl::Answer answer = subject_->rows(query);
   for (const idl::ViewUse& use : answer.plan) add_use(plan_, use, false);
   return answer;
@@ -91,7 +91,7 @@ idl::Answer Sides::rows_of(idl::Query query) {
 
 Both<idl::Answer> Sides::ask(const idl::Question& question) {
   question_ = question;
-  return {rows_of(queries_.before), rows_of(queries_.after)};
+  return {rows_of(queries_.before, question), rows_of(queries_.after, question)};
 }
 
 Contrast Sides::measure_excess(std::span<const idl::QuantileResult> thresholds) {
@@ -138,7 +138,8 @@ Contrast Sides::contrast_of(Both<idl::Row> rows, const Contrast* parent) const {
   }
   if (totals_.before > 0 && totals_.after > 0) group.row.__set_change(group.evidence[0].change);
   const auto& [before, after] = group.samples();
-  if (before.count > 0 && after.count > 0) {
+  if (before.count > 0 && after.count > 0 &&
+      (!question_.__isset.ranks || !rows.after.quantiles.empty())) {
     group.row.__set_difference(question_.__isset.ranks
                                    ? estimate_of(rows.after.quantiles.at(0)) -
                                          estimate_of(rows.before.quantiles.at(0))
@@ -174,6 +175,10 @@ Evidence Sides::weigh(const Both<Sample>& samples, const Sample& usual) const {
 std::vector<Contrast> Sides::split(const Contrast& parent,
                                    const std::vector<std::string>& dimensions, bool is_search) {
   const Group& values = parent.row.after.group;
+  idl::Question question = question_;
+  // A search drops nearly all groups, so it leaves their quantiles to add_quantiles().
+  if (is_search && question.__isset.ranks && !dimensions.empty())
+    (question = {}).__set_ranks(question_.ranks);
   std::map<Group, Both<idl::Row>> found;
   for (const bool is_after : {false, true}) {
     idl::Query query = is_after ? queries_.after : queries_.before;
@@ -181,7 +186,7 @@ std::vector<Contrast> Sides::split(const Contrast& parent,
       restrict_to(query, parent.row.dimensions[at], {values[at]});
     query.group_by = dimensions;
     if (is_search) query.__set_affordable_entries(kSearchEntries);
-    for (idl::Row& row : rows_of(std::move(query)).rows) {
+    for (idl::Row& row : rows_of(std::move(query), question).rows) {
       row.group.insert(row.group.begin(), values.begin(), values.end());
       Both<idl::Row>& rows = found[row.group];
       (is_after ? rows.after : rows.before) = std::move(row);
@@ -198,6 +203,14 @@ std::vector<Contrast> Sides::split(const Contrast& parent,
     names.insert(names.end(), dimensions.begin(), dimensions.end());
   }
   return groups;
+}
+
+void Sides::add_quantiles(Contrast& group) {
+  if (!question_.__isset.ranks) return;
+  idl::Change row = std::move(split(group, {}, true).at(0).row);
+  row.change = group.row.change;
+  row.is_significant = group.row.is_significant;
+  group.row = std::move(row);
 }
 
 Evidence Sides::rest(std::span<const Contrast> groups, size_t position) const {

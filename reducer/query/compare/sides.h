@@ -32,6 +32,9 @@ class Sides {
   std::vector<Contrast> split(const Contrast& parent, const std::vector<std::string>& dimensions,
                               bool is_search);
 
+  /// Completes the row of a group that a search has found.
+  void add_quantiles(Contrast& group);
+
   /// The evidence at that position, for all `groups` but the first together.
   Evidence rest(std::span<const Contrast> groups, size_t position) const;
 
@@ -39,7 +42,7 @@ class Sides {
   const std::vector<idl::ViewUse>& plan() const { return plan_; }
 
  private:
-  idl::Answer rows_of(idl::Query query);
+  idl::Answer rows_of(idl::Query query, const idl::Question& question);
   Contrast whole(Both<idl::Row> rows);
   Sample sample_of(const idl::Row& row, size_t position) const;
   /// `parent` is null for the whole.

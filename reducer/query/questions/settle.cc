@@ -54,17 +54,16 @@ idl::Question questions_of(const idl::Query& query) {
   // Whatever their units, they need the same kind of measure.
   all.__isset.ranks |= all.__isset.written_ranks;
   all.__isset.shares |= all.__isset.written_shares;
+  const auto takes_some = [&](idl::Measure::type kind) { return kind_of(kind).takes(all); };
+  if (std::ranges::count_if(measure_kinds(), takes_some) > 1)
+    throw UsageError("a query asks one measure, so numbers and items need a query each");
   if (query.__isset.sort) SortKey(query).add_to(all);
   return all;
 }
 
 bool fits(const idl::Question& questions, const idl::Query& query, const Schema& schema) {
   const MeasureKind& kind = kind_of(schema);
-  if (depth_of(questions) == Depth::kEntries) {
-    return std::ranges::all_of(one_by_one(questions), [&](const idl::Question& each) {
-      return depth_of(each) != Depth::kEntries || kind.takes(each);
-    });
-  }
+  if (depth_of(questions) == Depth::kEntries) return kind.takes(questions);
   const bool needs_numbers = query.__isset.baseline || SortKey(query).needs_numbers();
   return kind.has_moments() || !needs_numbers;
 }
