@@ -15,7 +15,6 @@ namespace storyboard {
 namespace {
 
 constexpr size_t kLongestQuote = 60;
-constexpr size_t kLongestList = 40;
 
 uint32_t code_point(std::string_view character) {
   uint32_t point = static_cast<unsigned char>(character[0]);
@@ -182,12 +181,12 @@ std::vector<std::string> nearest(std::string_view typed, std::span<const std::st
   return found;
 }
 
-std::string name_list(std::span<const std::string> names) {
+std::string name_list(std::span<const std::string> names, size_t most) {
   std::string out;
-  for (const std::string& name : names.first(std::min(names.size(), kLongestList))) {
+  for (const std::string& name : names.first(std::min(names.size(), most))) {
     out += (out.empty() ? "" : ", ") + in_quotes(name);
   }
-  if (names.size() > kLongestList) out += fmt::format(" and {} more", names.size() - kLongestList);
+  if (names.size() > most) out += fmt::format(" and {} more", names.size() - most);
   return out;
 }
 

@@ -50,7 +50,7 @@ std::vector<std::string> nearest(std::string_view typed, std::span<const std::st
                                  size_t count);
 
 /// The names, printable and separated by commas; a long list is cut short.
-std::string name_list(std::span<const std::string> names);
+std::string name_list(std::span<const std::string> names, size_t most = 40);
 
 /// With the byte for each %XX.
 std::string percent_decoded(std::string_view text);

@@ -10,6 +10,7 @@ _FIGURES = [
     *(name for side in ("before", "after") for name in (f"{side}_total", side)),
     *(name + end for name in ("difference", "change") for end in ("", "_lower", "_upper")),
     "significant",
+    "dimensions",
 ]
 
 
@@ -73,7 +74,7 @@ class Comparison(tables.Tabular):
                 line += [side.total, row._figure(side)]
             for each in (row.difference, row.change):
                 line += astuple(each) if each else [None] * 3
-            lines.append([*line, row.significant])
+            lines.append([*line, row.significant, ",".join(row.group)])
         return lines
 
 

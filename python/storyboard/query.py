@@ -89,7 +89,8 @@ class Query:
     #: The part of the records at or below each value, and their number.
     shares: Value | Iterable[Value] | None = None
     ranks: Value | Iterable[Value] | None = None
-    #: The records in bins that are the same for all rows. A list gives the bins' upper edges.
+    #: The records in bins that are the same for all rows. A list gives the bins' upper edges,
+    #: in the measure's unit; records above the last are in no bin.
     histogram: bool | Iterable[float] = False
     top: int | None = None
     counts: Text | Iterable[Text] | None = None
@@ -255,7 +256,7 @@ def _questions(query: Query) -> list[Any]:
         [ttypes.Question(**{name: value}) for name, value in kinds.items() if value is not None]
         for kinds in (known, newer)
     )
-    if not (first or more or query.sort or query.limit or query.ascending):
+    if not (first or more or query.sort or query.limit is not None or query.ascending):
         raise InvalidRequest(
             "ask for one or more of quantiles, shares, ranks, histogram, top, counts, stats and "
             "totals"

@@ -59,8 +59,8 @@ void read_quantiles(const Given& given, Query& query) {
   for (const std::string& text : given.list()) {
     const ParsedNumber number = parse_number(text);
     const auto quantile = read_percentile(text);
-    if (!quantile && number.status != ParsedNumber::Status::kNumber)
-      Options::reject(given.name(), text, "a number such as 0.99, or a percentile such as p99");
+    if (quantile ? *quantile > 1 : number.status != ParsedNumber::Status::kNumber)
+      Options::reject(given.name(), text, "a number such as 0.99, or a percentile such as p99.9");
     query.question.quantiles.push_back(quantile.value_or(number.value));
   }
 }
@@ -143,8 +143,7 @@ QueryOptions row_options() {
        [](const Given& given, Query& query) { query.group_by = given.list(); }},
       {{"sort", "KEY",
         "order the groups by total, sum, mean, min, max, share, or a quantile such as p99, over "
-        "the "
-        "whole range and highest first"},
+        "the whole range and highest first"},
        [](const Given& given, Query& query) { query.__set_sort(given.text()); }},
       {{"ascending", "", "lowest first"},
        [](const Given&, Query& query) { query.__set_ascending(true); }},
@@ -227,7 +226,7 @@ std::vector<OptionGroup> compare_options() {
        borrowed(
            {{"quantile", "Q",
              "a quantile such as p99, and the groups that have more records above it"},
-            {"stats", "", "the mean, and the groups that have added most to the sum"},
+            {"stats", "", "the mean, and the groups whose own means have added most to it"},
             {"top", "K", "the K items whose shares moved most, and the groups behind the first"},
             {"measure", "", ""}})},
       OptionGroup{"Which records; by default, those of the last hour", help_of(selection_options())}

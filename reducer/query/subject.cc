@@ -1,5 +1,8 @@
 #include "reducer/query/subject.h"
 
+#include <algorithm>
+
+#include "common/input/values/time.h"
 #include "reducer/query/moving_query.h"
 
 namespace storyboard {
@@ -15,7 +18,19 @@ idl::Answer Subject::rows(const idl::Query& query) const {
   return std::move(evaluation).finish(measure, plan);
 }
 
-idl::Query without_steps(idl::Query query) {
+idl::Query Subject::without_steps(idl::Query query) const {
+  if (query.__isset.window_seconds) {
+    const Windows windows = windows_of(query, schema, stored);
+    if (windows.dated()) {
+      const SegmentRange first = windows.span(0, 1);
+      const int64_t length = schema.segment_seconds;
+      const int64_t begin =
+          std::min(first.begin * length, first.end * length - query.window_seconds);
+      query.__set_from_time(std::max(begin, kEarliestTime));
+      query.__set_to_time(std::min(windows.range().end * length, kLatestTime + 1));
+      query.__isset.last_seconds = false;
+    }
+  }
   query.__isset.step_seconds = query.__isset.calendar_step = query.__isset.window_seconds = false;
   return query;
 }

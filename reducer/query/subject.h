@@ -13,6 +13,8 @@ struct Subject {
   /// The rows of a query that is settled(), by window and then by group. Its order, limit and
   /// baseline play no part. The answer has the plan. Throws as answer() does.
   idl::Answer rows(const idl::Query& query) const;
+  /// The query with one window for all of its range, and for what its moving windows reach back to.
+  idl::Query without_steps(idl::Query query) const;
 
   const Schema& schema;
   /// As Answer.measure has it.
@@ -25,8 +27,5 @@ struct Subject {
   /// As Evaluation::tally() does for one part and all windows. Each call sees the same records.
   std::function<std::vector<idl::ViewUse>(const Evaluation&, Evaluation::Sink)> tally;
 };
-
-/// The query with one window for all of its range.
-idl::Query without_steps(idl::Query query);
 
 }  // namespace storyboard

@@ -161,15 +161,19 @@ HttpResponse Api::query(const HttpRequest& request, const Options& options,
     read_range(options, info.schema, query);
   }
   size_t missing = 0;
+  std::vector<std::string> notes;
   std::string body =
       handler_->ask_as_text(call, dataset, query, [&](const idl::Answer& answer, TextSink out) {
         missing = answer.missing.size();
+        for (const std::string& note : answer.notes) notes.push_back(printable(note));
         write_answer(format, query, answer, out);
       });
   if (format == "json") return json(std::move(body));
   HttpResponse response{200, std::move(body), fmt::format("text/{}; charset=utf-8", format)};
   if (missing > 0)
     response.headers.emplace_back("Storyboard-Missing-Peers", std::to_string(missing));
+  if (!notes.empty())
+    response.headers.emplace_back("Storyboard-Notes", fmt::format("{}.", fmt::join(notes, ". ")));
   return response;
 }
 

@@ -197,10 +197,32 @@ def test_two_slow_groups_are_both_blamed_and_a_general_slowdown_on_none(storyboa
     assert "no single group" in storyboard("compare d --quantile p90 --last 5m").stderr
 
 
+def test_a_slow_group_that_only_got_busier_adds_no_time_and_a_note_says_so(storyboard):
+    busier = [(at, "slow", 5000 + i % 50, "/") for at in (0, 1) for i in range(100 + 1900 * at)]
+    assert incident(storyboard, USUAL + busier, "--stats") == []
+    assert "--quantile finds them" in storyboard("compare d --stats --last 5m").stderr
+    assert "do not add up" in storyboard("compare d --stats --last 5m --group-by host").stderr
+    assert incident(storyboard, USUAL + busier, "--quantile=p90") == [({"host": "slow"}, None)]
+
+
+def test_compare_says_which_conditions_each_side_has(ask):
+    table = ask("compare --stats --last 5m --where route=/a --vs-where status>=500").stdout
+    assert [line.split(", ")[1] for line in table.splitlines()[:2]] == ["status>=500", "route=/a"]
+
+
+def test_groups_are_sorted_over_all_that_their_windows_cover(ask):
+    # From 14:10 on /b is slow, and before that /c is the slowest.
+    words = "query --group-by route --sort min --limit 1 --from 2024-03-01T14:15 --step 5m"
+    for window, route in (("10m", "/b"), ("15m", "/c|*")):
+        (row,) = rows_of(ask(f"{words} --window {window} --format json"))
+        assert row["group"] == {"route": route}
+
+
 def test_compare_finds_the_item_that_surged_and_where(storyboard):
     surge = [(1, "h2", 5, "/login")] * 900
-    blamed = incident(storyboard, USUAL + surge, "--top=4")
-    assert (blamed[0], blamed[-1]) == (({}, "/login"), ({"host": "h2"}, "/login"))
+    # Three items are more frequent on both sides.
+    blamed = incident(storyboard, USUAL + surge, "--top=1")
+    assert blamed == [({}, "/login"), ({"host": "h2"}, "/login")]
     text = storyboard("compare d --last 5m --top 4 --format csv").stdout
     assert_same_lines(text, Dataset("d").compare(top=4, last="5m").to_pandas())
 
@@ -242,7 +264,8 @@ def test_last_says_that_the_data_is_old_and_now_is_the_clocks(storyboard):
     note = storyboard("query d --stats --last 5m").stderr
     assert "3 hours ago" in note
     assert "--from now-5m" in note
-    assert "before the range" in storyboard("query d --stats --from now-5m").stderr
+    for words in ("--from now-5m", "--last 5m --to now"):
+        assert "before the range" in storyboard(f"query d --stats {words}").stderr
     Path("new.csv").write_text(f"time,ms\n{now - 1},2\n")
     storyboard("ingest new.csv -o d --append")
     assert storyboard("query d --stats --last 5m").stderr == ""
@@ -276,6 +299,8 @@ def test_a_time_without_a_date_is_told_a_form_that_works(ask):
         ("query --stats --step 5m --window 7m", "multiple of the dataset's segment"),
         ("query --stats --from now-soon", "of the form now-1h"),
         ("query --share 1s --top 3", "asks one measure"),
+        ("query --quantile p999", "a percentile such as p99.9"),
+        ("compare --top 3", "compare them with --quantile or --stats"),
         ("compare", "say what to compare"),
         ("compare --quantile 0.5,0.9", "one quantile"),
         ("compare --stats --vs-from 2024-03-02 --vs-to 2024-03-01", "--vs-from is after --vs-to"),

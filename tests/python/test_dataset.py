@@ -224,7 +224,7 @@ def test_skipped_rows_are_a_warning_at_the_callers_line():
         ({"quantiles": "KeyboardInterrupt"}, "has no column 'KeyboardInterrupt'"),
         ({"memory": "lots"}, "memory: 'lots' is not a size"),
         ({"threads": 0}, "threads must be from 1"),
-        ({"keep": "--size 5"}, "keep: '--size 5' is not a column"),
+        ({"keep": "--size 5"}, "keep: '--size 5' is not a condition"),
         ({"quantiles": "region"}, "skip bad rows with max_bad_rows=N or bad_rows='FILE'."),
         ({"frequencies": None, "correction": 2}, "correction goes with frequencies"),
         ({"unit": {"page": "s"}}, "unit: 'page' is not a column of quantiles or keep."),

@@ -2,6 +2,7 @@ import http.client
 import json
 import ssl
 from urllib.parse import urlencode
+from urllib.request import urlopen
 
 import pytest
 
@@ -53,6 +54,14 @@ def test_answers_are_those_of_the_command_line(server, web_root, hostile, form):
             200,
             printed,
         )
+
+
+def test_notes_that_a_format_has_no_place_for_are_in_a_header(server):
+    address = server.wait_for("listening")["http"]
+    target = "/api/query?dataset=latency&stats&format=csv&where=region=r%0D%0AX:y"
+    with urlopen(f"http://{address}{target}") as reply:
+        assert "no record has the value 'r" in reply.headers["Storyboard-Notes"]
+        assert "X:y' in 'region'" in reply.headers["Storyboard-Notes"]
 
 
 def test_datasets_and_the_server_describe_themselves(server):

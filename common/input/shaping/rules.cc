@@ -78,7 +78,8 @@ Condition::Condition(std::string_view text, std::string_view option) {
   const bool is_reversed = text.substr(at).starts_with("=>") || text.substr(at).starts_with("=<");
   if (found == kOperators.end() || column.empty() || is_reversed) {
     throw UsageError(fmt::format(
-        "{}: {} is not a column, one of = != < <= > >= ~ !~, and a value, as in 'status>=500'",
+        "{}: {} is not a condition: a column, one of = != < <= > >= ~ !~, and a value, as in "
+        "'status>=500'",
         option, in_quotes(text)));
   }
   test = found->test;

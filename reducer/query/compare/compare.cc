@@ -12,6 +12,8 @@ namespace storyboard {
 namespace {
 
 constexpr size_t kUsualBlamed = 10;
+/// The items of each side that may have moved most. No other has had 0.1% of the records.
+constexpr int kLeastCandidates = 1000;
 
 void check_comparable(const idl::Query& query, const Schema& schema) {
   const idl::Question& question = query.question;
@@ -34,15 +36,17 @@ idl::Question with_broader_quantile(idl::Question question) {
   return question;
 }
 
-/// The items of both `lists` whose shares have moved most, which come first.
-std::vector<Contrast> moved_items(Sides& sides, const Both<idl::Row>& lists, size_t count) {
+/// The items whose shares have moved most, which come first.
+std::vector<Contrast> moved_items(Sides& sides, int count) {
+  idl::Question question;
+  question.__set_top(std::max(count, kLeastCandidates));
+  const Both<idl::Answer> lists = sides.ask(question);
   std::set<std::string> listed;
-  for (const idl::Row* const row : {&lists.before, &lists.after}) {
-    for (const idl::ItemResult& result : row->items) listed.insert(result.item);
+  for (const idl::Answer* const list : {&lists.before, &lists.after}) {
+    for (const idl::ItemResult& result : list->rows.at(0).items) listed.insert(result.item);
   }
   if (listed.empty()) return {};
-  idl::Question question;
-  question.__set_counts({listed.begin(), listed.end()});
+  (question = {}).__set_counts({listed.begin(), listed.end()});
   auto [before, after] = sides.ask(question);
   const Both<std::vector<idl::ItemResult>> counts = {std::exchange(before.rows.at(0).items, {}),
                                                      std::exchange(after.rows.at(0).items, {})};
@@ -58,7 +62,7 @@ std::vector<Contrast> moved_items(Sides& sides, const Both<idl::Row>& lists, siz
   std::ranges::stable_sort(items, std::greater(), [](const Contrast& item) {
     return std::pair(item.row.is_significant, std::abs(item.change()));
   });
-  items.resize(std::min(items.size(), count));
+  items.resize(std::min<size_t>(items.size(), count));
   // The groups are those that account for the first.
   sides.measure_item(items[0].row.item, {items[0].row.before, items[0].row.after});
   return items;
@@ -69,7 +73,7 @@ Contrast add_whole(Sides& sides, const idl::Question& question, const Both<idl::
                    idl::Answer& answer) {
   Contrast whole;
   if (question.__isset.top) {
-    const std::vector<Contrast> items = moved_items(sides, rows, question.top);
+    const std::vector<Contrast> items = moved_items(sides, question.top);
     if (!items.empty()) whole = items[0];
     idl::Change& first = answer.changes.emplace_back(whole.row);
     first.before = rows.before;
@@ -90,9 +94,7 @@ Contrast add_whole(Sides& sides, const idl::Question& question, const Both<idl::
 }
 
 /// Estimates from different views differ a little, so the whole takes the sum of its groups'.
-void make_sum_of(idl::Estimate& whole, std::span<const Contrast> groups) {
-  double sum = 0;
-  for (const Contrast& group : groups) sum += group.change();
+void make_sum(idl::Estimate& whole, double sum) {
   if (whole.lower < whole.upper || std::abs(sum - whole.estimate) > 1e-6)
     whole = bounded(sum, std::min(sum, whole.lower), std::max(sum, whole.upper));
 }
@@ -105,11 +107,22 @@ void add_groups(Sides& sides, const Subject& subject, const idl::Query& query,
                         query.__isset.limit ? query.limit : kUsualBlamed);
     if (whole.row.is_significant && !subject.schema.dimensions.empty() &&
         (groups.empty() || groups[0].change() / whole.change() < 0.5)) {
-      answer.notes.emplace_back("no single group holds most of the change");
+      answer.notes.emplace_back(query.question.stats
+                                    ? "no single group's own mean explains most of the change; if "
+                                      "slow groups have only become busier, --quantile finds them"
+                                    : "no single group holds most of the change");
     }
   } else {
     groups = sides.split(whole, query.group_by, false);
-    if (!query.question.__isset.stats) make_sum_of(answer.changes[0].change, groups);
+    double sum = 0;
+    for (const Contrast& group : groups) sum += group.change();
+    if (!query.question.stats) {
+      make_sum(answer.changes[0].change, sum);
+    } else if (whole.row.is_significant && std::abs(sum / whole.change() - 1) > 0.1) {
+      answer.notes.emplace_back(
+          "the groups do not add up to the whole, since their shares of the records have moved; "
+          "--quantile counts that too");
+    }
     rank_groups(groups, whole, static_cast<double>(groups.size()));
     if (query.__isset.limit) groups.resize(std::min<size_t>(groups.size(), query.limit));
   }

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "common/base/text.h"
@@ -82,6 +84,8 @@ void write_change_lines(const idl::Answer& answer, TextSink out) {
     add("change", change.change, change.__isset.change);
     line.push_back(
         {"significant", NamedValue::Kind::kText, change.is_significant ? "true" : "false"});
+    line.push_back({"dimensions", NamedValue::Kind::kText,
+                    fmt::format("{}", fmt::join(change.dimensions, ","))});
     if (&change == changes.data()) out(csv_line(line, true));
     out(csv_line(line, false));
   }

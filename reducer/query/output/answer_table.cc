@@ -35,8 +35,9 @@ class AnswerTable {
     std::vector<std::string> captions;
     if (answer_->has_times) captions.push_back(range_text());
     if (is_sorted(*query_)) {
-      captions.push_back(fmt::format("By {}, {} first", SortKey(*query_).name(),
-                                     query_->ascending ? "lowest" : "highest"));
+      captions.push_back(fmt::format("By {}, {} first{}", SortKey(*query_).name(),
+                                     query_->ascending ? "lowest" : "highest",
+                                     answer_->is_order_certain ? "" : "; the order is uncertain"));
     }
     if (answer_->__isset.unit && !values_.has_units() && depth_of(asked_) >= Depth::kMoments)
       captions.push_back("Values in " + answer_->unit);
@@ -124,7 +125,7 @@ class AnswerTable {
 
 void write_table(const idl::Query& query, const idl::Answer& answer, bool as_markdown,
                  TextSink out) {
-  if (answer.__isset.changes) return write_changes(answer, as_markdown, out);
+  if (answer.__isset.changes) return write_changes(query, answer, as_markdown, out);
   if (answer.rows.empty()) return out("No records match.\n");
   const AnswerTable table(query, answer);
   write_captions(table.captions(), as_markdown, out);

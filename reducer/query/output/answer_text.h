@@ -33,7 +33,8 @@ inline void write_answer(std::string_view format, const idl::Query& query,
 }
 
 /// What write_table() does for a comparison.
-void write_changes(const idl::Answer& answer, bool as_markdown, TextSink out);
+void write_changes(const idl::Query& query, const idl::Answer& answer, bool as_markdown,
+                   TextSink out);
 
 /// The views that an answer comes from.
 std::string plan_text(const idl::Answer& answer);

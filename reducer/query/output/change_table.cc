@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/measure/question.h"
 #include "reducer/query/output/readable.h"
@@ -65,17 +65,26 @@ NamedValues line_of(const idl::Change& change, const idl::Change& whole, const W
 
 }  // namespace
 
-void write_changes(const idl::Answer& answer, bool as_markdown, TextSink out) {
+void write_changes(const idl::Query& query, const idl::Answer& answer, bool as_markdown,
+                   TextSink out) {
   const idl::Question asked = merged(answer.questions);
   const Wording wording = wording_of(answer, asked);
   const idl::Change& whole = answer.changes.at(0);
   const Zone zone = zone_to_show(answer.timezone);
-  std::vector<std::string> captions;
-  for (const idl::Row* const row : {&whole.before, &whole.after}) {
-    if (!answer.has_times) break;
-    captions.push_back(fmt::format("{} {} to {}", row == &whole.before ? "Before:" : "After: ",
-                                   zone.format(row->from_time), zone.format(row->to_time)));
-  }
+  const auto side_text = [&](const idl::Row& row, const auto& selection) {
+    std::vector<std::string> parts;
+    if (answer.has_times)
+      parts.push_back(
+          fmt::format("{} to {}", zone.format(row.from_time), zone.format(row.to_time)));
+    if (query.baseline.__isset.filters || query.baseline.__isset.conditions) {
+      for (const idl::Filter& each : selection.filters)
+        parts.push_back(fmt::format("{}={}", each.dimension, fmt::join(each.values, "|")));
+      parts.insert(parts.end(), selection.conditions.begin(), selection.conditions.end());
+    }
+    return parts.empty() ? "all records" : fmt::format("{}", fmt::join(parts, ", "));
+  };
+  std::vector<std::string> captions = {"Before: " + side_text(whole.before, query.baseline),
+                                       "After:  " + side_text(whole.after, query)};
   if (whole.__isset.change) captions.push_back(wording.meaning);
   if (answer.__isset.unit && !wording.figures.has_units())
     captions.push_back("Values in " + answer.unit);

@@ -124,12 +124,12 @@ std::string put_in_order(RefinedRows& sorted, const SortKey& key, size_t listed)
   std::vector<std::string> open;
   bool may_narrow = false;
   for (const size_t at : sort_rows(rows, key, listed)) {
-    open.push_back(in_quotes(fmt::format("{}", fmt::join(rows[at].group, ", "))));
+    open.push_back(fmt::format("{}", fmt::join(rows[at].group, ", ")));
     may_narrow |= sorted.is_from_rollup(rows[at]);
   }
   if (!open.empty()) {
     return fmt::format("the order by {} is uncertain, since the bounds of {} overlap{}", key.name(),
-                       open.size() > 4 ? format_count(std::ssize(open), "group") : name_list(open),
+                       name_list(open, 6),
                        may_narrow ? "; --finest takes longer, and may settle it" : "");
   }
   const bool rests_on_chance = std::ranges::any_of(rows, [&](const idl::Row& row) {
@@ -152,7 +152,7 @@ idl::Answer sorted_answer(const Subject& subject, const Subject& aside, const id
   const SortKey key(query);
   const size_t listed = query.__isset.limit ? query.limit : SIZE_MAX;
   const bool has_steps = query.__isset.step_seconds || query.__isset.calendar_step;
-  idl::Query whole = without_steps(query);
+  idl::Query whole = subject.without_steps(query);
   if (has_steps) {
     (whole.question = {}).__set_totals(true);
     key.add_to(whole.question);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/input/values/time.h"
 #include "common/measure/quantiles/buckets/layout.h"
 
 namespace storyboard {
@@ -46,12 +45,9 @@ std::vector<double> even_edges(double least, double most) {
 }  // namespace
 
 std::vector<double> choose_bin_edges(const Subject& subject, const idl::Query& query) {
-  idl::Query all = without_steps(query);
+  idl::Query all = subject.without_steps(query);
   all.group_by.clear();
   (all.question = {}).__set_quantiles({0, 0.001, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 1});
-  // Moving windows reach back before the range.
-  all.from_time = std::max(all.from_time - query.window_seconds, kEarliestTime);
-  all.last_seconds = std::min(all.last_seconds + query.window_seconds, kLatestTime);
   const idl::Row row = subject.rows(all).rows.at(0);
   if (row.total == 0) return {0};
   if (row.min < 0 || row.max <= 2 * row.min) return even_edges(row.min, row.max);

@@ -15,9 +15,15 @@ namespace {
 
 constexpr int64_t kMaxAccumulatorSize = 1'000'000'000;
 
-void validate_question(const idl::Question& question, const Schema& schema) {
+void validate_question(const idl::Question& question, const Schema& schema, bool compares) {
   for (const idl::Measure::type kind : measure_kinds()) {
     if (kind_of(schema).takes(question) || !kind_of(kind).takes(question)) continue;
+    if (compares) {
+      throw UsageError(
+          fmt::format("the dataset holds {} of {}: compare them with {}", kind_of(schema).name(),
+                      in_quotes(schema.column),
+                      kind_of(schema).has_moments() ? "--quantile or --stats" : "--top"));
+    }
     throw UsageError(fmt::format("the dataset holds {} of {}: ask for {}, or ingest with --{}",
                                  kind_of(schema).name(), in_quotes(schema.column),
                                  kind_of(schema).questions(), kind_of(kind).name()));
@@ -104,7 +110,7 @@ void validate_order(const idl::Query& query, const Schema& schema) {
 
 void validate(const idl::Query& query, const Schema& schema) {
   for (const idl::Question& question : one_by_one(query.question))
-    validate_question(question, schema);
+    validate_question(question, schema, query.__isset.baseline);
   validate_times(query, schema);
   validate_order(query, schema);
   if (query.__isset.accumulator_size &&

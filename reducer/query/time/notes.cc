@@ -37,10 +37,10 @@ std::string note_on_days(const idl::Query& query, const Zone& zone, int64_t segm
 
 /// For data that has stopped, which a range that counts from its end would hide.
 std::string note_on_age(const idl::Query& query, const Zone& zone, int64_t segment_seconds,
-                        int64_t end) {
+                        int64_t range_begin, int64_t end) {
   const auto& has = query.__isset;
   const int64_t age = std::time(nullptr) - end;
-  if (has.from_time && query.from_time >= end)
+  if (range_begin >= end)
     return fmt::format("the data ends at {}, before the range", zone.format(end));
   if (!has.last_seconds || has.to_time ||
       age <= std::max({int64_t{60}, segment_seconds, query.last_seconds / 10})) {
@@ -73,8 +73,8 @@ std::vector<std::string> notes_on(const idl::Query& query, const Schema& schema,
         format_time(stored->end * length)));
   }
   if (stored && (has.from_time || has.last_seconds)) {
-    notes.push_back(
-        note_on_age(query, zone_to_show(zone_name(query, schema)), length, stored->end * length));
+    notes.push_back(note_on_age(query, zone_to_show(zone_name(query, schema)), length,
+                                windows.range().begin * length, stored->end * length));
   }
   std::erase(notes, "");
   return notes;
