@@ -19,6 +19,11 @@ if [[ $1 == format ]]; then
 fi
 
 files '*.cc' '*.cpp' '*.h' | xargs -0 clang-format-16 --dry-run --Werror
+# The linker takes two types of one name for the same, and mixes their constructors without a word.
+if files '*.h' ':!tests' | xargs -0 sed -nE 's/^(struct|class) (\w+) .*/\2/p' | sort | uniq -d | grep .; then
+  echo "Two headers define a type of that name." >&2
+  exit 1
+fi
 files run .ci/run '*.sh' deploy/slurm/storyboard-slurm 'deploy/debian/p*' | xargs -0 shellcheck --external-sources
 .venv/bin/ruff format --check --quiet
 .venv/bin/ruff check --quiet

@@ -85,10 +85,10 @@ class Search {
     bool is_clear = true;
     double merit = 0;
     for (const size_t position : {size_t{0}, groups[0].strongest()}) {
-      const Evidence& first = groups[0].evidence[position];
-      const Evidence rest = sides_->rest(groups, position);
+      const Indication& first = groups[0].evidence[position];
+      const Indication rest = sides_->rest(groups, position);
       const double part = rest.change.estimate / first.change.estimate;
-      const auto records = [](const Evidence& each) {
+      const auto records = [](const Indication& each) {
         return each.samples.before.count + each.samples.after.count;
       };
       const bool has_its_share = part >= records(rest) / records(first) / 2;

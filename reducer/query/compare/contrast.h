@@ -17,7 +17,7 @@ struct Both {
 };
 
 /// One way to tell whether a group has changed.
-struct Evidence {
+struct Indication {
   Both<Sample> samples;
   /// As Change.change has it.
   idl::Estimate change;
@@ -53,7 +53,7 @@ struct Contrast {
   idl::Change row;
   /// First that of the row's change. Half an hour has few records above p99, so an excess has a
   /// second: the excess at a quantile that has ten times as many records beyond it.
-  std::vector<Evidence> evidence = std::vector<Evidence>(1);
+  std::vector<Indication> evidence = std::vector<Indication>(1);
 };
 
 }  // namespace storyboard

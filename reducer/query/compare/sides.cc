@@ -157,7 +157,7 @@ Contrast Sides::contrast_of(Both<idl::Row> rows, const Contrast* parent) const {
 }
 
 // A group that is new is held against the `usual` records: those that its parent had before.
-Evidence Sides::weigh(const Both<Sample>& samples, const Sample& usual) const {
+Indication Sides::weigh(const Both<Sample>& samples, const Sample& usual) const {
   if (totals_.before == 0 || totals_.after == 0) return {samples, {}};
   const auto& [before, after] = samples;
   const Sample& earlier = before.count > 0 ? before : usual;
@@ -213,7 +213,7 @@ void Sides::add_quantiles(Contrast& group) {
   group.row = std::move(row);
 }
 
-Evidence Sides::rest(std::span<const Contrast> groups, size_t position) const {
+Indication Sides::rest(std::span<const Contrast> groups, size_t position) const {
   Both<Sample> others;
   for (const Contrast& group : groups.subspan(1)) {
     others.before += group.evidence[position].samples.before;

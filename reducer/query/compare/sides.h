@@ -36,7 +36,7 @@ class Sides {
   void add_quantiles(Contrast& group);
 
   /// The evidence at that position, for all `groups` but the first together.
-  Evidence rest(std::span<const Contrast> groups, size_t position) const;
+  Indication rest(std::span<const Contrast> groups, size_t position) const;
 
   /// The views that were read.
   const std::vector<idl::ViewUse>& plan() const { return plan_; }
@@ -47,7 +47,7 @@ class Sides {
   Sample sample_of(const idl::Row& row, size_t position) const;
   /// `parent` is null for the whole.
   Contrast contrast_of(Both<idl::Row> rows, const Contrast* parent) const;
-  Evidence weigh(const Both<Sample>& samples, const Sample& usual) const;
+  Indication weigh(const Both<Sample>& samples, const Sample& usual) const;
 
   const Subject* subject_;
   Both<idl::Query> queries_;
