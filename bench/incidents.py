@@ -20,7 +20,7 @@ Columns = dict[str, Any]
 
 @dataclass(frozen=True)
 class Incident:
-    """Two ranges of one length. In the later one, which starts at `start`, a group may be slower."""
+    """Two ranges of one length. In the later one, from `start` on, a group may be slower."""
 
     columns: Columns
     start: int
@@ -29,8 +29,8 @@ class Incident:
 
     def blamed(self, directory: Path) -> list[dict[str, str]]:
         dataset = Dataset.ingest(
-            pa.table(self.columns), directory, quantiles="ms", time="time", segment="5m", by=DIMENSIONS,
-            overwrite=True,
+            pa.table(self.columns), directory, quantiles="ms", time="time", segment="5m",
+            by=DIMENSIONS, overwrite=True,
         )  # fmt: skip
         found = dataset.compare(quantile=0.99, start=self.start, end=self.start + self.seconds)
         return [row.group for row in found.rows[1:]]
@@ -54,7 +54,7 @@ def _slowed(ms: Any, chosen: Any, wanted: float) -> Any:
 
 
 def incident(days: Columns, seed: int, seconds: int, rise: float) -> Incident:
-    """Makes one value, or a pair, just slow enough to raise p99 by the share `rise`; or none, for 0."""
+    """Makes a value or a pair just slow enough to raise p99 by the share `rise`; none for 0."""
     rng = np.random.default_rng(seed)
     first, last = days["time"][[0, -1]] // SEGMENT_SECONDS * SEGMENT_SECONDS
     while True:

@@ -232,7 +232,7 @@ def _written(value: Any) -> str:
 
 
 def _questions(query: Query) -> list[Any]:
-    """The first is one that every release knows, so that an earlier one answers and is found out."""
+    """Every release knows the first, so that an earlier one answers and is found out."""
 
     def each(given: object, convert: Any) -> list[Any] | None:
         return None if given is None else list(map(convert, listed(given)))

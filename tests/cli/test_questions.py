@@ -164,7 +164,8 @@ def incident(storyboard, lines, *question):
     )
     Path("in.csv").write_text("time,host,ms,url\n" + text)
     storyboard(
-        "ingest in.csv -o d --overwrite --quantiles ms --frequencies url --time time --segment 5m --by host"
+        "ingest in.csv -o d --overwrite --quantiles ms --frequencies url "
+        "--time time --segment 5m --by host"
     )
     rows = rows_of(storyboard("compare d --last 5m --format json", *question))
     return [(row["group"], row.get("item")) for row in rows[1:] if row["significant"]]
