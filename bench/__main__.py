@@ -21,7 +21,7 @@ from bench import (
 )
 from bench.paper import cubes as paper_cubes
 from bench.paper import intervals as paper_intervals
-from bench.peers import fleet, frames, ingest, leads, questions, ranks, times, values
+from bench.peers import dashboards, fleet, frames, ingest, leads, questions, ranks, times, values
 
 PARTS = {
     "paper-intervals": paper_intervals.main,
@@ -35,6 +35,7 @@ PARTS = {
     "questions-speed": questions.main,
     "questions-windows": questions.windows,
     "questions-blame": incidents.blame,
+    "prometheus": dashboards.main,
     "ingest-events": ingest.events,
     "ingest-csv": ingest.fleet_csv,
     "ingest-parquet": ingest.fleet_parquet,

@@ -16,6 +16,7 @@ install(FILES reducer/web/page/uplot/LICENSE.txt DESTINATION ${documents} RENAME
 
 install(PROGRAMS deploy/slurm/storyboard-slurm TYPE BIN)
 install(FILES deploy/spark/ingest.py DESTINATION ${CMAKE_INSTALL_DATADIR}/storyboard/spark)
+install(DIRECTORY deploy/grafana DESTINATION ${CMAKE_INSTALL_DATADIR}/storyboard)
 install(FILES ${PROJECT_BINARY_DIR}/cli/storyboard.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ${PROJECT_BINARY_DIR}/cli/storyboard.bash RENAME storyboard
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)

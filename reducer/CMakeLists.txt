@@ -1,6 +1,6 @@
 storyboard_library(reducer DIRECTORY reducer
   PUBLIC storyboard::job storyboard::client
-  PRIVATE absl::strings PkgConfig::prometheus PkgConfig::utf8proc)
+  PRIVATE absl::strings absl::time PkgConfig::prometheus PkgConfig::utf8proc)
 
 # The web page's files go into the binary as they are.
 file(GLOB_RECURSE page_files CONFIGURE_DEPENDS web/page/*.html web/page/*.css web/page/*.js

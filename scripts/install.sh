@@ -81,3 +81,18 @@ install_s3_server() {
   "$conda" create --quiet --yes --prefix "$PWD/.programs" --override-channels --channel conda-forge \
     seaweedfs=4.18 >/dev/null
 }
+
+# Debian's prometheus, promtool and vmalert, in .monitoring. Their packages are only unpacked, since
+# to install them would start services.
+install_prometheus() {
+  [[ -x .monitoring/usr/bin/vmalert ]] && return
+  echo "Unpacking Prometheus and vmalert into .monitoring" >&2
+  local package as_root=()
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq
+  mkdir -p .monitoring
+  for package in prometheus victoria-metrics; do
+    (cd .monitoring && apt-get download -qq -o APT::Sandbox::User="$(id -un)" "$package" &&
+      dpkg-deb --extract "$package"_*.deb . && rm "$package"_*.deb)
+  done
+}

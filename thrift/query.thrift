@@ -62,6 +62,12 @@ struct Baseline {
   4: optional list<string> conditions
 }
 
+/** Half-open. */
+struct TimeRange {
+  1: i64 from_time
+  2: i64 to_time
+}
+
 struct Query {
   1: Question question
   /** The half-open range, which is widened to whole segments. By default, all of the dataset. */
@@ -124,6 +130,12 @@ struct Query {
   20: optional Baseline baseline
   /** For servers among themselves: take the finest views that need at most so many entries. */
   21: optional i64 affordable_entries
+  /**
+   * In place of all other times and steps, for the Prometheus API: the range of each window, in
+   * whole segments, also those of any tier. Windows may overlap or leave gaps, but neither end ever
+   * moves back, and no two are the same. The answer has no notes on the values of filters.
+   */
+  22: optional list<TimeRange> ranges
 }
 
 /** The three values are unset if the row has no records. */

@@ -63,8 +63,8 @@ struct Call {
   /** Answer without the peers that cannot be reached, and list them, rather than fail. */
   3: optional bool allow_partial
   /**
-   * Lets `describe` and `survey` leave out the figures that take a walk over all of a dataset's
-   * indexes: the series, the tracked groups and the errors.
+   * Lets `list_datasets`, `describe` and `survey` leave out the figures that take a walk over all of
+   * a dataset's indexes: the series, the tracked groups and the errors.
    */
   4: optional bool brief
 }

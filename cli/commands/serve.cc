@@ -20,9 +20,10 @@ Logs JSON lines to standard error. At Ctrl-C or SIGTERM it answers the requests 
         {{"listen", "HOST:PORT",
           "for Thrift (default 127.0.0.1:9090; with --http, none if that is taken)"},
          {"http", "HOST:PORT",
-          "also serve a web page, a JSON API and metrics, as on 127.0.0.1:8080"},
-         {"http-host", "NAME,...", "names by which browsers reach it, besides this machine's own",
-          true},
+          "also serve a web page, a JSON API, a Prometheus data source and metrics, as on "
+          "127.0.0.1:8080"},
+         {"http-host", "NAME,...",
+          "names by which browsers and Grafana reach it, besides this machine's own", true},
          {"peer", "HOST:PORT",
           "a server with other parts of the same datasets, which queries add up; repeat it for "
           "more",

@@ -1,5 +1,7 @@
 #include "common/measure/question.h"
 
+#include <algorithm>
+
 namespace storyboard {
 namespace {
 
@@ -28,6 +30,14 @@ Depth depth_of(const idl::Question& question) {
     return Depth::kEntries;
   }
   return asks.stats ? Depth::kMoments : Depth::kTotals;
+}
+
+bool has_moving_windows(const idl::Query& query) {
+  const auto are_apart = [](const idl::TimeRange& left, const idl::TimeRange& right) {
+    return left.to_time != right.from_time;
+  };
+  return query.__isset.window_seconds ||
+         std::ranges::adjacent_find(query.ranges, are_apart) != query.ranges.end();
 }
 
 idl::Question merged(std::span<const idl::Question> questions) {

@@ -20,6 +20,9 @@ enum class Depth : uint8_t {
 /// Of merged questions, the greatest.
 Depth depth_of(const idl::Question& question);
 
+/// Whether a query's windows may overlap or leave gaps, so that a sum has to slide over them.
+bool has_moving_windows(const idl::Query& query);
+
 /// Where two have the same field, the later one counts.
 idl::Question merged(std::span<const idl::Question> questions);
 

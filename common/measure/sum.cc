@@ -11,7 +11,7 @@ Purpose::Purpose(const idl::Query& query, const idl::Schema& its_schema)
       capacity(std::max<size_t>(
           query.__isset.accumulator_size ? query.accumulator_size : kDefaultAccumulatorSize,
           query.question.counts.size())),
-      is_moving(query.__isset.window_seconds),
+      is_moving(has_moving_windows(query)),
       schema(its_schema) {
   if (!question->__isset.top) wanted.insert(question->counts.begin(), question->counts.end());
 }

@@ -4,7 +4,6 @@
 
 #include <boost/algorithm/string/case_conv.hpp>
 #include <boost/algorithm/string/predicate.hpp>
-#include <boost/beast/http/empty_body.hpp>
 #include <boost/beast/http/parser.hpp>
 #include <boost/beast/http/string_body.hpp>
 #include <boost/beast/http/write.hpp>
@@ -19,31 +18,61 @@ namespace {
 namespace http = boost::beast::http;
 namespace urls = boost::urls;
 
-using Parser = http::request_parser<http::empty_body>;
+using Parser = http::request_parser<http::string_body>;
 using Handler = std::function<HttpResponse(const HttpRequest&)>;
+using PathFilter = std::function<bool(std::string_view)>;
 
 constexpr size_t kLongestHeader = 32'768;
+constexpr size_t kLongestForm = 262'144;
 
-/// Reads up to any body. False if the client closes first. A request that cannot be parsed leaves
-/// `error` set.
-bool read_request(Server::Session& session, std::string& bytes, Parser& parser,
-                  boost::beast::error_code& error) {
-  parser.header_limit(
-      static_cast<uint32_t>(std::min(kLongestHeader, session.limits().request_bytes)));
-  parser.body_limit(UINT64_MAX);  // a body is refused in any case, but with the right status
-  Deadline deadline = Clock::now() + session.limits().idle;
-  while (true) {
-    if (!bytes.empty()) {
-      deadline = std::min(deadline, Clock::now() + session.limits().transfer);
-      bytes.erase(0, parser.put(boost::asio::buffer(bytes), error));
-      if (error != http::error::need_more && (error || parser.is_header_done())) return true;
-    }
-    std::array<char, 4096> piece{};
-    const size_t count = session.channel().read_some(piece, deadline);
-    if (count == 0) return false;
-    bytes.append(piece.data(), count);
+/// Reads one request: first its header, and then its body if that is wanted.
+class RequestReader {
+ public:
+  /// `bytes` are those that have arrived and are not parsed yet.
+  RequestReader(Server::Session& session, std::string& bytes) : session_(&session), bytes_(&bytes) {
+    parser.header_limit(
+        static_cast<uint32_t>(std::min(kLongestHeader, session.limits().request_bytes)));
+    parser.body_limit(UINT64_MAX);  // whether a body is taken at all depends on the header
   }
-}
+
+  /// False if the client closes first. A request that cannot be parsed leaves `error` set.
+  bool read_header() {
+    return read_until([&] { return parser.is_header_done(); });
+  }
+
+  /// As read_header(), but stops early if the body has more than `most` bytes.
+  bool read_body(size_t most) {
+    if (parser.is_done() || parser.content_length().value_or(0) > most) return true;
+    if (boost::iequals(parser.get()[http::field::expect], "100-continue"))
+      session_->channel().write("HTTP/1.1 100 Continue\r\n\r\n", deadline_);
+    parser.eager(true);
+    return read_until(
+        [&] { return parser.is_done() || parser.get().body().size() + bytes_->size() > most; });
+  }
+
+  Parser parser;
+  boost::beast::error_code error;
+
+ private:
+  bool read_until(const std::function<bool()>& is_enough) {
+    while (true) {
+      if (!bytes_->empty()) {
+        deadline_ = std::min(deadline_, Clock::now() + session_->limits().transfer);
+        bytes_->erase(0, parser.put(boost::asio::buffer(*bytes_), error));
+        if (error == http::error::need_more) error = {};
+        if (error || is_enough()) return true;
+      }
+      std::array<char, 4096> piece{};
+      const size_t count = session_->channel().read_some(piece, deadline_);
+      if (count == 0) return false;
+      bytes_->append(piece.data(), count);
+    }
+  }
+
+  Server::Session* session_;
+  std::string* bytes_;
+  Deadline deadline_ = Clock::now() + session_->limits().idle;
+};
 
 /// Browsers and curl send characters such as '|' as they are, which a URL may not have.
 std::string escaped(std::string_view target) {
@@ -62,14 +91,8 @@ std::string host_in(std::string_view header) {
   return boost::to_lower_copy(std::string(host));
 }
 
-HttpResponse respond(const Parser& parser, const Handler& handler) {
-  const Parser::value_type& message = parser.get();
-  if (message.method() != http::verb::get && message.method() != http::verb::head) {
-    return {.status = 405,
-            .body = "only GET and HEAD are served\n",
-            .headers = {{"Allow", "GET, HEAD"}}};
-  }
-  if (!parser.is_done()) return {400, "a request takes no body\n"};
+/// The host, and the path with its parameters.
+std::pair<std::string, std::string> place_of(const Parser::value_type& message) {
   std::string_view path = message.target();
   std::string_view host = message[http::field::host];
   // A client that takes the server for a proxy sends the whole URL, whose host then counts.
@@ -78,14 +101,37 @@ HttpResponse respond(const Parser& parser, const Handler& handler) {
     host = path.substr(0, path.find_first_of("/?"));
     path.remove_prefix(host.size());
   }
-  const std::string text = (path.empty() || path.starts_with('?') ? "/" : "") + escaped(path);
+  return {host_in(host), (path.empty() || path.starts_with('?') ? "/" : "") + escaped(path)};
+}
+
+/// `is_form` says that the request is a POST that its path takes, and that its body has been read.
+HttpResponse respond(const Parser& parser, bool is_form, size_t longest_form,
+                     const Handler& handler) {
+  const Parser::value_type& message = parser.get();
+  if (!is_form && message.method() != http::verb::get && message.method() != http::verb::head) {
+    return {.status = 405,
+            .body = "only GET and HEAD are served\n",
+            .headers = {{"Allow", "GET, HEAD"}}};
+  }
+  if (!parser.is_done() && !is_form) return {400, "a request takes no body\n"};
+  if (!parser.is_done()) return {413, fmt::format("a form has at most {} bytes\n", longest_form)};
+  constexpr std::string_view kFormType = "application/x-www-form-urlencoded";
+  if (!message.body().empty() &&
+      !boost::istarts_with(message[http::field::content_type], kFormType))
+    return {415, fmt::format("the body has to be of the type {}\n", kFormType)};
+  const auto [host, text] = place_of(message);
   const auto target = urls::parse_origin_form(text);
   if (!target) return {400, "the URL is malformed: " + target.error().message() + "\n"};
-  HttpRequest request{target->path(), {}, host_in(host), {}};
+  const std::string form_text = "/?" + escaped(message.body());
+  const auto form = urls::parse_origin_form(form_text);
+  if (!form) return {400, "the form is malformed: " + form.error().message() + "\n"};
+  HttpRequest request{target->path(), {}, host, {}};
   urls::encoding_opts as_form;
   as_form.space_as_plus = true;
-  for (const auto& parameter : target->params(as_form)) {
-    if (!parameter.key.empty()) request.parameters[parameter.key].push_back(parameter.value);
+  for (const urls::url_view& each : {*form, *target}) {
+    for (const auto& parameter : each.params(as_form)) {
+      if (!parameter.key.empty()) request.parameters[parameter.key].push_back(parameter.value);
+    }
   }
   constexpr std::string_view kBearer = "Bearer ";
   const std::string authorization(message[http::field::authorization]);
@@ -99,6 +145,7 @@ void write_response(Server::Session& session, HttpResponse response, bool keep_a
                                             std::move(response.body));
   message.set(http::field::content_type, response.content_type);
   message.set("X-Content-Type-Options", "nosniff");
+  if (response.status == 401) message.set(http::field::www_authenticate, "Bearer");
   for (const auto& [name, value] : response.headers) message.set(name, value);
   message.keep_alive(keep_alive);
   message.prepare_payload();
@@ -122,17 +169,23 @@ void discard_rest(Server::Session& session) {
 
 }  // namespace
 
-Server::Protocol http_protocol(Handler handler) {
-  return [handler = std::move(handler)](Server::Session& session) {
+Server::Protocol http_protocol(Handler handler, PathFilter takes_form) {
+  return [handler = std::move(handler),
+          takes_form = std::move(takes_form)](Server::Session& session) {
+    const size_t longest_form = std::min(kLongestForm, session.limits().request_bytes);
     std::string bytes;
     for (bool keep_alive = true; keep_alive;) {
-      Parser parser;
-      boost::beast::error_code error;
-      if (!read_request(session, bytes, parser, error) || !session.begin_request()) return;
+      RequestReader reader(session, bytes);
+      const Parser& parser = reader.parser;
+      const boost::beast::error_code& error = reader.error;
+      if (!reader.read_header()) return;
+      const bool is_form = !error && parser.get().method() == http::verb::post && takes_form &&
+                           takes_form(place_of(parser.get()).second);
+      if ((is_form && !reader.read_body(longest_form)) || !session.begin_request()) return;
       keep_alive = !error && parser.is_done() && parser.get().keep_alive();
       HttpResponse response = error ? HttpResponse{error == http::error::header_limit ? 431U : 400U,
                                                    error.message() + "\n"}
-                                    : respond(parser, handler);
+                                    : respond(parser, is_form, longest_form, handler);
       write_response(session, std::move(response), keep_alive,
                      parser.get().method() == http::verb::head);
       if (!session.end_request()) return;

@@ -72,6 +72,7 @@ Evaluation::Evaluation(const idl::Query& query, const Schema& schema,
                        PageCache& cache, QueryLimits limits)
     : Evaluation(query, schema, windows_of(query, schema, stored), cache, std::move(limits)) {
   answer_.notes = notes_on(query, schema, stored, windows_);
+  if (query.__isset.ranges) return;
   windows_ = with_whole_segments(std::move(windows_), query, schema, tiers, answer_.notes);
 }
 
@@ -90,6 +91,7 @@ std::shared_ptr<const ReadyPage> Evaluation::read(const Schema& schema, const Pa
 }
 
 void Evaluation::check_size(int64_t groups) const {
+  if (limits_.check_groups) limits_.check_groups(groups);
   const Int128 rows = Int128{windows_.count()} * groups;
   if (rows > kMaxRows || rows * purpose_.results() > Int128{10} * kMaxRows)
     throw_too_many_rows(windows_.count(), groups);

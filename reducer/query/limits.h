@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <atomic>
+#include <functional>
 #include <memory>
 
 #include "reducer/query/tally/memory.h"
@@ -19,6 +20,8 @@ struct QueryLimits {
   int threads = 1;
   /// Once it is set, the query throws Cancelled.
   const std::atomic<bool>* cancelled = nullptr;
+  /// If set, it is told of the answer's groups as soon as they are found, and may throw.
+  std::function<void(int64_t)> check_groups = {};
 
   /// Throws TooLarge if a reply cannot have so many bytes.
   void check_reply(double bytes) const {

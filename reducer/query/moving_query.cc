@@ -36,6 +36,7 @@ struct Stretch {
 /// The segments of each window. One that starts inside a segment of a tier takes in all of that.
 std::vector<SegmentRange> moving_ranges(const Subject& subject, const Evaluation& evaluation) {
   const int64_t segment = subject.schema.segment_seconds;
+  if (evaluation.query().__isset.ranges) return given_ranges(evaluation.query(), subject.schema);
   std::vector<SegmentRange> ranges(evaluation.windows().count());
   for (int64_t window = 0; window < std::ssize(ranges); ++window) {
     const int64_t end = evaluation.windows().span(window, window + 1).end;
@@ -52,11 +53,7 @@ Windows steps_between(std::span<const SegmentRange> ranges) {
   for (const SegmentRange range : ranges) edges.insert(edges.end(), {range.begin, range.end});
   std::ranges::sort(edges);
   edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
-  const SegmentRange all{edges.front(), edges.back()};
-  const int64_t length = edges[1] - edges[0];
-  const auto is_other = [&](int64_t left, int64_t right) { return right - left != length; };
-  if (std::ranges::adjacent_find(edges, is_other) == edges.end()) return {all, length};
-  return {all, std::vector(edges.begin() + 1, edges.end() - 1)};
+  return Windows::between(edges);
 }
 
 /// Where a run of windows ends that has at least so many, and moves by twice a window's length. It

@@ -9,7 +9,7 @@ namespace storyboard {
 
 idl::Answer Subject::rows(const idl::Query& query) const {
   Evaluation evaluation(query, schema, stored, tiers, cache, limits);
-  if (query.__isset.window_seconds && evaluation.windows().dated())
+  if (has_moving_windows(query) && evaluation.windows().dated())
     return moving_rows(*this, std::move(evaluation));
   const std::vector<idl::ViewUse> plan =
       tally(evaluation, [&](const Group& group, int64_t window, Tally& each) {
@@ -19,7 +19,7 @@ idl::Answer Subject::rows(const idl::Query& query) const {
 }
 
 idl::Query Subject::without_steps(idl::Query query) const {
-  if (query.__isset.window_seconds) {
+  if (query.__isset.window_seconds || query.__isset.ranges) {
     const Windows windows = windows_of(query, schema, stored);
     if (windows.dated()) {
       const SegmentRange first = windows.span(0, 1);
@@ -28,7 +28,8 @@ idl::Query Subject::without_steps(idl::Query query) const {
           std::min(first.begin * length, first.end * length - query.window_seconds);
       query.__set_from_time(std::max(begin, kEarliestTime));
       query.__set_to_time(std::min(windows.range().end * length, kLatestTime + 1));
-      query.__isset.last_seconds = false;
+      query.__isset.last_seconds = query.__isset.ranges = false;
+      query.ranges.clear();
     }
   }
   query.__isset.step_seconds = query.__isset.calendar_step = query.__isset.window_seconds = false;

@@ -91,6 +91,8 @@ idl::DatasetInfo Catalog::describe(const std::string& name, const Dataset& datas
     return found != open_.end() && found->second.dataset.get() == &dataset ? &found->second
                                                                            : nullptr;
   };
+  // A cube has no brief description, so its whole one is worth keeping.
+  brief = brief && !is_cube(dataset.views()[0].schema());
   std::unique_lock lock(mutex_);
   if (const Slot* const slot = own_slot(); slot != nullptr && slot->info && !brief)
     return *slot->info;
@@ -103,7 +105,7 @@ idl::DatasetInfo Catalog::describe(const std::string& name, const Dataset& datas
 }
 
 void Catalog::find_names(FileTree& files, const std::string& prefix, int depth,
-                         std::vector<std::string>& names) const {
+                         const NameFilter& wanted, std::vector<std::string>& names) const {
   std::vector<std::string> found;
   try {
     found = files.list(path_in(root_, prefix));
@@ -113,6 +115,7 @@ void Catalog::find_names(FileTree& files, const std::string& prefix, int depth,
   for (const std::string& file : found) {
     const std::string path = path_in(root_, prefix + file);
     if (file.empty() || file.starts_with('.') || !is_text(file)) continue;
+    if (wanted && !wanted(prefix + file)) continue;
     std::error_code unknown;
     if (is_in_s3(root_)) {
       const std::vector<std::string> inside = files.list(path);
@@ -122,15 +125,15 @@ void Catalog::find_names(FileTree& files, const std::string& prefix, int depth,
       names.push_back(prefix + file);
       if (fs::is_symlink(path, unknown)) continue;
     }
-    if (depth < kDeepest) find_names(files, prefix + file + "/", depth + 1, names);
+    if (depth < kDeepest) find_names(files, prefix + file + "/", depth + 1, wanted, names);
   }
 }
 
-std::vector<std::string> Catalog::all_names() const {
+std::vector<std::string> Catalog::all_names(const NameFilter& wanted) const {
   std::vector<std::string> names;
   InputFiles files;
   files.expect_walk(root_);
-  find_names(files, "", 1, names);
+  find_names(files, "", 1, wanted, names);
   std::ranges::sort(names);
   return names;
 }
@@ -154,8 +157,8 @@ std::vector<DatasetAge> Catalog::ages() const {
   return ages;
 }
 
-idl::Listing Catalog::list(const std::string& name, bool brief) {
-  const std::vector<std::string> names = name.empty() ? all_names() : std::vector{name};
+idl::Listing Catalog::list(const std::string& name, bool brief, const NameFilter& wanted) {
+  const std::vector<std::string> names = name.empty() ? all_names(wanted) : std::vector{name};
   idl::Listing listing;
   for (const std::string& each : names) {
     try {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -16,6 +17,10 @@ void check_dataset_name(const std::string& name);
 /// The path of the dataset `name` under `root`, whether or not it exists. Throws as above, and also
 /// for a name that leads out through a link.
 std::string path_under(const std::string& root, const std::string& name);
+
+/// Whether a dataset of this name, or one in a folder of this name, is of interest. If it is empty,
+/// all are.
+using NameFilter = std::function<bool(const std::string&)>;
 
 /// How current a dataset is. Both times are seconds since 1970.
 struct DatasetAge {
@@ -39,8 +44,9 @@ class Catalog {
   /// indexes, and is kept until the next commit.
   idl::DatasetInfo describe(const std::string& name, const Dataset& dataset, bool brief);
 
-  /// Of the one dataset, or of all if `name` is empty; only then are failures listed, not thrown.
-  idl::Listing list(const std::string& name, bool brief = false);
+  /// Of the one dataset, or if `name` is empty of all that are `wanted`; only then are failures
+  /// listed, not thrown.
+  idl::Listing list(const std::string& name, bool brief = false, const NameFilter& wanted = {});
 
   /// Of all datasets that can be read. It takes only their manifests.
   std::vector<DatasetAge> ages() const;
@@ -54,8 +60,8 @@ class Catalog {
 
   void keep(const std::string& name, std::shared_ptr<const Dataset> dataset);
   /// Of the directories that may be datasets, in order.
-  std::vector<std::string> all_names() const;
-  void find_names(FileTree& files, const std::string& prefix, int depth,
+  std::vector<std::string> all_names(const NameFilter& wanted = {}) const;
+  void find_names(FileTree& files, const std::string& prefix, int depth, const NameFilter& wanted,
                   std::vector<std::string>& names) const;
 
   std::string root_;

@@ -121,16 +121,21 @@ void QueryHandler::ask(idl::Answer& result, const idl::Call& call, const std::st
   });
 }
 
-std::string QueryHandler::ask_as_text(const idl::Call& call, const std::string& dataset,
-                                      const idl::Query& query,
-                                      absl::FunctionRef<void(const idl::Answer&, TextSink)> write) {
+std::string QueryHandler::ask_as_text(const char* method, const idl::Call& call,
+                                      absl::FunctionRef<void(const Asker&, TextSink)> write) {
   std::string result;
-  serve("ask", call, [&](Reducer::Context& context) {
+  serve(method, call, [&](Reducer::Context& context) {
+    const QueryLimits limits = context;
     double charged = 0;
+    const Asker asker{context,
+                      [&](const NameFilter& wanted) { return reducer_.list(context, wanted); },
+                      [&](const std::string& dataset, const idl::Query& query) {
+                        return ask_logged(context, dataset, query, charged);
+                      }};
     std::string text;
-    write(ask_logged(context, dataset, query, charged), [&](std::string_view more) {
+    write(asker, [&](std::string_view more) {
       const auto bytes = static_cast<double>(text.size() + more.size());
-      context.check_reply(bytes);
+      limits.check_reply(bytes);
       if (bytes > charged) {
         context.memory->charge(kBufferGrowth *
                                static_cast<int64_t>(bytes - std::exchange(charged, bytes)));

@@ -2,6 +2,7 @@
 
 #include "idl/QueryService.h"
 #include "reducer/query/output/answer_text.h"
+#include "reducer/service/asker.h"
 #include "reducer/service/metrics.h"
 #include "reducer/service/reducer.h"
 
@@ -30,10 +31,10 @@ class QueryHandler final : public idl::QueryServiceIf {
              const std::vector<int32_t>& route, const idl::DatasetInfo& expected,
              const idl::Query& query, const idl::WindowPlan& windows) override;
 
-  /// As ask(), and returns what `write` makes of the answer, within the same limits.
-  std::string ask_as_text(const idl::Call& call, const std::string& dataset,
-                          const idl::Query& query,
-                          absl::FunctionRef<void(const idl::Answer&, TextSink)> write);
+  /// One call, in which `write` asks any number of queries and makes a text of their answers.
+  /// `write` may be run twice.
+  std::string ask_as_text(const char* method, const idl::Call& call,
+                          absl::FunctionRef<void(const Asker&, TextSink)> write);
 
   const ReducerOptions& options() const { return options_; }
   std::string metrics_text(size_t connections) const {

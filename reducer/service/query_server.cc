@@ -3,6 +3,7 @@
 #include "common/net/http.h"
 #include "common/net/log.h"
 #include "common/net/rpc.h"
+#include "reducer/promql/routes.h"
 #include "reducer/service/query_handler.h"
 
 namespace storyboard {
@@ -20,8 +21,9 @@ QueryServer::QueryServer(const ReducerOptions& options, const std::optional<Endp
                 {{"reason", error.what()}, {"remedy", "name another address with --listen"}});
   }
   if (!site) return;
-  http_.emplace(site->listen, options.credentials, limits,
-                http_protocol(Site(*site, *handler_, thrift_ ? &*thrift_ : nullptr)));
+  http_.emplace(
+      site->listen, options.credentials, limits,
+      http_protocol(Site(*site, *handler_, thrift_ ? &*thrift_ : nullptr), promql::has_route));
 }
 
 }  // namespace storyboard

@@ -35,6 +35,14 @@ const View& view_for(const idl::Query& query, const Dataset& dataset) {
   return dataset.views()[Measures(dataset).choose(query)];
 }
 
+/// Throws unless a peer's description is one that queries can be planned on.
+void check_part(const idl::DatasetInfo& part) {
+  for (const idl::DatasetInfo& measure : measures_of(part)) {
+    validate(measure.schema);
+    for (const idl::ViewInfo& tier : measure.tiers) fitted(tier.grain, measure.schema);
+  }
+}
+
 /// A description as it comes back from a server of release 0.2, which drops what it does not know.
 idl::DatasetInfo without_format_3(idl::DatasetInfo info) {
   const auto strip = [](idl::DatasetInfo& each) {
@@ -60,25 +68,30 @@ std::shared_ptr<const Dataset> Reducer::own_part(Context& context, const std::st
                                          : context.datasets[name] = catalog_.find(name);
 }
 
-idl::Listing Reducer::list(const Context& context) {
-  idl::Listing listing = catalog_.list("");
+idl::Listing Reducer::list(const Context& context, const NameFilter& wanted) {
+  idl::Listing listing = catalog_.list("", context.brief, wanted);
   std::map<std::string, idl::DatasetInfo> wholes;
   for (idl::DatasetInfo& info : std::exchange(listing.datasets, {})) wholes[info.name] = info;
-  for (const Peers::Found& found : peers_.discover(
-           "", context.deadline, false, context.allow_partial ? &listing.missing : nullptr)) {
+  for (const Peers::Found& found :
+       peers_.discover("", context.deadline, context.brief,
+                       context.allow_partial ? &listing.missing : nullptr)) {
     const idl::Listing& theirs = found.listing;
     const auto leave_out = [&](const std::string& name, const std::string& reason) {
       idl::Missing& missing = listing.missing.emplace_back();
       missing.name = name;
       missing.reason = fmt::format("peer {}: {}", found.route.name, reason);
     };
-    for (const idl::Missing& missing : theirs.missing) leave_out(missing.name, missing.reason);
+    for (const idl::Missing& missing : theirs.missing) {
+      if (!wanted || wanted(missing.name)) leave_out(missing.name, missing.reason);
+    }
     for (const idl::DatasetInfo& part : theirs.datasets) {
+      if (wanted && !wanted(part.name)) continue;
       try {
+        check_part(part);
         if (const auto [whole, is_new] = wholes.try_emplace(part.name, part); !is_new)
           add_part(whole->second, part);
-      } catch (const idl::ServiceError& error) {
-        leave_out(part.name, error.message);
+      } catch (...) {
+        leave_out(part.name, current_service_error().message);
       }
     }
   }
@@ -103,10 +116,7 @@ idl::DatasetInfo Reducer::describe(Context& context, const std::string& name,
     const idl::Listing& listing = found.listing;
     if (listing.datasets.empty()) continue;
     try {
-      for (const idl::DatasetInfo& measure : measures_of(listing.datasets[0])) {
-        validate(measure.schema);
-        for (const idl::ViewInfo& tier : measure.tiers) fitted(tier.grain, measure.schema);
-      }
+      check_part(listing.datasets[0]);
       if (whole) {
         add_part(*whole, listing.datasets[0]);
       } else {

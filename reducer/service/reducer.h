@@ -37,7 +37,8 @@ class Reducer {
 
   explicit Reducer(const ReducerOptions& options);
 
-  idl::Listing list(const Context& context);
+  /// Peers still open all their datasets, whichever are `wanted`.
+  idl::Listing list(const Context& context, const NameFilter& wanted = {});
   idl::DatasetInfo describe(Context& context, const std::string& name);
   idl::Answer ask(Context& context, const std::string& name, const idl::Query& query);
 

@@ -6,6 +6,7 @@
 
 #include "common/base/text.h"
 #include "common/client/service_errors.h"
+#include "reducer/promql/routes.h"
 #include "reducer/query/describe.h"
 #include "reducer/query/output/answer_text.h"
 #include "reducer/query/query_options.h"
@@ -41,10 +42,7 @@ unsigned status_of(Kind::type kind) {
 }
 
 HttpResponse failure(const idl::ServiceError& error) {
-  const bool lacks_token = error.kind == Kind::UNAUTHENTICATED;
-  const std::string message = lacks_token
-                                  ? "send the server's token as 'Authorization: Bearer TOKEN'"
-                                  : printable_lines(error.message);
+  const std::string message = printable_lines(error.message);
   std::vector<std::string> parts;
   for (const idl::MessagePart& part : parts_of(message)) {
     parts.push_back(fmt::format(R"({{"text": {}, "option": {}, "value": {}}})",
@@ -56,7 +54,6 @@ HttpResponse failure(const idl::ServiceError& error) {
       json(fmt::format(R"({{"error": {{"kind": "{}", "message": {}, "parts": [{}]}}}})",
                        kind_name(error), json_string(message), fmt::join(parts, ", ")));
   response.status = status_of(error.kind);
-  if (lacks_token) response.headers.emplace_back("WWW-Authenticate", "Bearer");
   return response;
 }
 
@@ -104,6 +101,7 @@ std::string dataset_of(const Options& options) {
 }  // namespace
 
 HttpResponse Api::respond(const HttpRequest& request) const {
+  if (promql::has_route(request.path)) return promql::respond(*handler_, request);
   try {
     HttpResponse response = route(request);
     const QueryLimits limits{.reply_bytes = handler_->options().reply_bytes, .memory = nullptr};
@@ -117,7 +115,7 @@ HttpResponse Api::respond(const HttpRequest& request) const {
 HttpResponse Api::route(const HttpRequest& request) const {
   const std::string& path = request.path;
   if (!handler_->options().credentials.admits(request.token))
-    throw service_error(Kind::UNAUTHENTICATED, "");
+    throw service_error(Kind::UNAUTHENTICATED, kTokenAdvice);
   if (path == "/api/query") {
     static const std::vector<Option> kTaken = parameters_of(query_options());
     return query(request, options_of(request, kTaken), read_query);
@@ -133,7 +131,7 @@ HttpResponse Api::route(const HttpRequest& request) const {
   if (path != "/api/datasets" && path != "/api/server" && path != "/api/jobs") {
     throw service_error(Kind::NOT_FOUND,
                         "the routes are /api/datasets, /api/info, /api/query, /api/compare, "
-                        "/api/jobs and /api/server");
+                        "/api/jobs and /api/server, and Prometheus's under /api/v1/");
   }
   options_of(request, {});
   if (path == "/api/server") return json(server_json());
@@ -162,12 +160,12 @@ HttpResponse Api::query(const HttpRequest& request, const Options& options,
   }
   size_t missing = 0;
   std::vector<std::string> notes;
-  std::string body =
-      handler_->ask_as_text(call, dataset, query, [&](const idl::Answer& answer, TextSink out) {
-        missing = answer.missing.size();
-        for (const std::string& note : answer.notes) notes.push_back(printable(note));
-        write_answer(format, query, answer, out);
-      });
+  std::string body = handler_->ask_as_text("ask", call, [&](const Asker& asker, TextSink out) {
+    const idl::Answer answer = asker.ask(dataset, query);
+    missing = answer.missing.size();
+    for (const std::string& note : answer.notes) notes.push_back(printable(note));
+    write_answer(format, query, answer, out);
+  });
   if (format == "json") return json(std::move(body));
   HttpResponse response{200, std::move(body), fmt::format("text/{}; charset=utf-8", format)};
   if (missing > 0)

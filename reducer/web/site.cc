@@ -58,9 +58,7 @@ HttpResponse Site::route(const HttpRequest& request) const {
     if (handler_->options().credentials.admits(request.token))
       return {200, handler_->metrics_text(thrift_ == nullptr ? 0 : thrift_->connections()),
               "text/plain; version=0.0.4"};
-    return {.status = 401,
-            .body = "send the token as 'Authorization: Bearer TOKEN'\n",
-            .headers = {{"WWW-Authenticate", "Bearer"}}};
+    return {401, fmt::format("{}\n", kTokenAdvice)};
   }
   const auto file = page_files().find(request.path == "/" ? "/index.html" : request.path);
   if (file == page_files().end()) return {404, "there is nothing here; the page is at /\n"};

@@ -70,6 +70,40 @@ TEST_P(MovingWindows, HoldOverWeightsLateRecordsAndTiersOnAnyThreads) {
   }
 }
 
+TEST_P(MovingWindows, MayBeAnyRangesThatMoveForward) {
+  idl::Job job = job_for(GetParam(), 6);
+  job.schema.dimensions = {"host", "zone"};
+  job.schema.weight_column = "weight";
+  ChangingDataset data(job);
+  data.append(batch(1, 3000, -20, 100));
+  const Dataset dataset = Dataset::open("data", data.files);
+  std::mt19937_64 random(GetParam());
+  const auto minutes = [&](uint64_t below) { return 60 * static_cast<int64_t>(random() % below); };
+  for (int round = 0; round < 12; ++round) {
+    idl::Query query = random_question(random, GetParam() == kFrequencies, data.records);
+    query.__isset.ranges = true;
+    idl::TimeRange range;
+    range.from_time = range.to_time = -1500;
+    // In turn: ranges that touch, that leave gaps or overlap, and that all have one start.
+    while (range.to_time < 6600) {
+      if (round % 3 == 0) range.from_time = range.to_time;
+      if (round % 3 == 1) range.from_time += 60 + minutes(12);
+      range.to_time =
+          std::max(range.to_time + (round % 3 == 2 ? 60 : 0), range.from_time + 60) + minutes(6);
+      query.ranges.push_back(range);
+    }
+    const std::vector<idl::Row> rows = answer(dataset, query).rows;
+    ASSERT_EQ(rows.size(), query.ranges.size());
+    for (size_t at = 0; at < rows.size(); ++at) {
+      EXPECT_EQ(rows[at].from_time, query.ranges[at].from_time);
+      EXPECT_EQ(rows[at].to_time, query.ranges[at].to_time);
+      expect_row_holds(rows[at], Exact(data.records, query, rows[at], true));
+    }
+    std::swap(query.ranges.front(), query.ranges.back());
+    EXPECT_THROW(answer(dataset, query), UsageError);
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Kinds, MovingWindows, testing::Values(kQuantiles, kFrequencies));
 
 TEST(MovingWindow, GoesOnFromOneRoundOfStepsToTheNext) {

@@ -3,13 +3,14 @@
 #include <algorithm>
 
 #include "common/base/unique_id.h"
+#include "common/measure/question.h"
 #include "reducer/query/selection.h"
 
 namespace storyboard {
 
 Groups find_groups(std::span<const Supply> supplies, const idl::Query& query, Charge& charge) {
   Groups groups;
-  int64_t id = query.__isset.window_seconds ? unique_number() : 0;
+  int64_t id = has_moving_windows(query) ? unique_number() : 0;
   for (const Supply& supply : supplies) {
     const Schema& schema = supply.view->schema();
     const Selection selection(query, schema);

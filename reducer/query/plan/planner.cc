@@ -48,6 +48,13 @@ std::vector<const View*> worth_trying(std::span<const View* const> rollups) {
   return kept;
 }
 
+/// Whether some segments lie between two of the query's `ranges`, so that no row needs them.
+bool is_gap(const idl::Query& query, SegmentRange segments, int64_t segment_seconds) {
+  const auto next = std::ranges::upper_bound(query.ranges, segments.begin * segment_seconds, {},
+                                             &idl::TimeRange::to_time);
+  return next != query.ranges.end() && next->from_time >= segments.end * segment_seconds;
+}
+
 /// No choice of rollups spares a query the `fresh` records, so those do not count.
 double entries_of(std::span<const Supply> supplies, const View* fresh) {
   double entries = 0;
@@ -68,8 +75,10 @@ std::vector<Supply> plan_query(const View& finest, const idl::Query& query,
   const auto cover_with = [&](std::span<const View* const> rollups) {
     Cover cover(base, rollups, fresh);
     const int64_t last = windows.index_of(stored.end - 1);
-    for (int64_t window = windows.index_of(stored.begin); window <= last; ++window)
-      cover.add(windows.span(window, window + 1), window);
+    for (int64_t window = windows.index_of(stored.begin); window <= last; ++window) {
+      const SegmentRange span = windows.span(window, window + 1);
+      if (!is_gap(query, span, finest.schema().segment_seconds)) cover.add(span, window);
+    }
     std::vector<Supply> supplies = std::move(cover).finish();
     for (Supply& supply : supplies) {
       if (!shares.contains(supply.view))

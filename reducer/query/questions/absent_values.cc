@@ -124,7 +124,7 @@ void add_value_notes(const Subject& subject, const idl::Query& query,
 std::vector<std::string> notes_on_values(const Subject& subject, const idl::Query& query,
                                          std::span<const idl::Row> rows) {
   std::vector<std::string> notes;
-  if (query.filters.empty() && query.conditions.empty()) return notes;
+  if (query.__isset.ranges || (query.filters.empty() && query.conditions.empty())) return notes;
   // An answer that is whole does not fail for the sake of a note.
   const auto give_up = [&] {
     notes.emplace_back("a value of --where may be mistyped; there are too many to look through");

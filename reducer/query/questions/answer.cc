@@ -80,7 +80,9 @@ class RefinedRows {
     for (const idl::ViewUse& use : finer.plan) add_use(answer.plan, use, false);
     for (idl::Row& row : answer.rows) {
       if (!groups.contains(row.group)) continue;
-      const auto place = [](const idl::Row& each) { return std::tie(each.to_time, each.group); };
+      const auto place = [](const idl::Row& each) {
+        return std::tie(each.to_time, each.from_time, each.group);
+      };
       const auto found = std::ranges::lower_bound(finer.rows, place(row), {}, place);
       if (found != finer.rows.end() && place(*found) == place(row)) row = *found;
     }

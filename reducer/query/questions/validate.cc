@@ -92,6 +92,28 @@ void validate_times(const idl::Query& query, const Schema& schema) {
   }
 }
 
+void validate_ranges(const idl::Query& query, const Schema& schema) {
+  const auto& has = query.__isset;
+  if (!has.ranges) return;
+  if (is_cube(schema) || has.from_time || has.to_time || has.last_seconds || has.step_seconds ||
+      has.calendar_step || has.baseline || is_sorted(query)) {
+    throw UsageError("a list of ranges goes with no cube, other time, step, order or comparison");
+  }
+  const auto is_whole = [&](const idl::TimeRange& range) {
+    const int64_t length = schema.segment_seconds;
+    return range.from_time > kEarliestTime - length && range.from_time < range.to_time &&
+           range.to_time <= kLatestTime + length && range.from_time % length == 0 &&
+           range.to_time % length == 0;
+  };
+  const auto is_out_of_order = [](const idl::TimeRange& left, const idl::TimeRange& right) {
+    return left.from_time > right.from_time || left.to_time > right.to_time || left == right;
+  };
+  if (query.ranges.empty() || !std::ranges::all_of(query.ranges, is_whole) ||
+      std::ranges::adjacent_find(query.ranges, is_out_of_order) != query.ranges.end()) {
+    throw UsageError("the ranges have to be made of whole segments, and to move forward in time");
+  }
+}
+
 void validate_order(const idl::Query& query, const Schema& schema) {
   if (query.__isset.limit && query.limit < 1) throw UsageError("--limit must be at least 1");
   if (query.__isset.baseline || !is_sorted(query)) return;
@@ -112,6 +134,7 @@ void validate(const idl::Query& query, const Schema& schema) {
   for (const idl::Question& question : one_by_one(query.question))
     validate_question(question, schema, query.__isset.baseline);
   validate_times(query, schema);
+  validate_ranges(query, schema);
   validate_order(query, schema);
   if (query.__isset.accumulator_size &&
       (query.accumulator_size < 1 || query.accumulator_size > kMaxAccumulatorSize)) {

@@ -101,6 +101,14 @@ Windows::Windows(const idl::WindowPlan& plan)
   }
 }
 
+Windows Windows::between(std::span<const int64_t> edges) {
+  const SegmentRange all{edges.front(), edges.back()};
+  const int64_t length = edges[1] - edges[0];
+  const auto is_other = [&](int64_t left, int64_t right) { return right - left != length; };
+  if (std::ranges::adjacent_find(edges, is_other) == edges.end()) return {all, length};
+  return {all, std::vector(edges.begin() + 1, edges.end() - 1)};
+}
+
 idl::WindowPlan Windows::plan() const {
   idl::WindowPlan plan;
   plan.first_segment = range_.begin;
@@ -137,9 +145,25 @@ const std::string& zone_name(const idl::Query& query, const Schema& schema) {
   return query.__isset.timezone ? query.timezone : schema.timezone;
 }
 
+std::vector<SegmentRange> given_ranges(const idl::Query& query, const Schema& schema) {
+  std::vector<SegmentRange> ranges;
+  ranges.reserve(query.ranges.size());
+  for (const idl::TimeRange& range : query.ranges) {
+    ranges.push_back(
+        {range.from_time / schema.segment_seconds, range.to_time / schema.segment_seconds});
+  }
+  return ranges;
+}
+
 Windows windows_of(const idl::Query& query, const Schema& schema,
                    std::optional<SegmentRange> stored) {
   const auto& has = query.__isset;
+  if (has.ranges) {
+    const std::vector<SegmentRange> ranges = given_ranges(query, schema);
+    std::vector<int64_t> edges = {ranges.front().begin};
+    std::ranges::transform(ranges, std::back_inserter(edges), &SegmentRange::end);
+    return Windows::between(edges);
+  }
   if (is_cube(schema) || !(stored || has.from_time || has.to_time)) return {};
   SegmentRange range = asked_range(query, schema.segment_seconds, stored);
   const bool open_begin = stored && !has.from_time && !has.last_seconds;

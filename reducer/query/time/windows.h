@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "common/store/schema.h"
@@ -20,6 +21,9 @@ class Windows {
       : range_(range), step_(0), edges_(std::move(edges)), dated_(true) {}
   /// From another server. Throws a UsageError unless they are sound.
   explicit Windows(const idl::WindowPlan& plan);
+
+  /// One from each edge to the next. There are at least two edges, and they never fall.
+  static Windows between(std::span<const int64_t> edges);
 
   idl::WindowPlan plan() const;
 
@@ -47,9 +51,13 @@ class Windows {
 /// The query's, or else the dataset's.
 const std::string& zone_name(const idl::Query& query, const Schema& schema);
 
+/// Query.ranges, in segments.
+std::vector<SegmentRange> given_ranges(const idl::Query& query, const Schema& schema);
+
 /// `stored` holds the dataset's segments, if it has any, and stands in for the ends that the query
 /// leaves open. Steps of one length count from the query's start, or without one from the epoch.
-/// Throws a UsageError if a calendar's edge falls inside a segment.
+/// Moving windows end where these do. Throws a UsageError if a calendar's edge falls inside a
+/// segment.
 Windows windows_of(const idl::Query& query, const Schema& schema,
                    std::optional<SegmentRange> stored);
 

@@ -513,6 +513,88 @@ class Baseline(object):
         return not (self == other)
 
 
+class TimeRange(object):
+    """
+    Half-open.
+
+    Attributes:
+     - from_time
+     - to_time
+
+    """
+
+    __slots__ = (
+        'from_time',
+        'to_time',
+    )
+
+
+    def __init__(self, from_time=None, to_time=None,):
+        self.from_time = from_time
+        self.to_time = to_time
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.from_time = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.I64:
+                    self.to_time = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('TimeRange')
+        if self.from_time is not None:
+            oprot.writeFieldBegin('from_time', TType.I64, 1)
+            oprot.writeI64(self.from_time)
+            oprot.writeFieldEnd()
+        if self.to_time is not None:
+            oprot.writeFieldBegin('to_time', TType.I64, 2)
+            oprot.writeI64(self.to_time)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
 class Query(object):
     """
     Attributes:
@@ -546,6 +628,9 @@ class Query(object):
      - baseline: Makes it a comparison, whose answer has `changes` and no rows. The question is one quantile,
     `stats` or `top`. Without a start, the range is the last hour.
      - affordable_entries: For servers among themselves: take the finest views that need at most so many entries.
+     - ranges: In place of all other times and steps, for the Prometheus API: the range of each window, in
+    whole segments, also those of any tier. Windows may overlap or leave gaps, but neither end ever
+    moves back, and no two are the same. The answer has no notes on the values of filters.
 
     """
 
@@ -571,10 +656,11 @@ class Query(object):
         'window_seconds',
         'baseline',
         'affordable_entries',
+        'ranges',
     )
 
 
-    def __init__(self, question=None, from_time=None, to_time=None, step_seconds=None, filters=None, group_by=None, accumulator_size=None, last_seconds=None, calendar_step=None, timezone=None, measure=None, finest=None, explain=None, more_questions=None, conditions=None, sort=None, ascending=None, limit=None, window_seconds=None, baseline=None, affordable_entries=None,):
+    def __init__(self, question=None, from_time=None, to_time=None, step_seconds=None, filters=None, group_by=None, accumulator_size=None, last_seconds=None, calendar_step=None, timezone=None, measure=None, finest=None, explain=None, more_questions=None, conditions=None, sort=None, ascending=None, limit=None, window_seconds=None, baseline=None, affordable_entries=None, ranges=None,):
         self.question = question
         self.from_time = from_time
         self.to_time = to_time
@@ -596,6 +682,7 @@ class Query(object):
         self.window_seconds = window_seconds
         self.baseline = baseline
         self.affordable_entries = affordable_entries
+        self.ranges = ranges
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -735,6 +822,17 @@ class Query(object):
                     self.affordable_entries = iprot.readI64()
                 else:
                     iprot.skip(ftype)
+            elif fid == 22:
+                if ftype == TType.LIST:
+                    self.ranges = []
+                    (_etype97, _size94) = iprot.readListBegin()
+                    for _i98 in range(_size94):
+                        _elem99 = TimeRange()
+                        _elem99.read(iprot)
+                        self.ranges.append(_elem99)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -764,15 +862,15 @@ class Query(object):
         if self.filters is not None:
             oprot.writeFieldBegin('filters', TType.LIST, 5)
             oprot.writeListBegin(TType.STRUCT, len(self.filters))
-            for iter94 in self.filters:
-                iter94.write(oprot)
+            for iter100 in self.filters:
+                iter100.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.group_by is not None:
             oprot.writeFieldBegin('group_by', TType.LIST, 6)
             oprot.writeListBegin(TType.STRING, len(self.group_by))
-            for iter95 in self.group_by:
-                oprot.writeString(iter95.encode('utf-8') if sys.version_info[0] == 2 else iter95)
+            for iter101 in self.group_by:
+                oprot.writeString(iter101.encode('utf-8') if sys.version_info[0] == 2 else iter101)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.accumulator_size is not None:
@@ -806,15 +904,15 @@ class Query(object):
         if self.more_questions is not None:
             oprot.writeFieldBegin('more_questions', TType.LIST, 14)
             oprot.writeListBegin(TType.STRUCT, len(self.more_questions))
-            for iter96 in self.more_questions:
-                iter96.write(oprot)
+            for iter102 in self.more_questions:
+                iter102.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.conditions is not None:
             oprot.writeFieldBegin('conditions', TType.LIST, 15)
             oprot.writeListBegin(TType.STRING, len(self.conditions))
-            for iter97 in self.conditions:
-                oprot.writeString(iter97.encode('utf-8') if sys.version_info[0] == 2 else iter97)
+            for iter103 in self.conditions:
+                oprot.writeString(iter103.encode('utf-8') if sys.version_info[0] == 2 else iter103)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.sort is not None:
@@ -840,6 +938,13 @@ class Query(object):
         if self.affordable_entries is not None:
             oprot.writeFieldBegin('affordable_entries', TType.I64, 21)
             oprot.writeI64(self.affordable_entries)
+            oprot.writeFieldEnd()
+        if self.ranges is not None:
+            oprot.writeFieldBegin('ranges', TType.LIST, 22)
+            oprot.writeListBegin(TType.STRUCT, len(self.ranges))
+            for iter104 in self.ranges:
+                iter104.write(oprot)
+            oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1370,10 +1475,10 @@ class Row(object):
             elif fid == 3:
                 if ftype == TType.LIST:
                     self.group = []
-                    (_etype101, _size98) = iprot.readListBegin()
-                    for _i102 in range(_size98):
-                        _elem103 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.group.append(_elem103)
+                    (_etype108, _size105) = iprot.readListBegin()
+                    for _i109 in range(_size105):
+                        _elem110 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.group.append(_elem110)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1410,33 +1515,33 @@ class Row(object):
             elif fid == 10:
                 if ftype == TType.LIST:
                     self.quantiles = []
-                    (_etype107, _size104) = iprot.readListBegin()
-                    for _i108 in range(_size104):
-                        _elem109 = QuantileResult()
-                        _elem109.read(iprot)
-                        self.quantiles.append(_elem109)
+                    (_etype114, _size111) = iprot.readListBegin()
+                    for _i115 in range(_size111):
+                        _elem116 = QuantileResult()
+                        _elem116.read(iprot)
+                        self.quantiles.append(_elem116)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 11:
                 if ftype == TType.LIST:
                     self.ranks = []
-                    (_etype113, _size110) = iprot.readListBegin()
-                    for _i114 in range(_size110):
-                        _elem115 = RankResult()
-                        _elem115.read(iprot)
-                        self.ranks.append(_elem115)
+                    (_etype120, _size117) = iprot.readListBegin()
+                    for _i121 in range(_size117):
+                        _elem122 = RankResult()
+                        _elem122.read(iprot)
+                        self.ranks.append(_elem122)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 12:
                 if ftype == TType.LIST:
                     self.items = []
-                    (_etype119, _size116) = iprot.readListBegin()
-                    for _i120 in range(_size116):
-                        _elem121 = ItemResult()
-                        _elem121.read(iprot)
-                        self.items.append(_elem121)
+                    (_etype126, _size123) = iprot.readListBegin()
+                    for _i127 in range(_size123):
+                        _elem128 = ItemResult()
+                        _elem128.read(iprot)
+                        self.items.append(_elem128)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1453,22 +1558,22 @@ class Row(object):
             elif fid == 15:
                 if ftype == TType.LIST:
                     self.shares = []
-                    (_etype125, _size122) = iprot.readListBegin()
-                    for _i126 in range(_size122):
-                        _elem127 = ShareResult()
-                        _elem127.read(iprot)
-                        self.shares.append(_elem127)
+                    (_etype132, _size129) = iprot.readListBegin()
+                    for _i133 in range(_size129):
+                        _elem134 = ShareResult()
+                        _elem134.read(iprot)
+                        self.shares.append(_elem134)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 16:
                 if ftype == TType.LIST:
                     self.bins = []
-                    (_etype131, _size128) = iprot.readListBegin()
-                    for _i132 in range(_size128):
-                        _elem133 = RankResult()
-                        _elem133.read(iprot)
-                        self.bins.append(_elem133)
+                    (_etype138, _size135) = iprot.readListBegin()
+                    for _i139 in range(_size135):
+                        _elem140 = RankResult()
+                        _elem140.read(iprot)
+                        self.bins.append(_elem140)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1493,8 +1598,8 @@ class Row(object):
         if self.group is not None:
             oprot.writeFieldBegin('group', TType.LIST, 3)
             oprot.writeListBegin(TType.STRING, len(self.group))
-            for iter134 in self.group:
-                oprot.writeString(iter134.encode('utf-8') if sys.version_info[0] == 2 else iter134)
+            for iter141 in self.group:
+                oprot.writeString(iter141.encode('utf-8') if sys.version_info[0] == 2 else iter141)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.total is not None:
@@ -1524,22 +1629,22 @@ class Row(object):
         if self.quantiles is not None:
             oprot.writeFieldBegin('quantiles', TType.LIST, 10)
             oprot.writeListBegin(TType.STRUCT, len(self.quantiles))
-            for iter135 in self.quantiles:
-                iter135.write(oprot)
+            for iter142 in self.quantiles:
+                iter142.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.ranks is not None:
             oprot.writeFieldBegin('ranks', TType.LIST, 11)
             oprot.writeListBegin(TType.STRUCT, len(self.ranks))
-            for iter136 in self.ranks:
-                iter136.write(oprot)
+            for iter143 in self.ranks:
+                iter143.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.items is not None:
             oprot.writeFieldBegin('items', TType.LIST, 12)
             oprot.writeListBegin(TType.STRUCT, len(self.items))
-            for iter137 in self.items:
-                iter137.write(oprot)
+            for iter144 in self.items:
+                iter144.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.unlisted_upper is not None:
@@ -1553,15 +1658,15 @@ class Row(object):
         if self.shares is not None:
             oprot.writeFieldBegin('shares', TType.LIST, 15)
             oprot.writeListBegin(TType.STRUCT, len(self.shares))
-            for iter138 in self.shares:
-                iter138.write(oprot)
+            for iter145 in self.shares:
+                iter145.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.bins is not None:
             oprot.writeFieldBegin('bins', TType.LIST, 16)
             oprot.writeListBegin(TType.STRUCT, len(self.bins))
-            for iter139 in self.bins:
-                iter139.write(oprot)
+            for iter146 in self.bins:
+                iter146.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -1731,10 +1836,10 @@ class Change(object):
             if fid == 1:
                 if ftype == TType.LIST:
                     self.dimensions = []
-                    (_etype143, _size140) = iprot.readListBegin()
-                    for _i144 in range(_size140):
-                        _elem145 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.dimensions.append(_elem145)
+                    (_etype150, _size147) = iprot.readListBegin()
+                    for _i151 in range(_size147):
+                        _elem152 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.dimensions.append(_elem152)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1785,8 +1890,8 @@ class Change(object):
         if self.dimensions is not None:
             oprot.writeFieldBegin('dimensions', TType.LIST, 1)
             oprot.writeListBegin(TType.STRING, len(self.dimensions))
-            for iter146 in self.dimensions:
-                oprot.writeString(iter146.encode('utf-8') if sys.version_info[0] == 2 else iter146)
+            for iter153 in self.dimensions:
+                oprot.writeString(iter153.encode('utf-8') if sys.version_info[0] == 2 else iter153)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.before is not None:
@@ -2092,11 +2197,11 @@ class Answer(object):
             if fid == 1:
                 if ftype == TType.LIST:
                     self.rows = []
-                    (_etype150, _size147) = iprot.readListBegin()
-                    for _i151 in range(_size147):
-                        _elem152 = Row()
-                        _elem152.read(iprot)
-                        self.rows.append(_elem152)
+                    (_etype157, _size154) = iprot.readListBegin()
+                    for _i158 in range(_size154):
+                        _elem159 = Row()
+                        _elem159.read(iprot)
+                        self.rows.append(_elem159)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -2113,11 +2218,11 @@ class Answer(object):
             elif fid == 4:
                 if ftype == TType.LIST:
                     self.missing = []
-                    (_etype156, _size153) = iprot.readListBegin()
-                    for _i157 in range(_size153):
-                        _elem158 = Missing()
-                        _elem158.read(iprot)
-                        self.missing.append(_elem158)
+                    (_etype163, _size160) = iprot.readListBegin()
+                    for _i164 in range(_size160):
+                        _elem165 = Missing()
+                        _elem165.read(iprot)
+                        self.missing.append(_elem165)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -2129,10 +2234,10 @@ class Answer(object):
             elif fid == 6:
                 if ftype == TType.LIST:
                     self.notes = []
-                    (_etype162, _size159) = iprot.readListBegin()
-                    for _i163 in range(_size159):
-                        _elem164 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.notes.append(_elem164)
+                    (_etype169, _size166) = iprot.readListBegin()
+                    for _i170 in range(_size166):
+                        _elem171 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.notes.append(_elem171)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -2144,11 +2249,11 @@ class Answer(object):
             elif fid == 8:
                 if ftype == TType.LIST:
                     self.plan = []
-                    (_etype168, _size165) = iprot.readListBegin()
-                    for _i169 in range(_size165):
-                        _elem170 = ViewUse()
-                        _elem170.read(iprot)
-                        self.plan.append(_elem170)
+                    (_etype175, _size172) = iprot.readListBegin()
+                    for _i176 in range(_size172):
+                        _elem177 = ViewUse()
+                        _elem177.read(iprot)
+                        self.plan.append(_elem177)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -2160,11 +2265,11 @@ class Answer(object):
             elif fid == 10:
                 if ftype == TType.LIST:
                     self.questions = []
-                    (_etype174, _size171) = iprot.readListBegin()
-                    for _i175 in range(_size171):
-                        _elem176 = Question()
-                        _elem176.read(iprot)
-                        self.questions.append(_elem176)
+                    (_etype181, _size178) = iprot.readListBegin()
+                    for _i182 in range(_size178):
+                        _elem183 = Question()
+                        _elem183.read(iprot)
+                        self.questions.append(_elem183)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -2176,11 +2281,11 @@ class Answer(object):
             elif fid == 12:
                 if ftype == TType.LIST:
                     self.changes = []
-                    (_etype180, _size177) = iprot.readListBegin()
-                    for _i181 in range(_size177):
-                        _elem182 = Change()
-                        _elem182.read(iprot)
-                        self.changes.append(_elem182)
+                    (_etype187, _size184) = iprot.readListBegin()
+                    for _i188 in range(_size184):
+                        _elem189 = Change()
+                        _elem189.read(iprot)
+                        self.changes.append(_elem189)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -2202,8 +2307,8 @@ class Answer(object):
         if self.rows is not None:
             oprot.writeFieldBegin('rows', TType.LIST, 1)
             oprot.writeListBegin(TType.STRUCT, len(self.rows))
-            for iter183 in self.rows:
-                iter183.write(oprot)
+            for iter190 in self.rows:
+                iter190.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.has_moments is not None:
@@ -2217,8 +2322,8 @@ class Answer(object):
         if self.missing is not None:
             oprot.writeFieldBegin('missing', TType.LIST, 4)
             oprot.writeListBegin(TType.STRUCT, len(self.missing))
-            for iter184 in self.missing:
-                iter184.write(oprot)
+            for iter191 in self.missing:
+                iter191.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.timezone is not None:
@@ -2228,8 +2333,8 @@ class Answer(object):
         if self.notes is not None:
             oprot.writeFieldBegin('notes', TType.LIST, 6)
             oprot.writeListBegin(TType.STRING, len(self.notes))
-            for iter185 in self.notes:
-                oprot.writeString(iter185.encode('utf-8') if sys.version_info[0] == 2 else iter185)
+            for iter192 in self.notes:
+                oprot.writeString(iter192.encode('utf-8') if sys.version_info[0] == 2 else iter192)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.measure is not None:
@@ -2239,8 +2344,8 @@ class Answer(object):
         if self.plan is not None:
             oprot.writeFieldBegin('plan', TType.LIST, 8)
             oprot.writeListBegin(TType.STRUCT, len(self.plan))
-            for iter186 in self.plan:
-                iter186.write(oprot)
+            for iter193 in self.plan:
+                iter193.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.unit is not None:
@@ -2250,8 +2355,8 @@ class Answer(object):
         if self.questions is not None:
             oprot.writeFieldBegin('questions', TType.LIST, 10)
             oprot.writeListBegin(TType.STRUCT, len(self.questions))
-            for iter187 in self.questions:
-                iter187.write(oprot)
+            for iter194 in self.questions:
+                iter194.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.is_order_certain is not None:
@@ -2261,8 +2366,8 @@ class Answer(object):
         if self.changes is not None:
             oprot.writeFieldBegin('changes', TType.LIST, 12)
             oprot.writeListBegin(TType.STRUCT, len(self.changes))
-            for iter188 in self.changes:
-                iter188.write(oprot)
+            for iter195 in self.changes:
+                iter195.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.threshold is not None:
@@ -2475,44 +2580,44 @@ class DatasetInfo(object):
             elif fid == 17:
                 if ftype == TType.LIST:
                     self.missing = []
-                    (_etype192, _size189) = iprot.readListBegin()
-                    for _i193 in range(_size189):
-                        _elem194 = Missing()
-                        _elem194.read(iprot)
-                        self.missing.append(_elem194)
+                    (_etype199, _size196) = iprot.readListBegin()
+                    for _i200 in range(_size196):
+                        _elem201 = Missing()
+                        _elem201.read(iprot)
+                        self.missing.append(_elem201)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 18:
                 if ftype == TType.LIST:
                     self.measures = []
-                    (_etype198, _size195) = iprot.readListBegin()
-                    for _i199 in range(_size195):
-                        _elem200 = DatasetInfo()
-                        _elem200.read(iprot)
-                        self.measures.append(_elem200)
+                    (_etype205, _size202) = iprot.readListBegin()
+                    for _i206 in range(_size202):
+                        _elem207 = DatasetInfo()
+                        _elem207.read(iprot)
+                        self.measures.append(_elem207)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 20:
                 if ftype == TType.LIST:
                     self.rollups = []
-                    (_etype204, _size201) = iprot.readListBegin()
-                    for _i205 in range(_size201):
-                        _elem206 = storyboard._idl.dataset.ttypes.ViewInfo()
-                        _elem206.read(iprot)
-                        self.rollups.append(_elem206)
+                    (_etype211, _size208) = iprot.readListBegin()
+                    for _i212 in range(_size208):
+                        _elem213 = storyboard._idl.dataset.ttypes.ViewInfo()
+                        _elem213.read(iprot)
+                        self.rollups.append(_elem213)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 21:
                 if ftype == TType.LIST:
                     self.tiers = []
-                    (_etype210, _size207) = iprot.readListBegin()
-                    for _i211 in range(_size207):
-                        _elem212 = storyboard._idl.dataset.ttypes.ViewInfo()
-                        _elem212.read(iprot)
-                        self.tiers.append(_elem212)
+                    (_etype217, _size214) = iprot.readListBegin()
+                    for _i218 in range(_size214):
+                        _elem219 = storyboard._idl.dataset.ttypes.ViewInfo()
+                        _elem219.read(iprot)
+                        self.tiers.append(_elem219)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -2598,15 +2703,15 @@ class DatasetInfo(object):
         if self.missing is not None:
             oprot.writeFieldBegin('missing', TType.LIST, 17)
             oprot.writeListBegin(TType.STRUCT, len(self.missing))
-            for iter213 in self.missing:
-                iter213.write(oprot)
+            for iter220 in self.missing:
+                iter220.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.measures is not None:
             oprot.writeFieldBegin('measures', TType.LIST, 18)
             oprot.writeListBegin(TType.STRUCT, len(self.measures))
-            for iter214 in self.measures:
-                iter214.write(oprot)
+            for iter221 in self.measures:
+                iter221.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.relative_error_bound is not None:
@@ -2616,15 +2721,15 @@ class DatasetInfo(object):
         if self.rollups is not None:
             oprot.writeFieldBegin('rollups', TType.LIST, 20)
             oprot.writeListBegin(TType.STRUCT, len(self.rollups))
-            for iter215 in self.rollups:
-                iter215.write(oprot)
+            for iter222 in self.rollups:
+                iter222.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.tiers is not None:
             oprot.writeFieldBegin('tiers', TType.LIST, 21)
             oprot.writeListBegin(TType.STRUCT, len(self.tiers))
-            for iter216 in self.tiers:
-                iter216.write(oprot)
+            for iter223 in self.tiers:
+                iter223.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.fresh_records is not None:
@@ -2682,6 +2787,12 @@ Baseline.thrift_spec = (
     (3, TType.LIST, 'filters', (TType.STRUCT, [Filter, None], False), None, ),  # 3
     (4, TType.LIST, 'conditions', (TType.STRING, 'UTF8', False), None, ),  # 4
 )
+all_structs.append(TimeRange)
+TimeRange.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'from_time', None, None, ),  # 1
+    (2, TType.I64, 'to_time', None, None, ),  # 2
+)
 all_structs.append(Query)
 Query.thrift_spec = (
     None,  # 0
@@ -2706,6 +2817,7 @@ Query.thrift_spec = (
     (19, TType.I64, 'window_seconds', None, None, ),  # 19
     (20, TType.STRUCT, 'baseline', [Baseline, None], None, ),  # 20
     (21, TType.I64, 'affordable_entries', None, None, ),  # 21
+    (22, TType.LIST, 'ranges', (TType.STRUCT, [TimeRange, None], False), None, ),  # 22
 )
 all_structs.append(QuantileResult)
 QuantileResult.thrift_spec = (

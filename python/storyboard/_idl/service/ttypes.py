@@ -361,8 +361,8 @@ class Call(object):
      - token
      - timeout_ms: The server gives up after this long, or after its own limit if that is shorter.
      - allow_partial: Answer without the peers that cannot be reached, and list them, rather than fail.
-     - brief: Lets `describe` and `survey` leave out the figures that take a walk over all of a dataset's
-    indexes: the series, the tracked groups and the errors.
+     - brief: Lets `list_datasets`, `describe` and `survey` leave out the figures that take a walk over all of
+    a dataset's indexes: the series, the tracked groups and the errors.
 
     """
 
