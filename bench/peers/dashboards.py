@@ -23,6 +23,8 @@ from bench.workloads import FLEET_DAYS, SEGMENT_SECONDS, START, Ints
 FIRST = -(-START // 3600) * 3600
 LAST = (START + FLEET_DAYS * 86_400) // 3600 * 3600
 HOURS = {"start": FIRST + 3600, "end": LAST, "step": 3600}
+#: As long as the step; the usual one of a panel; and what Grafana's $__rate_interval would be.
+WINDOWS = ("1h", "5m", "65m")
 PANEL = "histogram_quantile(0.99, sum by (le, region) (rate({}_ms_bucket[{}])))"
 
 
@@ -43,7 +45,7 @@ def _warm(asked: list[tuple[str, str]], repeats: int = 31) -> list[float]:
     return [statistics.median(seconds[1:]) for seconds in times]
 
 
-def _panel(api: prometheus.Api, dataset: str, window: str = "1h") -> tuple[str, str]:
+def _panel(api: prometheus.Api, dataset: str, window: str) -> tuple[str, str]:
     parameters = urlencode({"query": PANEL.format(dataset, window), **HOURS})
     return api.address, f"/api/v1/query_range?{parameters}"
 
@@ -68,42 +70,56 @@ def _errors(api: prometheus.Api, records: Any) -> list[str]:
     return [f"{statistics.mean(errors):.2%}", f"{max(errors):.1%}"]
 
 
-def main() -> None:
-    with TemporaryDirectory() as name, servers.nodes() as nodes, duckdb.connect() as records:
-        root = Path(name) / "root"
-        small = product.ingest(
-            fleet_file(), root / "small", "--quantiles=ms", *TIMES, "--by=region,status"
-        )
-        product.ingest(fleet_file(), root / "fleet", "--quantiles=ms", *SERIES)
-        records.execute("set enable_progress_bar = false")
-        records.execute(
-            f"create table records as select time, region, status, ms from '{fleet_file()}'"
-        )
-        scrapes = np.arange(START, START + FLEET_DAYS * 86_400 + 1, SEGMENT_SECONDS)
-        blocks = prometheus.load(Path(name), _histograms(records, scrapes), scrapes)
-        sizes = [
-            sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
-            for folder in (small, blocks)
+def _bytes_in(folder: Path) -> int:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
+
+
+def _beside_prometheus(directory: Path, nodes: servers.Nodes) -> None:
+    records = duckdb.connect()
+    records.execute("set enable_progress_bar = false")
+    records.execute(
+        f"create table records as select time, region, status, ms from '{fleet_file()}'"
+    )
+    scrapes = np.arange(START, START + FLEET_DAYS * 86_400 + 1, SEGMENT_SECONDS)
+    blocks = prometheus.load(directory, _histograms(records, scrapes), scrapes)
+    stores: dict[str, tuple[prometheus.Api, Path]] = {}
+    for label, options in {"Storyboard": (), "with --size 4": ("--size=4",)}.items():
+        root = directory / str(len(stores))
+        series = (*TIMES, "--by=region,status")
+        product.ingest(fleet_file(), root / "small", "--quantiles=ms", *series, *options)
+        stores[label] = (prometheus.api_of(nodes.serve(root, "--http=127.0.0.1:0")), root)
+    with prometheus.serving(blocks) as theirs:
+        stores["Prometheus"] = (theirs, blocks)
+        times = [
+            _warm([_panel(api, "small", window) for api, _ in stores.values()], 15)
+            for window in WINDOWS
         ]
-        ours = prometheus.api_of(nodes.serve(root, "--http=127.0.0.1:0"))
-        with prometheus.serving(blocks) as theirs:
-            apis = {"Storyboard": ours, "Prometheus": theirs}
-            hourly = _warm([_panel(api, "small") for api in apis.values()])
-            longer = _warm([_panel(api, "small", "65m") for api in apis.values()], 11)
-            rows = [
-                [label, *_errors(api, records), megabytes(size), *map(milliseconds, seconds)]
-                for (label, api), size, *seconds in zip(
-                    apis.items(), sizes, hourly, longer, strict=True
-                )
+        rows = [
+            [
+                label,
+                *_errors(api, records),
+                megabytes(_bytes_in(folder)),
+                *map(milliseconds, seconds),
             ]
-        header = ["", "Mean error", "Largest", "Bytes", "Time, [1h]", "Time, [65m]"]
-        print_table("p99 by region for each hour, of fleet by region and status", header, rows)
-        plain = (
-            f"/api/query?dataset=fleet&quantile=0.99&group-by=region&step=1h&from={FIRST}&to={LAST}"
-        )
-        promql, direct = _warm([_panel(ours, "fleet"), (ours.address, plain)])
-        print_table(
-            "The same of fleet in 4,800 series",
-            ["PromQL", "JSON API", "Ratio"],
-            [[milliseconds(promql), milliseconds(direct), f"{promql / direct:.2f}x"]],
-        )
+            for (label, (api, folder)), *seconds in zip(stores.items(), *times, strict=True)
+        ]
+    header = ["", "Mean error", "Largest", "Bytes", *(f"[{window}]" for window in WINDOWS)]
+    print_table("p99 by region for each hour, of fleet by region and status", header, rows)
+
+
+def _beside_json_api(root: Path, nodes: servers.Nodes) -> None:
+    product.ingest(fleet_file(), root / "fleet", "--quantiles=ms", *SERIES)
+    api = prometheus.api_of(nodes.serve(root, "--http=127.0.0.1:0"))
+    plain = f"/api/query?dataset=fleet&quantile=0.99&group-by=region&step=1h&from={FIRST}&to={LAST}"
+    promql, direct = _warm([_panel(api, "fleet", "1h"), (api.address, plain)])
+    print_table(
+        "The same of fleet in 4,800 series",
+        ["PromQL", "JSON API", "Ratio"],
+        [[milliseconds(promql), milliseconds(direct), f"{promql / direct:.2f}x"]],
+    )
+
+
+def main() -> None:
+    for part in (_beside_prometheus, _beside_json_api):
+        with TemporaryDirectory() as name, servers.nodes() as nodes:
+            part(Path(name), nodes)

@@ -9,8 +9,8 @@ MINUTES = 360
 
 
 class Traffic:
-    """Six hours of records. Each series has some in every minute, but the region "rare" has them only
-    in every tenth. `ms` has so few values that summaries are exact, and `kb` has many."""
+    """Six hours of records. Each series has some in every minute, but the region "rare" only in
+    every tenth. `ms` has so few values that summaries are exact, and `kb` has many."""
 
     start = START
     end = START + 60 * MINUTES

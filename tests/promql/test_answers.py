@@ -98,7 +98,8 @@ def test_quantiles_and_fractions_are_those_of_the_command(api, web, traffic, win
             lambda kb, users, labels: np.sum(users == labels["user"]),
         ),
         (
-            'topk by (region) (2, sum by (region, user) (increase(web_user_total{region="us", %s}[25m])))',
+            "topk by (region) (2, sum by (region, user) "
+            '(increase(web_user_total{region="us", %s}[25m])))',
             lambda kb, users, labels: np.sum(users == labels["user"]),
         ),
     ],

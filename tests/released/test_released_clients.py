@@ -10,6 +10,7 @@ import pytest
 from storyboard import Client, Compare, InvalidRequest, Query
 
 from bench import product, servers
+from bench.peers import prometheus
 
 RELEASES = ("1de76c0", "1577ba7")
 HERE = Path(__file__).parent
@@ -101,7 +102,12 @@ def test_clients_notice_what_an_earlier_server_has_ignored(old_server, storyboar
 
 @pytest.mark.parametrize("release", RELEASES[1:], indirect=True)
 def test_an_earlier_peer_serves_all_but_conditions(old_server, nodes, tmp_path):
-    with Client(nodes.serve(tmp_path, f"--peer={old_server}").address) as client:
+    server = nodes.serve(tmp_path, f"--peer={old_server}", "--http=127.0.0.1:0")
+    counts = prometheus.api_of(server).samples(
+        'sum(increase(latency_ms_count{region!="r0"}[2h]))', time="2024-03-02T00:30:00Z"
+    )
+    assert counts == {frozenset(): {1709339400: 80}}
+    with Client(server.address) as client:
         query = Query("latency", shares=999, group_by="region", sort="max", step="1d", window="2d")
         rows = client.ask(query).rows
         assert [row.total for row in rows[:6]] == [480] * 3 + [960] * 3
