@@ -86,11 +86,7 @@ class Evaluator {
 
   void samples(const Fetch& fetch, Demand demand, SeriesBuilder& result) {
     const std::vector<const Metric*> metrics = queried_metrics(*source_, *fetch.selector);
-    if (metrics.size() > 1 && !fetch.sums.empty() && !fetch.keeps(kNameLabel)) {
-      // The sum of several metrics needs all their items, and could mix histograms with numbers.
-      demand.top_groups = nullptr;
-      if (demand.natives == Demand::Natives::kWhole) demand.natives = Demand::Natives::kRefused;
-    }
+    demand.is_mixed = metrics.size() > 1 && !fetch.sums.empty() && !fetch.keeps(kNameLabel);
     for (const Metric* metric : metrics) fetch_samples(*source_, fetch, *metric, demand, result);
   }
 
@@ -117,6 +113,12 @@ class Evaluator {
   void figure(const Expression& node, SeriesBuilder& result) {
     std::vector<double> numbers;
     for (const Expression& argument : std::span(node.arguments).first(node.arguments.size() - 1)) {
+      if (argument.form == Expression::Form::kNumber &&
+          argument.text.find_first_of("smh") != std::string::npos) {
+        source_->warnings.insert(fmt::format(
+            "PromQL reads {} as the number {}; write the limit in the measure's own unit",
+            argument.text, argument.number));
+      }
       const TimeSeries scalar = value(argument)[0];
       const double first = numbers.emplace_back(*scalar.points[0]);
       const auto differs = [&](auto& point) {
@@ -130,10 +132,10 @@ class Evaluator {
     }
     const std::optional<Fetch> fetch = as_fetch(node.arguments.back(), !numbers.empty());
     if (!fetch) {
-      throw UsageError(fmt::format(
-          "{} works on the records, so Storyboard does not support anything in it but a selector, "
-          "rate, increase and sum; move the rest outside",
-          node.text));
+      throw UsageError(
+          fmt::format("{} works on the records, so Storyboard does not support anything in it but "
+                      "a selector, rate, increase and sum; move the rest outside",
+                      node.text));
     }
     for (const Metric* metric : queried_metrics(*source_, *fetch->selector))
       fetch_figure(*source_, *fetch, *metric, node.text, numbers, result);

@@ -49,9 +49,10 @@ std::optional<int64_t> RequestParameters::milliseconds(const std::string& name) 
   if (text(name).empty()) return std::nullopt;
   const std::optional<double> seconds = number_in(text(name));
   if (!seconds || *seconds < 0.001 || *seconds > kLatestTime) {
-    throw_invalid(name, fmt::format("{} is neither a duration such as 5m nor a number of seconds, "
-                                    "from 1 ms up",
-                                    in_quotes(text(name))));
+    throw_invalid(
+        name,
+        fmt::format("{} is neither a duration such as 5m nor a number of seconds, from 1 ms up",
+                    in_quotes(text(name))));
   }
   return std::llround(1000 * *seconds);
 }
@@ -71,9 +72,10 @@ std::optional<int64_t> RequestParameters::time(const std::string& name) const {
   if (!absl::SimpleAtod(written, &seconds) || !std::isfinite(seconds)) {
     absl::Time instant;
     if (!absl::ParseTime(absl::RFC3339_full, written, &instant, nullptr)) {
-      throw_invalid(name, fmt::format("{} is neither seconds since 1970 nor a time such as "
-                                      "2024-03-01T12:00:00Z",
-                                      in_quotes(written)));
+      throw_invalid(
+          name,
+          fmt::format("{} is neither seconds since 1970 nor a time such as 2024-03-01T12:00:00Z",
+                      in_quotes(written)));
     }
     seconds = absl::ToDoubleSeconds(instant - absl::UnixEpoch());
   }
@@ -84,8 +86,8 @@ Expression RequestParameters::expression() const {
   Expression expression = parsed("query", text("query"));
   if (expression.yield == Expression::Yield::kRange) {
     throw NotServed(
-        "Storyboard does not support a range vector as the result, since it keeps no "
-        "samples; put rate or increase around it");
+        "Storyboard does not support a range vector as the result, since it keeps no samples; put "
+        "rate or increase around it");
   }
   return expression;
 }

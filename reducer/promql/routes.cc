@@ -92,8 +92,8 @@ DataWriter writer_for(std::string_view route, const RequestParameters& parameter
   if (route == "query_exemplars") return fixed("[]");
   throw service_error(
       idl::ErrorKind::NOT_FOUND,
-      "the routes under /api/v1/ are query, query_range, series, labels, "
-      "label/NAME/values, metadata, status/buildinfo, rules, alerts and query_exemplars");
+      "the routes under /api/v1/ are query, query_range, series, labels, label/NAME/values, "
+      "metadata, status/buildinfo, rules, alerts and query_exemplars");
 }
 
 /// `is_understood` says that the parameters were right, so that any fault showed only in the work.

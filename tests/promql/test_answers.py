@@ -152,12 +152,25 @@ def test_downsampled_time_has_longer_segments(serve, web, traffic, tmp_path):
     copy = shutil.copytree(web, tmp_path / "root/web")
     product.run("downsample", copy, f"--before={traffic.start + 7200}", "--segment=1h")
     times = {"start": traffic.start + 600, "end": traffic.start + 9000, "step": 600}
-    (found,) = serve(copy.parent).samples("sum(rate(web_ms_count[5m]))", **times).values()
+    api = serve(copy.parent)
+    (found,) = api.samples("sum(rate(web_ms_count[5m]))", **times).values()
     expected = {}
     for time in range(traffic.start + 3600, times["end"] + 1, 600):
         begin, end = window_at(time, 300, 3600 if time <= traffic.start + 7200 else 60)
         expected[time] = traffic.where(begin, end).sum() / (end - begin)
     assert found == expected
+    _, reply = api.call("query_range", query="sum(rate(web_ms_count[5m]))", **times)
+    assert "downsampled for web_ms_count, so the range covers 1h" in reply["warnings"][0]
+
+
+def test_a_range_that_ends_a_millisecond_early_has_its_last_segment(api, traffic):
+    (found,) = api.samples("sum(increase(web_ms_count[1h]))", time=traffic.end - 0.001).values()
+    assert list(found.values()) == [traffic.where(traffic.end - 3600, traffic.end).sum()]
+
+
+def test_an_item_that_never_came_is_absent(api, traffic):
+    assert api.samples('absent(rate(web_user_total{user="nobody"}[1h]))', time=traffic.end)
+    assert not api.samples('absent(rate(web_user_total{user="u1"}[1h]))', time=traffic.end)
 
 
 def test_a_cube_is_the_same_at_all_times(serve, root):

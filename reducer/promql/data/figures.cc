@@ -87,8 +87,8 @@ void fetch_figure(MetricSource& source, Fetch fetch, const Metric& metric,
   const MetricQuery query(source, fetch, metric, result);
   if (is_classic && !query.matchers_on("le").empty()) {
     throw UsageError(
-        fmt::format("{} works on the records and not on buckets, so Storyboard does not "
-                    "support a matcher on le there",
+        fmt::format("{} works on the records and not on buckets, so Storyboard does not support a "
+                    "matcher on le there",
                     function));
   }
   const BoundChoice bound = fetch.selector->bound;
@@ -96,7 +96,13 @@ void fetch_figure(MetricSource& source, Fetch fetch, const Metric& metric,
                         : numbers.size() == 1 ? quantile_recipe(numbers[0], bound, source)
                                               : fraction_recipe(numbers[0], numbers[1], bound);
   query.for_each(query.rows(recipe.question), [&](const MetricQuery::Place& place) {
-    place.series("").put(place.step, recipe.figure(place));
+    std::optional<double>& point = place.series("").points[place.step];
+    if (point) {
+      throw UsageError(fmt::format(
+          "Storyboard does not support {} over several measures at once; select only {}", function,
+          metric.name));
+    }
+    point = recipe.figure(place);
   });
 }
 

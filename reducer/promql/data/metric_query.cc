@@ -29,12 +29,30 @@ MetricQuery::MetricQuery(MetricSource& source, const Fetch& fetch, const Metric&
     filter.values = passing_values(at, matchers);
     is_empty_ = filter.values.empty();
   }
-  if (fetch.counting == Fetch::Counting::kIncrease &&
-      fetch.selector->range_ms % (1000 * schema.segment_seconds) != 0) {
-    source.warnings.insert(
-        fmt::format("increase counts whole segments, which for {} have {}, and the range is no "
-                    "multiple of that",
-                    metric.name, format_duration(schema.segment_seconds)));
+  if (fetch.counting != Fetch::Counting::kListing) warn_of_surprises();
+}
+
+void MetricQuery::warn_of_surprises() const {
+  for (const LabelChoice& sum : fetch_->sums) {
+    for (const std::string& label : sum.labels) {
+      if (!sum.is_inverse && label != "le" && label != kNameLabel)
+        source_->expect_label(*metric_, label);
+    }
+  }
+  if (fetch_->counting == Fetch::Counting::kSinceStart) return;
+  const int64_t range_ms = fetch_->selector->range_ms;
+  const int64_t segment = metric_->measure->schema.segment_seconds;
+  for (const idl::TimeRange& window : windows_.ranges) {
+    const int64_t seconds = window.to_time - window.from_time;
+    const bool is_downsampled = std::abs(1000 * seconds - range_ms) >= 1000 * segment;
+    if (!is_downsampled &&
+        (fetch_->counting == Fetch::Counting::kRate || 1000 * seconds == range_ms))
+      continue;
+    source_->warnings.insert(fmt::format(
+        "a window is made of whole segments, {} for {}, so the range covers {} at times",
+        is_downsampled ? "which are downsampled" : "of " + format_duration(segment), metric_->name,
+        format_duration(seconds)));
+    return;
   }
 }
 

@@ -37,6 +37,9 @@ class MetricQuery {
   std::vector<const Matcher*> matchers_on(const std::string& label) const;
 
  private:
+  /// For a label that `by` names in vain, and for a window that differs from the range enough to
+  /// mislead.
+  void warn_of_surprises() const;
   std::vector<std::string> passing_values(size_t dimension,
                                           const std::vector<const Matcher*>& matchers) const;
 

@@ -30,17 +30,18 @@ class Sampler {
     using enum Metric::Aspect;
     const Metric::Aspect aspect = metric_->aspect;
     const bool merges_own = own_matchers_.empty() && !fetch_->keeps(metric_->own_label);
-    if (aspect == kNative && demand.natives == Demand::Natives::kWhole) return natives();
-    if (aspect == kNative && demand.natives == Demand::Natives::kRefused) {
-      throw UsageError(
-          fmt::format("{0} is a native histogram, and Storyboard does not support arithmetic on "
-                      "those; give it to "
-                      "a function such as histogram_quantile, or use {0}_count or {0}_sum",
-                      metric_->name));
+    const bool needs_values = demand.natives != Demand::Natives::kCounted;
+    if (aspect == kNative && needs_values) {
+      if (demand.natives == Demand::Natives::kWhole && !demand.is_mixed) return natives();
+      throw UsageError(fmt::format(
+          "{0} is a native histogram, and Storyboard does not support arithmetic on those; give it "
+          "to a function such as histogram_quantile, or use {0}_count or {0}_sum",
+          metric_->name));
     }
-    if (aspect == kSum && !is_listing_) return sums();
+    if (aspect == kSum && needs_values) return sums();
     if (aspect == kItems && !merges_own) return items(demand);
-    if (aspect == kBucket && !(merges_own && is_listing_)) return buckets();
+    if (aspect == kBucket && (needs_values || !merges_own))
+      return buckets(demand.is_mixed && needs_values);
     idl::Question question;
     question.__set_totals(true);
     query_.for_each(query_.rows(question), [&](const Place& place) {
@@ -110,10 +111,14 @@ class Sampler {
     return std::nullopt;
   }
 
-  void buckets() const {
+  void buckets(bool is_mixed) const {
     const auto texts = named_edges();
+    if (!texts && is_mixed)
+      throw UsageError(
+          "each measure has edges of its own, so a sum over several needs numbers for le");
     if (!texts) return chosen_buckets();
-    std::multimap<double, std::string> edges;
+    // One for each number, since "300|300.0" is meant to find either spelling and not both.
+    std::map<double, std::string> edges;
     for (const std::string& text : *texts) {
       double edge = 0;
       if (absl::SimpleAtod(text, &edge) && edge > -INFINITY) {
@@ -142,8 +147,8 @@ class Sampler {
     if (rows.empty()) return;
     if (std::ranges::count(own_matchers_, false, &Matcher::is_negated) > 0) {
       source_->warnings.insert(
-          "a pattern for le chooses only among the edges of a heatmap; for "
-          "others, list numbers, as in le=~\"100|300\"");
+          "a pattern for le chooses only among the edges of a heatmap; for others, list numbers, "
+          "as in le=~\"100|300\"");
     }
     // The label of each edge; empty if it is not wanted.
     std::vector<std::string> labels;
@@ -166,20 +171,24 @@ class Sampler {
     const auto named = named_values(own_matchers_);
     if (named && named->empty()) return;
     const std::string& label = metric_->own_label;
-    const bool leaders_do =
-        demand.top_groups != nullptr && !demand.top_groups->keeps(label) && fetch_->keeps(label);
+    const bool leaders_do = demand.top_groups != nullptr && !demand.top_groups->keeps(label) &&
+                            fetch_->keeps(label) && !demand.is_mixed;
     idl::Question question;
     if (named) {
       question.__set_counts(*named);
     } else {
-      const int32_t needed = leaders_do ? demand.top : kListedItems;
-      question.__set_top(own_matchers_.empty() ? needed : std::max(needed, kListedItems));
+      // Items that a matcher rules out may be among the leaders.
+      question.__set_top(leaders_do ? demand.top : kListedItems);
+      for (const Matcher* matcher : own_matchers_)
+        question.top +=
+            matcher->listed ? static_cast<int32_t>(matcher->listed->size()) : kListedItems;
     }
     query_.for_each(query_.rows(question), [&](const Place& place) {
       int32_t listed = 0;
       for (const idl::ItemResult& item : place.row.items) {
         if (leaders_do && !named && listed == demand.top) break;
-        if (item.upper == 0 || !passes(own_matchers_, item.item)) continue;
+        if ((item.estimate == 0 && value_of(item) == 0) || !passes(own_matchers_, item.item))
+          continue;
         add(place, item.item, value_of(item));
         ++listed;
       }
@@ -193,9 +202,11 @@ class Sampler {
     const std::string cause = fmt::format("{} has more values of {} than its summaries list",
                                           metric_->name, metric_->own_label);
     if (!leaders_do && !is_listing_) {
-      throw UsageError(fmt::format(
-          R"({}; put topk right around it, name the values as in {}=~"a|b\\.c", or sum over all of them)",
-          cause, metric_->own_label));
+      throw UsageError(
+          fmt::format("{}; put topk right around its rate and sum, with any arithmetic outside; "
+                      "name the values, as in "
+                      R"({}=~"a|b\\.c"; or sum over all of them)",
+                      cause, metric_->own_label));
     }
     source_->warnings.insert(cause + ", so rare ones are left out");
   }

@@ -10,13 +10,16 @@ namespace storyboard::promql {
 
 /// What the expression around a Fetch needs of it.
 struct Demand {
-  /// What is made of a native histogram: an error, its count, or all of it.
+  /// What is made of a native histogram: an error, its count, or all of it. It is counted where
+  /// only the presence of samples matters, so their values may be anything.
   enum class Natives : uint8_t { kRefused, kCounted, kWhole };
 
   Natives natives = Natives::kRefused;
   /// Under `topk`, its groups and its largest k. Only the leading items are then needed.
   const LabelChoice* top_groups = nullptr;
   int32_t top = 0;
+  /// Whether a sum adds the samples to those of other metrics.
+  bool is_mixed = false;
 };
 
 /// The metrics that a query's selector means. Throws a UsageError if two have one name.

@@ -6,6 +6,11 @@
 #include "common/store/schema.h"
 
 namespace storyboard::promql {
+namespace {
+
+constexpr size_t kMostWarnings = 20;
+
+}  // namespace
 
 MetricSource::MetricSource(const Asker& asker, bool finest) : asker_(&asker), finest_(finest) {
   // No answer is itself the reply.
@@ -51,15 +56,20 @@ std::vector<const Metric*> MetricSource::metrics(const Selector& selector) {
       return std::ranges::count(labels, matcher.label) > 0 ||
              matcher(metric.fixed_value(matcher.label));
     };
-    const auto failed = std::ranges::find_if_not(selector.matchers, may_pass);
-    if (failed == selector.matchers.end()) {
-      found.push_back(&metric);
-    } else if (metric.name == name && !failed->label.starts_with("__")) {
-      warnings.insert(fmt::format("{} has no label {}; it has {}", name, in_quotes(failed->label),
-                                  labels.empty() ? "none" : name_list(labels)));
+    if (std::ranges::all_of(selector.matchers, may_pass)) found.push_back(&metric);
+    for (const Matcher& matcher : selector.matchers) {
+      if (metric.name == name && !matcher.passes_all() && metric.fixed_value(matcher.label).empty())
+        expect_label(metric, matcher.label);
     }
   }
   return found;
+}
+
+void MetricSource::expect_label(const Metric& metric, const std::string& label) {
+  const std::vector<std::string> labels = metric.all_labels();
+  if (std::ranges::count(labels, label) > 0 || warnings.size() >= kMostWarnings) return;
+  warnings.insert(fmt::format("{} has no label {}; it has {}", metric.name, in_quotes(label),
+                              labels.empty() ? "none" : name_list(labels)));
 }
 
 const idl::Answer& MetricSource::ask(const Metric& metric, idl::Query query,

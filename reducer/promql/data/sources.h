@@ -21,6 +21,10 @@ class MetricSource {
   /// Those whose series the matchers could select.
   std::vector<const Metric*> metrics(const Selector& selector);
 
+  /// Warns if the metric lacks the label. A mistyped one after != or `by` would show in no other
+  /// way.
+  void expect_label(const Metric& metric, const std::string& label);
+
   /// Of the metric's measure. The same query is asked only once. `check_groups` is as in
   /// QueryLimits.
   const idl::Answer& ask(const Metric& metric, idl::Query query,

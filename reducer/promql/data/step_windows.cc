@@ -29,7 +29,9 @@ StepWindows::StepWindows(const Fetch& fetch, const idl::DatasetInfo& measure,
   const SegmentRange stored{around(measure.from_time / length).begin,
                             around(measure.to_time / length).end};
   for (size_t step = 0; step < timeline.steps; ++step) {
-    const int64_t time_ms = timeline.time_of(step) - fetch.selector->offset_ms;
+    // A segment is whole at its last millisecond, which is where Grafana ends "Yesterday".
+    const int64_t time_ms =
+        timeline.time_of(step) - fetch.selector->offset_ms + (fetch.counting == kListing ? 0 : 1);
     const int64_t last = segment_at(time_ms);
     SegmentRange window{around(segment_at(time_ms - fetch.selector->range_ms)).begin,
                         fetch.counting == kListing ? around(last + 1).end : around(last).begin};

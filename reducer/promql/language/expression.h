@@ -61,7 +61,7 @@ struct Expression {
   Form form = Form::kNumber;
   Yield yield = Yield::kScalar;
   double number = 0;
-  /// A string, or the name of a function or an aggregation.
+  /// A string, a number as it is written, or the name of a function or an aggregation.
   std::string text = {};
   Selector selector = {};
   std::vector<Expression> arguments = {};

@@ -18,6 +18,8 @@ Regex anchored(std::string_view pattern, std::string_view place) {
 std::optional<std::set<std::string>> alternatives(std::string_view pattern,
                                                   std::string_view plain) {
   constexpr std::string_view kSigns = R"(.+*?()[]{}^$\)";
+  if (pattern.starts_with("^(") && pattern.ends_with(")$"))
+    pattern = pattern.substr(1, pattern.size() - 2);
   if (pattern.size() >= 2 && pattern.starts_with('(') && pattern.ends_with(')'))
     pattern = pattern.substr(1, pattern.size() - 2);
   std::set<std::string> texts;

@@ -31,6 +31,13 @@ const char* name_of(Yield yield) {
   return kNames.at(static_cast<size_t>(yield));
 }
 
+/// What to write in the place of a function that is not served.
+const char* advice_on(std::string_view function) {
+  if (function.find("quantile") != kNotFound) return "; use histogram_quantile";
+  if (function == "absent_over_time") return "; use absent(rate(...))";
+  return function == "irate" ? "; use rate" : "";
+}
+
 class ExpressionParser {
  public:
   explicit ExpressionParser(std::string_view text) : text_(text), lexemes_(lexemes_of(text)) {}
@@ -190,7 +197,7 @@ class ExpressionParser {
           fail(place, "offset stands once, right after a selector or its range");
         node.selector.offset_ms = milliseconds(find_operator("^")->precedence + 1);
       } else if (takes_times && take("@")) {
-        refuse("the modifier @", "; use offset");
+        refuse("the modifier @");
         if (!take("-")) take("+");
         atom();
       } else if (takes_times && (take("anchored") || take("smoothed"))) {
@@ -236,7 +243,7 @@ class ExpressionParser {
 
   Expression atom() {
     const std::string word = spelling();
-    if (next().shape == Shape::kNumber) return {.number = lexemes_[at_++].number};
+    if (next().shape == Shape::kNumber) return {.number = lexemes_[at_++].number, .text = word};
     if (next().shape == Shape::kString)
       return {.form = Form::kString, .yield = Yield::kString, .text = lexemes_[at_++].text};
     if (take("inf") || take("nan")) return {.number = word == "inf" ? INFINITY : NAN};
@@ -276,12 +283,9 @@ class ExpressionParser {
                               suggestion(node.text, names)));
     }
     if (node.text == "pi") node.yield = Yield::kScalar;
-    const bool is_of_quantiles = node.text.find("quantile") != kNotFound;
     refuse(
         fmt::format("the {} {}", is_aggregation(node.text) ? "aggregation" : "function", node.text),
-        is_of_quantiles        ? "; use histogram_quantile"
-        : node.text == "irate" ? "; use rate"
-                               : "");
+        advice_on(node.text));
   }
 
   void check_arguments(const Expression& node, const Signature& signature,
