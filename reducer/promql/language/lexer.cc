@@ -77,7 +77,7 @@ class Lexer {
 
   void skip_blanks() {
     while (at_ < text_.size() && (absl::ascii_isspace(text_[at_]) || text_[at_] == '#'))
-      at_ = text_[at_] == '#' ? std::min(text_.find('\n', at_), text_.size()) : at_ + 1;
+      at_ = text_[at_] == '#' ? std::min(text_.find_first_of("\r\n", at_), text_.size()) : at_ + 1;
   }
 
   Lexeme number() {
