@@ -27,6 +27,10 @@ packages_for() {
   esac
 }
 
+as_root() {
+  if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
 install_packages() {
   local purpose wanted=()
   for purpose in "$@"; do read -ra wanted -d '' < <(echo "${wanted[@]}" && packages_for "$purpose") || true; done
@@ -34,16 +38,15 @@ install_packages() {
     echo "This is not Debian; make sure of the equivalents of: ${wanted[*]}" >&2
     return
   fi
-  local package missing=() as_root=()
+  local package missing=()
   for package in "${wanted[@]}"; do
     [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
       missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0
-  ((EUID == 0)) || as_root=(sudo)
   echo "Installing ${missing[*]}" >&2
-  "${as_root[@]}" apt-get update -qq
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+  as_root apt-get update -qq
+  as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
@@ -87,9 +90,8 @@ install_s3_server() {
 install_prometheus() {
   [[ -x .monitoring/usr/bin/vmalert ]] && return
   echo "Unpacking Prometheus and vmalert into .monitoring" >&2
-  local package as_root=()
-  ((EUID == 0)) || as_root=(sudo)
-  "${as_root[@]}" apt-get update -qq
+  local package
+  as_root apt-get update -qq
   mkdir -p .monitoring
   for package in prometheus victoria-metrics; do
     (cd .monitoring && apt-get download -qq -o APT::Sandbox::User="$(id -un)" "$package" &&

@@ -28,10 +28,7 @@ SeriesList series_of(const SeriesSearch& search, MetricSource& source, const Met
 /// Without a matcher on its labels, a metric's range of time has to do, which takes no query.
 bool has_series(const SeriesSearch& search, MetricSource& source, const Metric& metric,
                 Fetch fetch) {
-  const std::vector<std::string> labels = metric.all_labels();
-  const auto is_on_label = [&](const Matcher& each) {
-    return std::ranges::count(labels, each.label) > 0;
-  };
+  const auto is_on_label = [&](const Matcher& each) { return metric.has_label(each.label); };
   if (std::ranges::none_of(fetch.selector->matchers, is_on_label))
     return StepWindows(fetch, *metric.measure, {search.end_ms}).of_step[0].has_value();
   fetch.sums.emplace_back();
@@ -67,7 +64,7 @@ std::set<std::string> SeriesSearch::label_values(MetricSource& source,
   std::set<std::string> values;
   for_each_metric(*this, source, [&](const Metric& metric, Fetch fetch) {
     if (label == kNameLabel && has_series(*this, source, metric, fetch)) values.insert(metric.name);
-    if (std::ranges::count(metric.all_labels(), label) == 0) return;
+    if (!metric.has_label(label)) return;
     fetch.sums.push_back({false, {label}});
     for (const TimeSeries& each : series_of(*this, source, metric, fetch))
       values.insert(value_of(each.labels, label));

@@ -68,7 +68,7 @@ TimeSeries& SeriesBuilder::at(Labels labels) {
   if (found != nullptr) return *found;
   timeline_.check_size(std::ssize(by_labels_));
   found = &series_.emplace_back(TimeSeries{std::move(labels), {}});
-  charge_.add(bytes_of(*found));
+  charge_.add(bytes_of(*found));  // for the copy of its labels in by_labels_
   found->points.resize(timeline_.steps);
   charge_.add(bytes_of(*found));
   return *found;

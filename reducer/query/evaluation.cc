@@ -76,12 +76,6 @@ Evaluation::Evaluation(const idl::Query& query, const Schema& schema,
   windows_ = with_whole_segments(std::move(windows_), query, schema, tiers, answer_.notes);
 }
 
-void Evaluation::check_deadline() const {
-  if (limits_.cancelled != nullptr && *limits_.cancelled) throw Cancelled();
-  if (limits_.deadline != kNever && Clock::now() > limits_.deadline)
-    throw DeadlineExceeded("the query was not done by its deadline");
-}
-
 std::shared_ptr<const ReadyPage> Evaluation::read(const Schema& schema, const PageAt& page,
                                                   PagePart part, bool kept,
                                                   bool sums_batches) const {

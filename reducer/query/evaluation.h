@@ -46,7 +46,7 @@ class Evaluation {
   QueryMemory& memory() const { return *limits_.memory; }
 
   /// This and read() throw DeadlineExceeded once it is too late.
-  void check_deadline() const;
+  void check_deadline() const { limits_.check_deadline(); }
 
   /// Gets a page's summaries as PageCache::get() does, with annexes if the question needs them.
   std::shared_ptr<const ReadyPage> read(const Schema& schema, const PageAt& page, PagePart part,

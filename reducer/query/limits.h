@@ -23,6 +23,13 @@ struct QueryLimits {
   /// If set, it is told of the answer's groups as soon as they are found, and may throw.
   std::function<void(int64_t)> check_groups = {};
 
+  /// Throws Cancelled, or DeadlineExceeded once it is too late.
+  void check_deadline() const {
+    if (cancelled != nullptr && *cancelled) throw Cancelled();
+    if (deadline != kNever && Clock::now() > deadline)
+      throw DeadlineExceeded("the query was not done by its deadline");
+  }
+
   /// Throws TooLarge if a reply cannot have so many bytes.
   void check_reply(double bytes) const {
     if (bytes <= static_cast<double>(reply_bytes)) return;

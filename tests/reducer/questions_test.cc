@@ -43,13 +43,18 @@ TEST(MovingRanks, AreThoseOfTheStepsInTheWindow) {
   }
 }
 
-class MovingWindows : public testing::TestWithParam<idl::Measure::type> {};
+class MovingWindows : public testing::TestWithParam<idl::Measure::type> {
+ protected:
+  static idl::Job weighted_job() {
+    idl::Job job = job_for(GetParam(), 6);
+    job.schema.dimensions = {"host", "zone"};
+    job.schema.weight_column = "weight";
+    return job;
+  }
+};
 
 TEST_P(MovingWindows, HoldOverWeightsLateRecordsAndTiersOnAnyThreads) {
-  idl::Job job = job_for(GetParam(), 6);
-  job.schema.dimensions = {"host", "zone"};
-  job.schema.weight_column = "weight";
-  ChangingDataset data(job);
+  ChangingDataset data(weighted_job());
   data.append(batch(1, 3000, -20, 100));
   data.append(batch(2, 1000, 30, 60, 5));
   data.downsample(0, 600, 4);
@@ -71,10 +76,7 @@ TEST_P(MovingWindows, HoldOverWeightsLateRecordsAndTiersOnAnyThreads) {
 }
 
 TEST_P(MovingWindows, MayBeAnyRangesThatMoveForward) {
-  idl::Job job = job_for(GetParam(), 6);
-  job.schema.dimensions = {"host", "zone"};
-  job.schema.weight_column = "weight";
-  ChangingDataset data(job);
+  ChangingDataset data(weighted_job());
   data.append(batch(1, 3000, -20, 100));
   const Dataset dataset = Dataset::open("data", data.files);
   std::mt19937_64 random(GetParam());

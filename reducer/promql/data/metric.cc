@@ -53,6 +53,10 @@ std::vector<std::string> Metric::all_labels() const {
   return all;
 }
 
+bool Metric::has_label(std::string_view label) const {
+  return std::ranges::count(labels, label) > 0 || (!own_label.empty() && label == own_label);
+}
+
 std::vector<Metric> metrics_of(const idl::DatasetInfo& dataset) {
   using enum Metric::Aspect;
   std::vector<Metric> metrics;

@@ -18,6 +18,7 @@ struct Metric {
   std::string fixed_value(std::string_view label) const;
   /// Those of its dimensions, and any own label.
   std::vector<std::string> all_labels() const;
+  bool has_label(std::string_view label) const;
 
   std::string name;
   Aspect aspect;

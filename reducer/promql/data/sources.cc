@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "common/base/text.h"
-#include "common/store/schema.h"
+#include "reducer/query/measures.h"
 
 namespace storyboard::promql {
 namespace {
@@ -51,10 +51,8 @@ std::vector<const Metric*> MetricSource::metrics(const Selector& selector) {
   }
   std::vector<const Metric*> found;
   for (const Metric& metric : candidates(name)) {
-    const std::vector<std::string> labels = metric.all_labels();
     const auto may_pass = [&](const Matcher& matcher) {
-      return std::ranges::count(labels, matcher.label) > 0 ||
-             matcher(metric.fixed_value(matcher.label));
+      return metric.has_label(matcher.label) || matcher(metric.fixed_value(matcher.label));
     };
     if (std::ranges::all_of(selector.matchers, may_pass)) found.push_back(&metric);
     for (const Matcher& matcher : selector.matchers) {
@@ -66,8 +64,8 @@ std::vector<const Metric*> MetricSource::metrics(const Selector& selector) {
 }
 
 void MetricSource::expect_label(const Metric& metric, const std::string& label) {
+  if (metric.has_label(label) || warnings.size() >= kMostWarnings) return;
   const std::vector<std::string> labels = metric.all_labels();
-  if (std::ranges::count(labels, label) > 0 || warnings.size() >= kMostWarnings) return;
   warnings.insert(fmt::format("{} has no label {}; it has {}", metric.name, in_quotes(label),
                               labels.empty() ? "none" : name_list(labels)));
 }
@@ -75,8 +73,7 @@ void MetricSource::expect_label(const Metric& metric, const std::string& label) 
 const idl::Answer& MetricSource::ask(const Metric& metric, idl::Query query,
                                      std::function<void(int64_t)> check_groups) {
   check_deadline();
-  const Schema& schema = metric.measure->schema;
-  query.__set_measure(fmt::format("{}:{}", measure_name(schema), schema.column));
+  query.__set_measure(Measures(std::span(metric.measure.get(), 1)).full_name(0));
   query.__set_finest(finest_);
   for (const Asked& earlier : asked_) {
     if (earlier.dataset == metric.dataset && earlier.query == query) return earlier.answer;
@@ -90,11 +87,6 @@ const idl::Answer& MetricSource::ask(const Metric& metric, idl::Query query,
           "some values come from a rollup and have wide bounds; the parameter finest narrows them");
   }
   return asked_.emplace_back(Asked{metric.dataset, std::move(query), std::move(answer)}).answer;
-}
-
-void MetricSource::check_deadline() const {
-  if (Clock::now() > asker_->limits.deadline)
-    throw DeadlineExceeded("the query was not done by its deadline");
 }
 
 void MetricSource::warn_of(const idl::Missing& missing) {

@@ -31,8 +31,7 @@ class MetricSource {
                          std::function<void(int64_t)> check_groups = {});
 
   QueryMemory& memory() const { return *asker_->limits.memory; }
-  /// Throws DeadlineExceeded once it is too late.
-  void check_deadline() const;
+  void check_deadline() const { asker_->limits.check_deadline(); }
 
   /// For the reply.
   std::set<std::string> warnings;

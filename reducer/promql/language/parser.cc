@@ -255,7 +255,7 @@ class ExpressionParser {
 
   Expression call() {
     const bool aggregates = is_aggregation(spelling());
-    Expression node{.form = Form::kCall, .yield = Yield::kVector};
+    Expression node{.form = aggregates ? Form::kAggregation : Form::kCall, .yield = Yield::kVector};
     node.text = aggregates ? spelling() : next().text;
     const Lexeme& place = lexemes_[at_++];
     const auto served = std::ranges::find(served_functions(), node.text, &Signature::name);
@@ -271,7 +271,7 @@ class ExpressionParser {
     list("(", ")", [&] { add_argument(node, expression()); });
     if (!has_groups) groups();
     if (is_served && refusal_.empty()) check_arguments(node, *served, place);
-    if (is_served) std::tie(node.form, node.yield) = std::pair(served->form, served->yield);
+    if (is_served) node.yield = served->yield;
     return node;
   }
 

@@ -12,7 +12,6 @@ namespace storyboard::promql {
 /// A function or an aggregation that is served.
 struct Signature {
   std::string_view name;
-  Expression::Form form;
   Expression::Yield yield;
   std::vector<Expression::Yield> arguments;
   /// How many of the last arguments may be left out.
