@@ -30,7 +30,9 @@ struct Command {
 constexpr auto kCommands = std::to_array<Command>({
     {"peek", peek_command, "show a file's format and columns, and a command to ingest it"},
     {"ingest", ingest_command, "summarise files into a dataset, or add them to one"},
-    {"drop", drop_command, "remove a dataset's segments before a time"},
+    {"alter", alter_command, "change a dataset's measures, dimensions, shaping or retention"},
+    {"merge", merge_command, "add up the datasets of several hosts or periods"},
+    {"drop", drop_command, "remove a dataset's old records, or those of some series"},
     {"downsample", downsample_command, "keep a dataset's old records in longer segments"},
     {"rollup", rollup_command, "add or remove coarser summaries that make queries faster"},
     {"query", query_command, "ask a dataset for quantiles, shares, histograms or top items"},

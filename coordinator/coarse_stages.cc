@@ -26,7 +26,7 @@ ViewTasks tasks_for(const idl::CoarseChange& change, const ViewTasks& of_measure
 
 bool CoarseStages::are_needed(const idl::Job& job, const PendingView& measure) {
   const Weight weight = measure.task.scan.weight;
-  if (is_cube(job.schema)) return false;
+  if (is_cube(job.schema) || recasts(job)) return false;
   if (job.__isset.rollups) return true;
   if (!has_dataset(job)) return weight >= kLeastEntriesForRollups;
   return !measure.built.at(kFinestView).summaries.empty() || job.mode != idl::WriteMode::APPEND;

@@ -14,6 +14,7 @@
 #include "common/store/transaction.h"
 #include "coordinator/inputs.h"
 #include "coordinator/run_task.h"
+#include "coordinator/tidying.h"
 #include "reducer/tasks.h"
 
 namespace storyboard {
@@ -64,6 +65,16 @@ idl::IngestReport LocalEngine::run(std::function<void()> watch) {
   // Before any input is touched: what comes through a pipe cannot be read again.
   if (needs_base(job_)) lock_output();
   const idl::Job given = job_;
+  idl::IngestReport report = run_to_commit(given);
+  tidy_after(given, report, [&](const idl::Job& next) {
+    writer_ = nullptr;  // that of a new dataset still has it under its hidden name
+    lock_output();
+    return run_to_commit(next);
+  });
+  return report;
+}
+
+idl::IngestReport LocalEngine::run_to_commit(const idl::Job& given) {
   for (int lost = 0;; ++lost) {
     const Deadline start = Clock::now();
     try {

@@ -23,10 +23,11 @@ class LocalEngine {
   LocalEngine(idl::Job job, Resources resources, Storage& files = local_file_system(),
               FileTree* inputs = nullptr);
 
-  /// Returns once the dataset is committed. If it throws, the output is as it was. Call it once.
-  /// If there is a `watch`, this thread runs no task, but calls that every moment. It does not
-  /// throw. A job that changes a dataset first waits for any other writer, or where writers race,
-  /// begins again if it loses. With --new-only, it also does if its files are rotated under it.
+  /// Returns once the dataset is committed and tidied. If it throws, the output is as it was. Call
+  /// it once. If there is a `watch`, this thread runs no task, but calls that every moment. It does
+  /// not throw. A job that changes a dataset first waits for any other writer, or where writers
+  /// race, begins again if it loses. With --new-only, it also does if its files are rotated under
+  /// it.
   idl::IngestReport run(std::function<void()> watch = {});
 
   // From any thread, at any time.
@@ -40,6 +41,8 @@ class LocalEngine {
   /// Throws Cancelled, if that has been asked for by now.
   void heed_caller();
   void lock_output();
+  /// Begins again whenever it loses a race.
+  idl::IngestReport run_to_commit(const idl::Job& given);
   idl::IngestReport run_from_base(const idl::Job& given);
   /// Throws Cancelled rather than wait any longer.
   void pause(std::chrono::milliseconds time);

@@ -63,7 +63,10 @@ ScanTracker::ScanTracker(CutInput input, const idl::Job& job)
       segment_seconds_(std::max<int64_t>(job.schema.segment_seconds, 1)),
       is_cube_(is_cube(job.schema)),
       waiting_(splits_.size()),
-      totals_(std::move(input.passed_over)) {
+      totals_(std::move(input.passed_over)),
+      output_(job.output) {
+  commit_.forgotten = std::move(input.forgotten);
+  if (has_dataset(job)) known_ = job.base.sample;
   for (const Schema& view : views_of(job))
     views_.push_back(
         {view.column, column_names({&view, 1}), base_of(job.base, views_.size()).weight, {}, {}});
@@ -111,6 +114,7 @@ void ScanTracker::confirm(const idl::Split& split, Scanned scanned) {
                  std::exchange(scanned.result.views[view].series, {}));
   scanned.line = std::exchange(line_, line_ + result.lines);
   add_taking(split, result);
+  add_sample(split, scanned.result);
   confirmed_.push_back(std::move(scanned));
   if (!done() || rows.bad == 0 || rows.total < least_all_bad_) return;
   // That is a wrong option far more often than it is data, and could empty a dataset.
@@ -163,10 +167,10 @@ bool ScanTracker::ends_file() const {
 /// Once the split's lines have been counted.
 void ScanTracker::add_taking(const idl::Split& split, const idl::ScanResult& result) {
   if (split.first_line > 0) is_taking_ = split.__isset.taking;
-  if (split.__isset.taking) takings_.push_back(split.taking);
-  if (!is_taking_ || takings_.back().is_copy) return;
+  if (split.__isset.taking) commit_.takings.push_back(split.taking);
+  if (!is_taking_ || commit_.takings.back().is_copy) return;
 
-  idl::TakenFile& file = takings_.back().file;
+  idl::TakenFile& file = commit_.takings.back().file;
   for (const idl::ScannedView& view : result.views) {
     if (view.weight > 0)
       widen(file, floor_div(view.first_time, segment_seconds_),
@@ -183,6 +187,20 @@ void ScanTracker::add_taking(const idl::Split& split, const idl::ScanResult& res
   file.next_line = line_;
   if (!result.state.empty()) file.__set_state(result.state);
   if (result.other_lines.waiting > 0) file.stamps.clear();
+}
+
+void ScanTracker::add_sample(const idl::Split& split, idl::ScanResult& result) {
+  sample_.absorb(std::exchange(result.sample, {}));
+  for (const idl::ScannedView& view : result.views) {
+    if (view.weight > 0)
+      sample_.reach(floor_div(view.first_time, segment_seconds_),
+                    floor_div(view.last_time, segment_seconds_));
+  }
+  if (!known_ && confirmed_.size() + 1 == splits_.size()) commit_.__set_sample(sample_.save());
+  // A frame is no file of the first job, and is told by its digest alone.
+  if (known_ && split.task.layout.format != idl::Format::FRAME && ends_file() &&
+      repeats(std::exchange(sample_, RecordSample()).save(), *known_, !is_cube_))
+    throw InputError(already_has(output_, printable(split.task.layout.path)));
 }
 
 /// Their times and units; `totals` does not have their weight yet.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/job/distinct_count.h"
+#include "common/job/record_sample.h"
 #include "coordinator/splits.h"
 
 namespace storyboard {
@@ -36,8 +37,8 @@ class ScanTracker {
   /// Of all views together, and of one.
   const idl::ScanTotals& totals() const { return totals_; }
   const idl::ScanTotals& totals(size_t view) const { return views_.at(view).totals; }
-  /// For an append, once done().
-  const std::vector<idl::Taking>& takings() const { return takings_; }
+  /// Once done(): a commit without views, which has what the dataset is to know of the input.
+  const idl::CommitTask& commit() const { return commit_; }
 
  private:
   struct ViewTotals {
@@ -54,6 +55,8 @@ class ScanTracker {
   /// Whether the split that is being confirmed is the last of its file.
   bool ends_file() const;
   void add_taking(const idl::Split& split, const idl::ScanResult& result);
+  /// Throws an InputError at the end of a file whose records the dataset's sample shows.
+  void add_sample(const idl::Split& split, idl::ScanResult& result);
   void add_records(const idl::Layout& layout, const idl::ScannedView& scanned,
                    idl::ScanTotals& totals) const;
   void check_limits(const idl::Layout& layout, ViewTotals& view, const std::string& series) const;
@@ -71,8 +74,13 @@ class ScanTracker {
   idl::ScanTotals totals_;
   std::set<std::string> paths_;
   std::vector<ViewTotals> views_;
-  std::vector<idl::Taking> takings_;
-  bool is_taking_ = false;  // whether the last of them is the file at hand
+  idl::CommitTask commit_;
+  bool is_taking_ = false;  // whether the last of its takings is the file at hand
+  std::string output_;
+  /// The dataset's sample, unless the job makes the dataset.
+  std::optional<idl::Sample> known_;
+  /// Of the file at hand, or of all files for a new dataset.
+  RecordSample sample_;
 };
 
 }  // namespace storyboard

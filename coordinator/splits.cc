@@ -87,7 +87,8 @@ class Cutter {
 
 CutInput cut_splits(const idl::Job& job, FileTree& files) {
   InspectedInput input = inspect_inputs(job, files);
-  return {cut_splits(job.tuning, input.files), std::move(input.passed_over)};
+  return {cut_splits(job.tuning, input.files), std::move(input.passed_over),
+          std::move(input.forgotten)};
 }
 
 std::vector<idl::Split> cut_splits(const idl::Tuning& tuning,

@@ -11,8 +11,9 @@ namespace storyboard {
 /// All that a job's tasks need to know of its input.
 struct CutInput {
   std::vector<idl::Split> splits;
-  /// As in InspectedInput.
+  /// These two as in InspectedInput.
   idl::ScanTotals passed_over;
+  std::vector<int32_t> forgotten = {};
 };
 
 /// The splits of files that have been inspected.

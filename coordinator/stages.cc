@@ -245,8 +245,7 @@ idl::BlobRange add_bad_rows(const ScanTracker& scans, const ViewTasks& add) {
 
 void add_commit(const ScanTracker& scans, std::span<const PendingView* const> views,
                 const std::optional<idl::BlobRange>& bad_rows, AddTask add) {
-  idl::CommitTask commit;
-  commit.takings = scans.takings();
+  idl::CommitTask commit = scans.commit();
   Inputs inputs;
   for (const PendingView* const view : views) add_to_commit(*view, true, commit, inputs);
   // The rows that a commit leaves out are safe before it is made.

@@ -21,7 +21,7 @@ TaskGraph::TaskGraph(idl::Job job, CutInput input)
     : job_(std::move(job)), scans_(std::move(input), job_) {
   job_.base.taken.clear();
   for (Schema& schema : views_of(job_)) {
-    const bool searches = chooses_size(schema, base_of(job_.base, views_.size()));
+    const bool searches = !recasts(job_) && chooses_size(schema, base_of(job_.base, views_.size()));
     ViewState& view = views_.emplace_back();
     if (searches) view.search.emplace(schema, !job_.rollups.empty());
     view.schema = std::move(schema);
@@ -263,14 +263,17 @@ idl::IngestReport TaskGraph::report() const {
     measure.scan = scans_.totals(view);
     measure.commit = (*commits_)[view];
     report.commit.changed_rollups |= measure.commit.changed_rollups;
+    report.commit.has_emptied_rollups |= measure.commit.has_emptied_rollups;
+    if (view == 0) report.commit.due = measure.commit.due;
     for (const std::string& note : measure.commit.notes) add_note(report.scan, note);
     using Result = idl::CommitResult;
     for (const auto sum : {&Result::segments, &Result::series, &Result::entries, &Result::bytes,
                            &Result::state_bytes, &Result::removed_weight, &Result::all_entries,
-                           &Result::fresh_weight})
+                           &Result::fresh_weight, &Result::moved_weight})
       report.commit.*sum = wrapping_add(report.commit.*sum, measure.commit.*sum);
   }
   if (has_dataset(job_)) report.__set_base(job_.base);
+  report.base.__isset.sample = false;
   return report;
 }
 

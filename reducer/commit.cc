@@ -7,6 +7,9 @@
 #include "common/base/wire.h"
 #include "common/job/base.h"
 #include "common/store/intake.h"
+#include "common/store/retention.h"
+#include "reducer/recast/merge.h"
+#include "reducer/recast/recast.h"
 #include "reducer/repeats.h"
 #include "reducer/rollup/upkeep.h"
 #include "reducer/tasks.h"
@@ -25,6 +28,8 @@ int64_t change_of(const idl::CommitTask& task, const idl::Job& job) {
   if (job.mode == idl::WriteMode::DOWNSAMPLE) facts += to_wire(job.downsampling);
   for (const Grain& grain : job.rollups) facts += '+' + to_wire(grain);
   for (const Grain& grain : job.removed_rollups) facts += '-' + to_wire(grain);
+  if (recasts(job)) facts += to_wire(job.alteration) + to_wire(job.selection) + to_wire(job.schema);
+  for (const std::string& name : job.merged) facts += name;
   return static_cast<int64_t>(checksum(facts, job.base.checksum));
 }
 
@@ -81,12 +86,26 @@ std::vector<idl::CommitResult> write_views(const idl::CommitTask& task, const Da
     idl::View& view = manifest.views.emplace_back();
     const View* const before = old == nullptr ? nullptr : &old->views().at(writer.task().view);
     results.push_back(writer.write(before, transaction, view));
-    if (outgrows_format_1(context.job, view.schema) || view.__isset.rollups || view.__isset.tiers)
+  }
+  return results;
+}
+
+void raise_version(const idl::Job& job, Manifest& manifest) {
+  for (const idl::View& view : manifest.views) {
+    if (outgrows_format_1(job, view.schema) || view.__isset.rollups || view.__isset.tiers)
       manifest.version = std::max(manifest.version, 2U);
     if (view.__isset.fresh || outgrows_format_2(view.schema))
       manifest.version = std::max(manifest.version, kFreshFormat);
   }
-  return results;
+}
+
+/// The most records that any measure has of the dataset at the job's output, if there is one.
+Weight records_to_overwrite(const TaskContext& context) {
+  if (!Transaction::finds_dataset(context.files, context.job.output)) return 0;
+  const Dataset dataset = Dataset::open_for_job(context.job.output, context.files);
+  Weight most = 0;
+  for (const View& view : dataset.views()) most = std::max(most, totals_of(view).total);
+  return most;
 }
 
 /// Of a measure's `weight`, what is not in the tiers that a downsampling leaves as they are.
@@ -105,13 +124,14 @@ TaskOutput finished(const idl::CommitTask& task, const idl::Job& job,
                     const Transaction& transaction) {
   const int64_t manifest_bytes = std::ssize(encode_manifest(manifest));
   results.resize(manifest.views.size());
+  std::vector<View> views;
   for (size_t view = 0; view < results.size(); ++view) {
     idl::CommitResult& result = results[view];
-    const View stored = transaction.open(manifest.views[view]);
+    const View& stored = views.emplace_back(transaction.open(manifest.views[view]));
     result.rollups = rollups_of(stored);
     result.all_entries = has_dataset(job) ? totals_of(stored).entries : result.entries;
     if (stored.fresh() != nullptr) result.fresh_weight = stored.fresh()->totals().total;
-    if (has_dataset(job)) {
+    if (has_dataset(job) && !removed_by(job).empty()) {
       const idl::BaseView before = base_of(job.base, view);
       result.removed_weight =
           job.mode == idl::WriteMode::DOWNSAMPLE
@@ -122,6 +142,7 @@ TaskOutput finished(const idl::CommitTask& task, const idl::Job& job,
     result.bytes = bytes_of_view(manifest, view, manifest_bytes);
     result.state_bytes = state_bytes_of(manifest.views[view]);
   }
+  results[0].due = expiries_of(views);
   TaskOutput output;
   output.result.commits = std::move(results);
   return output;
@@ -133,6 +154,8 @@ TaskOutput run_check(const TaskContext& context) {
   check_bad_rows_file(context);
   TaskOutput output;
   if (const auto base = check_output(context.job, context.files)) output.result.__set_base(*base);
+  if (context.job.mode == idl::WriteMode::MERGE && needs_base(context.job))
+    plan_merge(context.job, context.files, output.result.base);
   return output;
 }
 
@@ -151,12 +174,13 @@ TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
   std::optional<Dataset> old;
   bool is_done = false;
   idl::Intake intake;
+  intake.__isset.listed = true;
   if (has_dataset(job)) {
     old = Dataset::open_for_job(job.output, context.files);
     const bool is_base = old->checksum() == job.base.checksum;
     if (is_base) intake = read_intake(*old, job.output, context.files);
     if (appends_nothing(task, job) && old->views().size() == task.views.size() &&
-        (!is_base || with_takings(task, intake) == intake)) {
+        (!is_base || with_input(task, job, intake) == intake)) {
       transaction.sweep(old->manifest());
       return finished(task, job, {}, old->manifest(), transaction);
     }
@@ -168,25 +192,30 @@ TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
   }
   const bool changes = old && !is_done;
   if (changes && job.mode == idl::WriteMode::APPEND && !job.allow_duplicate)
-    refuse_repeats(task, job, *old, intake);
+    refuse_repeats(task, job, intake);
 
-  std::vector<idl::CommitResult> results =
-      write_views(task, changes ? &*old : nullptr, context, transaction, manifest);
+  std::vector<idl::CommitResult> results;
+  if (!recasts(job)) {
+    results = write_views(task, changes ? &*old : nullptr, context, transaction, manifest);
+  } else if (!is_done) {
+    results = recast(old ? &*old : nullptr, context, transaction, manifest, intake);
+  }
   if (is_done) {
     manifest = old->manifest();  // the views were written only to be counted
   } else {
-    idl::View& first = manifest.views.at(0);
-    if (first.__isset.intake &&
-        (job.mode == idl::WriteMode::REPLACE || job.mode == idl::WriteMode::DROP))
-      note_removal(job, manifest, transaction, intake);
-    if (first.__isset.intake || !task.takings.empty())
-      first.__set_intake(write_intake(with_takings(task, std::move(intake)), transaction));
+    raise_version(job, manifest);
+    note_removal(job, manifest, transaction, intake);
+    manifest.views.at(0).__set_intake(
+        write_intake(with_input(task, job, std::move(intake)), transaction));
     context.check_cancelled();
     if (!may_exist && !transaction.holds(manifest)) refuse_existing(task, context);
   }
   // Nothing that can fail comes after the commit.
   TaskOutput output = finished(task, job, std::move(results), manifest, transaction);
-  if (transaction.commit(manifest)) return output;
+  if (job.dry_run && job.mode == idl::WriteMode::OVERWRITE)
+    output.result.commits[0].removed_weight = records_to_overwrite(context);
+  if (job.__isset.selection) writer->erase_at_commit();
+  if (job.dry_run || transaction.commit(manifest)) return output;
   // An attempt that was given up may have got there first.
   if (task.repeated) throw IoError("another attempt at the commit was still at work");
   throw_overtaken(job.output);

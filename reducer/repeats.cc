@@ -2,53 +2,43 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <set>
 
 #include "common/base/text.h"
 #include "common/input/values/zone.h"
 #include "common/job/base.h"
+#include "common/job/job.h"
+#include "common/job/record_sample.h"
 #include "common/store/intake.h"
-#include "common/store/ledger.h"
 
 namespace storyboard {
 namespace {
 
-/// With --new-only, the same records from another file are new.
-std::set<uint64_t> known_digests(const idl::Job& job, const View& view, const idl::ScanTotals& scan,
-                                 const idl::Intake& intake) {
-  std::set<uint64_t> known;
-  if (job.new_only) {
-    for (const idl::UnlistedRecords& each : intake.unlisted) known.insert(each.digest);
-  } else {
-    for (const LedgerEntry& entry : ledger_of(view, {scan.first_segment, scan.last_segment + 1}))
-      known.insert(entry.digest);
-  }
-  known.erase(kNoDigest);
-  return known;
-}
-
-/// The views with most records decide. One with few may well have the same in different inputs.
-void refuse_same_records(const idl::CommitTask& task, const idl::Job& job, const Dataset& dataset,
+/// The views with most records decide. One with few may well have the same in different inputs, and
+/// one that was added later lacks the earlier ones.
+void refuse_same_records(const idl::CommitTask& task, const idl::Job& job,
                          const idl::Intake& intake) {
-  int64_t most = 0;
-  for (const idl::ViewCommit& view : task.views) most = std::max(most, view.scan.weight);
+  std::set<int64_t> known;
+  for (const idl::JobRecords& each : intake.unlisted) known.insert(each.digest);
+  // With --new-only, the same records from another file are new.
+  for (const idl::JobRecords& each : intake.listed) {
+    if (!job.new_only) known.insert(each.digest);
+  }
+  const auto rank = [&](const idl::ViewCommit& view) {
+    const Weight weight = view.scan.weight;
+    return std::pair(weight > 0 && !is_added(job.base.views.at(view.view).schema), weight);
+  };
+  const auto most = rank(*std::ranges::max_element(task.views, {}, rank));
   // Each view lists the same files, with digests of its own.
   const std::vector<idl::Content>& contents = task.views.at(0).contents;
-  std::vector<bool> is_new(contents.size());
-  for (const idl::ViewCommit& view : task.views) {
-    if (view.scan.weight < most) continue;
-    const std::set<uint64_t> known =
-        known_digests(job, dataset.views().at(view.view), view.scan, intake);
-    for (size_t i = 0; i < contents.size(); ++i) {
-      if (!known.contains(view.contents.at(i).digest)) is_new[i] = true;
-    }
-  }
   for (size_t i = 0; i < contents.size(); ++i) {
-    if (is_new[i]) continue;
-    throw Error(fmt::format(
-        "{} already has the records of {}, so nothing was appended.\n{}If they really "
-        "occurred twice, pass --allow-duplicate.",
-        printable(job.output), contents[i].name,
+    if (std::ranges::any_of(task.views, [&](const idl::ViewCommit& view) {
+          return rank(view) == most && !known.contains(view.contents.at(i).digest);
+        }))
+      continue;
+    throw Error(already_has(
+        job.output, contents[i].name,
         job.new_only ? "They did not come by --append, so it does not know their files. Leave "
                        "those out, or make it anew with --append --new-only. "
                      : ""));
@@ -60,9 +50,8 @@ void refuse_unlisted_times(const idl::CommitTask& task, const idl::Job& job,
                            const idl::Intake& intake) {
   for (const idl::Taking& taking : task.takings) {
     if (taking.__isset.known || taking.file.stretches.empty()) continue;
-    const SegmentRange range{taking.file.stretches[0].first_segment,
-                             taking.file.stretches[0].last_segment + 1};
-    for (const idl::UnlistedRecords& records : intake.unlisted) {
+    const SegmentRange range = range_of(taking.file.stretches[0]);
+    for (const idl::JobRecords& records : intake.unlisted) {
       const idl::Stretch& each = records.stretch;
       if (!range.meets(each.first_segment, each.last_segment)) continue;
       throw Error(fmt::format(
@@ -99,25 +88,51 @@ void add_taking(const idl::Taking& taking, std::vector<idl::TakenFile>& files) {
 
 }  // namespace
 
-void refuse_repeats(const idl::CommitTask& task, const idl::Job& job, const Dataset& dataset,
-                    const idl::Intake& intake) {
-  refuse_same_records(task, job, dataset, intake);
+void refuse_repeats(const idl::CommitTask& task, const idl::Job& job, const idl::Intake& intake) {
+  refuse_same_records(task, job, intake);
   if (job.new_only && !is_cube(job.schema)) refuse_unlisted_times(task, job, intake);
 }
 
-idl::Intake with_takings(const idl::CommitTask& task, idl::Intake intake) {
+idl::Intake with_input(const idl::CommitTask& task, const idl::Job& job, idl::Intake intake) {
   for (const idl::Taking& taking : task.takings) add_taking(taking, intake.files);
+  for (size_t at = task.forgotten.size(); at > 0; --at)
+    intake.files.erase(intake.files.begin() + task.forgotten[at - 1]);
+  if (!task.sample.records.empty()) intake.__set_sample(task.sample);
+
+  const auto weight = [](const idl::ViewCommit& view) { return view.scan.weight; };
+  const Weight most = weight(*std::ranges::max_element(task.views, {}, weight));
+  for (const idl::ViewCommit& view : task.views) {
+    // The many small jobs that follow a log are known well enough by their files.
+    if (weight(view) == 0 || (job.new_only && view.built.contains(kFreshView))) continue;
+    idl::JobRecords& records =
+        (intake.files.empty() ? intake.unlisted : intake.listed).emplace_back();
+    records.digest = view.contents.at(0).digest;
+    records.stretch = stretch_of({view.scan.first_segment, view.scan.last_segment + 1});
+    if (weight(view) < most) records.__set_is_minor(true);
+  }
   return intake;
 }
 
 void note_removal(const idl::Job& job, const Manifest& manifest, const Transaction& transaction,
                   idl::Intake& intake) {
-  std::vector<SegmentRange> still;
-  for (const idl::View& view : manifest.views) {
-    for (const LedgerEntry& entry : ledger_of(transaction.open(view)))
-      still.push_back({entry.first_segment, entry.last_segment + 1});
-  }
-  trim_intake(intake, removed_by(job), still);
+  // A series that is erased must not come back with its input.
+  if (job.mode == idl::WriteMode::DOWNSAMPLE || recasts(job) || removed_by(job).empty()) return;
+  std::vector<View> views;
+  views.reserve(manifest.views.size());
+  for (const idl::View& view : manifest.views) views.push_back(transaction.open(view));
+  trim_intake(intake, removed_by(job), job.is_tidying, [&](SegmentRange range) {
+    bool has = false;
+    for (const View& view : views) {
+      for (const View* const part : view.parts()) {
+        const SegmentRange own = part->in_own(range);
+        if (has) return true;
+        part->for_each_page(own, [&](const std::string&, const PageInfo& page, int64_t) {
+          has |= own.meets(page.first_segment, page.last_segment);
+        });
+      }
+    }
+    return has;
+  });
 }
 
 }  // namespace storyboard

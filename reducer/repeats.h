@@ -2,6 +2,7 @@
 
 #include "common/store/dataset.h"
 #include "common/store/transaction.h"
+#include "idl/task_types.h"
 
 namespace storyboard {
 
@@ -9,13 +10,13 @@ namespace storyboard {
 
 /// Throws an Error if the dataset has, or may have, some of an append's records although it does
 /// not know their files. `intake` is the dataset's.
-void refuse_repeats(const idl::CommitTask& task, const idl::Job& job, const Dataset& dataset,
-                    const idl::Intake& intake);
+void refuse_repeats(const idl::CommitTask& task, const idl::Job& job, const idl::Intake& intake);
 
-/// With what an append has taken.
-idl::Intake with_takings(const idl::CommitTask& task, idl::Intake intake);
+/// With what the job has read.
+idl::Intake with_input(const idl::CommitTask& task, const idl::Job& job, idl::Intake intake);
 
-/// For a replace or a drop, whose new manifest the transaction is about to commit.
+/// Lets the records that a replace or a drop removes come again. The transaction is about to commit
+/// that manifest.
 void note_removal(const idl::Job& job, const Manifest& manifest, const Transaction& transaction,
                   idl::Intake& intake);
 

@@ -19,7 +19,7 @@ void add_annexes(const Schema& schema, std::string_view bytes, idl::Footprint& f
   footprint.annexed_bytes += annexes + std::ssize(encode_page(schema, bare));
 }
 
-idl::Footprint footprint_of(const ViewWriter& writer, const idl::Job& job) {
+idl::Footprint footprint_of(const ViewWriter& writer) {
   idl::Footprint footprint;
   Manifest manifest;
   idl::View& view = manifest.views.emplace_back();
@@ -37,7 +37,7 @@ idl::Footprint footprint_of(const ViewWriter& writer, const idl::Job& job) {
   view.state.name = stored_file_name("state", 0);
   view.state.bytes = view.state.checksum = INT64_MAX;
   for (idl::Run& run : view.runs) footprint.bytes += std::exchange(run.file, view.state).bytes;
-  if (job.mode == idl::WriteMode::APPEND) view.__set_intake(view.state);
+  view.__set_intake(view.state);
   footprint.bytes += std::ssize(encode_manifest(manifest));
   return footprint;
 }
@@ -47,7 +47,7 @@ idl::Footprint footprint_of(const ViewWriter& writer, const idl::Job& job) {
 TaskOutput run_size_trial(const idl::CommitTask& task, const TaskContext& context) {
   TaskOutput output;
   for (const ViewWriter& writer : ViewWriter::all_of(task, context))
-    output.result.footprints.push_back(footprint_of(writer, context.job));
+    output.result.footprints.push_back(footprint_of(writer));
   return output;
 }
 

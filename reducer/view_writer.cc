@@ -20,19 +20,6 @@ class NoSink : public Sink {
   void sync() override {}
 };
 
-/// The ledger of the records that a job moves out of a view, in the segments of the view that they
-/// move to. It lets them still be known if they are appended again.
-void add_moved_ledger(const View& from, SegmentRange moved, int64_t tier_scale,
-                      std::vector<LedgerEntry>& ledger) {
-  for (const LedgerEntry& entry : own_ledger_of(from, moved)) {
-    const SegmentRange range = overlap(
-        moved, {entry.first_segment * from.scale(), (entry.last_segment + 1) * from.scale()});
-    if (range.empty()) continue;
-    ledger.push_back(
-        {entry.digest, floor_div(range.begin, tier_scale), floor_div(range.end - 1, tier_scale)});
-  }
-}
-
 }  // namespace
 
 std::vector<ViewWriter> ViewWriter::all_of(const idl::CommitTask& task,
@@ -57,20 +44,12 @@ ViewWriter::ViewWriter(const idl::ViewCommit& task, const TaskContext& context,
   }
 }
 
-std::vector<LedgerEntry> ViewWriter::own_ledger() const {
-  if (task_->scan.weight == 0) return {};
-  const bool is_one_of_many = context_->job.new_only && built_.contains(kFreshView);
-  return {{is_one_of_many ? kNoDigest : static_cast<uint64_t>(task_->contents.at(0).digest),
-           task_->scan.first_segment, task_->scan.last_segment}};
-}
-
 idl::CommitResult ViewWriter::try_runs(std::vector<idl::Run>& runs, NotePage note) const {
-  return write_runs(built(kFinestView), own_ledger(), nullptr, runs, note);
+  return write_runs(built(kFinestView), nullptr, runs, note);
 }
 
-idl::CommitResult ViewWriter::write_runs(const Built& pages, std::span<const LedgerEntry> ledger,
-                                         Transaction* transaction, std::vector<idl::Run>& runs,
-                                         NotePage note) const {
+idl::CommitResult ViewWriter::write_runs(const Built& pages, Transaction* transaction,
+                                         std::vector<idl::Run>& runs, NotePage note) const {
   if (!has_bytes(pages.summaries)) return {};
   const CutPages cut(schema_, pages.summaries);
   if (cut.series() > kMaxCells) throw InputError(too_many_series(false));
@@ -91,7 +70,6 @@ idl::CommitResult ViewWriter::write_runs(const Built& pages, std::span<const Led
       page.info.link.chain = revision_of(context_->job);
       file.add(page);
     });
-    write_ledger(ledger, file);
     runs.push_back(transaction != nullptr ? transaction->end_file(file, "run") : file.finish());
     if (cut.cuts().is_sealed(run)) runs.back().__set_is_sealed(true);
   }
@@ -104,11 +82,10 @@ idl::CommitResult ViewWriter::write_runs(const Built& pages, std::span<const Led
 
 template <typename Stored>
 idl::CommitResult ViewWriter::change(const View& old, SegmentRange removed, const Built& pages,
-                                     std::span<const LedgerEntry> ledger, Transaction& transaction,
-                                     Stored& stored) const {
+                                     Transaction& transaction, Stored& stored) const {
   stored.runs = rewrite_runs(old, removed, transaction);
   OpenChains chains(old.schema(), revision_of(context_->job), removed);
-  idl::CommitResult result = write_runs(pages, ledger, &transaction, stored.runs,
+  idl::CommitResult result = write_runs(pages, &transaction, stored.runs,
                                         [&](const EncodedPage& page) { chains.note(page); });
   if (chains.changes_nothing(pages.states)) return result;
   const auto saved = chains.write(old.open_state(transaction.directory(), transaction.files()),
@@ -124,7 +101,7 @@ idl::CommitResult ViewWriter::change_fresh(const View& old, Transaction& transac
   const SegmentRange gone = hull(from_idl(task_->recalled), removed_by(context_->job));
   if (old.fresh() != nullptr) view.fresh = rewrite_runs(*old.fresh(), gone, transaction);
   idl::CommitResult result =
-      write_runs(built(kFreshView), own_ledger(), &transaction, view.fresh, [](const auto&) {});
+      write_runs(built(kFreshView), &transaction, view.fresh, [](const auto&) {});
   view.__isset.fresh = !view.fresh.empty();
   return result;
 }
@@ -138,12 +115,8 @@ idl::CommitResult ViewWriter::write(const View* old, Transaction& transaction,
   view.schema = schema_;
   view.rows += task_->scan.rows;
   const bool keeps_fresh = built_.contains(kFreshView);
-  std::vector<LedgerEntry> ledger;
-  if (before.fresh() != nullptr)
-    add_moved_ledger(*before.fresh(), from_idl(task_->recalled), 1, ledger);
-  if (!keeps_fresh) std::ranges::copy(own_ledger(), std::back_inserter(ledger));
   const idl::CommitResult summarised =
-      change(before, removed_by(context_->job), built(kFinestView), ledger, transaction, view);
+      change(before, removed_by(context_->job), built(kFinestView), transaction, view);
   const idl::CommitResult kept = change_fresh(before, transaction, view);
   idl::CommitResult result = keeps_fresh ? kept : summarised;
   if (result.segments > 0 && task_->view == 0 && !schema_.dimensions.empty()) {
@@ -152,7 +125,7 @@ idl::CommitResult ViewWriter::write(const View* old, Transaction& transaction,
   }
   // A commit that has been made already writes the finest view only to count it.
   if (!task_->__isset.upkeep || (old == nullptr && has_dataset(context_->job))) return result;
-  change_coarse_views(before, transaction, view);
+  change_coarse_views(transaction, view);
   if (!before.range()) fit_rollups(view, result.segments);
   const auto grain = &idl::CoarseView::grain;
   result.changed_rollups =
@@ -160,17 +133,8 @@ idl::CommitResult ViewWriter::write(const View* old, Transaction& transaction,
   return result;
 }
 
-void ViewWriter::change_coarse_views(const View& old, Transaction& transaction,
-                                     idl::View& view) const {
-  const idl::Job& job = context_->job;
+void ViewWriter::change_coarse_views(Transaction& transaction, idl::View& view) const {
   const idl::Upkeep& upkeep = task_->upkeep;
-  const bool downsamples = job.mode == idl::WriteMode::DOWNSAMPLE;
-  const int64_t tier_scale = job.downsampling.segment_seconds / schema_.segment_seconds;
-  std::vector<LedgerEntry> moved;
-  for (const View* const from : {&old, old.fresh()}) {
-    if (downsamples && from != nullptr) add_moved_ledger(*from, removed_by(job), tier_scale, moved);
-  }
-
   view.tiers.clear();
   view.rollups.clear();
   for (int32_t number = 0; number < std::ssize(upkeep.changes); ++number) {
@@ -181,11 +145,7 @@ void ViewWriter::change_coarse_views(const View& old, Transaction& transaction,
         std::ranges::all_of(stored.runs, [](const idl::Run& run) { return run.__isset.outline; }))
       continue;
     const View before(stored, schema_, runs_in(transaction.directory(), transaction.files()));
-    // The tier that a downsampling fills comes after those that it takes from.
-    if (downsamples && asked.is_tier && !removed.empty())
-      add_moved_ledger(before, removed_by(job), tier_scale, moved);
-    change(before, removed, built(number), std::span(moved).first(asked.is_tier ? moved.size() : 0),
-           transaction, stored);
+    change(before, removed, built(number), transaction, stored);
   }
   std::erase_if(view.tiers, [](const idl::CoarseView& tier) { return tier.runs.empty(); });
   std::ranges::stable_sort(view.tiers, is_made_before, &idl::CoarseView::grain);

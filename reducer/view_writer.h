@@ -6,7 +6,6 @@
 #include <span>
 
 #include "common/job/task_context.h"
-#include "common/store/ledger.h"
 #include "common/store/transaction.h"
 
 namespace storyboard {
@@ -45,19 +44,16 @@ class ViewWriter {
              std::span<const BlobView>& rest);
 
   Built built(int32_t view) const { return built_.contains(view) ? built_.at(view) : Built(); }
-  std::vector<LedgerEntry> own_ledger() const;
   /// Cuts the pages into runs by time, and adds those to `runs`. Without a `transaction`, their
   /// bytes go nowhere.
-  idl::CommitResult write_runs(const Built& pages, std::span<const LedgerEntry> ledger,
-                               Transaction* transaction, std::vector<idl::Run>& runs,
-                               NotePage note) const;
+  idl::CommitResult write_runs(const Built& pages, Transaction* transaction,
+                               std::vector<idl::Run>& runs, NotePage note) const;
   /// Changes the files that `stored` lists, which is an idl::View or an idl::CoarseView.
   template <typename Stored>
   idl::CommitResult change(const View& old, SegmentRange removed, const Built& pages,
-                           std::span<const LedgerEntry> ledger, Transaction& transaction,
-                           Stored& stored) const;
+                           Transaction& transaction, Stored& stored) const;
   idl::CommitResult change_fresh(const View& old, Transaction& transaction, idl::View& view) const;
-  void change_coarse_views(const View& old, Transaction& transaction, idl::View& view) const;
+  void change_coarse_views(Transaction& transaction, idl::View& view) const;
 
   const idl::ViewCommit* task_;
   const TaskContext* context_;

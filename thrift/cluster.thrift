@@ -134,6 +134,8 @@ struct Started {
   5: i64 job = 0
   /** The lines that no split has, and the notes from looking at the files. */
   6: job.ScanTotals passed_over
+  /** As in CommitTask. */
+  7: list<i32> forgotten
 }
 
 struct Completed {

@@ -73,6 +73,29 @@ struct Shaping {
   13: optional bool skip_unmatched
 }
 
+/** One part of --retain: records of up to this age are kept in segments of this length. */
+struct Retention {
+  /** 0 for the dataset's own. */
+  1: i64 segment_seconds = 0
+  /** 0 for any age. */
+  2: i64 age_seconds = 0
+}
+
+/** What `alter` has done to a dataset, as far as that still matters. */
+struct History {
+  /**
+   * Set for a measure that was added: the time, in seconds since 1970, from which it has all records.
+   * It is -2^40 if there were no records before it, and else 0 in a cube.
+   */
+  1: optional i64 measure_since
+  /** The same for each dimension that was added. Those are the last ones. */
+  2: map<string, i64> dimensions_since
+  /** Options with the values that they once had, as "by region". An append may still state them. */
+  3: set<string> former_options
+  /** The columns that were read before. Files were then known by those that came from their paths. */
+  4: list<list<string>> former_columns
+}
+
 /** The options that decide the bytes of one measure's summaries. */
 struct Schema {
   1: Measure measure = Measure.QUANTILES
@@ -115,6 +138,11 @@ struct Schema {
   11: Focus focus = Focus.EVEN
   /** Largest count that corrects earlier errors, in thousandths of a segment's threshold. */
   12: i32 correction_permille = 1000
+
+  /** From the youngest records to the oldest. Unset if all are kept as they are. */
+  19: optional list<Retention> retention
+  /** Also for a cube. */
+  20: optional History history
 }
 
 /** What became of the input's rows. */
@@ -207,7 +235,7 @@ struct View {
   7: optional bool fixed_rollups
   /** Its entries and those of its tiers when ingest last chose any. */
   8: optional i64 chosen_at
-  /** On the first view of a dataset that has been appended to: its Intake. */
+  /** On the first view: the dataset's Intake. Before release 0.3, only appends wrote one. */
   9: optional StoredFile intake
   /** From format 3: records that are stored exactly until a later append summarises them. */
   10: optional list<Run> fresh
@@ -216,7 +244,7 @@ struct View {
 /** The manifest of formats 2 and 3. */
 struct ViewSet {
   1: list<View> views
-  /** Appends, replacements and drops so far. */
+  /** Rises with every change. No chain has a greater number. */
   2: i64 revision = 0
   /** Tells the last of them from any other, so that a commit that is repeated knows itself. */
   3: i64 last_change = 0

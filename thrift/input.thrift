@@ -118,16 +118,43 @@ struct TakenFile {
   13: optional i64 further_rows
   /** As in Layout, if --year was given for it. */
   14: optional i64 year_start
+  /** Set once retention has removed its records. An append that does not see it forgets it. */
+  15: optional bool is_expired
 }
 
-/** Records that came from files which are not known, as the ledger has them. */
+/** All that one job gave to one measure. If its middle was replaced, there is one for each side. */
 struct UnlistedRecords {
+  /** The sum of a hash of each record, which is the same however they are saved, cut or ordered. */
   1: i64 digest = 0
   2: Stretch stretch
+  /** Set if another measure got more records from that job. */
+  3: optional bool is_minor
+}
+typedef UnlistedRecords JobRecords
+
+struct SampledRecord {
+  1: i64 hash = 0
+  2: i64 segment = 0
+  /** How often it came. */
+  3: i64 count = 0
 }
 
-/** The files that a dataset has had. It is stored, so a field keeps its meaning for good. */
+/** Of some records, all those whose hashes lie below a limit. See common/job/record_sample.h. */
+struct Sample {
+  1: i64 limit = 0
+  /** By their hashes. */
+  2: list<SampledRecord> records
+  /** Where all of them lie, sampled or not. Unset if there are none. */
+  3: optional Stretch stretch
+}
+
+/** The input that a dataset has had. It is stored, so a field keeps its meaning for good. */
 struct Intake {
   1: list<TakenFile> files
-  2: list<UnlistedRecords> unlisted
+  /** The jobs that listed no files, */
+  2: list<JobRecords> unlisted
+  /** and the others. Releases before 0.3 leave it unset, and have these in their runs' ledgers. */
+  3: optional list<JobRecords> listed
+  /** Of the job that made the dataset. */
+  4: optional Sample sample
 }

@@ -5,6 +5,7 @@ namespace py storyboard._idl.job
 
 include "dataset.thrift"
 include "input.thrift"
+include "query.thrift"
 
 /** What to do if the output already holds a dataset. */
 enum WriteMode {
@@ -14,12 +15,16 @@ enum WriteMode {
   APPEND = 3,
   /** Removes a range of time, and adds the input, which has to lie in it. */
   REPLACE = 4,
-  /** Removes all before a time. There is no input. */
+  /** Removes all before a time, or some series. There is no input. */
   DROP = 5,
   /** Adds and removes rollups. There is no input. */
   ROLLUP = 6,
   /** Moves all before a time to a tier. There is no input. */
   DOWNSAMPLE = 7,
+  /** Changes its measures, dimensions or options. There is no input. */
+  ALTER = 8,
+  /** Adds datasets up. The output is new, or one of them. */
+  MERGE = 9,
 }
 
 /** How the work is cut up. None of this changes the dataset. */
@@ -44,6 +49,16 @@ struct BaseView {
   6: i64 state_bytes = 0
 }
 
+/** Records that are older than the dataset's retention allows at their grain. */
+struct Expiry {
+  /** They end at or before this time, in seconds since 1970. */
+  1: i64 before = 0
+  /** Of the tier that they move to; 0 if they are removed. */
+  2: i64 segment_seconds = 0
+  /** The most that any measure has. */
+  3: i64 records = 0
+}
+
 /** The dataset that a job appends to, or removes from, as the job found it. */
 struct Base {
   /** Unset if there is none. This, the weight and the last segment are its first view's. */
@@ -56,10 +71,19 @@ struct Base {
   /** The segments that the job removes: from the first up to but not including the second. */
   6: i64 removed_begin = 0
   7: i64 removed_end = 0
+  /** Those that the job leaves, which a merge has even without a dataset. */
   8: list<BaseView> views
   /** Only until the job's input has been cut into splits. */
   9: list<input.TakenFile> taken
   10: i32 format_version = 0
+  /** As in Intake, for an append. */
+  11: optional input.Sample sample
+  /** For a drop or a downsampling: the time from which ages count, if there are records. */
+  12: optional i64 present
+  /** For tidying: the first that is due. */
+  13: optional Expiry due
+  /** The measures that the job removes. */
+  14: list<BaseView> removed_views
 }
 
 struct MeasureColumn {
@@ -71,6 +95,24 @@ struct Downsampling {
   1: i64 segment_seconds = 0
   /** By default that of the tier with such segments, or else the dataset's. */
   2: optional i32 size
+}
+
+struct Renaming {
+  1: string dimension
+  2: string old_value
+  3: string new_value
+}
+
+/** What an ALTER does besides taking the shaping, retention and relative error of its schema. */
+struct Alteration {
+  1: list<MeasureColumn> added_measures
+  /** Each by its column, or as "quantiles:ms". */
+  2: list<string> removed_measures
+  3: list<string> added_dimensions
+  /** All happen at once, so two can swap their values. */
+  4: list<Renaming> renamings
+  /** Shaping options, as the command line names them. They go before the new ones come. */
+  5: list<string> unset_options
 }
 
 struct Job {
@@ -91,9 +133,9 @@ struct Job {
    * a dataset, these have to agree with the dataset's, and the rest of the schema is ignored.
    */
   9: list<string> stated
-  /** For REPLACE, FROM/TO; for DROP and DOWNSAMPLE, a time. Read in the dataset's zone. */
+  /** For REPLACE, FROM/TO; for DROP and DOWNSAMPLE, a time or an age. In the dataset's zone. */
   10: string times
-  /** Append even what the dataset has been given before. */
+  /** Append or merge even what the dataset has been given before. */
   11: bool allow_duplicate = false
   /** Set by the engine. */
   12: optional Base base
@@ -124,6 +166,21 @@ struct Job {
    * If it is unset, the job goes by the appends that the dataset has had.
    */
   18: optional bool keeps_fresh
+  19: optional Alteration alteration
+  /** For MERGE: the datasets, named as the output is. */
+  20: list<string> merged
+  /**
+   * For DROP: only the series that pass its filters and conditions go, and `times` may be empty.
+   * List "where" in `stated` too, so that a coordinator which does not know this field refuses it.
+   */
+  21: optional query.Query selection
+  /** Does all but commit. List "dry-run" in `stated` too, for the same reason. */
+  22: bool dry_run = false
+  /**
+   * Set by an engine, on a DROP without `times` that it runs after another job. It takes the next
+   * step of the retention, if one is due, and fills the rollups that have been emptied.
+   */
+  23: bool is_tidying = false
 }
 
 /**
@@ -201,6 +258,11 @@ struct CommitResult {
   10: list<string> notes
   /** Of the whole dataset: the records that are stored exactly until they are summarised. */
   11: i64 fresh_weight = 0
+  /** What tidying is to do after this job, from the oldest records on. Only on the first measure. */
+  12: list<Expiry> due
+  13: bool has_emptied_rollups = false
+  /** The records that were renamed, or merged in. */
+  14: i64 moved_weight = 0
 }
 
 struct MeasureReport {

@@ -93,8 +93,8 @@ struct Query {
   /**
    * Which of the dataset's measures to ask: its column, or "quantiles:COLUMN" or
    * "frequencies:COLUMN". Empty for the only one that fits the question, which fails with a list of
-   * the choices if several do. Unset for the first that fits. A server that lacks this field ignores
-   * it, which shows in an Answer without a measure.
+   * the choices if several do, unless `alter` has added the others. Unset for the first that fits. A
+   * server that lacks this field ignores it, which shows in an Answer without a measure.
    */
   11: optional string measure
   /** Use no rollup. */

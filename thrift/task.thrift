@@ -185,6 +185,8 @@ struct ScanResult {
   22: i32 last_line = 0
   /** Of its `lines`. Those that are `waiting` come after `stop`, and are not among them. */
   23: job.OtherLines other_lines
+  /** Of the records of all views, if the job makes a dataset or its base has a sample. */
+  24: input.Sample sample
 }
 
 /**
@@ -396,6 +398,10 @@ struct CommitTask {
   /** An earlier attempt may have committed. If the output is just this dataset, that is success. */
   4: bool repeated = false
   7: list<Taking> takings
+  /** The positions of the dataset's expired files that are not among the job's inputs. */
+  8: list<i32> forgotten
+  /** For a new dataset. */
+  9: optional input.Sample sample
 }
 
 /** What a view would take as a dataset of its own. */

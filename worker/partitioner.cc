@@ -9,7 +9,7 @@
 namespace storyboard {
 
 void Partitioner::clear() {
-  Partitioner fresh(segment_seconds_, *items_, *series_);
+  Partitioner fresh(segment_seconds_, added_dimensions_, *items_, *series_);
   fresh.reserved_ = reserved_;
   *this = std::move(fresh);
 }
@@ -39,7 +39,7 @@ void Partitioner::add_periods(std::span<const int64_t> times) {
   }
 }
 
-void Partitioner::add(const ParsedRows& rows) {
+void Partitioner::add(const ParsedRows& rows, RecordSample& sample) {
   if (rows.keys.empty()) return;
   const auto append = [&](auto& column, auto more) {
     if (!more.empty()) column.reserve(reserved_);
@@ -50,15 +50,27 @@ void Partitioner::add(const ParsedRows& rows) {
   append(series_of_, rows.series);
   period_of_.reserve(reserved_);
   add_periods(rows.times);
+  add_hashes(rows, sample);
+}
 
-  // The sum of a hash of each record. The ledger stores it, so it can never change.
+// The intake stores what comes of these hashes, so they can never change.
+void Partitioner::add_hashes(const ParsedRows& rows, RecordSample& sample) {
+  for (auto [hash, key] : series_->texts().subspan(series_hashes_.size())) {
+    for (size_t left = added_dimensions_; left > 0; --left)
+      key = key.substr(0, key.substr(0, key.size() - 1).rfind('\0') + 1);
+    series_hashes_.push_back(added_dimensions_ == 0 ? hash : hashed(key).hash);
+  }
   const std::span<const Key> stable = stable_keys(rows.keys);
-  const std::span<const HashedText> series = series_->texts();
   uint64_t digest = 0;
   for (size_t row = 0; row < stable.size(); ++row) {
-    const uint64_t place = series[rows.series.empty() ? 0 : rows.series[row]].hash +
+    const uint64_t place = series_hashes_[rows.series.empty() ? 0 : rows.series[row]] +
                            static_cast<uint64_t>(rows.times[row]) * Random::kGoldenStep;
-    digest += Random(stable[row] ^ place).next() * (rows.weights.empty() ? 1 : rows.weights[row]);
+    const uint64_t hash = Random(stable[row] ^ place).next();
+    const uint64_t weight = rows.weights.empty() ? 1 : rows.weights[row];
+    digest += hash * weight;
+    if (const auto sampled = static_cast<int64_t>(hash * (2 * weight - 1) / 2);
+        sample.takes(sampled))
+      sample.add(sampled, floor_div(rows.times[row], segment_seconds_));
   }
   digest_ += digest;
 }
@@ -67,7 +79,7 @@ int64_t Partitioner::bytes() const {
   // Vectors may have twice the room that they need, and each is copied to be ordered.
   return static_cast<int64_t>(3 * sizeof(Key) * (keys_.size() + weights_.size()) +
                               3 * sizeof(uint32_t) * (period_of_.size() + series_of_.size()) +
-                              96 * periods_.size() + 32 * series_->size() +
+                              96 * periods_.size() + 40 * series_->size() +
                               Combiner::kBytesPerItem * items_->long_items().size());
 }
 

@@ -8,6 +8,7 @@
 #include "common/input/row_parser.h"
 #include "common/job/distinct_count.h"
 #include "common/job/extent_writer.h"
+#include "common/job/record_sample.h"
 #include "worker/combiner.h"
 
 namespace storyboard {
@@ -16,15 +17,22 @@ namespace storyboard {
 /// Time and memory depend on the records, never on the span of their times.
 class Partitioner {
  public:
-  /// The records' long items and series are in these tables, which outlive the partitioner.
-  Partitioner(int64_t segment_seconds, const ItemTable& items, const TextIndex& series)
-      : segment_seconds_(segment_seconds), series_(&series), items_(&items), combiner_(items) {}
+  /// The records' long items and series are in these tables, which outlive the partitioner. The
+  /// records' hashes leave out the last `added_dimensions`, so that `alter` does not change them.
+  Partitioner(int64_t segment_seconds, size_t added_dimensions, const ItemTable& items,
+              const TextIndex& series)
+      : segment_seconds_(segment_seconds),
+        added_dimensions_(added_dimensions),
+        series_(&series),
+        items_(&items),
+        combiner_(items) {}
 
   /// Forgets all records. The tables may then start anew.
   void clear();
   /// Makes room for so many records.
   void reserve(size_t records) { reserved_ = records; }
-  void add(const ParsedRows& rows);
+  /// Shows the records to the `sample` too.
+  void add(const ParsedRows& rows, RecordSample& sample);
 
   /// About the most memory that it takes from now until it has written, apart from the tables.
   int64_t bytes() const;
@@ -42,11 +50,14 @@ class Partitioner {
   void add_periods(std::span<const int64_t> times);
   /// The keys, with a hash for each long item, whose own key depends on the order of the rows.
   std::span<const Key> stable_keys(std::span<const Key> keys);
+  /// Adds the next records to the digest and the sample.
+  void add_hashes(const ParsedRows& rows, RecordSample& sample);
   /// Orders the records by the keys of their numbers in a column, and keeps the order of equals.
   template <typename KeyOf>
   void sort_by(const std::vector<uint32_t>& column, size_t numbers, KeyOf key_of_number);
 
   int64_t segment_seconds_;
+  size_t added_dimensions_;
   const TextIndex* series_;
   const ItemTable* items_;
   Combiner combiner_;
@@ -68,6 +79,7 @@ class Partitioner {
   bool is_in_time_order_ = true;
 
   uint64_t digest_ = 0;
+  std::vector<uint64_t> series_hashes_;
   std::vector<Key> stable_keys_;
 };
 

@@ -65,6 +65,8 @@ TaskOutput scan(const Source& source, const idl::ScanTask& task, const TaskConte
     sorters.emplace_back(context, parser, view, std::max(task.extents, 1))
         .reserve(std::min(task.expected_rows, capacity / 16 / std::ssize(views)));
   }
+  RecordSample sample(has_dataset(job) ? job.base.sample.limit : RecordSample::kNoLimit);
+  RecordSample no_sample(0);
   const bool keeps_bad_rows = !job.bad_rows_file.empty();
   std::string ending;
   const StreamOptions stream{
@@ -84,7 +86,9 @@ TaskOutput scan(const Source& source, const idl::ScanTask& task, const TaskConte
     const Rows* const fields = reader->next();
     if (fields == nullptr) break;
     parser.parse(*fields);
-    for (size_t view = 0; view < views.size(); ++view) sorters[view].add(parser.records(view));
+    // The dataset's sample has nothing of a measure that was added later.
+    for (size_t view = 0; view < views.size(); ++view)
+      sorters[view].add(parser.records(view), is_added(views[view]) ? no_sample : sample);
     if (bytes_of(parser, sorters) > capacity) {
       for (SplitSorter& sorter : sorters) sorter.spill();
       parser.forget();
@@ -119,6 +123,7 @@ TaskOutput scan(const Source& source, const idl::ScanTask& task, const TaskConte
   result.stop = place.position;
   result.lines = place.lines;
   result.state = reader->state();
+  result.sample = sample.save();
   result.other_lines = place.other_lines;
   if (!result.__isset.fatal) check_account(result, layout);
   if (layout.__isset.stamp && format_of(layout).is_text) {

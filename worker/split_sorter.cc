@@ -12,7 +12,8 @@ SplitSorter::SplitSorter(const TaskContext& context, const RowParser& parser, si
                          size_t extents)
     : context_(&context),
       zone_(context.job.schema.timezone),
-      partitioner_(std::max<int64_t>(context.job.schema.segment_seconds, 1), parser.items(view),
+      partitioner_(std::max<int64_t>(context.job.schema.segment_seconds, 1),
+                   context.job.schema.history.dimensions_since.size(), parser.items(view),
                    parser.series_keys(view)),
       extents_(extents) {
   const idl::BaseView base = base_of(context.job.base, view);
@@ -20,10 +21,10 @@ SplitSorter::SplitSorter(const TaskContext& context, const RowParser& parser, si
     last_segment_ = base.last_segment;
 }
 
-void SplitSorter::add(const ParsedRows& rows) {
+void SplitSorter::add(const ParsedRows& rows, RecordSample& sample) {
   result_.rows += rows.counts;
   note_times(rows.times);
-  partitioner_.add(rows);
+  partitioner_.add(rows, sample);
   records_ += rows.keys.size();
 }
 

@@ -17,7 +17,7 @@ class SplitSorter {
   SplitSorter(const TaskContext& context, const RowParser& parser, size_t view, size_t extents);
 
   void reserve(size_t records) { partitioner_.reserve(records); }
-  void add(const ParsedRows& rows);
+  void add(const ParsedRows& rows, RecordSample& sample);
 
   /// About the most memory that it takes until it has spilled, apart from the parser's tables.
   int64_t bytes() const { return partitioner_.bytes(); }

@@ -11,6 +11,8 @@ using Arguments = std::span<const std::string>;
 
 void peek_command(Arguments arguments);
 void ingest_command(Arguments arguments);
+void alter_command(Arguments arguments);
+void merge_command(Arguments arguments);
 void drop_command(Arguments arguments);
 void rollup_command(Arguments arguments);
 void downsample_command(Arguments arguments);

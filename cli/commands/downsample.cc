@@ -1,5 +1,5 @@
 #include "cli/jobs/run_job.h"
-#include "cli/options/cluster.h"
+#include "cli/options/ingest.h"
 #include "common/job/options/reading_options.h"
 #include "common/store/schema.h"
 
@@ -8,23 +8,21 @@ namespace {
 
 CommandHelp downsample_help() {
   return {
-      R"(Usage: storyboard downsample DATASET --before TIME --segment DURATION [--size N]
+      R"(Usage: storyboard downsample DATASET --before TIME|AGE --segment DURATION [--size N]
 
 Keeps a dataset's records before a time in longer segments, for good, and frees the space of the
 finer ones. All series stay, and totals, min, max and mean stay exact. Queries of that time are
 widened to whole segments. A dataset of format 1 becomes one of format 2.
 
-Segments of 1d are days of UTC. To keep the days of another zone, take 1h.
+Segments of 1d are days of UTC. To keep the days of another zone, take 1h. To have the dataset do
+this by itself, see 'storyboard alter --retain'.
 )",
-      {OptionGroup{
-           "Options",
-           {{"before", "TIME", "in the dataset's time zone; rounded down to a new segment"},
-            {"segment", "DURATION", "a multiple of the dataset's, such as 1h or 1d"},
-            {"size", "N", "entries in each summary (default: as last time, or the dataset's)"}}}
-           .with(help_of(time_options()))
-           .with({{"quiet,q", "", "show no summary"}}),
-       running_options(),
-       coordinator_options("run there; DATASET is then a name under the reducer's root")},
+      with_job_options({OptionGroup{
+          "Options",
+          {{"before", "TIME|AGE", "as for 'storyboard drop'; rounded down to a new segment"},
+           {"segment", "DURATION", "a multiple of the dataset's, such as 1h or 1d"},
+           {"size", "N", "entries in each summary (default: as last time, or the dataset's)"}}}
+                            .with(help_of(time_options()))}),
       "  storyboard downsample latency --before 2024-01-01 --segment 1d --size 16\n"};
 }
 
@@ -43,6 +41,7 @@ void downsample_command(Arguments arguments) {
   if (const auto size = line.integer("size", 1, kMaxSize))
     job.downsampling.__set_size(static_cast<int>(*size));
   job.reading = read_reading(line);
+  read_options(dry_run_options(), line, job);
   run_job(line, job);
 }
 

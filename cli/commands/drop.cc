@@ -4,7 +4,7 @@
 #include <iostream>
 
 #include "cli/jobs/run_job.h"
-#include "cli/options/cluster.h"
+#include "cli/options/ingest.h"
 #include "cli/output/terminal.h"
 #include "common/base/text.h"
 #include "common/input/columns.h"
@@ -12,30 +12,53 @@
 #include "common/job/base.h"
 #include "common/job/options/reading_options.h"
 #include "common/s3/anywhere.h"
+#include "reducer/query/query.h"
+#include "reducer/query/query_options.h"
 
 namespace storyboard {
 namespace {
 
 CommandHelp drop_help() {
   return {
-      R"(Usage: storyboard drop DATASET --before TIME
+      R"(Usage: storyboard drop DATASET [--before TIME|AGE] [--where CONDITION]... [--dry-run]
 
-Removes a dataset's segments that end at or before a time, for good, and frees their space. Queries
-that are running are not disturbed.
+Removes records for good, and frees their space: the segments that end at or before a time, the
+series that meet some conditions, or with both options what those series have before that time.
+Once a whole series is dropped, its values are in none of the dataset's files.
 )",
-      {OptionGroup{"Options",
-                   {{"before", "TIME", "in the dataset's time zone; rounded down to a segment"}}}
-           .with(help_of(time_options()))
-           .with(
-               {{"yes,y", "", "do not ask, as it does in a terminal before it removes all records"},
-                {"quiet,q", "", "show no summary"}}),
-       running_options(),
-       coordinator_options("run there; DATASET is then a name under the reducer's root")},
-      "  storyboard drop latency --before 2024-01-01\n"};
+      with_job_options(
+          {OptionGroup{
+              "Options",
+              {{"before", "TIME|AGE",
+                "a time in the dataset's zone, or an age such as 30d, which counts from the data's "
+                "end or from now, whichever is earlier; rounded down to a segment"},
+               {"where", "CONDITION", "as for 'storyboard query', such as customer=acme", true}}}
+               .with(help_of(time_options()))
+               .with({{"yes,y", "",
+                       "do not ask, as it does in a terminal before it removes all records"}})}),
+      R"(  storyboard drop latency --where region=us --dry-run
+  storyboard drop latency --before 2024-01-01
+  storyboard drop latency --before 90d
+)"};
+}
+
+/// A sentence if the job's conditions hold for every series, as `customer!=acme` may.
+std::string loss_of_all_series(const idl::Job& job) {
+  if (!job.times.empty()) return "";
+  const Dataset dataset = Dataset::open(job.output, any_storage());
+  idl::Query query = job.selection;
+  query.question.__set_totals(true);
+  for (const View& view : dataset.views()) {
+    query.__set_measure(full_name_of(view.schema()));
+    if (answer(dataset, query).rows.at(0).total < totals_of(view).total) return "";
+  }
+  return fmt::format("Every series of {} meets --where, so this removes all its records.",
+                     printable(job.output));
 }
 
 /// A sentence if the job would leave no records, as one with a mistyped year does.
 std::string loss_of_all(const CommandLine& line, const idl::Job& job) {
+  if (job.__isset.selection) return line.has("coordinator") ? "" : loss_of_all_series(job);
   if (line.has("coordinator")) {
     // The dataset is out of reach here, but its records are not from the future.
     const auto time =
@@ -44,7 +67,7 @@ std::string loss_of_all(const CommandLine& line, const idl::Job& job) {
     return fmt::format("{} is in the future, so this removes all records of {}.",
                        printable(job.times), printable(job.output));
   }
-  const idl::Job whole = with_base(job, find_base(job.output, any_storage()));
+  const idl::Job whole = with_base(job, find_base(job, any_storage()));
   std::optional<int64_t> last;
   for (const idl::BaseView& view : whole.base.views) {
     if (view.__isset.last_segment) last = std::max(last, std::optional(view.last_segment));
@@ -70,10 +93,18 @@ void drop_command(Arguments arguments) {
   idl::Job job;
   job.mode = idl::WriteMode::DROP;
   job.output = line.operand("DATASET");
-  if (!line.has("before")) throw UsageError("say what to remove, as in --before 2024-01-01");
+  if (!line.has("before") && !line.has("where"))
+    throw UsageError("say what to remove, as in --before 2024-01-01 or --where customer=acme");
   job.times = line.text("before").value_or("");
+  if (line.has("before") && job.times.empty()) Options::reject("before", "", "a time or an age");
+  if (line.has("where")) {
+    job.__set_selection(read_selection(line));
+    job.stated.emplace_back("where");
+  }
+  read_options(dry_run_options(), line, job);
   job.reading = read_reading(line);
-  if (!line.has("yes") && ::isatty(STDIN_FILENO) != 0 && ::isatty(STDERR_FILENO) != 0)
+  if (!line.has("yes") && !job.dry_run && ::isatty(STDIN_FILENO) != 0 &&
+      ::isatty(STDERR_FILENO) != 0)
     confirm(loss_of_all(line, job));
   run_job(line, job);
 }

@@ -6,8 +6,10 @@
 #include "common/base/units.h"
 #include "common/job/options/shaping_options.h"
 #include "common/s3/anywhere.h"
+#include "common/store/retention.h"
 #include "reducer/query/describe.h"
 #include "reducer/query/output/table.h"
+#include "reducer/query/time/notes.h"
 
 namespace storyboard {
 namespace {
@@ -33,7 +35,22 @@ std::string time_lines(const idl::DatasetInfo& info) {
                           printable(schema.timezone), format_duration(schema.segment_seconds))) +
          line("range", info.__isset.from_time
                            ? zone.format(info.from_time) + " to " + zone.format(info.to_time)
-                           : "empty");
+                           : "empty") +
+         (schema.retention.empty() ? "" : line("retention", retention_text(schema)));
+}
+
+/// Empty for what has been known from the start.
+std::string known_text(const Schema& schema, int64_t since) {
+  return since == kSinceEver ? "" : ", known " + since_text(schema, since, schema.timezone);
+}
+
+std::string dimension_lines(const Schema& schema) {
+  std::string text =
+      line("dimensions", schema.dimensions.empty() ? "none" : name_list(schema.dimensions));
+  for (const auto& [name, since] : schema.history.dimensions_since) {
+    if (since != kSinceEver) text += line("", in_quotes(name) + known_text(schema, since));
+  }
+  return text;
 }
 
 std::string shaping_lines(const idl::Shaping& shaping) {
@@ -103,8 +120,10 @@ std::string measure_line(const Schema& schema) {
   const std::string weight =
       schema.weight_column.empty() ? "" : ", weighted by " + in_quotes(schema.weight_column);
   const std::string unit = unit_of(schema).empty() ? "" : " in " + printable(unit_of(schema));
-  return line("measure", fmt::format("{} of {}{}{}", measure_name(schema), in_quotes(schema.column),
-                                     unit, weight));
+  return line(
+      "measure",
+      fmt::format("{} of {}{}{}{}", measure_name(schema), in_quotes(schema.column), unit, weight,
+                  is_added(schema) ? known_text(schema, schema.history.measure_since) : ""));
 }
 
 /// With the bytes for each of so many `segments`, unless that is 0.
@@ -153,9 +172,8 @@ std::string figure_lines(const idl::DatasetInfo& info) {
 
 std::string info_table(const idl::DatasetInfo& info) {
   const Schema& schema = info.schema;
-  const std::string shared =
-      line("dimensions", schema.dimensions.empty() ? "none" : name_list(schema.dimensions)) +
-      (is_cube(schema) ? "" : time_lines(info)) + shaping_lines(schema.shaping);
+  const std::string shared = dimension_lines(schema) + (is_cube(schema) ? "" : time_lines(info)) +
+                             shaping_lines(schema.shaping);
   const std::string format = line(
       "format", fmt::format("version {}, {}", info.format_version, format_count(info.runs, "run")));
   if (info.measures.size() < 2) return measure_line(schema) + shared + figure_lines(info) + format;

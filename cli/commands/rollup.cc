@@ -1,5 +1,4 @@
 #include "cli/jobs/run_job.h"
-#include "cli/options/cluster.h"
 #include "cli/options/ingest.h"
 
 namespace storyboard {
@@ -15,12 +14,10 @@ are made from the summaries, so the input is not needed. 'storyboard info' lists
 Without --add and --remove, the dataset chooses its own, now and as it grows. After a --remove it
 chooses no more. A dataset of format 1 becomes one of format 2.
 )",
-      {{"Options",
-        {{"add", kRollupValue, "for queries that name only these dimensions, in such steps", true},
-         {"remove", kRollupValue, "one that it has, or 'all'", true},
-         {"quiet,q", "", "show no summary"}}},
-       running_options(),
-       coordinator_options("run there; DATASET is then a name under the reducer's root")},
+      with_job_options({{"Options",
+                         {{"add", kRollupValue,
+                           "for queries that name only these dimensions, in such steps", true},
+                          {"remove", kRollupValue, "one that it has, or 'all'", true}}}}),
       R"(  storyboard rollup latency --add region@1h --add @5m
   storyboard rollup latency --remove all
 )"};
@@ -37,6 +34,7 @@ void rollup_command(Arguments arguments) {
   for (const std::string& text : line.all("add")) job.rollups.push_back(read_grain("add", text));
   for (const std::string& text : line.all("remove"))
     job.removed_rollups.push_back(text == "all" ? Grain() : read_grain("remove", text));
+  read_options(dry_run_options(), line, job);
   run_job(line, job);
 }
 

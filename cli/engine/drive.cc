@@ -25,6 +25,7 @@
 #include "common/job/base.h"
 #include "common/job/job.h"
 #include "common/s3/anywhere.h"
+#include "coordinator/tidying.h"
 #include "coordinator/waves.h"
 
 namespace storyboard {
@@ -50,7 +51,8 @@ std::string wave_json(const Waves::Wave& wave, std::span<const int32_t> released
                      fmt::join(routes, ","), fmt::join(released, ","));
 }
 
-idl::IngestReport drive(const idl::Job& job, int64_t memory) {
+/// `held` are the tasks whose outputs Spark has. It lets go of an earlier job's at the first wave.
+idl::IngestReport drive(const idl::Job& job, int64_t memory, std::vector<int32_t>& held) {
   InputFiles inputs;
   Waves waves(job, cut_splits(job, inputs));
   idl::TaskGroup group;
@@ -59,11 +61,10 @@ idl::IngestReport drive(const idl::Job& job, int64_t memory) {
   group.job.inputs.clear();
   group.job.base.taken.clear();
   group.memory = memory;
-  std::vector<int32_t> held;
-  while (!waves.graph().done()) {
+  for (bool is_first = true; !waves.graph().done(); is_first = false) {
     Waves::Wave wave = waves.next();
-    const auto released =
-        std::ranges::partition(held, [&](int32_t task) { return waves.is_needed(task); });
+    const auto released = std::ranges::partition(
+        held, [&](int32_t task) { return !is_first && waves.is_needed(task); });
     write_message(wave_json(wave, released));
     held.erase(released.begin(), released.end());
     for (std::vector<idl::Task>& tasks : wave.groups) {
@@ -110,7 +111,11 @@ void drive_command(Arguments arguments) {
     job.inputs.assign(paths.begin(), paths.end());
   }
 
-  const idl::IngestReport report = drive(job, resources.memory);
+  std::vector<int32_t> held;
+  idl::IngestReport report = drive(job, resources.memory, held);
+  tidy_after(job, report, [&](const idl::Job& next) {
+    return drive(with_base(next, find_base(next, files)), resources.memory, held);
+  });
   const idl::RowCounts& rows = report.scan.rows;
   write_message(fmt::format(
       R"({{"text": {}, "rows": {}, "skipped_rows": {}, "bytes": {}, "account": {}}})",

@@ -16,6 +16,7 @@
 #include "common/store/file_system.h"
 #include "coordinator/cluster/coordinator.h"
 #include "coordinator/run_task.h"
+#include "coordinator/tidying.h"
 #include "worker/node/node.h"
 
 namespace storyboard {
@@ -81,7 +82,13 @@ void lead_command(Arguments arguments) {
   named.output = "the dataset";
   if (!named.bad_rows_file.empty()) named.bad_rows_file = "bad rows";
   const bool quiet = line.has("quiet");
-  print_note(report_text(job, watch_job(client, submit_job(client, named), quiet), start, quiet));
+  idl::JobStatus status = submit_job(client, named);
+  idl::IngestReport report = watch_job(client, status, quiet);
+  // The coordinator queues each of these by itself.
+  tidy_after(named, report, [&](const idl::Job&) {
+    return watch_job(client, status = client.status(status.id + 1, 0s), true);
+  });
+  print_note(report_text(job, report, start, quiet));
 }
 
 }  // namespace storyboard

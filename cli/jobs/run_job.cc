@@ -8,6 +8,7 @@
 #include "cli/jobs/streams.h"
 #include "cli/jobs/watcher.h"
 #include "cli/options/cluster.h"
+#include "cli/options/ingest.h"
 #include "cli/output/job_text.h"
 #include "cli/output/terminal.h"
 #include "common/base/machine.h"
@@ -57,6 +58,14 @@ JobClient client_for(const CommandLine& line, const idl::Job& job) {
               "is set on each worker, and does not go with --coordinator");
   validate(job);
   return read_job_client(line);
+}
+
+std::vector<OptionGroup> with_job_options(std::vector<OptionGroup> own) {
+  own.push_back(running_options()
+                    .with(help_of(dry_run_options()))
+                    .with({{"quiet,q", "", "show no summary"}}));
+  own.push_back(coordinator_options("run there; DATASET is then a name under the reducer's root"));
+  return own;
 }
 
 void run_job(const CommandLine& line, const idl::Job& job) {

@@ -15,7 +15,7 @@ namespace storyboard {
 namespace {
 
 /// Goes up with any change to cluster.thrift, task.thrift or what a task puts in a blob.
-constexpr int kClusterProtocol = 8;
+constexpr int kClusterProtocol = 9;
 
 Endpoint read_coordinator(const CommandLine& line) {
   const auto address = line.text("coordinator");
@@ -51,6 +51,7 @@ NodeOptions node_options(const CommandLine& line, const std::string& root) {
   if (root.empty()) return options;
   return ClusterMember::as_reducer(std::move(options), root, [root](idl::Job& job) {
     job.output = path_under(root, job.output);
+    for (std::string& name : job.merged) name = path_under(root, name);
     if (!job.bad_rows_file.empty()) job.bad_rows_file = path_under(root, job.bad_rows_file);
   });
 }

@@ -86,6 +86,14 @@ Grain read_grain(const std::string& option, const std::string& text) {
   return *grain;
 }
 
+std::vector<OptionOf<Job>> dry_run_options() {
+  return {{{"dry-run", "", "change nothing, and say how many records would come, go or move"},
+           [](const Given& given, Job& job) {
+             job.dry_run = true;
+             job.stated.push_back(given.name());
+           }}};
+}
+
 CommandHelp ingest_help() {
   return {
       R"(Usage: storyboard ingest INPUT... -o DATASET (--quantiles COL | --frequencies COL)...
@@ -101,7 +109,8 @@ s3://BUCKET/PREFIX. Each --quantiles and --frequencies adds a measure, and one r
 serves them all. 'storyboard peek INPUT' shows the columns, and a command to start from.
 )",
       {OptionGroup{"What to summarise", help_of(output_options())}.with(help_of(measure_options())),
-       {"If the dataset exists", help_of(mode_options())},
+       OptionGroup{"If the dataset exists", help_of(mode_options())}.with(
+           help_of(dry_run_options())),
        {"Following a log",
         {{"follow", "",
           "go on appending what is new until stopped, and skip bad rows; implies --append "
@@ -156,7 +165,8 @@ idl::Job read_job(const CommandLine& line) {
        {output_options(), mode_options(), rollup_options(), bad_row_options(), tuning_options()})
     read_options(declared, line, job);
   if (line.has("follow")) {
-    line.refuse({"replace", "overwrite", "allow-duplicate", "detach"}, "does not go with --follow");
+    line.refuse({"replace", "overwrite", "allow-duplicate", "detach", "dry-run"},
+                "does not go with --follow");
     job.mode = WriteMode::APPEND;
     job.new_only = true;
     if (!line.has("max-bad-rows")) job.max_bad_rows = INT64_MAX;
@@ -164,6 +174,7 @@ idl::Job read_job(const CommandLine& line) {
     line.refuse({"every"}, "goes with --follow");
   }
   read_schema(line, job);
+  read_options(dry_run_options(), line, job);
   job.reading = read_reading(line);
 
   if (const int64_t queries = std::ssize(job.schema.cube.workload);

@@ -11,6 +11,9 @@ constexpr const char* kRollupValue = "[DIM,...]@STEP";
 /// Reads such a value. Throws a UsageError that names the option.
 Grain read_grain(const std::string& option, const std::string& text);
 
+/// --dry-run, which every job takes.
+std::vector<OptionOf<idl::Job>> dry_run_options();
+
 CommandHelp ingest_help();
 idl::Job read_job(const CommandLine& line);
 /// For other processes, which share the file system but not the working directory.

@@ -13,7 +13,10 @@
 #include "common/input/files/paths.h"
 #include "common/input/frame/frame.h"
 #include "common/job/base.h"
+#include "common/job/options/schema_options.h"
+#include "common/job/options/shaping_options.h"
 #include "common/store/grain.h"
+#include "common/store/retention.h"
 #include "common/store/schema.h"
 #include "reducer/query/output/table.h"
 
@@ -42,6 +45,12 @@ std::vector<idl::MeasureReport> measures_of(const idl::IngestReport& report) {
   only.scan = report.scan;
   only.commit = report.commit;
   return {only};
+}
+
+std::vector<Schema> schemas_of(const idl::IngestReport& report) {
+  std::vector<Schema> schemas;
+  for (const idl::MeasureReport& measure : measures_of(report)) schemas.push_back(measure.schema);
+  return schemas;
 }
 
 std::string warnings(const idl::Job& job, const idl::IngestReport& report) {
@@ -211,26 +220,106 @@ std::string reading_text(const idl::Job& job, const idl::IngestReport& report, d
                             zone.format(report.scan.last_time));
 }
 
+/// What a dry run would do, or else what the job has done: "Would drop" or "Dropped".
+std::string_view verb(const idl::Job& job, std::string_view would, std::string_view has) {
+  return job.dry_run ? would : has;
+}
+
+/// Ends a line.
+std::string size_sentence(const idl::Job& job, const idl::IngestReport& report) {
+  if (job.dry_run) return "Nothing was changed.\n";
+  return fmt::format("{} now takes {}.\n", printable(job.output), size_text(report.commit));
+}
+
+std::string retention_lines(const idl::Job& job, const idl::IngestReport& report) {
+  std::string text;
+  for (const idl::Expiry& expiry : report.commit.due) {
+    const bool removes = expiry.segment_seconds == 0;
+    text += fmt::format(
+        "Retention {} {}{} before {}{}.\n",
+        removes ? verb(job, "would drop", "drops") : verb(job, "would downsample", "downsamples"),
+        report.measures.size() > 1 ? "up to " : "", format_count(expiry.records, "record"),
+        format_time(expiry.before),
+        removes ? "" : " to segments of " + format_duration(expiry.segment_seconds));
+  }
+  return text;
+}
+
+std::string alteration_lines(const idl::Job& job, const idl::IngestReport& report) {
+  const auto known = [&](int64_t since) {
+    if (since == kSinceEver || is_cube(report.schema)) return std::string();
+    return ", known from " + zone_to_show(report.schema.timezone).format(since);
+  };
+  const auto name = [](const Schema& schema) {
+    return fmt::format("{} of {}", measure_name(schema), in_quotes(schema.column));
+  };
+  const idl::Alteration& asked = job.alteration;
+  std::string text;
+  for (const idl::BaseView& view : report.base.removed_views) {
+    text += fmt::format("{} {}, with {}.\n", verb(job, "Would remove", "Removed"),
+                        name(view.schema), format_count(view.weight, "record"));
+  }
+  int64_t renamed = 0;
+  for (const idl::MeasureReport& measure : report.measures) {
+    const Schema& schema = measure.schema;
+    renamed = std::max(renamed, measure.commit.moved_weight);
+    for (const idl::MeasureColumn& added : asked.added_measures) {
+      if (added.measure == schema.measure && added.column == schema.column)
+        text += fmt::format("{} {}{}.\n", verb(job, "Would add", "Added"), name(schema),
+                            known(schema.history.measure_since));
+    }
+  }
+  for (const std::string& dimension : asked.added_dimensions) {
+    text += fmt::format("{} the dimension {}{}.\n", verb(job, "Would add", "Added"),
+                        in_quotes(dimension),
+                        known(report.schema.history.dimensions_since.at(dimension)));
+  }
+  if (!asked.renamings.empty())
+    text += fmt::format("{} {}.\n", verb(job, "Would rename", "Renamed"),
+                        format_count(renamed, "record"));
+  if (job.schema.__isset.shaping || !asked.unset_options.empty()) {
+    std::string options;
+    for (const auto& [option, value] : options_of(report.schema.shaping))
+      options += " " + option + (value.empty() ? "" : " " + in_quotes(value));
+    text += fmt::format("Later rows {} shaped by{}.\n", verb(job, "would be", "are"),
+                        options.empty() ? " no option" : options);
+  }
+  if (job.schema.__isset.retention)
+    text += fmt::format("The retention {} {}.\n", verb(job, "would be", "is"),
+                        retention_text(report.schema));
+  return text;
+}
+
+/// For a job that reads no input; its last sentence ends no line.
+std::string change_text(const idl::Job& job, const idl::IngestReport& report,
+                        const std::string& removed) {
+  const std::string before = format_time(report.base.removed_end * report.schema.segment_seconds);
+  if (job.mode == idl::WriteMode::DROP) {
+    return fmt::format("{}{} {}{}{}. ", measures_table(job, report),
+                       verb(job, "Would drop", "Dropped"), removed,
+                       job.__isset.selection ? " of the series that meet --where" : "",
+                       job.times.empty() ? "" : " before " + before);
+  }
+  if (job.mode == idl::WriteMode::DOWNSAMPLE) {
+    return fmt::format("{}{} {} before {} to segments of {}. ", measures_table(job, report),
+                       verb(job, "Would downsample", "Downsampled"), removed, before,
+                       format_duration(job.downsampling.segment_seconds));
+  }
+  if (job.mode == idl::WriteMode::MERGE) {
+    return fmt::format("{} {}. ", verb(job, "Would merge", "Merged"),
+                       format_count(std::ssize(job.merged), "dataset"));
+  }
+  return job.mode == idl::WriteMode::ALTER ? alteration_lines(job, report) : "";
+}
+
 std::string closing_summary(const idl::Job& job, const idl::IngestReport& report, double seconds) {
   const Schema& schema = report.schema;
   const idl::CommitResult& commit = report.commit;
   const std::string name = printable(job.output);
-  const std::string size = size_text(commit);
   const bool is_single = report.measures.size() < 2;
   const std::string removed =
       is_single ? format_count(commit.removed_weight, "record") : "the records";
-  if (job.mode == idl::WriteMode::DROP) {
-    return fmt::format("{}Dropped {} before {}. {} now takes {}.\n", measures_table(job, report),
-                       removed, format_time(report.base.removed_end * schema.segment_seconds), name,
-                       size);
-  }
-  if (job.mode == idl::WriteMode::DOWNSAMPLE) {
-    return fmt::format("{}Downsampled {} before {} to segments of {}. {} now takes {}.\n",
-                       measures_table(job, report), removed,
-                       format_time(report.base.removed_end * schema.segment_seconds),
-                       format_duration(job.downsampling.segment_seconds), name, size);
-  }
-  if (job.mode == idl::WriteMode::ROLLUP) return fmt::format("{} now takes {}.\n", name, size);
+  if (!takes_input(job)) return change_text(job, report, removed) + size_sentence(job, report);
   if (job.mode == idl::WriteMode::APPEND && report.__isset.base && report.scan.rows.total == 0)
     return fmt::format("The input has no {}rows, so {} is unchanged.\n", job.new_only ? "new " : "",
                        name) +
@@ -245,14 +334,24 @@ std::string closing_summary(const idl::Job& job, const idl::IngestReport& report
     if (schema.__isset.relative_error)
       text += fmt::format("That is with --relative-error {}.\n", relative_error_text(schema));
   }
-  if (!report.__isset.base) return text + fmt::format("Wrote {}: {}, {}.\n", name, contents, size);
+  if (job.dry_run && job.mode == idl::WriteMode::OVERWRITE)
+    text += fmt::format("Would remove {}.\n", format_count(commit.removed_weight, "record"));
+  if (!report.__isset.base)
+    return text + fmt::format("{} {}: {}, {}.\n", verb(job, "Would write", "Wrote"), name, contents,
+                              size_text(commit));
   if (job.mode == idl::WriteMode::REPLACE) {
-    text += is_single ? fmt::format("Replaced {} with {}.", removed, contents)
-                      : fmt::format("Replaced the range in {}.", contents);
+    text += is_single ? fmt::format("{} {} with {}.", verb(job, "Would replace", "Replaced"),
+                                    removed, contents)
+                      : fmt::format("{} the range in {}.", verb(job, "Would replace", "Replaced"),
+                                    contents);
   } else {
-    text += fmt::format("Appended {}{}.", is_single ? "" : "to ", contents);
+    text += fmt::format("{} {}{}.", verb(job, "Would append", "Appended"), is_single ? "" : "to ",
+                        contents);
   }
-  text += fmt::format(" {} now takes {}.\n", name, size);
+  text += ' ' + size_sentence(job, report);
+  for (const std::string& option : outdated_options(job, schemas_of(report)))
+    text += fmt::format("Note: the dataset has been altered, so its own --{} applies.\n",
+                        printable(option));
   if (report.scan.late_rows > 0)
     text += fmt::format("Late, for segments before the dataset's last: {}.\n",
                         format_count(report.scan.late_rows, "row"));
@@ -271,8 +370,8 @@ std::string report_text(const idl::Job& job, const idl::IngestReport& report,
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
   return warnings(job, report) +
          (quiet ? ""
-                : closing_summary(job, report, elapsed.count()) + rollups_text(job, report) +
-                      lost_days_text(job, report));
+                : closing_summary(job, report, elapsed.count()) + retention_lines(job, report) +
+                      rollups_text(job, report) + lost_days_text(job, report));
 }
 
 }  // namespace storyboard

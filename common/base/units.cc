@@ -18,8 +18,8 @@ struct Unit {
   int64_t size;
 };
 
-constexpr auto kDurations =
-    std::to_array<Unit>({{"w", 604'800}, {"d", 86'400}, {"h", 3600}, {"m", 60}, {"s", 1}});
+constexpr auto kDurations = std::to_array<Unit>(
+    {{"y", 31'536'000}, {"w", 604'800}, {"d", 86'400}, {"h", 3600}, {"m", 60}, {"s", 1}});
 
 constexpr auto kSizes = std::to_array<Unit>({{"", 1},
                                              {"b", 1},
@@ -64,7 +64,7 @@ std::optional<int64_t> parse_bytes(std::string_view text) {
 }
 
 std::string format_duration(int64_t seconds) {
-  const auto* unit = kDurations.begin() + 1;
+  const auto* unit = kDurations.begin() + 2;
   while (seconds % unit->size != 0) ++unit;
   return fmt::format("{}{}", seconds / unit->size, unit->name);
 }

@@ -74,6 +74,8 @@ struct InspectedInput {
   std::vector<InspectedFile> files;
   /// The lines that Scan will not see, and the notes on all files.
   idl::ScanTotals passed_over;
+  /// As in CommitTask.
+  std::vector<int32_t> forgotten;
 };
 
 /// What a job asks of each of its files.

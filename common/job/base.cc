@@ -2,14 +2,17 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/input/columns.h"
-#include "common/input/values/quantity.h"
 #include "common/input/values/time.h"
+#include "common/job/alteration.h"
 #include "common/job/job.h"
 #include "common/job/options/schema_options.h"
 #include "common/store/intake.h"
+#include "common/store/retention.h"
 #include "common/store/transaction.h"
 
 namespace storyboard {
@@ -63,69 +66,73 @@ SegmentRange replaced_range(const idl::Job& job) {
   return range;
 }
 
+/// What --before stands for, in seconds since 1970.
+int64_t time_before(const idl::Job& job) {
+  if (job.is_tidying) return job.base.due.before;
+  if (const auto time = read_time(job, job.times)) return time->seconds;
+  if (const auto age = parse_duration(job.times)) return job.base.present - *age;
+  throw UsageError(fmt::format("--before: {} {}", in_quotes(job.times),
+                               parser_for(job, job.reading.time_format).option_refusal(job.times)));
+}
+
 /// For a drop or a downsampling.
 SegmentRange range_before(const idl::Job& job) {
-  const auto time = read_time(job, job.times);
-  if (!time) {
-    throw UsageError(
-        fmt::format("--before: {} {}", in_quotes(job.times),
-                    parser_for(job, job.reading.time_format).option_refusal(job.times)));
-  }
+  const int64_t time = time_before(job);
   const int64_t finest = job.schema.segment_seconds;
   if (job.mode == idl::WriteMode::DROP) {
     return {kAllSegments.begin,
-            whole_around(floor_div(time->seconds, finest), job.schema, tiers_of(job)).begin};
+            whole_around(floor_div(time, finest), job.schema, tiers_of(job)).begin};
   }
   const int64_t length = job.downsampling.segment_seconds;
-  for (const idl::ViewInfo& tier : tiers_of(job)) {
-    const int64_t other = tier.grain.segment_seconds;
-    if (std::max(other, length) % std::min(other, length) == 0) continue;
-    throw UsageError(fmt::format(
-        "{} has downsampled segments of {}, so --segment must be a multiple of that, or divide it",
-        printable(job.output), format_duration(other)));
-  }
-  return {kAllSegments.begin, floor_div(time->seconds, length) * (length / finest)};
+  return {kAllSegments.begin, floor_div(time, length) * (length / finest)};
 }
 
-/// Each summary has its own buckets, so theirs is the one option that a dataset can change.
-void change_buckets(idl::Job& job) {
-  for (idl::BaseView& view : job.base.views) {
-    view.schema.__set_relative_error(job.schema.relative_error);
-    view.schema = with_measure(view.schema, view.schema.measure, view.schema.column);
-  }
-}
-
-/// A server's format changes, and so do its ways to say that there is no value. A unit can be named
-/// for a column that has none, or the same.
-void change_reading(idl::Job& job) {
-  const idl::Shaping& given = job.schema.shaping;
-  for (idl::BaseView& view : job.base.views) {
-    idl::Shaping kept = view.schema.shaping;
-    if (!given.log_format.empty() || !given.pattern.empty())
-      std::tie(kept.log_format, kept.pattern, kept.time_format) =
-          std::tie(given.log_format, given.pattern, given.time_format);
-    if (given.__isset.record_start) kept.__set_record_start(given.record_start);
-    if (given.__isset.skip_unmatched) kept.__set_skip_unmatched(given.skip_unmatched);
-    if (given.__isset.wrapper) kept.__set_wrapper(given.wrapper);
-    if (given.__isset.records) kept.__set_records(given.records);
-    if (!given.missing.empty()) kept.missing = given.missing;
-    for (const auto& [column, unit] : given.units) {
-      const auto own = view.schema.units.find(column);
-      if (own != view.schema.units.end() && own->second != stated_unit(unit).to) {
-        throw UsageError(fmt::format("{} has {} in {}, so it cannot take it in {}",
-                                     printable(job.output), in_quotes(column),
-                                     printable(own->second), printable(unit)));
-      }
-      kept.units[column] = unit;
+/// Of any two tiers that the dataset has or will have, one's segments are a multiple of the
+/// other's.
+void check_tiers(const idl::Job& job) {
+  std::set<int64_t> lengths;
+  for (const idl::ViewInfo& tier : tiers_of(job)) lengths.insert(tier.grain.segment_seconds);
+  for (const idl::Retention& step : job.schema.retention) lengths.insert(step.segment_seconds);
+  lengths.erase(0);
+  const auto nest = [](int64_t one, int64_t other) {
+    return std::max(one, other) % std::min(one, other) == 0;
+  };
+  const int64_t asked = job.downsampling.segment_seconds;
+  for (int64_t shorter = 1; const int64_t length : lengths) {
+    if (job.mode == idl::WriteMode::DOWNSAMPLE && !nest(asked, length)) {
+      throw UsageError(
+          fmt::format("{} has downsampled segments of {}, so --segment must be a multiple of that, "
+                      "or divide it",
+                      printable(job.output), format_duration(length)));
     }
-    if (kept != idl::Shaping()) view.schema.__set_shaping(kept);
+    if (!nest(shorter, length)) {
+      throw UsageError(
+          fmt::format("{} would have downsampled segments of {} and of {}, but one must be a "
+                      "multiple of the other",
+                      printable(job.output), format_duration(shorter), format_duration(length)));
+    }
+    shorter = length;
   }
+}
+
+/// The segments that the job removes, once it has its base.
+SegmentRange range_to_remove(const idl::Job& job) {
+  using Mode = idl::WriteMode;
+  if (job.mode != Mode::REPLACE && job.mode != Mode::DROP && job.mode != Mode::DOWNSAMPLE)
+    return {};
+  if (job.is_tidying && !job.base.__isset.due) return {};
+  if (job.__isset.selection && job.times.empty()) return kAllSegments;
+  if (is_cube(job.schema))
+    throw UsageError(
+        "a cube has no times, so no range of it can be replaced or dropped; use --overwrite");
+  return takes_input(job) ? replaced_range(job) : range_before(job);
 }
 
 }  // namespace
 
 std::vector<Schema> views_of(const idl::Job& job) {
-  if (!has_dataset(job)) return job.measures.empty() ? std::vector{job.schema} : stated_views(job);
+  if (!has_dataset(job) && job.base.views.empty())
+    return job.measures.empty() ? std::vector{job.schema} : stated_views(job);
   if (job.base.views.empty()) throw Error("the job was begun by an earlier release; run it again");
   std::vector<Schema> views;
   views.reserve(job.base.views.size());
@@ -154,10 +161,11 @@ bool outgrows_format_1(const idl::Job& job, const Schema& schema) {
 bool outgrows_format_2(const Schema& schema) {
   const auto& has = schema.shaping.__isset;
   return has.compute || has.route || has.wrapper || has.records || has.record_start ||
-         has.skip_unmatched;
+         has.skip_unmatched || schema.__isset.retention || schema.__isset.history;
 }
 
-idl::Base find_base(const std::string& path, Storage& files) {
+idl::Base find_base(const idl::Job& job, Storage& files) {
+  const std::string& path = job.output;
   idl::Base base;
   if (!Transaction::finds_dataset(files, path)) return base;
   const Dataset dataset = Dataset::open_for_job(path, files);
@@ -179,8 +187,19 @@ idl::Base find_base(const std::string& path, Storage& files) {
     }
     if (view.range()) found.__set_last_segment(view.range()->end - 1);
   }
-  if (dataset.manifest().views[0].__isset.intake)
-    base.taken = read_intake(dataset, path, files).files;
+  if (takes_input(job) && dataset.manifest().views[0].__isset.intake) {
+    idl::Intake intake = read_intake(dataset, path, files);
+    base.taken = std::move(intake.files);
+    // With --new-only, the same records from another file are new.
+    if (job.mode == idl::WriteMode::APPEND && !job.allow_duplicate && !job.new_only)
+      base.__set_sample(intake.sample);
+  }
+  if (parse_duration(job.times) || job.mode == idl::WriteMode::ALTER) {
+    if (const auto present = present_of(dataset.views())) base.__set_present(*present);
+  }
+  if (job.is_tidying) {
+    if (const auto due = expiries_of(dataset.views()); !due.empty()) base.__set_due(due[0]);
+  }
   base.weight = base.views[0].weight;
   if (base.views[0].__isset.last_segment) base.__set_last_segment(base.views[0].last_segment);
   return base;
@@ -189,7 +208,7 @@ idl::Base find_base(const std::string& path, Storage& files) {
 std::optional<idl::Base> check_output(const idl::Job& job, Storage& files) {
   std::optional<idl::Base> base;
   if (needs_base(job)) {
-    base = find_base(job.output, files);
+    base = find_base(job, files);
   } else {
     Transaction::check(files, job.output,
                        job.mode == idl::WriteMode::OVERWRITE || job.__isset.base);
@@ -201,11 +220,10 @@ std::optional<idl::Base> check_output(const idl::Job& job, Storage& files) {
 
 idl::Job with_base(idl::Job job, const idl::Base& base) {
   job.__set_base(base);
-  if (!takes_input(job)) job.base.taken.clear();
-  if (has_dataset(job)) {
-    if (job.schema.__isset.relative_error) change_buckets(job);
-    change_reading(job);
-    check_stated(job, views_of(job));
+  if (job.mode == idl::WriteMode::MERGE) {
+    job.schema = views_of(job)[0];
+  } else if (has_dataset(job)) {
+    job.mode == idl::WriteMode::ALTER ? alter_views(job) : take_options(job);
     job.schema = views_of(job)[0];
     job.measures.clear();
   } else if (!takes_input(job)) {
@@ -215,14 +233,17 @@ idl::Job with_base(idl::Job job, const idl::Base& base) {
         fmt::format("there is no dataset at {}. To create it, also say what to summarise and how.",
                     printable(job.output)));
   }
+  if (base.due.segment_seconds > 0) {
+    job.mode = idl::WriteMode::DOWNSAMPLE;
+    job.__isset.downsampling = true;
+    job.downsampling.segment_seconds = base.due.segment_seconds;
+  }
   validate(job);
-  if (job.mode == idl::WriteMode::APPEND || job.mode == idl::WriteMode::ROLLUP) return job;
-  if (is_cube(job.schema))
-    throw UsageError(
-        "a cube has no times, so no range of it can be replaced or dropped; use --overwrite");
-  const SegmentRange removed = takes_input(job) ? replaced_range(job) : range_before(job);
+  check_tiers(job);
+  const SegmentRange removed = range_to_remove(job);
   job.base.removed_begin = removed.begin;
   job.base.removed_end = removed.end;
+  if (job.mode == idl::WriteMode::REPLACE) note_backfill(job);
   return job;
 }
 

@@ -19,9 +19,13 @@ inline bool needs_base(const idl::Job& job) {
 }
 
 /// Whether the job reads files. One that does not works on the dataset's summaries alone.
-inline bool takes_input(const idl::Job& job) {
-  return job.mode != idl::WriteMode::DROP && job.mode != idl::WriteMode::ROLLUP &&
-         job.mode != idl::WriteMode::DOWNSAMPLE;
+inline bool takes_input(const idl::Job& job) { return job.mode <= idl::WriteMode::REPLACE; }
+
+/// Whether the job only moves summaries as they are, or leaves some out: `alter`, `merge` and
+/// `drop --where`. Commit does all its work.
+inline bool recasts(const idl::Job& job) {
+  return job.mode == idl::WriteMode::ALTER || job.mode == idl::WriteMode::MERGE ||
+         job.__isset.selection;
 }
 
 /// Whether the job changes a dataset that exists.
@@ -61,11 +65,11 @@ Dataset open_base(const idl::Job& job, Storage& files);
 /// shaping or coarse views, and its release would lose the intake. So it is left only for what was
 /// asked for, and until then chooses no rollups.
 bool outgrows_format_1(const idl::Job& job, const Schema& schema);
-/// Whether the schema has shaping that the release of format 2 would ignore, and so misread its
-/// input.
+/// Whether the schema has what the release of format 2 would ignore, and so misread or forget.
 bool outgrows_format_2(const Schema& schema);
 
-idl::Base find_base(const std::string& path, Storage& files);
+/// Of the job's output.
+idl::Base find_base(const idl::Job& job, Storage& files);
 
 /// Throws an Error if the job may not write its output, so that it fails before its work. Returns
 /// the base, if the job needs_base().

@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "common/base/text.h"
+#include "common/input/field_check.h"
 #include "common/input/files/byte_stream.h"
 #include "common/input/shaping/rules.h"
 #include "common/input/values/time.h"
@@ -33,10 +36,7 @@ void validate(const idl::Reading& reading, const std::string& zone) {
     throw UsageError("--date-order and --time-format cannot be used together");
 }
 
-namespace {
-
-/// A unit for a column that is no measure would go unnoticed, as would a mistyped name.
-void check_units(std::span<const Schema> views) {
+std::vector<std::string> columns_with_units(std::span<const Schema> views) {
   const idl::Shaping& shaping = views[0].shaping;
   std::vector<std::string> columns;
   for (const Schema& view : views) {
@@ -47,6 +47,15 @@ void check_units(std::span<const Schema> views) {
     if (made.kind == MadeColumn::Kind::kDifference)
       columns.insert(columns.end(), made.sources.begin(), made.sources.end());
   }
+  return columns;
+}
+
+namespace {
+
+/// A unit for a column that is no measure would go unnoticed, as would a mistyped name.
+void check_units(std::span<const Schema> views) {
+  const idl::Shaping& shaping = views[0].shaping;
+  const std::vector<std::string> columns = columns_with_units(views);
   for (const auto& [column, unit] : shaping.units) {
     if (std::ranges::count(columns, column) > 0) continue;
     throw UsageError(fmt::format("--unit: {} is not a column of --quantiles{} or --keep.{}",
@@ -73,10 +82,35 @@ void validate_coarse_views(const idl::Job& job, Schema finest) {
   storyboard::validate(finest);
 }
 
+void validate_recasting(const idl::Job& job) {
+  using Mode = idl::WriteMode;
+  if (job.__isset.alteration != (job.mode == Mode::ALTER) ||
+      (job.__isset.selection && job.mode != Mode::DROP) ||
+      (!job.merged.empty() && job.mode != Mode::MERGE))
+    throw UsageError("the job has fields that are for another mode");
+  if (job.mode == Mode::ALTER && !job.__isset.base && job.alteration == idl::Alteration() &&
+      job.schema == Schema())
+    throw UsageError("say what to change, as in --add-by region or --retain 90d");
+  if (job.mode == Mode::MERGE && job.merged.size() < 2)
+    throw UsageError("name at least two datasets to merge");
+  if (job.__isset.selection && job.selection.filters.empty() && job.selection.conditions.empty())
+    throw UsageError("--where needs a condition");
+  std::set<std::pair<std::string, std::string>> renamed;
+  for (const idl::Renaming& each : job.alteration.renamings) {
+    if (!renamed.emplace(each.dimension, each.old_value).second ||
+        each.old_value == each.new_value) {
+      throw UsageError(
+          fmt::format("--rename: {} needs one new name, and no more", in_quotes(each.old_value)));
+    }
+    if (const std::string_view fault = text_fault(each.new_value); !fault.empty())
+      throw UsageError(fmt::format("--rename: {} {}", in_quotes(each.new_value), fault));
+  }
+}
+
 }  // namespace
 
 void validate(const idl::Job& job) {
-  if (job.mode < idl::WriteMode::CREATE || job.mode > idl::WriteMode::DOWNSAMPLE)
+  if (job.mode < idl::WriteMode::CREATE || job.mode > idl::WriteMode::MERGE)
     throw UsageError("unknown mode");
   if (!job.measures.empty() && !job.schema.column.empty())
     throw UsageError("a job names either the column of its schema or a list of measures");
@@ -85,6 +119,7 @@ void validate(const idl::Job& job) {
                                  job.measures.size()));
   }
   validate(job.schema.shaping);
+  validate_recasting(job);
   if (!needs_base(job)) {
     const std::vector<Schema> views = views_of(job);
     validate(views);
@@ -98,7 +133,7 @@ void validate(const idl::Job& job) {
     throw UsageError("only an append keeps fresh records");
   if (job.inputs.empty() == takes_input(job) && !job.__isset.keeps_fresh) {
     throw UsageError(job.inputs.empty() ? "name at least one input file"
-                                        : "a drop, a rollup or a downsampling takes no input");
+                                        : "only an ingest takes input");
   }
   if (job.output.empty()) throw UsageError("name the dataset to write with -o");
   // It would be written to a local folder such as "gs:".
@@ -109,7 +144,8 @@ void validate(const idl::Job& job) {
                     in_quotes(job.output.substr(0, end + 3))));
   }
   if (job.max_bad_rows < 0) throw UsageError("--max-bad-rows cannot be negative");
-  if (job.allow_duplicate && job.mode != idl::WriteMode::APPEND)
+  if (job.allow_duplicate && job.mode != idl::WriteMode::APPEND &&
+      job.mode != idl::WriteMode::MERGE)
     throw UsageError("--allow-duplicate goes with --append");
   if (job.new_only && job.mode != idl::WriteMode::APPEND)
     throw UsageError("--new-only goes with --append");
@@ -143,6 +179,7 @@ Schema schema_of(const idl::Job& job, size_t view, const idl::Sizing* sizing) {
   if (!is_cube(schema) && promised_error(schema) > 0 &&
       (!has_dataset(job) || job.base.format_version >= int{kFreshFormat}))
     schema.__set_sums_pages(true);
+  schema.__isset.retention = !schema.retention.empty();
   return schema;
 }
 

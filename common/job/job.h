@@ -15,6 +15,9 @@ constexpr size_t kBadRowsShown = 5;
 void validate(const idl::Job& job);
 void validate(const idl::Reading& reading, const std::string& zone);
 
+/// The columns whose numbers some views of one dataset read, and that --unit may thus name.
+std::vector<std::string> columns_with_units(std::span<const Schema> views);
+
 /// The schema of one of the job's views, with the sizing that a task has been given if any.
 Schema schema_of(const idl::Job& job, size_t view, const idl::Sizing* sizing);
 /// Sets the options of the schema that a sizing stands for.

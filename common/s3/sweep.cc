@@ -31,6 +31,18 @@ std::map<std::string, int64_t> read_times(const std::string& path) {
 
 }  // namespace
 
+void erase(const std::string& directory, const std::vector<std::string>& unused) {
+  try {
+    in_parallel(unused.size(), kRemovalsAtOnce,
+                [&](size_t index) { remove_object(path_in(directory, unused[index])); });
+  } catch (const Error& error) {
+    throw Error(
+        fmt::format("the records are dropped, but files that have them are still there: "
+                    "{}.\nRun the job again once those can be removed.",
+                    error.what()));
+  }
+}
+
 void sweep(const std::string& directory, std::set<std::string> unused, int64_t now) noexcept {
   try {
     const std::string own_name = fmt::format("{}-removal", kPending);
@@ -46,8 +58,7 @@ void sweep(const std::string& directory, std::set<std::string> unused, int64_t n
       if (since <= now - kGraceSeconds) due.push_back(name);
     }
     send({"PUT", own_path, "write", {}, {}, lines});
-    in_parallel(due.size(), kRemovalsAtOnce,
-                [&](size_t index) { remove_object(path_in(directory, due[index])); });
+    erase(directory, due);
   } catch (const std::exception&) {
     // The commit stands.
   }

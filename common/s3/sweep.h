@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <set>
 #include <string>
+#include <vector>
 
 namespace storyboard {
 
@@ -13,5 +14,8 @@ namespace storyboard {
 /// No manifest may ever list those files again. `now` is in epoch seconds, by the store's clock.
 /// What it fails to remove is left for the next sweep.
 void sweep(const std::string& directory, std::set<std::string> unused, int64_t now) noexcept;
+
+/// Removes such files now. Throws an Error if it cannot.
+void erase(const std::string& directory, const std::vector<std::string>& unused);
 
 }  // namespace storyboard

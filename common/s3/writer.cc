@@ -144,12 +144,21 @@ class S3Writer final : public Writer, public S3Tree {
     if (!time) return false;
     unused.erase(std::string(kManifestName));
     for (const std::string& name : listed) unused.erase(name);
-    if (*time >= 0) storyboard::sweep(directory_, std::move(unused), *time);
+    if (erases_) {
+      erase(directory_, {unused.begin(), unused.end()});
+    } else if (*time >= 0) {
+      storyboard::sweep(directory_, std::move(unused), *time);
+    }
     return true;
   }
 
+  void erase_at_commit() override { erases_ = true; }
+
   // What was uploaded stays: a rival with the same records may be about to commit those very names.
-  void end() noexcept override { written_.clear(); }
+  void end() noexcept override {
+    written_.clear();
+    erases_ = false;
+  }
 
  private:
   std::string inside(std::string_view name) const { return path_in(directory_, name); }
@@ -201,6 +210,7 @@ class S3Writer final : public Writer, public S3Tree {
   std::string directory_;
   std::string scratch_;
   bool has_bare_etags_ = false;
+  bool erases_ = false;
   WebReply base_;
   std::mutex mutex_;
   std::map<std::string, std::shared_ptr<const File>> written_;  // by their paths

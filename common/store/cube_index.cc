@@ -17,6 +17,10 @@ std::string dimension_section(size_t dimension) {
   return fmt::format("dimension/{:02}", dimension);
 }
 
+std::string groups_section(DimensionSet dimensions) {
+  return fmt::format("{}{:08x}", kGroupsSection, dimensions);
+}
+
 /// An index page says in place of its segments how many values or groups it has.
 EncodedPage index_page(std::string section, size_t count, std::string_view content) {
   EncodedPage page;
@@ -65,7 +69,7 @@ EncodedPage groups_page(DimensionSet dimensions, std::span<const GroupBounds> gr
     put_varint(content, group.first_cell - std::exchange(previous, group.first_cell));
     put_range(content, group.error);
   }
-  return index_page(fmt::format("{}{:08x}", kGroupsSection, dimensions), groups.size(), content);
+  return index_page(groups_section(dimensions), groups.size(), content);
 }
 
 std::vector<CubeLayer> CubeLayer::all_of(const PageFile& run) {
@@ -102,8 +106,18 @@ DimensionIndex::DimensionIndex(const CubeLayer& layer, size_t dimension)
     : run_(&layer.run()), cell_count_(layer.cell_count()) {
   const PageFile& run = layer.run();
   const auto pages = layer.pages_of(dimension_section(dimension));
-  if (pages.size() != 1) run.throw_damaged("a dimension has no index");
-  bytes_ = unpack(run, pages[0]);
+  if (pages.size() > 1 || (pages.empty() && dimension == 0))
+    run.throw_damaged("a dimension has no index");
+  if (pages.empty()) {
+    // The layer is older than the dimension, so all its cells have the empty value.
+    std::string cells;
+    put_varint(cells, 0);
+    put_varint(cells, cell_count_);
+    put_string(bytes_, "");
+    put_string(bytes_, cells);
+  } else {
+    bytes_ = unpack(run, pages[0]);
+  }
   run.within(kInIndex, [&] {
     for (ByteReader in(bytes_); !in.done();) {
       values_.emplace_back(in.string());
@@ -150,23 +164,34 @@ std::vector<uint32_t> DimensionIndex::codes() const {
   return codes;
 }
 
+std::vector<DimensionSet> tracked_sets(const CubeLayer& layer) {
+  std::vector<DimensionSet> sets;
+  for (const PageFile::Series& section : layer.run().series()) {
+    if (!section.key.starts_with(kGroupsSection) || layer.pages_of(section.key).empty()) continue;
+    std::from_chars(&section.key[kGroupsSection.size()], section.key.data() + section.key.size(),
+                    sets.emplace_back(), 16);
+  }
+  return sets;
+}
+
 TrackedGroups tracked_groups(const CubeLayer& layer, DimensionSet dimensions) {
   const PageFile& run = layer.run();
-  TrackedGroups tracked;
-  const PageFile::PageRef* best = nullptr;
-  for (const PageFile::Series& section : run.series()) {
-    if (!section.key.starts_with(kGroupsSection) || layer.pages_of(section.key).empty()) continue;
-    DimensionSet set = 0;
-    std::from_chars(&section.key[kGroupsSection.size()], section.key.data() + section.key.size(),
-                    set, 16);
-    if ((set & dimensions) != dimensions) continue;
-    if (best == nullptr || std::popcount(set) < std::popcount(tracked.dimensions)) {
-      best = layer.pages_of(section.key).data();
-      tracked.dimensions = set;
+  std::vector<DimensionSet> sets = tracked_sets(layer);
+  std::ranges::stable_sort(sets, {}, [](DimensionSet set) { return std::popcount(set); });
+  const auto has_all = [&](DimensionSet set) { return (set & dimensions) == dimensions; };
+  if (std::ranges::none_of(sets, has_all)) {
+    // A dimension with one value, such as one that was added later, divides no group.
+    for (size_t dimension = 0; dimension < kMaxDimensions; ++dimension) {
+      const auto pages = layer.pages_of(dimension_section(dimension));
+      if (pages.empty() || pages[0].info.segments == 1) dimensions &= ~(1U << dimension);
     }
   }
-  if (best == nullptr) return tracked;
-  const std::string bytes = unpack(run, *best);
+  const auto best = std::ranges::find_if(sets, has_all);
+  if (best == sets.end()) return {};
+  TrackedGroups tracked{*best, {}};
+  const auto pages = layer.pages_of(groups_section(*best));
+  if (pages.empty()) run.throw_damaged("a section of groups has a wrong name");
+  const std::string bytes = unpack(run, pages[0]);
   run.within(kInIndex, [&] {
     uint32_t cell = 0;
     for (ByteReader in(bytes); !in.done();) {

@@ -28,6 +28,7 @@ class CubeLayer {
   static std::vector<CubeLayer> all_of(const PageFile& run);
 
   const PageFile& run() const { return *run_; }
+  int64_t revision() const { return revision_; }
   std::span<const PageFile::PageRef> pages_of(std::string_view section) const;
   size_t cell_count() const;
   /// The number that a layer of samples mixed into the seed of every cell. It comes from all the
@@ -85,6 +86,9 @@ class DimensionIndex {
   std::vector<std::string> values_;
   std::vector<std::pair<size_t, size_t>> lists_;  // offsets and lengths in bytes_
 };
+
+/// The sets of dimensions of which a layer has tracked any groups.
+std::vector<DimensionSet> tracked_sets(const CubeLayer& layer);
 
 /// The tracked groups that make up whole groups of `dimensions`: their own if there are any, else
 /// those of the coarsest set that has more dimensions.

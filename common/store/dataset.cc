@@ -6,7 +6,6 @@
 #include "common/base/text.h"
 #include "common/store/cube_index.h"
 #include "common/store/intake.h"
-#include "common/store/ledger.h"
 
 namespace storyboard {
 namespace {
@@ -43,7 +42,7 @@ void verify_file(const std::string& path, const ViewFile& listed, Storage& files
   const PageFile file =
       open_page_file(open_stored(files, path, listed.file), path, *listed.schema, listed.file);
   if (listed.outline) check_outline(file, *listed.outline);
-  listed.is_intake ? static_cast<void>(decode_intake(file)) : static_cast<void>(read_ledger(file));
+  verify_intake(file, listed.is_intake);
   for (const PageFile::Series& series : file.series()) {
     for (const PageFile::PageRef& page : series.pages) {
       if (listed.is_state || !holds_summaries(*listed.schema, series.key)) {

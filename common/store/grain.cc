@@ -69,6 +69,7 @@ Schema schema_of(const idl::CoarseView& view, const Schema& finest) {
   schema.dimensions = view.grain.dimensions;
   schema.segment_seconds = view.grain.segment_seconds;
   schema.size = view.size;
+  schema.retention.clear();
   return schema;
 }
 

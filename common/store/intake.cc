@@ -1,42 +1,27 @@
 #include "common/store/intake.h"
 
 #include "common/base/wire.h"
-#include "common/store/ledger.h"
 #include "common/summary/coding/compression.h"
 
 namespace storyboard {
 namespace {
 
-idl::Stretch stretch_of(const LedgerEntry& entry) {
-  idl::Stretch stretch;
-  stretch.first_segment = entry.first_segment;
-  stretch.last_segment = entry.last_segment;
-  return stretch;
-}
-
-LedgerEntry entry_of(const idl::Stretch& stretch, int64_t digest = 0) {
-  return {static_cast<uint64_t>(digest), stretch.first_segment, stretch.last_segment};
-}
-
-void add_unlisted(std::span<const LedgerEntry> entries, idl::Intake& intake) {
-  for (const LedgerEntry& entry : entries) {
-    idl::UnlistedRecords& records = intake.unlisted.emplace_back();
-    records.digest = static_cast<int64_t>(entry.digest);
-    records.stretch = stretch_of(entry);
-  }
-}
-
-}  // namespace
-
-idl::Intake read_intake(const Dataset& dataset, const std::string& path, FileTree& files) {
-  const idl::View& first = dataset.manifest().views.at(0);
-  if (first.__isset.intake) {
-    return decode_intake(PageFile(open_stored(files, path, first.intake),
-                                  path_in(path, first.intake.name), first.intake));
-  }
-  idl::Intake intake;
-  for (const View& view : dataset.views()) add_unlisted(ledger_of(view), intake);
-  return intake;
+/// `scale` is that of the run's view.
+void read_ledger(const PageFile& run, int64_t scale, std::vector<idl::JobRecords>& jobs) {
+  const std::string bytes = run.ledger() ? run.read(*run.ledger()) : "";
+  run.within("in its ledger, ", [&] {
+    int64_t last = 0;
+    for (ByteReader in(bytes); !in.done();) {
+      idl::JobRecords& job = jobs.emplace_back();
+      job.digest = static_cast<int64_t>(in.fixed64());
+      const int64_t first = wrapping_add(last, in.signed_varint());
+      last = wrapping_add(first, in.varint());
+      const SegmentRange valid{kAllSegments.begin / scale, kAllSegments.end / scale};
+      if (!valid.contains(first) || !valid.contains(last))
+        throw DamagedData("a segment is out of range");
+      job.stretch = stretch_of({first * scale, (last + 1) * scale});
+    }
+  });
 }
 
 idl::Intake decode_intake(const PageFile& file) {
@@ -48,6 +33,32 @@ idl::Intake decode_intake(const PageFile& file) {
   return intake;
 }
 
+}  // namespace
+
+idl::Intake read_intake(const Dataset& dataset, const std::string& path, FileTree& files) {
+  const idl::View& first = dataset.manifest().views.at(0);
+  idl::Intake intake;
+  if (first.__isset.intake) {
+    intake = decode_intake(PageFile(open_stored(files, path, first.intake),
+                                    path_in(path, first.intake.name), first.intake));
+  }
+  if (intake.__isset.listed) return intake;
+  intake.__isset.listed = true;
+  for (const View& view : dataset.views()) {
+    for (const View* const part : view.base()) {
+      for (const auto& run : part->runs())
+        read_ledger(*run->index(), part->scale(),
+                    first.__isset.intake ? intake.listed : intake.unlisted);
+    }
+  }
+  return intake;
+}
+
+void verify_intake(const PageFile& file, bool is_intake) {
+  std::vector<idl::JobRecords> jobs;
+  is_intake ? static_cast<void>(decode_intake(file)) : read_ledger(file, 1, jobs);
+}
+
 idl::StoredFile write_intake(const idl::Intake& intake, Transaction& transaction) {
   EncodedPage page;
   page.series = kLedgerKey;
@@ -57,25 +68,43 @@ idl::StoredFile write_intake(const idl::Intake& intake, Transaction& transaction
   return transaction.end_file(file, "state").file;
 }
 
-void widen(idl::TakenFile& file, int64_t first_segment, int64_t last_segment) {
-  if (file.stretches.empty()) file.stretches = {stretch_of({0, first_segment, last_segment})};
-  idl::Stretch& stretch = file.stretches[0];
-  stretch.first_segment = std::min(stretch.first_segment, first_segment);
-  stretch.last_segment = std::max(stretch.last_segment, last_segment);
+idl::Stretch stretch_of(SegmentRange range) {
+  idl::Stretch stretch;
+  stretch.first_segment = range.begin;
+  stretch.last_segment = range.end - 1;
+  return stretch;
 }
 
-void trim_intake(idl::Intake& intake, SegmentRange removed, std::span<const SegmentRange> still) {
-  for (idl::TakenFile& file : intake.files) {
-    for (const idl::Stretch& stretch : std::exchange(file.stretches, {})) {
-      const LedgerEntry entry = entry_of(stretch);
-      std::ranges::transform(trim_ledger({&entry, 1}, removed, still),
-                             std::back_inserter(file.stretches), stretch_of);
+void widen(idl::TakenFile& file, int64_t first_segment, int64_t last_segment) {
+  const SegmentRange range{first_segment, last_segment + 1};
+  if (file.stretches.empty()) file.stretches = {stretch_of(range)};
+  file.stretches[0] = stretch_of(hull(range_of(file.stretches[0]), range));
+}
+
+void trim_intake(idl::Intake& intake, SegmentRange removed, bool expired,
+                 absl::FunctionRef<bool(SegmentRange)> has_records) {
+  const auto keep_rest = [&](const idl::Stretch& stretch, auto keep) {
+    const SegmentRange all = range_of(stretch);
+    if (overlap(all, removed).empty()) return keep(stretch);
+    for (const SegmentRange side :
+         {SegmentRange{all.begin, removed.begin}, {removed.end, all.end}}) {
+      if (!side.empty() && has_records(side)) keep(stretch_of(side));
     }
+  };
+  for (idl::TakenFile& file : intake.files) {
+    const std::vector<idl::Stretch> before = std::exchange(file.stretches, {});
+    for (const idl::Stretch& stretch : before)
+      keep_rest(stretch, [&](const idl::Stretch& rest) { file.stretches.push_back(rest); });
+    if (expired && !before.empty() && file.stretches.empty()) file.__set_is_expired(true);
   }
-  for (const idl::UnlistedRecords& each : std::exchange(intake.unlisted, {})) {
-    const LedgerEntry entry = entry_of(each.stretch, each.digest);
-    add_unlisted(trim_ledger({&entry, 1}, removed, still), intake);
+  for (std::vector<idl::JobRecords>* const jobs : {&intake.unlisted, &intake.listed}) {
+    for (const idl::JobRecords& job : std::exchange(*jobs, {}))
+      keep_rest(job.stretch,
+                [&](const idl::Stretch& rest) { jobs->emplace_back(job).stretch = rest; });
   }
+  std::erase_if(intake.sample.records,
+                [&](const idl::SampledRecord& each) { return removed.contains(each.segment); });
+  intake.__isset.sample = !intake.sample.records.empty();
 }
 
 }  // namespace storyboard

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <absl/functional/function_ref.h>
+
 #include <span>
 
 #include "common/store/dataset.h"
@@ -8,22 +10,31 @@
 
 namespace storyboard {
 
-// The intake lists the files that appends have read; common/input/intake/ says how they are known.
+// The intake is all that a dataset knows of its input, and keeps any of it from being counted
+// twice. It lists the files that appends have read, as common/input/intake/ knows them; a digest
+// of each job's records, which is the same however they are saved; and a sample of the first job's.
 // It is a state file with one page, which queries never read.
 
-/// Of a dataset that has none: no files, and all its ingests as unlisted.
+/// Releases before 0.3 kept the digests in a **ledger** in each run. This gathers those too.
 idl::Intake read_intake(const Dataset& dataset, const std::string& path, FileTree& files);
 
-/// Throws DamagedData.
-idl::Intake decode_intake(const PageFile& file);
+/// Throws DamagedData unless the file's intake, or else any ledger that it has, can be read.
+void verify_intake(const PageFile& file, bool is_intake);
 
 idl::StoredFile write_intake(const idl::Intake& intake, Transaction& transaction);
+
+idl::Stretch stretch_of(SegmentRange range);
+inline SegmentRange range_of(const idl::Stretch& stretch) {
+  return {stretch.first_segment, stretch.last_segment + 1};
+}
 
 /// Makes a file's first stretch take in these segments too.
 void widen(idl::TakenFile& file, int64_t first_segment, int64_t last_segment);
 
-/// Notes that the dataset no longer has the records of these segments. `still` is as for
-/// trim_ledger().
-void trim_intake(idl::Intake& intake, SegmentRange removed, std::span<const SegmentRange> still);
+/// Notes that the dataset no longer has the records of some segments, so that they may come again.
+/// `has_records` is asked about what is left on either side. If the records have `expired`, so have
+/// the files that had no others.
+void trim_intake(idl::Intake& intake, SegmentRange removed, bool expired,
+                 absl::FunctionRef<bool(SegmentRange)> has_records);
 
 }  // namespace storyboard

@@ -142,6 +142,10 @@ void PageFile::load_index(const idl::StoredFile& expected) {
   }
 }
 
+void PageFile::pad_keys(size_t values) {
+  for (Series& series : series_) series.key.append(values, '\0');
+}
+
 std::span<const PageFile::PageRef> PageFile::pages_of(std::string_view key) const {
   const auto found = std::ranges::lower_bound(series_, key, {}, &Series::key);
   if (found == series_.end() || found->key != key) return {};

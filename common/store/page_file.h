@@ -14,8 +14,8 @@ namespace storyboard {
 // A page file is checksummed pages and an index of them by series and time. Runs are page files,
 // and so is the file of saved prefix states.
 
-/// Stands for a series, on the page that lists a run's ingests or the intake's files. No text
-/// starts with this byte.
+/// Stands for a series, on the page of the intake and on the ledger of an old run. No text starts
+/// with this byte.
 constexpr std::string_view kLedgerKey = "\xff";
 
 /// The order of a series' pages: by block, then from the newest chain to the oldest, then along it.
@@ -69,6 +69,9 @@ class PageFile {
 
   /// All series, in the order of their keys.
   std::span<const Series> series() const { return series_; }
+
+  /// Gives every key so many more values, which are empty.
+  void pad_keys(size_t values);
 
   /// The pages of the series with this key; none if there is no such series.
   std::span<const PageRef> pages_of(std::string_view key) const;

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <deque>
 #include <map>
+#include <utility>
 
 #include "common/base/units.h"
-#include "common/store/ledger.h"
 #include "common/store/run_cuts.h"
 #include "common/store/runs.h"
 
@@ -67,56 +67,56 @@ bool has_any_of(const Run& run, SegmentRange range) {
   return has;
 }
 
-/// The pages that some runs have of one series and block.
-struct BlockPages {
-  const std::string* series;
-  std::vector<PageAt> pages;
+/// A page on its way to another run.
+struct CopiedPage {
+  PageAt at;
+  int64_t chain = 0;
+  SegmentRange removed;
+
+  PageInfo info() const {
+    PageInfo info = at.ref->info;
+    info.link.chain = chain;
+    return info;
+  }
 };
 
 /// Writes pages into one run, joining small pages where it can.
 class RunCopier {
  public:
-  RunCopier(const Schema& schema, SegmentRange removed, PageFileWriter& out)
-      : schema_(&schema),
-        removed_(removed),
+  RunCopier(const Schema& from, const Schema& to, PageFileWriter& out)
+      : from_(&from),
+        recodes_(from.size != to.size || from.focus != to.focus),
         out_(&out),
-        joiner_(schema, [this](const EncodedPage& page) { write(page); }) {}
+        joiner_(to, [this](const EncodedPage& page) { out_->add(page); }) {}
 
-  /// The run gets what is left of the `ledger`.
-  void copy(std::span<const BlockPages> blocks, std::span<const LedgerEntry> ledger) {
-    for (const BlockPages& block : blocks) copy_block(*block.series, block.pages);
-    write_ledger(trim_ledger(ledger, removed_, written_), *out_);
-  }
-
- private:
-  void write(const EncodedPage& page) {
-    out_->add(page);
-    written_.push_back({page.info.first_segment, page.info.last_segment + 1});
-  }
-
-  void copy_block(const std::string& key, std::span<const PageAt> pages) {
+  /// The pages are those of one series and block.
+  void copy(const std::string& key, std::span<const CopiedPage> pages) {
     // Summaries that need no chain are put in the order of time, and so can share pages.
     std::deque<Page> decoded;
     std::vector<std::pair<Summary, const ItemTable*>> loose;
     joiner_.begin(key);
-    for (const PageAt& page : pages) {
-      const PageInfo& info = page.ref->info;
-      if (removed_.contains(info.first_segment) && removed_.contains(info.last_segment)) continue;
-      const bool is_cut = removed_.meets(info.first_segment, info.last_segment);
-      if (is_cube(*schema_) || (!is_cut && (pages.size() == 1 || is_full(*schema_, info)))) {
+    for (const CopiedPage& page : pages) {
+      const PageInfo info = page.info();
+      if (page.removed.covers({info.first_segment, info.last_segment + 1})) continue;
+      const bool changes = recodes_ || page.removed.meets(info.first_segment, info.last_segment);
+      if (is_cube(*from_) || (!changes && (pages.size() == 1 || is_full(*from_, info)))) {
         joiner_.flush();
-        write({key, info, page.run->read(*page.ref)});
+        out_->add({key, info, page.at.run->read(*page.at.ref)});
         continue;
       }
       const bool is_loose = info.segment_error == 0 && info.prefix == ErrorRange();
-      const Page& read = decoded.emplace_back(page.run->decode(*schema_, *page.ref));
+      const Page& read = decoded.emplace_back(page.at.run->decode(*from_, *page.at.ref));
       Link link = info.link;
       for (size_t index = 0; index < read.size(); ++index, ++link.position) {
-        if (removed_.contains(read.places[index].segment)) continue;
+        if (page.removed.contains(read.places[index].segment)) continue;
+        Summary summary = read.summary(index);
+        // The weights of chunks follow from the schema, and so have to be spelled out for another.
+        if (recodes_ && summary.form == Summary::Form::kChunked)
+          summary.form = Summary::Form::kWeighted;
         if (is_loose) {
-          loose.emplace_back(read.summary(index), &read.items);
+          loose.emplace_back(std::move(summary), &read.items);
         } else {
-          joiner_.copy(read.summary(index), read.items, link);
+          joiner_.copy(std::move(summary), read.items, link);
         }
       }
       if (!is_loose) decoded.pop_back();
@@ -129,54 +129,64 @@ class RunCopier {
     joiner_.flush();
   }
 
-  const Schema* schema_;
-  SegmentRange removed_;
+ private:
+  const Schema* from_;
+  bool recodes_;
   PageFileWriter* out_;
   PageWriter joiner_;
-  std::vector<SegmentRange> written_;
 };
 
-/// Writes what is left of some runs, cut by time, and adds the new runs to the `result`.
-void copy_runs(const Schema& schema, const Indexes& runs, SegmentRange removed,
-               Transaction& transaction, std::vector<idl::Run>& result) {
-  std::vector<BlockPages> blocks;
-  RunCuts cuts(schema);
-  const auto block = [&](const PageAt& page) {
-    return block_of(schema, page.ref->info.first_segment);
-  };
-  for_each_series(runs, [&](const std::string& key, std::span<const SeriesPages> in_runs) {
-    for (const PageAt& page : pages_in(schema, in_runs, kAllSegments)) {
-      if (blocks.empty() || blocks.back().series != &key ||
-          block(blocks.back().pages[0]) != block(page)) {
-        blocks.push_back({&key, {}});
-        cuts.count(page.ref->info);
-      }
-      blocks.back().pages.push_back(page);
-    }
-  });
-  std::vector<LedgerEntry> ledger;
-  for (const auto& run : runs) std::ranges::copy(read_ledger(*run), std::back_inserter(ledger));
+}  // namespace
 
+void copy_runs(const Schema& from, const Schema& to, const Indexes& runs, const Fates& fates,
+               Transaction& transaction, std::vector<idl::Run>& result) {
+  std::map<std::string, std::vector<CopiedPage>> series;
+  for_each_series(runs, [&](const std::string& key, std::span<const SeriesPages> in_runs) {
+    const Fate fate = fates(key);
+    std::vector<CopiedPage>& pages = series.try_emplace(series.end(), fate.key)->second;
+    for (const PageAt& page : pages_in(from, in_runs, kAllSegments))
+      pages.push_back({page, fate.chain_for(page.ref->info.link.chain), fate.removed});
+  });
+
+  std::vector<std::pair<const std::string*, std::span<const CopiedPage>>> blocks;
+  RunCuts cuts(to);
+  const auto block = [&](const CopiedPage& page) {
+    return block_of(to, page.at.ref->info.first_segment);
+  };
+  for (auto& [key, pages] : series) {
+    std::ranges::stable_sort(pages, [&](const CopiedPage& left, const CopiedPage& right) {
+      return sorts_before(to, left.info(), right.info());
+    });
+    for (auto first = pages.begin(); first != pages.end();) {
+      const auto end = std::find_if(first, pages.end(),
+                                    [&](const auto& page) { return block(page) != block(*first); });
+      cuts.count(first->at.ref->info);
+      blocks.emplace_back(&key, std::span(std::exchange(first, end), end));
+    }
+  }
   cuts.cut();
-  std::vector<std::vector<BlockPages>> by_cut(cuts.runs());
-  for (BlockPages& each : blocks)
-    by_cut[cuts.run_of(each.pages[0].ref->info)].push_back(std::move(each));
+  const auto cut_of = [&](const auto& each) { return cuts.run_of(each.second[0].at.ref->info); };
+  std::ranges::stable_sort(blocks, {}, cut_of);
   for (size_t cut = 0; cut < cuts.runs(); ++cut) {
     PageFileWriter file = transaction.begin_file();
-    RunCopier(schema, removed, file).copy(by_cut[cut], ledger);
+    RunCopier copier(from, to, file);
+    for (const auto& [key, pages] : std::ranges::equal_range(blocks, cut, {}, cut_of))
+      copier.copy(*key, pages);
     if (file.series_count() == 0) continue;
     result.push_back(transaction.end_file(file, "run"));
     if (cuts.is_sealed(cut)) result.back().__set_is_sealed(true);
   }
 }
 
-}  // namespace
-
 std::vector<idl::Run> rewrite_runs(const View& view, SegmentRange removed,
                                    Transaction& transaction) {
   const std::map<size_t, RunSet> sets = sets_to_pack(view);
   std::vector<bool> is_packed(view.runs().size());
   std::vector<idl::Run> result;
+  const auto copy = [&](const Indexes& runs) {
+    const auto fates = [&](const std::string& key) { return Fate{key, removed}; };
+    copy_runs(view.schema(), view.schema(), runs, fates, transaction, result);
+  };
   for (size_t index = 0; index < is_packed.size(); ++index) {
     const Run& run = *view.runs()[index];
     if (sets.contains(index)) {
@@ -185,12 +195,12 @@ std::vector<idl::Run> rewrite_runs(const View& view, SegmentRange removed,
         packed.push_back(view.runs()[each]->index());
         is_packed[each] = true;
       }
-      copy_runs(view.schema(), packed, removed, transaction, result);
+      copy(packed);
     }
     if (is_packed[index] || removed.covers(run.range())) continue;
     const auto held_index = run.meets(removed) ? run.index() : nullptr;
     if (held_index && has_any_of(run, removed)) {
-      copy_runs(view.schema(), {held_index}, removed, transaction, result);
+      copy({held_index});
     } else {
       result.emplace_back(view.stored().runs[index]).__set_outline(run.outline());
     }

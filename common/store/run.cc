@@ -26,6 +26,11 @@ std::unique_ptr<Source> open_stored(FileTree& files, const std::string& director
 PageFile open_page_file(std::shared_ptr<const Source> source, const std::string& directory,
                         const Schema& schema, const idl::StoredFile& stored) {
   PageFile file(std::move(source), path_in(directory, stored.name), stored);
+  if (!is_cube(schema) && !file.series().empty()) {
+    // The file may be older than the last dimensions.
+    const size_t lacking = schema.dimensions.size() - dimension_values(file.series()[0].key).size();
+    if (lacking <= schema.history.dimensions_since.size()) file.pad_keys(lacking);
+  }
   const int64_t farthest = kFarthestSegment / std::max<int64_t>(schema.segment_seconds, 1);
   for (const PageFile::Series& series : file.series()) {
     if (!is_cube(schema) && std::ranges::count(series.key, '\0') != std::ssize(schema.dimensions)) {

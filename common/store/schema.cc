@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <set>
 
 #include "common/base/errors.h"
+#include "common/store/retention.h"
 
 namespace storyboard {
 namespace {
@@ -75,6 +77,9 @@ void validate(const Schema& schema) {
     require(schema.segment_seconds >= 1 && schema.segment_seconds <= kLongestSegment,
             "--segment must be from 1s to 36500d");
   }
+  validate_retention(schema);
+  require(schema.history.dimensions_since.size() <= kMaxDimensions,
+          "too many dimensions were added");
   require_within("--size", schema.size, kMaxSize);
   if (schema.__isset.bytes_per_segment) {
     require(!is_cube(schema), "--bytes-per-segment is for interval datasets");
@@ -111,6 +116,46 @@ void check_own_options(const Schema& stated, std::span<const Schema> views) {
                                   [](const Schema& view) { return view.__isset.relative_error; }),
           "--relative-error goes with --quantiles");
   require(is_taken(&Schema::correction_permille), "--correction goes with --frequencies");
+}
+
+std::optional<Mismatch> mismatch_of(const Schema& left, const Schema& right) {
+  std::optional<Mismatch> first;
+  const auto compare = [&](std::string what, auto value_of, auto text_of) {
+    if (first || std::invoke(value_of, left) == std::invoke(value_of, right)) return;
+    first = {std::move(what), std::string(text_of(std::invoke(value_of, left))),
+             std::string(text_of(std::invoke(value_of, right)))};
+  };
+  const auto quoted = [](const std::string& name) { return in_quotes(name); };
+  compare("the kind", kind_name, std::identity());
+  compare("the measure", measure_name, std::identity());
+  compare("the column", &Schema::column, quoted);
+  compare("the weight", &Schema::weight_column, quoted);
+  compare("the time column", &Schema::time_column, quoted);
+  compare("the time zone", &Schema::timezone, quoted);
+  compare("the dimensions", &Schema::dimensions,
+          [](const auto& names) { return "(" + name_list(names) + ")"; });
+  for (const auto& [column, unit] : right.units) {
+    if (!left.units.contains(column)) continue;
+    compare(
+        in_quotes(column) + " in",
+        [&name = column](const Schema& schema) { return schema.units.at(name); },
+        [](const std::string& text) { return printable(text); });
+  }
+  compare("segments of", &Schema::segment_seconds, format_duration);
+  return first;
+}
+
+void add_history(Schema& whole, const Schema& part) {
+  whole.__isset.history |= part.__isset.history;
+  idl::History& history = whole.history;
+  if (is_added(part)) {
+    history.__set_measure_since(
+        std::max(is_added(whole) ? history.measure_since : kSinceEver, part.history.measure_since));
+  }
+  for (const auto& [name, since] : part.history.dimensions_since) {
+    int64_t& known = history.dimensions_since.try_emplace(name, since).first->second;
+    known = std::max(known, since);
+  }
 }
 
 std::string too_many_series(bool of_cube) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -62,6 +63,23 @@ void check_own_options(const Schema& stated, std::span<const Schema> views);
 
 inline bool is_cube(const Schema& schema) { return schema.__isset.cube; }
 
+/// Whether `alter` has added the measure.
+inline bool is_added(const Schema& schema) { return schema.history.__isset.measure_since; }
+
+/// In History, for what was added before there were records.
+constexpr int64_t kSinceEver = -kFarthestSegment;
+
+/// Nothing if two measures can be added up, as parts of one dataset. Else what differs, and how.
+struct Mismatch {
+  std::string what;
+  std::string left;
+  std::string right;
+};
+std::optional<Mismatch> mismatch_of(const Schema& left, const Schema& right);
+
+/// Makes a measure and its dimensions known only from when they are in another part too.
+void add_history(Schema& whole, const Schema& part);
+
 inline bool is_balanced(const Schema& schema) {
   return is_cube(schema) && schema.cube.method == idl::Method::BALANCED;
 }
@@ -71,6 +89,10 @@ inline std::string_view kind_name(const Schema& schema) {
   return is_cube(schema) ? "cube" : "intervals";
 }
 inline std::string_view measure_name(const Schema& schema) { return kind_of(schema).name(); }
+/// As in "quantiles:ms".
+inline std::string full_name_of(const Schema& schema) {
+  return std::string(measure_name(schema)) + ':' + schema.column;
+}
 inline std::string_view focus_name(const Schema& schema) {
   return schema.focus == idl::Focus::TAILS ? "tails" : "even";
 }

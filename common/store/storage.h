@@ -49,6 +49,10 @@ class Writer {
   /// sees to the removal of the files that are not `listed` in it.
   virtual bool commit(std::string_view manifest, std::span<const std::string> listed) = 0;
 
+  /// Makes the commit remove those files at once, even from under readers, and throw if it cannot.
+  /// On a disk that is the usual way, since readers hold their files open.
+  virtual void erase_at_commit() {}
+
   /// In place of a commit: removes the files that the present manifest has not `listed`, if this
   /// writer can be sure that no other is about to commit them.
   virtual void sweep(std::span<const std::string> /*listed*/) {}

@@ -76,7 +76,9 @@ idl::Run Transaction::end_file(PageFileWriter& writer, std::string_view kind) {
 }
 
 bool Transaction::commit(const Manifest& manifest) {
-  return writer_->commit(encode_manifest(manifest), names_in(manifest));
+  const std::string bytes = encode_manifest(manifest);
+  decode_manifest(bytes);  // one that cannot be read would lose the whole dataset
+  return writer_->commit(bytes, names_in(manifest));
 }
 
 void Transaction::sweep(const Manifest& manifest) { writer_->sweep(names_in(manifest)); }

@@ -224,6 +224,16 @@ void for_each_series_by_time(
   }
 }
 
+int64_t end_but_for_strays(std::span<const Block> blocks, int64_t gap, double entries) {
+  for (int64_t strays = 0; blocks.size() > 1; blocks = blocks.first(blocks.size() - 1)) {
+    strays += blocks.back().entries;
+    if (blocks.back().range.begin - blocks[blocks.size() - 2].range.end <= gap ||
+        10 * static_cast<double>(strays) >= entries)
+      break;
+  }
+  return blocks.back().range.end;
+}
+
 std::vector<idl::ViewInfo> rollups_of(const View& view) {
   return figures_of(view.rollups(), view.stored().rollups);
 }

@@ -130,6 +130,11 @@ void for_each_series_by_time(
     const View& view, SegmentRange range,
     absl::FunctionRef<void(const std::string& key, std::span<const PageAt>)> visit);
 
+/// Where some blocks end, but for a few strays: last blocks that come more than `gap` segments
+/// after the one before, and that have less than a tenth of the `entries`. There is at least one
+/// block.
+int64_t end_but_for_strays(std::span<const Block> blocks, int64_t gap, double entries);
+
 /// The figures of a finest view's rollups, or of its tiers.
 std::vector<idl::ViewInfo> rollups_of(const View& view);
 std::vector<idl::ViewInfo> tiers_of(const View& view);

@@ -74,6 +74,7 @@ class Coordinator::Shell final : public idl::JobServiceIf {
     serve(call, [&] {
       validate(job);
       check_dataset_name(job.output);
+      std::ranges::for_each(job.merged, check_dataset_name);
       if (!job.bad_rows_file.empty()) check_dataset_name(job.bad_rows_file);
       if (job.__isset.base) throw UsageError("a job's base is for the coordinator to find");
       for (const std::string& input : job.inputs) root_.resolve(input);

@@ -86,6 +86,7 @@ idl::Started InputRoot::prepare(const idl::Job& job, const std::string& upload) 
   CutInput input = cut_splits(job, files);
   started.splits = std::move(input.splits);
   started.passed_over = std::move(input.passed_over);
+  started.forgotten = std::move(input.forgotten);
   std::set<std::string> needed;
   for (const idl::Split& split : started.splits) needed.insert(split.task.layout.path);
   for (idl::InputFile& file : files.opened) {

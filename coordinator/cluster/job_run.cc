@@ -22,7 +22,8 @@ JobRun::JobRun(const idl::Job& job, idl::Started started, int64_t first_attempt)
     : token_(started.token),
       job_(as_started(job, started.tuning)),
       files_(std::move(started.files)),
-      graph_(job_, {std::move(started.splits), std::move(started.passed_over)}),
+      graph_(job_, {std::move(started.splits), std::move(started.passed_over),
+                    std::move(started.forgotten)}),
       next_attempt_(first_attempt) {
   for (size_t i = 0; i < files_.size(); ++i) file_index_[files_[i].name] = static_cast<int32_t>(i);
 }

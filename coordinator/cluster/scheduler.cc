@@ -4,6 +4,7 @@
 
 #include "common/client/job_client.h"
 #include "common/job/base.h"
+#include "coordinator/tidying.h"
 
 namespace storyboard {
 namespace {
@@ -57,7 +58,12 @@ template <typename Event>
 void Scheduler::advance(Millis now, Event event) {
   try {
     event();
-    if (run_ && run_->graph().done()) end(current_, idl::JobState::COMMITTED, "", now);
+    if (run_ && run_->graph().done()) {
+      const std::optional<idl::Job> next = tidying_after(run_->job(), run_->graph().report());
+      end(current_, idl::JobState::COMMITTED, "", now);
+      // A full queue leaves the tidying to a later job.
+      if (next && jobs_.size() < kEndedJobsKept + kMostWaitingJobs) submit(*next, "", now);
+    }
     if (run_ && run_->graph().base()) adopt_base();
     if (run_) {
       const bool pinned = !run_->commit_home().empty();

@@ -16,7 +16,7 @@ from storyboard.errors import (
     Unauthenticated,
     Unavailable,
 )
-from storyboard.ingest import Downsample, Drop, Ingest, Rollup
+from storyboard.ingest import Alter, Downsample, Drop, Ingest, Merge, Rollup
 from storyboard.jobs import Account, JobClient, JobFailed, JobStatus, MeasureCounts, Report
 from storyboard.query import Compare, Query
 from storyboard.results import (
@@ -33,6 +33,7 @@ from storyboard.results import (
 
 __all__ = [
     "Account",
+    "Alter",
     "Answer",
     "BadInput",
     "Bounded",
@@ -57,6 +58,7 @@ __all__ = [
     "JobStatus",
     "Listing",
     "MeasureCounts",
+    "Merge",
     "Missing",
     "NotFound",
     "Progress",

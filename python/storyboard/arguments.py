@@ -8,12 +8,12 @@ from thrift.protocol.TCompactProtocol import TCompactProtocolAcceleratedFactory
 from thrift.TSerialization import serialize
 
 from storyboard import errors
-from storyboard.ingest import Downsample, Ingest, Rollup
+from storyboard.ingest import Alter, Downsample, Drop, Ingest, Merge, Rollup
 from storyboard.query import Compare, Query
 
 _FIELDS = {
     each.name: each
-    for kind in (Ingest, Compare, Query, Rollup, Downsample)
+    for kind in (Drop, Alter, Merge, Ingest, Compare, Query, Rollup, Downsample)
     for each in fields(kind)
 }
 _RENAMED = {

@@ -20,7 +20,7 @@ from storyboard.arguments import encoded
 from storyboard.comparison import Comparison, comparison_from
 from storyboard.engine import Engine, Running, decoded, text_of
 from storyboard.frames import Frame, stream_of
-from storyboard.ingest import Downsample, Drop, Ingest, Rollup, to_job
+from storyboard.ingest import Alter, Downsample, Drop, Ingest, Merge, Rollup, to_job
 from storyboard.jobs import Report, report_from
 from storyboard.query import Compare, Query, Time, listed, needs_zone, to_thrift
 
@@ -60,6 +60,14 @@ class _Rollup(Running, Rollup): ...
 
 @dataclass(frozen=True)
 class _Downsample(Running, Downsample): ...
+
+
+@dataclass(frozen=True)
+class _Alter(Running, Alter): ...
+
+
+@dataclass(frozen=True)
+class _Merge(Running, Merge): ...
 
 
 @dataclass(frozen=True)
@@ -117,6 +125,13 @@ def _expanded(path: Place) -> str:
     return os.path.expanduser(path)  # noqa: PTH111 - Path would take a slash from s3://
 
 
+def _absolute(path: Place) -> str:
+    text = _expanded(path)
+    if not text:
+        raise errors.InvalidRequest("path is empty; name the dataset's directory")
+    return text if "://" in text else str(Path(text).absolute())
+
+
 def _paths(source: Any) -> list[Place]:
     """A frame has none."""
     if hasattr(source, "__arrow_c_stream__"):
@@ -170,6 +185,18 @@ class Dataset:
         dataset._run(_Ingest(_paths(source), dataset.path, **options), source)
         return dataset
 
+    @staticmethod
+    @_like_ingest(_Merge)
+    def merge(datasets: "Iterable[Dataset | Place]", path: Place, /, **options: Any) -> "Dataset":
+        """Adds datasets up. The one at `path` is new, or among them."""
+        dataset = Dataset.__new__(Dataset)
+        dataset._attach(path)
+        paths = [
+            each.path if isinstance(each, Dataset) else _absolute(each) for each in listed(datasets)
+        ]
+        dataset._run(_Merge(paths, dataset.path, **options))
+        return dataset
+
     @_like_ingest(_Ingest)
     def append(self, source: Source, /, **options: Any) -> Report:
         """Adds records. The dataset's own options need not be given again."""
@@ -204,8 +231,14 @@ class Dataset:
 
     @_like(_Drop)
     def drop(self, *arguments: Any, **options: Any) -> Report:
-        """Removes the segments before a time."""
+        """Removes the segments before a time or an age, or the series that meet `where`."""
         return self._run(_Drop(self.path, *arguments, **options))
+
+    @_like(_Alter)
+    def alter(self, **options: Any) -> Report:
+        """Changes its measures, dimensions, shaping or retention. `storyboard alter --help`
+        explains the options."""
+        return self._run(_Alter(self.path, **options))
 
     @_like(_Rollup)
     def rollup(self, **options: Any) -> Report:
@@ -241,10 +274,7 @@ class Dataset:
         return results.info_from(decoded(DatasetInfo, *self._engine.call("describe")))
 
     def _attach(self, path: Place) -> None:
-        text = _expanded(path)
-        if not text:
-            raise errors.InvalidRequest("path is empty; name the dataset's directory")
-        self.path = text if "://" in text else str(Path(text).absolute())
+        self.path = _absolute(path)
         self._engine = Engine(self.path)
 
     def _ask(self, query: _Query | _Compare) -> tuple[Any, Any]:
@@ -261,7 +291,7 @@ class Dataset:
 
     def _run(
         self,
-        job: _Ingest | _Drop | _Rollup | _Downsample,
+        job: _Ingest | _Drop | _Rollup | _Downsample | _Alter | _Merge,
         source: Any = None,
         keeps_fresh: bool | None = None,
     ) -> Report:

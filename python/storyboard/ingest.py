@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from datetime import date
+from datetime import date, timedelta
 from os import PathLike, fspath
 from typing import Any, Literal
 
@@ -10,7 +10,16 @@ from storyboard import errors
 from storyboard._idl.dataset import ttypes as dataset
 from storyboard._idl.input import ttypes as inputs
 from storyboard._idl.job import ttypes as job
-from storyboard.query import Duration, Query, Time, duration, listed, to_filters
+from storyboard.query import (
+    Duration,
+    Query,
+    Time,
+    Where,
+    duration,
+    listed,
+    to_filters,
+    to_selection,
+)
 from storyboard.results import Grain
 
 Format = Literal[
@@ -34,10 +43,33 @@ Format = Literal[
 ]
 #: One or several. As a text, dimensions and a segment: "region,status@1h" or "@1d".
 Grains = Grain | str | Sequence[Grain | str]
+#: As `--retain` takes it, "5m:30d,1h:1y", or as {"5m": "30d", "1h": "1y"}; or "off".
+Retention = str | Mapping[Duration, Duration]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Shaping:
+    """The options that shape rows into records, which a dataset keeps."""
+
+    log_format: str = ""
+    pattern: str = ""
+    record_start: str = ""
+    skip_unmatched: bool = False
+    wrapper: Literal["docker", "cri", "kubectl", "syslog", "journal", "time", "none"] | None = None
+    #: The nested arrays of JSON that have them: "data[].spans[]".
+    records: str = ""
+    #: These five take one text or several.
+    missing: str | Sequence[str] = ()
+    keep: str | Sequence[str] = ()
+    extract: str | Sequence[str] = ()
+    compute: str | Sequence[str] = ()
+    route: str | Sequence[str] = ()
+    #: By column: {"took": "ms"}.
+    unit: Mapping[str, str] | None = None
 
 
 @dataclass(frozen=True)
-class Ingest:
+class Ingest(_Shaping):
     """A job, with the options of `storyboard ingest` and their defaults. To append or replace,
     leave out those that the dataset has.
 
@@ -61,6 +93,7 @@ class Ingest:
     new_only: bool = False
     allow_duplicate: bool = False
     replace: tuple[Time, Time] | None = None
+    dry_run: bool = False
 
     #: A column, or those of a date and a time of day as "date,time".
     time: str | None = None
@@ -72,6 +105,7 @@ class Ingest:
     max_interval: int | None = None
     focus: Literal["even", "tails"] | None = None
     correction: float | None = None
+    retain: Retention | None = None
 
     #: The rollups to keep, and no others. By default, a large dataset chooses its own.
     rollup: Grains | None = None
@@ -84,22 +118,6 @@ class Ingest:
     filter_probability: float | Sequence[float] | None = None
     #: Queries, of which only `where` and `group_by` matter, each with its weight.
     workload: Sequence[tuple[Query, float]] | None = None
-
-    log_format: str = ""
-    pattern: str = ""
-    record_start: str = ""
-    skip_unmatched: bool = False
-    wrapper: Literal["docker", "cri", "kubectl", "syslog", "journal", "time", "none"] | None = None
-    #: The nested arrays of JSON that have them: "data[].spans[]".
-    records: str = ""
-    #: These five take one text or several.
-    missing: str | Sequence[str] = ()
-    keep: str | Sequence[str] = ()
-    extract: str | Sequence[str] = ()
-    compute: str | Sequence[str] = ()
-    route: str | Sequence[str] = ()
-    #: By column: {"took": "ms"}.
-    unit: Mapping[str, str] | None = None
 
     format: Format | None = None
     compression: Literal["none", "gzip", "zstd", "xz", "bzip2"] | None = None
@@ -122,7 +140,11 @@ class Drop:
     """The job of `storyboard drop`."""
 
     dataset: str | PathLike[str]
-    before: Time
+    #: A time, or an age such as "30d".
+    before: Time | timedelta | None = None
+    _: KW_ONLY
+    where: Where | None = None
+    dry_run: bool = False
 
 
 @dataclass(frozen=True)
@@ -134,6 +156,7 @@ class Rollup:
     add: Grains = ()
     #: Or "all".
     remove: Grains = ()
+    dry_run: bool = False
 
 
 @dataclass(frozen=True)
@@ -141,12 +164,45 @@ class Downsample:
     """The job of `storyboard downsample`."""
 
     dataset: str | PathLike[str]
-    before: Time
+    before: Time | timedelta
     segment: Duration
     size: int | None = None
+    _: KW_ONLY
+    dry_run: bool = False
 
 
-Job = Ingest | Drop | Rollup | Downsample
+@dataclass(frozen=True)
+class Alter(_Shaping):
+    """The job of `storyboard alter`."""
+
+    dataset: str | PathLike[str]
+    _: KW_ONLY
+    #: These five take one name or several.
+    add_quantiles: str | Sequence[str] = ()
+    add_frequencies: str | Sequence[str] = ()
+    remove_measure: str | Sequence[str] = ()
+    add_by: str | Sequence[str] = ()
+    unset: str | Sequence[str] = ()
+    #: By dimension, the new name of each value: {"region": {"eu": "europe"}}.
+    rename: Mapping[str, Mapping[str, str]] | None = None
+    retain: Retention | None = None
+    relative_error: float | Literal["off"] | None = None
+    time_format: str = ""
+    dry_run: bool = False
+
+
+@dataclass(frozen=True)
+class Merge:
+    """The job of `storyboard merge`. The output `dataset` is new, or one of the `datasets`."""
+
+    datasets: Iterable[str | PathLike[str]]
+    dataset: str | PathLike[str]
+    _: KW_ONLY
+    allow_duplicate: bool = False
+    dry_run: bool = False
+
+
+Job = Ingest | Drop | Rollup | Downsample | Alter | Merge
 
 _CUBE_OPTIONS = ("cube", "budget", "min_size", "method", "filter_probability", "workload")
 _INTERVAL_OPTIONS = (
@@ -159,6 +215,7 @@ _INTERVAL_OPTIONS = (
     "max_interval",
     "focus",
     "correction",
+    "retain",
 )
 _MEASURE_OPTIONS = ("quantiles", "frequencies")
 _SHAPING_OPTIONS = (
@@ -186,8 +243,8 @@ _SCHEMA_OPTIONS = (
 )
 
 
-def _given(ingest: Ingest, options: Iterable[str]) -> list[str]:
-    values = {name: getattr(ingest, name) for name in options}
+def _given(ingest: Ingest | Alter, options: Iterable[str]) -> list[str]:
+    values = {name: getattr(ingest, name, None) for name in options}
     unset: tuple[object, ...] = (None, "", (), [], {})
     return [name for name, value in values.items() if value is not False and value not in unset]
 
@@ -206,15 +263,36 @@ def _made(kind: Any, **fields: object) -> Any:
     return kind(**{name: value for name, value in fields.items() if value is not None})
 
 
-def _time_text(moment: Time) -> str:
+def _time_text(moment: Time | timedelta) -> str:
+    if isinstance(moment, timedelta):
+        return f"{moment.total_seconds():.0f}s"
     return moment.isoformat() if isinstance(moment, date) else str(moment)
 
 
-def _seconds(given: Duration) -> int:
-    segment = duration("segment", given)
-    if segment.microseconds or not segment:
-        raise errors.InvalidRequest("segment must be a whole number of seconds")
-    return int(segment.total_seconds())
+def _seconds(given: Duration, name: str = "segment") -> int:
+    length = duration(name, given)
+    if length.microseconds or not length:
+        raise errors.InvalidRequest(f"{name} must be a whole number of seconds")
+    return int(length.total_seconds())
+
+
+def _retention(retain: Retention | None) -> Any:
+    if retain is None or retain == "off":
+        return retain and []
+    steps: Iterable[tuple[Duration, Duration]] = (
+        [part.rpartition(":")[::2] for part in retain.split(",")]
+        if isinstance(retain, str)
+        else retain.items()
+    )
+
+    def seconds(value: Duration, default: str) -> int:
+        return 0 if value == default else _seconds(value, "retain")
+
+    return [dataset.Retention(seconds(step, ""), seconds(age, "forever")) for step, age in steps]
+
+
+def _relative_error(given: float | str | None) -> float | str | None:
+    return 0.0 if given == "off" else given
 
 
 def _grain(grain: object) -> Any:
@@ -261,7 +339,7 @@ def _measures(ingest: Ingest) -> list[Any]:
     return measures
 
 
-def _shaping(ingest: Ingest) -> Any:
+def _shaping(ingest: Ingest | Alter) -> Any:
     described = _given(ingest, ("format", "log_format", "pattern"))
     if len(described) > 1:
         raise errors.InvalidRequest(f"{described[0]} and {described[1]} cannot be used together")
@@ -303,7 +381,7 @@ def _schema(ingest: Ingest, only: Any) -> Any:
         weight_column=ingest.weight,
         dimensions=listed(ingest.cube or ingest.by or ()),
         seed=ingest.seed,
-        relative_error=0.0 if ingest.relative_error == "off" else ingest.relative_error,
+        relative_error=_relative_error(ingest.relative_error),
         cube=_cube(ingest) if of_cube else None,
         shaping=_shaping(ingest),
         time_column=ingest.time,
@@ -314,6 +392,7 @@ def _schema(ingest: Ingest, only: Any) -> Any:
         max_interval=ingest.max_interval,
         focus=_choice(dataset.Focus, ingest.focus),
         correction_permille=None if ingest.correction is None else round(1000 * ingest.correction),
+        retention=_retention(ingest.retain),
     )
 
 
@@ -334,10 +413,53 @@ def _reading(ingest: Ingest) -> Any:
     )
 
 
-def _job_without_input(change: Drop | Rollup | Downsample) -> Any:
+def _alteration(alter: Alter) -> Any:
+    return job.Alteration(
+        added_measures=[
+            job.MeasureColumn(_choice(dataset.Measure, kind), column)
+            for kind in _MEASURE_OPTIONS
+            for column in listed(getattr(alter, f"add_{kind}"))
+        ],
+        removed_measures=listed(alter.remove_measure),
+        added_dimensions=listed(alter.add_by),
+        renamings=[
+            job.Renaming(dimension, str(old), str(new))
+            for dimension, names in (alter.rename or {}).items()
+            for old, new in names.items()
+        ],
+        unset_options=[name.replace("_", "-") for name in listed(alter.unset)],
+    )
+
+
+def _job_without_input(change: Drop | Rollup | Downsample | Alter | Merge) -> Any:
     output = fspath(change.dataset)
     if isinstance(change, Drop):
-        return job.Job(output=output, mode=job.WriteMode.DROP, times=_time_text(change.before))
+        if change.before == "" or (change.before is None and change.where is None):
+            raise errors.InvalidRequest("say what to remove with before or where")
+        return job.Job(
+            output=output,
+            mode=job.WriteMode.DROP,
+            times="" if change.before is None else _time_text(change.before),
+            selection=None if change.where is None else to_selection(change.where),
+            stated=[] if change.where is None else ["where"],
+        )
+    if isinstance(change, Alter):
+        schema = _made(
+            dataset.Schema,
+            shaping=_shaping(change),
+            retention=_retention(change.retain),
+            relative_error=_relative_error(change.relative_error),
+        )
+        return job.Job(
+            output=output, mode=job.WriteMode.ALTER, schema=schema, alteration=_alteration(change)
+        )
+    if isinstance(change, Merge):
+        return job.Job(
+            output=output,
+            mode=job.WriteMode.MERGE,
+            merged=[fspath(path) for path in listed(change.datasets)],
+            allow_duplicate=change.allow_duplicate,
+        )
     if isinstance(change, Downsample):
         return job.Job(
             output=output,
@@ -356,8 +478,14 @@ def _job_without_input(change: Drop | Rollup | Downsample) -> Any:
 
 
 def to_job(ingest: Job) -> Any:
-    if not isinstance(ingest, Ingest):
-        return _job_without_input(ingest)
+    made = _job_with_input(ingest) if isinstance(ingest, Ingest) else _job_without_input(ingest)
+    if ingest.dry_run:
+        made.dry_run = True
+        made.stated = [*(made.stated or ()), "dry-run"]
+    return made
+
+
+def _job_with_input(ingest: Ingest) -> Any:
     if ingest.rollup is not None and ingest.no_rollups:
         raise errors.InvalidRequest("rollup and no_rollups cannot be used together")
     names_rollups = ingest.rollup is not None or ingest.no_rollups
@@ -368,7 +496,7 @@ def to_job(ingest: Job) -> Any:
         raise errors.InvalidRequest("size and bytes_per_segment cannot be used together")
     unlimited = ingest.max_bad_rows is None and ingest.bad_rows
     measures = _measures(ingest)
-    is_plain = len(measures) == 1 and not ingest.new_only and not _given(ingest, _SHAPING_OPTIONS)
+    is_plain = len(measures) == 1 and not _given(ingest, ("new_only", "retain", *_SHAPING_OPTIONS))
     stated = _given(ingest, _SCHEMA_OPTIONS) + ["new_only"] * ingest.new_only
     return job.Job(
         schema=_schema(ingest, measures[0] if is_plain else None),

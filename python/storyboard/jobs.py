@@ -55,6 +55,9 @@ class Report:
     #: What `storyboard ingest` would print.
     text: str
     account: Account = Account()
+    #: The most that a measure has lost, also to retention, or that a downsampling has moved. After
+    #: a dry run, that would.
+    removed_records: int = 0
 
     def __str__(self) -> str:
         return self.text.rstrip()
@@ -126,7 +129,17 @@ def _account(scan: Any) -> Account:
 
 def report_from(reply: Any, text: str) -> Report:
     scan = reply.scan
-    return Report(scan.rows.total, _skipped(scan.rows), reply.commit.bytes, text, _account(scan))
+    removed = [each.commit.removed_weight for each in reply.measures]
+    removed += [view.weight for view in reply.base.removed_views] if reply.base else []
+    expired = sum(each.records for each in reply.commit.due if not each.segment_seconds)
+    return Report(
+        scan.rows.total,
+        _skipped(scan.rows),
+        reply.commit.bytes,
+        text,
+        _account(scan),
+        max(removed) + expired,
+    )
 
 
 def _status(reply: Any) -> JobStatus:

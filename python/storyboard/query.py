@@ -14,7 +14,7 @@ from storyboard.errors import InvalidRequest
 #: A datetime, the midnight that starts a date, either in ISO 8601, or seconds since 1970. A query
 #: also takes "now" and "now-1h".
 Time = datetime | date | str | float
-#: As a text, a whole number and one of s, m, h, d and w: "5m".
+#: As a text, a whole number and one of s, m, h, d, w and y: "5m".
 Duration = timedelta | str
 Text = str | int
 #: A number in the measure's unit, or with a unit of its own: "300ms", "1.5MiB".
@@ -26,7 +26,7 @@ CalendarStep = Literal["day", "week", "month", "quarter", "year"]
 
 _STORED_AS = {"True": "true", "False": "false", "None": "", "nan": "", "<NA>": "", "NaT": ""}
 _MOST_ROWS = 2**31 - 1
-_UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
+_UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800, "y": 31_536_000}
 
 
 def listed(values: object) -> list[Any]:
@@ -37,7 +37,7 @@ def duration(name: str, value: object) -> timedelta:
     """`name` is that of the argument."""
     if isinstance(value, timedelta):
         return value
-    if isinstance(value, str) and (match := re.fullmatch("([0-9]{1,8})([smhdw])", value)):
+    if isinstance(value, str) and (match := re.fullmatch("([0-9]{1,8})([smhdwy])", value)):
         return timedelta(seconds=int(match[1]) * _UNITS[match[2]])
     steps = f", or one of {', '.join(get_args(CalendarStep))}" if name == "step" else ""
     raise InvalidRequest(f"{name} must be a timedelta or a text such as '5m'{steps}; not {value!r}")
@@ -211,6 +211,11 @@ def _selection(where: Where | None) -> dict[str, Any]:
             each_value = [_spellings(value) for value in listed(values)] or [[]]
             filters += [ttypes.Filter(name, spellings) for spellings in each_value]
     return {"filters": filters, "conditions": conditions or None}
+
+
+def to_selection(where: Where) -> Any:
+    """A query that only selects records."""
+    return ttypes.Query(question=ttypes.Question(), group_by=[], **_selection(where))
 
 
 def _range(start: Time | None, end: Time | None, zone: tzinfo) -> dict[str, int | None]:

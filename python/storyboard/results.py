@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from zoneinfo import ZoneInfo
 
 from storyboard import tables
-from storyboard._idl.dataset.ttypes import Measure
+from storyboard._idl.dataset.ttypes import History, Measure
 from storyboard._idl.query.ttypes import Question, ViewRole
 from storyboard.errors import InvalidRequest
 
@@ -213,6 +213,11 @@ class DatasetInfo:
     left_out_rows: int = 0
     #: The records that are stored exactly until an append summarises them.
     fresh_records: int = 0
+    #: For each length of segments, the age up to which records have it; None for any age.
+    retain: dict[timedelta, timedelta | None] = field(default_factory=dict)
+    #: From when a measure or a dimension that was added later is known. A cube has no such times.
+    since: datetime | None = None
+    dimensions_since: dict[str, datetime] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -333,12 +338,18 @@ def answer_from(reply: Any, query: Any) -> Answer:
     )
 
 
+#: In a History, for what was added before there were records.
+_EVER = -(2**40)
+
+
 def kind_of(schema: Any) -> Any:
     return Measure._VALUES_TO_NAMES[schema.measure].lower()
 
 
 def _figures(reply: Any, name: str) -> DatasetInfo:
     schema = reply.schema
+    history = (not schema.cube and schema.history) or History(dimensions_since={})
+    added = history.dimensions_since.items()
     return DatasetInfo(
         name=name,
         kind="cube" if schema.cube else "intervals",
@@ -362,6 +373,17 @@ def _figures(reply: Any, name: str) -> DatasetInfo:
         keep=schema.shaping.keep if schema.shaping else [],
         left_out_rows=reply.rows.left_out or 0,
         fresh_records=reply.fresh_records or 0,
+        retain={
+            timedelta(seconds=step.segment_seconds or schema.segment_seconds): timedelta(
+                seconds=step.age_seconds
+            )
+            or None
+            for step in schema.retention or []
+        },
+        since=None if history.measure_since == _EVER else _time(history.measure_since),
+        dimensions_since={
+            name: datetime.fromtimestamp(since, UTC) for name, since in added if since != _EVER
+        },
     )
 
 

@@ -5,6 +5,7 @@
 #include "common/base/text.h"
 #include "common/input/values/time.h"
 #include "common/store/cube_index.h"
+#include "common/store/retention.h"
 #include "common/store/runs.h"
 #include "reducer/query/measures.h"
 #include "reducer/query/output/answer_text.h"
@@ -151,6 +152,17 @@ std::vector<std::string> json_members(const idl::DatasetInfo& info) {
     member("to", info.__isset.to_time ? json_string(format_time(info.to_time)) : "null");
     member("series", info.series);
     member("block_error", info.block_error);
+    member("retain", schema.retention.empty() ? "null" : json_string(retention_text(schema)));
+    const auto since = [](int64_t time) { return json_string(format_time(time)); };
+    const idl::History& history = schema.history;
+    member("since", is_added(schema) && history.measure_since != kSinceEver
+                        ? since(history.measure_since)
+                        : "null");
+    std::vector<std::string> dimensions;
+    for (const auto& [name, time] : history.dimensions_since) {
+      if (time != kSinceEver) dimensions.push_back(json_string(name) + ": " + since(time));
+    }
+    member("dimensions_since", fmt::format("{{{}}}", fmt::join(dimensions, ", ")));
     member("rollups", views_json(info.rollups));
     member("tiers", views_json(info.tiers));
   }

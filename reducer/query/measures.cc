@@ -18,9 +18,7 @@ Measures::Measures(std::span<const idl::DatasetInfo> measures) {
   for (const idl::DatasetInfo& measure : measures) schemas_.push_back(&measure.schema);
 }
 
-std::string Measures::full_name(size_t position) const {
-  return fmt::format("{}:{}", measure_name(*schemas_[position]), schemas_[position]->column);
-}
+std::string Measures::full_name(size_t position) const { return full_name_of(*schemas_[position]); }
 
 std::string Measures::name(size_t position) const {
   const std::string& column = schemas_[position]->column;
@@ -59,7 +57,8 @@ size_t Measures::choose(const idl::Query& query) const {
     return positions;
   };
   const std::vector<size_t> choices = fitting(meant);
-  if (choices.size() > 1 && query.__isset.measure) {
+  // A measure that is added later does not spoil a query that had just one to choose from.
+  if (choices.size() > 1 && query.__isset.measure && !is_added(*schemas_[choices[1]])) {
     throw UsageError(fmt::format("several measures fit the question; choose with --measure from {}",
                                  name_list(names(choices))));
   }

@@ -272,6 +272,13 @@ Query read_comparison(const Options& options) {
   return query;
 }
 
+Query read_selection(const Options& options) {
+  Query query;
+  read_conditions(Given(options, "where"), query.filters, query.conditions);
+  query.__isset.conditions = !query.conditions.empty();
+  return query;
+}
+
 bool has_range(const Options& options) {
   return options.has("from") || options.has("to") || options.has("vs-from") || options.has("vs-to");
 }

@@ -16,6 +16,9 @@ std::vector<OptionGroup> compare_options();
 idl::Query read_query(const Options& options);
 idl::Query read_comparison(const Options& options);
 
+/// A query that has only the filters and conditions of --where.
+idl::Query read_selection(const Options& options);
+
 /// Whether any such time is given.
 bool has_range(const Options& options);
 /// Adds those times, which are in the query's time zone or else the dataset's.

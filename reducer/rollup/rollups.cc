@@ -30,17 +30,11 @@ int64_t first_possible(const View& base, int64_t scale) {
 
 /// Where the finest view's records from `first` on end, but for a few strays far ahead. A rollup
 /// that went as far as those would take all later appends for late.
-int64_t end_but_for_strays(const View& base, int64_t first) {
-  const double waiting = base.entries_in({first, kAllSegments.end});
+int64_t end_from(const View& base, int64_t first) {
   const std::vector<Block> later = base.blocks({first, kAllSegments.end});
-  std::span<const Block> blocks = later;
-  for (; blocks.size() > 1; blocks = blocks.first(blocks.size() - 1)) {
-    const SegmentRange last = blocks.back().range;
-    if (last.begin - blocks[blocks.size() - 2].range.end <= base.schema().max_interval ||
-        10 * base.entries_in({last.begin, kAllSegments.end}) >= waiting)
-      break;
-  }
-  return blocks.empty() ? first : std::max(first, blocks.back().range.end);
+  if (later.empty()) return first;
+  return std::max(first, end_but_for_strays(later, base.schema().max_interval,
+                                            base.entries_in({first, kAllSegments.end})));
 }
 
 /// How far a rollup that has all up to `end` is to go now.
@@ -48,7 +42,7 @@ int64_t next_end(const View& base, int64_t scale, int64_t end, bool is_forced) {
   int64_t least = end;  // never inside a tier, whose segments cannot be divided
   for (const View& tier : base.tiers()) least = std::max(least, tier.own_range().end);
   if (!is_forced && floor_div(base.own_range().end, scale) * scale <= least) return least;
-  const int64_t most = end_but_for_strays(base, least);
+  const int64_t most = end_from(base, least);
   if (is_forced) return most;
   const int64_t edge = floor_div(most, scale) * scale;
   if (edge <= least || base.entries_in({least, most}) < kLeastWaiting) return least;

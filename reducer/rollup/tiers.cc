@@ -40,7 +40,6 @@ Upkeeper::Foreseen Upkeeper::keep_tiers() {
     }
     tiers.push_back(add_change(stored, true, lost, {}).value());
   }
-  // The target comes last, which tells Commit where the moved records' ledger goes.
   if (downsamples) {
     Cover cover(sources, {});
     cover.add(removed, 0);

@@ -47,7 +47,8 @@ void check_part(const idl::DatasetInfo& part) {
 idl::DatasetInfo without_format_3(idl::DatasetInfo info) {
   const auto strip = [](idl::DatasetInfo& each) {
     each.fresh_records = 0;
-    each.schema.__isset.sums_pages = false;
+    each.schema.__isset.sums_pages = each.schema.__isset.retention = false;
+    each.schema.__isset.history = false;
   };
   strip(info);
   std::ranges::for_each(info.measures, strip);
@@ -147,9 +148,18 @@ idl::Answer Reducer::ask(Context& context, const std::string& name, const idl::Q
       if (error.kind != idl::ErrorKind::SCHEMA_MISMATCH || tries == kMostTries) throw;
     }
   }
-  const auto dataset = own_part(context, name);
-  if (!dataset) throw_not_found(name);
-  return gate_.pass(context.deadline, [&] { return answer(*dataset, query, &cache_, context); });
+  while (true) {
+    const auto dataset = own_part(context, name);
+    if (!dataset) throw_not_found(name);
+    try {
+      return gate_.pass(context.deadline,
+                        [&] { return answer(*dataset, query, &cache_, context); });
+    } catch (const IoError&) {
+      // In S3, an erasure takes its files from under a query.
+      context.datasets.erase(name);
+      if (own_part(context, name) == dataset) throw;
+    }
+  }
 }
 
 idl::Answer Reducer::ask_all(Context& context, const std::string& name, const idl::Query& query) {

@@ -78,7 +78,9 @@ def test_table_and_info_and_verify(storyboard, latency):
     ]
     assert "3; read 4 rows (1 missing, 0 bad)" in storyboard("info data").stdout
     facts = json.loads(storyboard("info data --format json").stdout)
-    assert facts["bytes"] == sum(file.stat().st_size for file in Path("data").iterdir())
+    assert facts["bytes"] + facts["state_bytes"] == sum(
+        file.stat().st_size for file in Path("data").iterdir()
+    )
     assert "intact" in storyboard("verify data").stdout
 
     (run,) = Path("data").glob("run-*")

@@ -8,7 +8,7 @@ import subprocess
 from datetime import timedelta
 
 import pytest
-from storyboard import Compare, Downsample, Grain, Ingest, Query, Rollup
+from storyboard import Alter, Compare, Downsample, Drop, Grain, Ingest, Merge, Query, Rollup
 from storyboard._idl.job_service import JobService
 from storyboard.ingest import to_job
 from thrift.protocol.TBinaryProtocol import TBinaryProtocol
@@ -33,6 +33,7 @@ JOBS = [
     {"append": True, "relative_error": "off"},
     INTERVALS | {"bytes_per_segment": 99, "focus": "tails", "overwrite": True},
     {"append": True, "allow_duplicate": True, "correction": 1.5, "max_bad_rows": 3},
+    INTERVALS | {"retain": "5m:30d,1h:1y,1d:forever", "dry_run": True},
     {"replace": ("2024-03-01", "2024-03-02"), "bad_rows": "bad.csv", "time_format": "%Y"},
     CUBE | {"min_size": 2, "method": "pps", "filter_probability": [0.5, 0.25]},
     CUBE | {"workload": [(Query("", where={"a": "x"}, group_by="b"), 3.0)]},
@@ -152,6 +153,7 @@ def test_both_make_the_same_job_of_the_same_options(options, tmp_path):
         (Rollup, {"add": [Grain(["a"], timedelta(hours=1))], "remove": Grain([], timedelta(1))}),
         (Rollup, {"remove": "all"}),
         (Downsample, {"before": "2024-03-01", "segment": timedelta(1), "size": 16}),
+        (Drop, {"before": timedelta(30), "where": ["a!=x", "b>2"], "dry_run": True}),
     ],
 )
 def test_both_make_the_same_jobs_without_input(kind, options, tmp_path):
@@ -159,6 +161,20 @@ def test_both_make_the_same_jobs_without_input(kind, options, tmp_path):
     theirs = submitted_by(kind.__name__.lower(), "data", *words)
     theirs.schema = None  # which such a job does not use
     assert settings(to_job(kind("data", **options))) == settings(theirs)
+
+
+def test_both_alter_and_merge_alike(tmp_path):
+    assert fields_of(Alter) - {"dataset"} == options_of("alter") - RUNNING - {"coordinator"}
+    options = {"add_quantiles": ["a", "b"], "add_frequencies": "c", "remove_measure": "d"}
+    options |= {"add_by": ["e", "f"], "unset": "keep", "retain": "30d", "relative_error": 0.02}
+    options |= {"pattern": "(?P<a>.*)", "time_format": "%s", "route": "r=a", "dry_run": True}
+    words = [word for name, value in options.items() for word in arguments(name, value, tmp_path)]
+    theirs = submitted_by("alter", "data", "--rename=e:a=b=c", *words)
+    ours = to_job(Alter("data", rename={"e": {"a=b": "c"}}, **options))
+    assert settings(ours) == settings(theirs)
+    theirs = submitted_by("merge", "a", "b", "-o", "data", "--allow-duplicate")
+    theirs.schema = None
+    assert settings(to_job(Merge(["a", "b"], "data", allow_duplicate=True))) == settings(theirs)
 
 
 def test_a_workload_keeps_the_spelling_that_stored_cubes_have():

@@ -69,9 +69,20 @@ def test_mistakes_are_named(storyboard, options, message):
 def test_off_writes_the_summaries_of_the_first_release(storyboard):
     options = "--quantiles value --time time --segment 1m --by host --size 6 --max-interval 16"
     storyboard(f"ingest {DATA}/records.csv -o data {options} --relative-error off")
-    ours, released = product.files_of(Path("data")), product.files_of(DATA / "format-1/quantiles")
-    assert ours.pop("manifest") != released.pop("manifest")
-    assert ours == released
+    released = DATA / "format-1/quantiles"
+    (state,), (run,), (ours,) = (
+        released.glob("state-*"),
+        released.glob("run-*"),
+        Path("data").glob("run-*"),
+    )
+    assert Path("data", state.name).read_bytes() == state.read_bytes()
+
+    def pages(path):
+        data = path.read_bytes()
+        return data[: -16 - int.from_bytes(data[-16:-8], "little")]
+
+    # That release ends its pages with a ledger of one entry.
+    assert pages(ours) == pages(run)[:-13]
 
 
 def test_a_dataset_of_format_1_gains_buckets_only_when_asked(storyboard):

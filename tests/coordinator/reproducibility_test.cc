@@ -40,7 +40,7 @@ TEST_P(Reproducibility, NothingButRecordsAndOptionsDecidesTheBytes) {
   std::vector<Record> records =
       cube ? cube_records(GetParam(), 40'000) : mixed_records(GetParam(), 40'000, 45);
   const Files expected = dataset_from(job, records, {.threads = 1});
-  ASSERT_EQ(expected.size(), cube ? 2 : 3);
+  ASSERT_EQ(expected.size(), cube ? 3 : 4);
 
   EXPECT_TRUE(dataset_from(job, records, {.threads = 5}, 7) == expected);
   EXPECT_TRUE(dataset_from(job, records, {.threads = 2, .memory = 100 * kKiB}) == expected);

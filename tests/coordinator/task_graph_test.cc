@@ -76,7 +76,7 @@ TEST(TaskGraph, AnAppendCommitsOnceAndOnlyOnItsBase) {
   idl::Job job = job_for(idl::Measure::QUANTILES, 8);
   Ingested data(job, to_csv(mixed_records(1, 1000, 5)));
   job.mode = idl::WriteMode::APPEND;
-  job = with_base(job, find_base("data", data.files));
+  job = with_base(job, find_base(job, data.files));
   data.files.write("in.csv", to_csv(mixed_records(2, 500, 9)));
   RemoteEngine engine(job, data.files);
   engine.run(false);

@@ -26,14 +26,14 @@ class Damage : public testing::TestWithParam<idl::Measure::type> {
     return job;
   }
 
-  void expect_noticed(const std::string& name, const idl::Answer& truth, bool is_queried = true) {
+  void expect_noticed(const std::string& name, const idl::Answer& truth) {
     const std::string path = "data/" + name;
     const std::string report = message_of<DamagedData>([&] {
       for (const std::string& problem : verify_dataset("data", data_.files))
         throw DamagedData(problem);
     });
     ASSERT_TRUE(has(report, path + " is damaged"));
-    if (name.starts_with("state") || !is_queried) {
+    if (name.starts_with("state")) {
       ASSERT_EQ(data_.ask(query_), truth);
     } else {
       ASSERT_TRUE(has(message_of<DamagedData>([&] { data_.ask(query_); }), path + " is damaged"));
@@ -47,19 +47,18 @@ class Damage : public testing::TestWithParam<idl::Measure::type> {
 TEST_P(Damage, EveryFlippedBitAndEveryTruncationNamesItsFile) {
   const idl::Answer truth = data_.ask(query_);
   const auto files = data_.files.snapshot("data");
-  ASSERT_EQ(files.size(), 3);
-  const PageFile::PageRef ledger =
-      Dataset::open("data", data_.files).views()[0].indexes()[0]->ledger().value();
+  ASSERT_EQ(files.size(), 4);
+  const std::string intake = Dataset::open("data", data_.files).manifest().views[0].intake.name;
   for (const auto& [name, intact] : files) {
-    for (size_t bit = 0; bit < 8 * intact.size() && !HasFailure(); ++bit) {
+    // The intake is larger than all the rest, and is checked by the same code as the other state.
+    const size_t step = name == intake ? 29 : 1;
+    for (size_t bit = 0; bit < 8 * intact.size() && !HasFailure(); bit += step) {
       std::string bytes = intact;
       bytes[bit / 8] = static_cast<char>(bytes[bit / 8] ^ (1 << bit % 8));
       data_.files.write("data/" + name, bytes);
-      const int64_t into_ledger = static_cast<int64_t>(bit / 8) - ledger.offset;
-      expect_noticed(name, truth,
-                     name == "manifest" || into_ledger < 0 || into_ledger >= ledger.bytes);
+      expect_noticed(name, truth);
     }
-    for (size_t length = 0; length < intact.size() && !HasFailure(); ++length) {
+    for (size_t length = 0; length < intact.size() && !HasFailure(); length += step) {
       data_.files.write("data/" + name, intact.substr(0, length));
       expect_noticed(name, truth);
     }

@@ -4,8 +4,6 @@
 #include <gtest/gtest.h>
 
 #include <filesystem>
-#include <fstream>
-#include <sstream>
 
 #include "common/store/manifest.h"
 #include "support/records.h"
@@ -15,20 +13,6 @@ namespace storyboard {
 namespace {
 
 using namespace test;
-
-std::vector<Record> stored_records() {
-  std::ifstream file(TEST_DATA "/records.csv");
-  std::vector<Record> records;
-  std::string line;
-  std::getline(file, line);
-  while (std::getline(file, line)) {
-    std::ranges::replace(line, ',', ' ');
-    Record& record = records.emplace_back();
-    std::istringstream(line) >> record.time >> record.value >> record.item >> record.host >>
-        record.zone >> record.weight;
-  }
-  return records;
-}
 
 TEST(StoredFormats, OpenWholeAndAnswerWithinBounds) {
   for (uint32_t version = 1; version <= kFormatVersion; ++version) {

@@ -46,11 +46,11 @@ void fail_at_every_point(int64_t before, Fault fault, bool lose_content, bool lo
     ASSERT_TRUE(records == 200 || (threw && records == before)) << records;
     if (fault == Fault::kFullDisk && records == before && before != 200) {
       EXPECT_EQ(files.list(".").size(), before == 0 ? 2 : 3);
-      EXPECT_TRUE(before == 0 || files.list("data").size() == 3);
+      EXPECT_TRUE(before == 0 || files.list("data").size() == 4);
     }
     ingest(files, "100.csv");
     ASSERT_EQ(records_in(files), 100);
-    ASSERT_EQ(files.list("data").size(), 3);
+    ASSERT_EQ(files.list("data").size(), 4);
     ASSERT_EQ(files.list(".").size(), 3);
   }
   EXPECT_EQ(outcomes, (std::set<int64_t>{before, 200}));

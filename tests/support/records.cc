@@ -4,6 +4,8 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <fstream>
+#include <sstream>
 
 namespace storyboard::test {
 namespace {
@@ -36,6 +38,20 @@ void expect_within(const Result& result, Value truth) {
 }
 
 }  // namespace
+
+std::vector<Record> stored_records() {
+  std::ifstream file(TEST_DATA "/records.csv");
+  std::vector<Record> records;
+  std::string line;
+  std::getline(file, line);
+  while (std::getline(file, line)) {
+    std::ranges::replace(line, ',', ' ');
+    Record& record = records.emplace_back();
+    std::istringstream(line) >> record.time >> record.value >> record.item >> record.host >>
+        record.zone >> record.weight;
+  }
+  return records;
+}
 
 std::string to_csv(std::span<const Record> records) {
   std::string csv = "time,value,item,host,zone,weight\n";

@@ -26,6 +26,9 @@ struct Record {
 
 std::string to_csv(std::span<const Record> records);
 
+/// Those of tests/data/records.csv, from which the stored datasets were made.
+std::vector<Record> stored_records();
+
 /// Skewed values and items, short and long, in a few uneven series, over `segments` minutes that
 /// start before 1970. Some segments are empty, some tiny and some large.
 std::vector<Record> mixed_records(uint64_t seed, size_t count, int64_t segments);

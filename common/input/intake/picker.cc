@@ -83,9 +83,24 @@ Picker::Picker(std::span<const idl::TakenFile> taken, Known rule, const std::str
   }
 }
 
+int64_t Picker::seed_for(const std::string& path, const Source& source) const {
+  const int64_t own = seed_of(path, columns_, request_->shaping);
+  for (const std::vector<std::string>& columns : request_->views[0].history.former_columns) {
+    const int64_t seed = seed_of(path, columns, request_->shaping);
+    if (seed == own) continue;
+    if (by_stamp_.contains(stamp_of(source, seed))) return seed;
+    InspectedFile file = inspect(source, path, *request_);
+    if (file.is_empty || !format_of(file.whole.layout).is_text) continue;
+    file.whole.layout.seed = seed;
+    if (const auto rows = first_rows_of(source, file.whole); rows && !alike(*rows).empty())
+      return seed;
+  }
+  return own;
+}
+
 void Picker::add(const std::string& path) {
   const auto source = as_it_is_now(files_->open(path));
-  const int64_t seed = seed_of(path, columns_, request_->shaping);
+  const int64_t seed = seed_for(path, *source);
   const int64_t stamp = stamp_of(*source, seed);
   if (const auto found = by_stamp_.find(stamp); found != by_stamp_.end()) {
     refuse_if_asked(found->second, printable(path));
@@ -386,8 +401,10 @@ InspectedInput Picker::finish() && {
   for (Candidate& candidate : candidates_) settle_copy(candidate);
   if (rule_ == Known::kSkip) drop_copies();
   std::vector<const idl::TakenFile*> gone;
-  for (size_t known = 0; known < taken_.size() && rule_ == Known::kSkip; ++known) {
-    if (!present_.contains(known)) gone.push_back(&taken_[known]);
+  for (size_t known = 0; known < taken_.size(); ++known) {
+    if (present_.contains(known)) continue;
+    if (rule_ == Known::kSkip) gone.push_back(&taken_[known]);
+    if (taken_[known].is_expired) picked_.forgotten.push_back(static_cast<int32_t>(known));
   }
   std::set<size_t> claimed;
   for (Candidate& candidate : candidates_) {

@@ -71,6 +71,8 @@ class Picker {
     std::optional<Ending> ending = {};
   };
 
+  /// The seed of a file's checksums. A file that came before an `alter` keeps the one it had.
+  int64_t seed_for(const std::string& path, const Source& source) const;
   std::unique_ptr<Source> reopen(const idl::Layout& layout) const;
   void refuse_if_asked(size_t known, const std::string& what) const;
   /// The dataset's files that start like this one, the longest first.

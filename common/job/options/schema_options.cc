@@ -11,6 +11,7 @@
 #include "common/base/wire.h"
 #include "common/job/options/shaping_options.h"
 #include "common/job/options/workload_file.h"
+#include "common/store/retention.h"
 #include "common/store/schema.h"
 
 namespace storyboard {
@@ -150,6 +151,13 @@ std::vector<SchemaOption> interval_options() {
          job.schema.correction_permille = static_cast<int>(std::lround(permille));
        },
        [](const Schema& schema) { return fmt::to_string(schema.correction_permille / 1000.0); }},
+      {{"retain", "STEP:AGE,...",
+        "how long to keep records: 5m:30d,1h:1y keeps segments of 5m for 30 days, hours for a "
+        "year, and nothing older. The last AGE may be 'forever' (default: off)"},
+       [](const Given& given, Job& job) {
+         job.schema.__set_retention(parse_retention(given.text()));
+       },
+       [](const Schema& schema) { return retention_text(schema); }},
   };
 }
 
@@ -198,8 +206,6 @@ std::vector<SchemaOption> cube_options() {
 
 namespace {
 
-constexpr double kDefaultFilterProbability = 0.2;
-
 template <typename Declared>
 std::vector<std::string> names_of(const std::vector<Declared>& options) {
   std::vector<std::string> names;
@@ -229,6 +235,32 @@ std::set<std::string> shown(const std::string& name, std::span<const Schema> vie
     }
   }
   return values;
+}
+
+/// The values that the job gives an option. A measure is compared with those that the job names,
+/// and any other option in the dataset's.
+std::set<std::string> shown_by(const Job& job, const std::string& name,
+                               std::span<const Schema> dataset) {
+  std::vector<Schema> views = stated_views(job);
+  if (std::ranges::count(views, name, measure_name) > 0) return shown(name, views);
+  views.clear();
+  for (const Schema& view : dataset) {
+    views.push_back(with_measure(job.schema, view.measure, view.column));
+    views.back().segment_seconds =
+        name == "retain" ? view.segment_seconds : job.schema.segment_seconds;
+  }
+  return shown(name, views);
+}
+
+std::string option_text(const std::string& name, const std::set<std::string>& values) {
+  return fmt::format("{} {}", name, fmt::join(values, " "));
+}
+
+bool can_alter(const std::string& name) {
+  idl::Shaping any;
+  const auto is_kind = [&](auto kind) { return kind_of(kind).name() == name; };
+  return name == "by" || name == "cube" || name == "retain" || unset_option(name, any) ||
+         std::ranges::any_of(measure_kinds(), is_kind);
 }
 
 void require_complete(const Options& options, const Schema& schema) {
@@ -272,7 +304,9 @@ void read_schema(const Options& options, Job& job) {
   schema.__isset.shaping = schema.shaping != idl::Shaping();
   std::ranges::copy_if(names_of(shaping_options()), std::back_inserter(job.stated), is_given);
   if (job.new_only) job.stated.emplace_back("new-only");
-  if (job.measures.size() != 1 || schema.__isset.shaping || job.new_only) return;
+  if (job.measures.size() != 1 || schema.__isset.shaping || schema.__isset.retention ||
+      job.new_only)
+    return;
   // In the form that a coordinator of any release takes.
   schema.measure = job.measures[0].measure;
   schema.column = job.measures[0].column;
@@ -288,28 +322,57 @@ std::vector<Schema> stated_views(const Job& job) {
   return views;
 }
 
+std::vector<SchemaOption> alterable_options() {
+  std::vector<SchemaOption> options = options_for({});
+  std::erase_if(options, [](const SchemaOption& each) {
+    return each.option.name != "retain" && each.option.name != "relative-error";
+  });
+  return options;
+}
+
+std::set<std::string> option_texts(std::span<const Schema> views) {
+  std::set<std::string> texts;
+  for (const auto& names : {names_of(options_for(views[0])), names_of(shaping_options())}) {
+    for (const std::string& name : names) {
+      if (const auto values = shown(name, views); !values.empty())
+        texts.insert(option_text(name, values));
+    }
+  }
+  return texts;
+}
+
+std::vector<std::string> outdated_options(const Job& job, std::span<const Schema> dataset) {
+  std::vector<std::string> names;
+  const std::set<std::string>& former = dataset[0].history.former_options;
+  for (const std::string& name : former.empty() ? std::vector<std::string>() : job.stated) {
+    const std::set<std::string> stated = shown_by(job, name, dataset);
+    if (former.contains(option_text(name, stated)) && stated != shown(name, dataset))
+      names.push_back(name);
+  }
+  return names;
+}
+
 void check_stated(const Job& job, std::span<const Schema> dataset) {
-  // A measure is compared with those that the job names, and any other option in the dataset's.
-  const std::vector<Schema> named = stated_views(job);
-  std::vector<Schema> applied;
-  for (const Schema& view : dataset)
-    applied.push_back(with_measure(job.schema, view.measure, view.column));
   for (const std::string& name : job.stated) {
-    // The dataset's units are the job's and more, by now.
-    if (name == "new-only" || name == "unit") continue;
-    const bool is_kind = std::ranges::count(named, name, measure_name) > 0;
+    // The dataset's units are the job's and more, by now. The others are the job's own.
+    if (name == "unit" || name == "new-only" || name == "where" || name == "dry-run") continue;
     const std::set<std::string> kept = shown(name, dataset);
-    const std::set<std::string> stated = shown(name, is_kind ? named : applied);
+    const std::set<std::string> stated = shown_by(job, name, dataset);
     if (!kept.empty() && kept == stated) continue;
     throw UsageError(
         fmt::format("{} was made {}, so it cannot take --{} {}.\nLeave the option out: a dataset "
-                    "keeps its own.",
+                    "keeps its own.{}",
                     printable(job.output),
                     kept.empty() ? "without --" + printable(name)
                                  : fmt::format("with --{} {}", name, fmt::join(kept, " and ")),
-                    printable(name), fmt::join(stated, " and ")));
+                    printable(name), fmt::join(stated, " and "),
+                    can_alter(name) ? " 'storyboard alter' changes it." : ""));
   }
-  check_own_options(job.schema, applied);
+  std::vector<Schema> applied;
+  for (const Schema& view : dataset)
+    applied.push_back(with_measure(job.schema, view.measure, view.column));
+  // An option may be for a measure that has been removed.
+  if (!dataset[0].__isset.history) check_own_options(job.schema, applied);
 }
 
 }  // namespace storyboard

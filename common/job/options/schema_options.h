@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <span>
 
 #include "common/job/options/option.h"
@@ -18,16 +19,28 @@ struct SchemaOption {
   std::function<std::optional<std::string>(const idl::Schema&)> show;
 };
 
+constexpr double kDefaultFilterProbability = 0.2;
+
 /// For every dataset, for intervals only, and for cubes only.
 std::vector<SchemaOption> measure_options();
 std::vector<SchemaOption> interval_options();
 std::vector<SchemaOption> cube_options();
+
+/// Those of them that `alter` takes as they are.
+std::vector<SchemaOption> alterable_options();
 
 /// Sets the job's schema and its `stated` options. Its mode says whether they have to be complete.
 void read_schema(const Options& options, idl::Job& job);
 
 /// A schema for each measure that the job itself names; none if it leaves them to the dataset.
 std::vector<idl::Schema> stated_views(const idl::Job& job);
+
+/// Each option that some views of one dataset have, with its value, as History keeps them.
+std::set<std::string> option_texts(std::span<const idl::Schema> views);
+
+/// The options that a job states with the values that they had before an `alter`.
+std::vector<std::string> outdated_options(const idl::Job& job,
+                                          std::span<const idl::Schema> dataset);
 
 /// Throws a UsageError if an option that the job states differs from those of the dataset's views.
 void check_stated(const idl::Job& job, std::span<const idl::Schema> dataset);

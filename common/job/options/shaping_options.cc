@@ -70,6 +70,30 @@ Shaping read_shaping(const Options& options) {
   return shaping;
 }
 
+bool unset_option(const std::string& name, Shaping& shaping) {
+  bool is_known = false;
+  const auto unset = [&](const char* option, auto& field) {
+    is_known |= name == option;
+    if (name == option) field = {};
+    return field != std::decay_t<decltype(field)>();
+  };
+  unset("log-format", shaping.log_format);
+  unset("pattern", shaping.pattern);
+  if (shaping.log_format.empty() && shaping.pattern.empty()) shaping.time_format.clear();
+  unset("missing", shaping.missing);
+  unset("unit", shaping.units);
+  unset("keep", shaping.keep);
+  unset("extract", shaping.extract);
+  auto& has = shaping.__isset;
+  has.compute = unset("compute", shaping.compute);
+  has.route = unset("route", shaping.route);
+  has.wrapper = unset("wrapper", shaping.wrapper);
+  has.records = unset("records", shaping.records);
+  has.record_start = unset("record-start", shaping.record_start);
+  has.skip_unmatched = unset("skip-unmatched", shaping.skip_unmatched);
+  return is_known;
+}
+
 std::vector<std::pair<std::string, std::string>> options_of(const Shaping& shaping) {
   std::vector<std::pair<std::string, std::string>> options;
   const auto add = [&](const char* name, const std::string& value) {

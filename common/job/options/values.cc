@@ -84,7 +84,7 @@ std::optional<int64_t> Options::seconds(const std::string& option) const {
   const auto seconds = value ? parse_duration(*value) : std::nullopt;
   if (value && !seconds)
     reject(option, *value,
-           "a duration: whole seconds, in one unit of s, m, h, d or w, as in 30s or 1.5h");
+           "a duration: whole seconds, in one unit of s, m, h, d, w or y, as in 30s or 1.5h");
   return seconds;
 }
 

@@ -7,6 +7,7 @@
 
 #include "common/base/units.h"
 #include "common/input/values/time.h"
+#include "reducer/query/selection.h"
 
 namespace storyboard {
 namespace {
@@ -55,14 +56,39 @@ std::string note_on_age(const idl::Query& query, const Zone& zone, int64_t segme
       zone.format(end), ago, format_duration(query.last_seconds));
 }
 
+/// For a measure or a dimension that `alter` has added after the start of the range.
+std::vector<std::string> notes_on_additions(const idl::Query& query, const Schema& schema,
+                                            const Windows& windows) {
+  std::vector<std::string> notes;
+  const auto note = [&](const std::string& name, int64_t since, std::string_view earlier) {
+    const int64_t begin =
+        std::min(windows.range().begin * schema.segment_seconds,
+                 windows.span(0, 1).end * schema.segment_seconds - query.window_seconds);
+    if (since == kSinceEver || (!is_cube(schema) && (!windows.dated() || begin >= since))) return;
+    notes.push_back(fmt::format("{} is known only {}; {}", in_quotes(name),
+                                since_text(schema, since, zone_name(query, schema)), earlier));
+  };
+  if (!schema.__isset.history) return notes;
+  if (is_added(schema)) note(schema.column, schema.history.measure_since, "earlier rows lack it");
+  for (const std::string& name : dimensions_named(query)) {
+    if (schema.history.dimensions_since.contains(name))
+      note(name, schema.history.dimensions_since.at(name), "earlier records have the empty value");
+  }
+  return notes;
+}
+
 }  // namespace
+
+std::string since_text(const Schema& schema, int64_t since, const std::string& zone) {
+  return is_cube(schema) ? "since it was added" : "since " + zone_to_show(zone).format(since);
+}
 
 std::vector<std::string> notes_on(const idl::Query& query, const Schema& schema,
                                   std::optional<SegmentRange> stored, const Windows& windows) {
-  if (!windows.dated()) return {};
+  std::vector<std::string> notes = notes_on_additions(query, schema, windows);
+  if (!windows.dated()) return notes;
   const auto& has = query.__isset;
   const int64_t length = schema.segment_seconds;
-  std::vector<std::string> notes;
   if (has.timezone) notes.push_back(Zone(query.timezone).caution());
   if (has.step_seconds && query.step_seconds % kSecondsPerDay == 0)
     notes.push_back(note_on_days(query, Zone(zone_name(query, schema)), length, windows));

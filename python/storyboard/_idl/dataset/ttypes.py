@@ -590,6 +590,229 @@ class Shaping(object):
         return not (self == other)
 
 
+class Retention(object):
+    """
+    One part of --retain: records of up to this age are kept in segments of this length.
+
+    Attributes:
+     - segment_seconds: 0 for the dataset's own.
+     - age_seconds: 0 for any age.
+
+    """
+
+    __slots__ = (
+        'segment_seconds',
+        'age_seconds',
+    )
+
+
+    def __init__(self, segment_seconds=0, age_seconds=0,):
+        self.segment_seconds = segment_seconds
+        self.age_seconds = age_seconds
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.segment_seconds = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.I64:
+                    self.age_seconds = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('Retention')
+        if self.segment_seconds is not None:
+            oprot.writeFieldBegin('segment_seconds', TType.I64, 1)
+            oprot.writeI64(self.segment_seconds)
+            oprot.writeFieldEnd()
+        if self.age_seconds is not None:
+            oprot.writeFieldBegin('age_seconds', TType.I64, 2)
+            oprot.writeI64(self.age_seconds)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
+class History(object):
+    """
+    What `alter` has done to a dataset, as far as that still matters.
+
+    Attributes:
+     - measure_since: Set for a measure that was added: the time, in seconds since 1970, from which it has all records.
+    It is -2^40 if there were no records before it, and else 0 in a cube.
+     - dimensions_since: The same for each dimension that was added. Those are the last ones.
+     - former_options: Options with the values that they once had, as "by region". An append may still state them.
+     - former_columns: The columns that were read before. Files were then known by those that came from their paths.
+
+    """
+
+    __slots__ = (
+        'measure_since',
+        'dimensions_since',
+        'former_options',
+        'former_columns',
+    )
+
+
+    def __init__(self, measure_since=None, dimensions_since=None, former_options=None, former_columns=None,):
+        self.measure_since = measure_since
+        self.dimensions_since = dimensions_since
+        self.former_options = former_options
+        self.former_columns = former_columns
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.measure_since = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.MAP:
+                    self.dimensions_since = {}
+                    (_ktype82, _vtype83, _size81) = iprot.readMapBegin()
+                    for _i85 in range(_size81):
+                        _key86 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        _val87 = iprot.readI64()
+                        self.dimensions_since[_key86] = _val87
+                    iprot.readMapEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.SET:
+                    self.former_options = set()
+                    (_etype91, _size88) = iprot.readSetBegin()
+                    for _i92 in range(_size88):
+                        _elem93 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.former_options.add(_elem93)
+                    iprot.readSetEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.LIST:
+                    self.former_columns = []
+                    (_etype97, _size94) = iprot.readListBegin()
+                    for _i98 in range(_size94):
+                        _elem99 = []
+                        (_etype103, _size100) = iprot.readListBegin()
+                        for _i104 in range(_size100):
+                            _elem105 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                            _elem99.append(_elem105)
+                        iprot.readListEnd()
+                        self.former_columns.append(_elem99)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('History')
+        if self.measure_since is not None:
+            oprot.writeFieldBegin('measure_since', TType.I64, 1)
+            oprot.writeI64(self.measure_since)
+            oprot.writeFieldEnd()
+        if self.dimensions_since is not None:
+            oprot.writeFieldBegin('dimensions_since', TType.MAP, 2)
+            oprot.writeMapBegin(TType.STRING, TType.I64, len(self.dimensions_since))
+            for kiter106, viter107 in self.dimensions_since.items():
+                oprot.writeString(kiter106.encode('utf-8') if sys.version_info[0] == 2 else kiter106)
+                oprot.writeI64(viter107)
+            oprot.writeMapEnd()
+            oprot.writeFieldEnd()
+        if self.former_options is not None:
+            oprot.writeFieldBegin('former_options', TType.SET, 3)
+            oprot.writeSetBegin(TType.STRING, len(self.former_options))
+            for iter108 in self.former_options:
+                oprot.writeString(iter108.encode('utf-8') if sys.version_info[0] == 2 else iter108)
+            oprot.writeSetEnd()
+            oprot.writeFieldEnd()
+        if self.former_columns is not None:
+            oprot.writeFieldBegin('former_columns', TType.LIST, 4)
+            oprot.writeListBegin(TType.LIST, len(self.former_columns))
+            for iter109 in self.former_columns:
+                oprot.writeListBegin(TType.STRING, len(iter109))
+                for iter110 in iter109:
+                    oprot.writeString(iter110.encode('utf-8') if sys.version_info[0] == 2 else iter110)
+                oprot.writeListEnd()
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
 class Schema(object):
     """
     The options that decide the bytes of one measure's summaries.
@@ -615,6 +838,8 @@ class Schema(object):
      - bytes_per_segment: If set, the first records get a `size` with which the manifest and the run take no more.
      - focus
      - correction_permille: Largest count that corrects earlier errors, in thousandths of a segment's threshold.
+     - retention: From the youngest records to the oldest. Unset if all are kept as they are.
+     - history: Also for a cube.
 
     """
 
@@ -637,10 +862,12 @@ class Schema(object):
         'relative_error',
         'shaping',
         'sums_pages',
+        'retention',
+        'history',
     )
 
 
-    def __init__(self, measure=    1, column=None, weight_column=None, dimensions=None, seed=0, units=None, shaping=None, relative_error=None, sums_pages=None, cube=None, time_column=None, timezone="UTC", segment_seconds=None, size=128, max_interval=1024, bytes_per_segment=None, focus=    1, correction_permille=1000,):
+    def __init__(self, measure=    1, column=None, weight_column=None, dimensions=None, seed=0, units=None, shaping=None, relative_error=None, sums_pages=None, cube=None, time_column=None, timezone="UTC", segment_seconds=None, size=128, max_interval=1024, bytes_per_segment=None, focus=    1, correction_permille=1000, retention=None, history=None,):
         self.measure = measure
         self.column = column
         self.weight_column = weight_column
@@ -659,6 +886,8 @@ class Schema(object):
         self.bytes_per_segment = bytes_per_segment
         self.focus = focus
         self.correction_permille = correction_permille
+        self.retention = retention
+        self.history = history
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -687,10 +916,10 @@ class Schema(object):
             elif fid == 4:
                 if ftype == TType.LIST:
                     self.dimensions = []
-                    (_etype84, _size81) = iprot.readListBegin()
-                    for _i85 in range(_size81):
-                        _elem86 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.dimensions.append(_elem86)
+                    (_etype114, _size111) = iprot.readListBegin()
+                    for _i115 in range(_size111):
+                        _elem116 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.dimensions.append(_elem116)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -702,11 +931,11 @@ class Schema(object):
             elif fid == 15:
                 if ftype == TType.MAP:
                     self.units = {}
-                    (_ktype88, _vtype89, _size87) = iprot.readMapBegin()
-                    for _i91 in range(_size87):
-                        _key92 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        _val93 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.units[_key92] = _val93
+                    (_ktype118, _vtype119, _size117) = iprot.readMapBegin()
+                    for _i121 in range(_size117):
+                        _key122 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        _val123 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.units[_key122] = _val123
                     iprot.readMapEnd()
                 else:
                     iprot.skip(ftype)
@@ -772,6 +1001,23 @@ class Schema(object):
                     self.correction_permille = iprot.readI32()
                 else:
                     iprot.skip(ftype)
+            elif fid == 19:
+                if ftype == TType.LIST:
+                    self.retention = []
+                    (_etype127, _size124) = iprot.readListBegin()
+                    for _i128 in range(_size124):
+                        _elem129 = Retention()
+                        _elem129.read(iprot)
+                        self.retention.append(_elem129)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 20:
+                if ftype == TType.STRUCT:
+                    self.history = History()
+                    self.history.read(iprot)
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -797,8 +1043,8 @@ class Schema(object):
         if self.dimensions is not None:
             oprot.writeFieldBegin('dimensions', TType.LIST, 4)
             oprot.writeListBegin(TType.STRING, len(self.dimensions))
-            for iter94 in self.dimensions:
-                oprot.writeString(iter94.encode('utf-8') if sys.version_info[0] == 2 else iter94)
+            for iter130 in self.dimensions:
+                oprot.writeString(iter130.encode('utf-8') if sys.version_info[0] == 2 else iter130)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.seed is not None:
@@ -844,9 +1090,9 @@ class Schema(object):
         if self.units is not None:
             oprot.writeFieldBegin('units', TType.MAP, 15)
             oprot.writeMapBegin(TType.STRING, TType.STRING, len(self.units))
-            for kiter95, viter96 in self.units.items():
-                oprot.writeString(kiter95.encode('utf-8') if sys.version_info[0] == 2 else kiter95)
-                oprot.writeString(viter96.encode('utf-8') if sys.version_info[0] == 2 else viter96)
+            for kiter131, viter132 in self.units.items():
+                oprot.writeString(kiter131.encode('utf-8') if sys.version_info[0] == 2 else kiter131)
+                oprot.writeString(viter132.encode('utf-8') if sys.version_info[0] == 2 else viter132)
             oprot.writeMapEnd()
             oprot.writeFieldEnd()
         if self.relative_error is not None:
@@ -860,6 +1106,17 @@ class Schema(object):
         if self.sums_pages is not None:
             oprot.writeFieldBegin('sums_pages', TType.BOOL, 18)
             oprot.writeBool(self.sums_pages)
+            oprot.writeFieldEnd()
+        if self.retention is not None:
+            oprot.writeFieldBegin('retention', TType.LIST, 19)
+            oprot.writeListBegin(TType.STRUCT, len(self.retention))
+            for iter133 in self.retention:
+                iter133.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.history is not None:
+            oprot.writeFieldBegin('history', TType.STRUCT, 20)
+            self.history.write(oprot)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1342,10 +1599,10 @@ class Grain(object):
             if fid == 1:
                 if ftype == TType.LIST:
                     self.dimensions = []
-                    (_etype100, _size97) = iprot.readListBegin()
-                    for _i101 in range(_size97):
-                        _elem102 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.dimensions.append(_elem102)
+                    (_etype137, _size134) = iprot.readListBegin()
+                    for _i138 in range(_size134):
+                        _elem139 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.dimensions.append(_elem139)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1367,8 +1624,8 @@ class Grain(object):
         if self.dimensions is not None:
             oprot.writeFieldBegin('dimensions', TType.LIST, 1)
             oprot.writeListBegin(TType.STRING, len(self.dimensions))
-            for iter103 in self.dimensions:
-                oprot.writeString(iter103.encode('utf-8') if sys.version_info[0] == 2 else iter103)
+            for iter140 in self.dimensions:
+                oprot.writeString(iter140.encode('utf-8') if sys.version_info[0] == 2 else iter140)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.segment_seconds is not None:
@@ -1458,11 +1715,11 @@ class CoarseView(object):
             elif fid == 3:
                 if ftype == TType.LIST:
                     self.runs = []
-                    (_etype107, _size104) = iprot.readListBegin()
-                    for _i108 in range(_size104):
-                        _elem109 = Run()
-                        _elem109.read(iprot)
-                        self.runs.append(_elem109)
+                    (_etype144, _size141) = iprot.readListBegin()
+                    for _i145 in range(_size141):
+                        _elem146 = Run()
+                        _elem146.read(iprot)
+                        self.runs.append(_elem146)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1508,8 +1765,8 @@ class CoarseView(object):
         if self.runs is not None:
             oprot.writeFieldBegin('runs', TType.LIST, 3)
             oprot.writeListBegin(TType.STRUCT, len(self.runs))
-            for iter110 in self.runs:
-                iter110.write(oprot)
+            for iter147 in self.runs:
+                iter147.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.state is not None:
@@ -1733,7 +1990,7 @@ class View(object):
      - tiers: Records that were downsampled, and are no longer in its own runs. From fine to coarse.
      - fixed_rollups: Set if ingest is not to choose rollups.
      - chosen_at: Its entries and those of its tiers when ingest last chose any.
-     - intake: On the first view of a dataset that has been appended to: its Intake.
+     - intake: On the first view: the dataset's Intake. Before release 0.3, only appends wrote one.
      - fresh: From format 3: records that are stored exactly until a later append summarises them.
 
     """
@@ -1782,11 +2039,11 @@ class View(object):
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.runs = []
-                    (_etype114, _size111) = iprot.readListBegin()
-                    for _i115 in range(_size111):
-                        _elem116 = Run()
-                        _elem116.read(iprot)
-                        self.runs.append(_elem116)
+                    (_etype151, _size148) = iprot.readListBegin()
+                    for _i152 in range(_size148):
+                        _elem153 = Run()
+                        _elem153.read(iprot)
+                        self.runs.append(_elem153)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1805,22 +2062,22 @@ class View(object):
             elif fid == 5:
                 if ftype == TType.LIST:
                     self.rollups = []
-                    (_etype120, _size117) = iprot.readListBegin()
-                    for _i121 in range(_size117):
-                        _elem122 = CoarseView()
-                        _elem122.read(iprot)
-                        self.rollups.append(_elem122)
+                    (_etype157, _size154) = iprot.readListBegin()
+                    for _i158 in range(_size154):
+                        _elem159 = CoarseView()
+                        _elem159.read(iprot)
+                        self.rollups.append(_elem159)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 6:
                 if ftype == TType.LIST:
                     self.tiers = []
-                    (_etype126, _size123) = iprot.readListBegin()
-                    for _i127 in range(_size123):
-                        _elem128 = CoarseView()
-                        _elem128.read(iprot)
-                        self.tiers.append(_elem128)
+                    (_etype163, _size160) = iprot.readListBegin()
+                    for _i164 in range(_size160):
+                        _elem165 = CoarseView()
+                        _elem165.read(iprot)
+                        self.tiers.append(_elem165)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1843,11 +2100,11 @@ class View(object):
             elif fid == 10:
                 if ftype == TType.LIST:
                     self.fresh = []
-                    (_etype132, _size129) = iprot.readListBegin()
-                    for _i133 in range(_size129):
-                        _elem134 = Run()
-                        _elem134.read(iprot)
-                        self.fresh.append(_elem134)
+                    (_etype169, _size166) = iprot.readListBegin()
+                    for _i170 in range(_size166):
+                        _elem171 = Run()
+                        _elem171.read(iprot)
+                        self.fresh.append(_elem171)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1868,8 +2125,8 @@ class View(object):
         if self.runs is not None:
             oprot.writeFieldBegin('runs', TType.LIST, 2)
             oprot.writeListBegin(TType.STRUCT, len(self.runs))
-            for iter135 in self.runs:
-                iter135.write(oprot)
+            for iter172 in self.runs:
+                iter172.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.state is not None:
@@ -1883,15 +2140,15 @@ class View(object):
         if self.rollups is not None:
             oprot.writeFieldBegin('rollups', TType.LIST, 5)
             oprot.writeListBegin(TType.STRUCT, len(self.rollups))
-            for iter136 in self.rollups:
-                iter136.write(oprot)
+            for iter173 in self.rollups:
+                iter173.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.tiers is not None:
             oprot.writeFieldBegin('tiers', TType.LIST, 6)
             oprot.writeListBegin(TType.STRUCT, len(self.tiers))
-            for iter137 in self.tiers:
-                iter137.write(oprot)
+            for iter174 in self.tiers:
+                iter174.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.fixed_rollups is not None:
@@ -1909,8 +2166,8 @@ class View(object):
         if self.fresh is not None:
             oprot.writeFieldBegin('fresh', TType.LIST, 10)
             oprot.writeListBegin(TType.STRUCT, len(self.fresh))
-            for iter138 in self.fresh:
-                iter138.write(oprot)
+            for iter175 in self.fresh:
+                iter175.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -1944,7 +2201,7 @@ class ViewSet(object):
 
     Attributes:
      - views
-     - revision: Appends, replacements and drops so far.
+     - revision: Rises with every change. No chain has a greater number.
      - last_change: Tells the last of them from any other, so that a commit that is repeated knows itself.
 
     """
@@ -1973,11 +2230,11 @@ class ViewSet(object):
             if fid == 1:
                 if ftype == TType.LIST:
                     self.views = []
-                    (_etype142, _size139) = iprot.readListBegin()
-                    for _i143 in range(_size139):
-                        _elem144 = View()
-                        _elem144.read(iprot)
-                        self.views.append(_elem144)
+                    (_etype179, _size176) = iprot.readListBegin()
+                    for _i180 in range(_size176):
+                        _elem181 = View()
+                        _elem181.read(iprot)
+                        self.views.append(_elem181)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -2004,8 +2261,8 @@ class ViewSet(object):
         if self.views is not None:
             oprot.writeFieldBegin('views', TType.LIST, 1)
             oprot.writeListBegin(TType.STRUCT, len(self.views))
-            for iter145 in self.views:
-                iter145.write(oprot)
+            for iter182 in self.views:
+                iter182.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.revision is not None:
@@ -2094,11 +2351,11 @@ class Manifest(object):
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.runs = []
-                    (_etype149, _size146) = iprot.readListBegin()
-                    for _i150 in range(_size146):
-                        _elem151 = Run()
-                        _elem151.read(iprot)
-                        self.runs.append(_elem151)
+                    (_etype186, _size183) = iprot.readListBegin()
+                    for _i187 in range(_size183):
+                        _elem188 = Run()
+                        _elem188.read(iprot)
+                        self.runs.append(_elem188)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -2147,8 +2404,8 @@ class Manifest(object):
         if self.runs is not None:
             oprot.writeFieldBegin('runs', TType.LIST, 2)
             oprot.writeListBegin(TType.STRUCT, len(self.runs))
-            for iter152 in self.runs:
-                iter152.write(oprot)
+            for iter189 in self.runs:
+                iter189.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.state is not None:
@@ -2227,6 +2484,20 @@ Shaping.thrift_spec = (
     (12, TType.STRING, 'record_start', 'UTF8', None, ),  # 12
     (13, TType.BOOL, 'skip_unmatched', None, None, ),  # 13
 )
+all_structs.append(Retention)
+Retention.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'segment_seconds', None, 0, ),  # 1
+    (2, TType.I64, 'age_seconds', None, 0, ),  # 2
+)
+all_structs.append(History)
+History.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'measure_since', None, None, ),  # 1
+    (2, TType.MAP, 'dimensions_since', (TType.STRING, 'UTF8', TType.I64, None, False), None, ),  # 2
+    (3, TType.SET, 'former_options', (TType.STRING, 'UTF8', False), None, ),  # 3
+    (4, TType.LIST, 'former_columns', (TType.LIST, (TType.STRING, 'UTF8', False), False), None, ),  # 4
+)
 all_structs.append(Schema)
 Schema.thrift_spec = (
     None,  # 0
@@ -2248,6 +2519,8 @@ Schema.thrift_spec = (
     (16, TType.DOUBLE, 'relative_error', None, None, ),  # 16
     (17, TType.STRUCT, 'shaping', [Shaping, None], None, ),  # 17
     (18, TType.BOOL, 'sums_pages', None, None, ),  # 18
+    (19, TType.LIST, 'retention', (TType.STRUCT, [Retention, None], False), None, ),  # 19
+    (20, TType.STRUCT, 'history', [History, None], None, ),  # 20
 )
 all_structs.append(RowCounts)
 RowCounts.thrift_spec = (

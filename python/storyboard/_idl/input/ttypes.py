@@ -473,6 +473,7 @@ class TakenFile(object):
      - copy_lines: The lines of shorter copies, by their `stamps`. A stamp that is not here has all lines.
      - further_rows: As in OtherLines.
      - year_start: As in Layout, if --year was given for it.
+     - is_expired: Set once retention has removed its records. An append that does not see it forgets it.
 
     """
 
@@ -491,10 +492,11 @@ class TakenFile(object):
         'copy_lines',
         'further_rows',
         'year_start',
+        'is_expired',
     )
 
 
-    def __init__(self, head=0, marks=None, bytes=0, tail=0, next_line=0, state=None, stamps=None, stretches=None, format=    1, encoding=None, last_line=None, copy_lines=None, further_rows=None, year_start=None,):
+    def __init__(self, head=0, marks=None, bytes=0, tail=0, next_line=0, state=None, stamps=None, stretches=None, format=    1, encoding=None, last_line=None, copy_lines=None, further_rows=None, year_start=None, is_expired=None,):
         self.head = head
         self.marks = marks
         self.bytes = bytes
@@ -509,6 +511,7 @@ class TakenFile(object):
         self.copy_lines = copy_lines
         self.further_rows = further_rows
         self.year_start = year_start
+        self.is_expired = is_expired
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -606,6 +609,11 @@ class TakenFile(object):
                     self.year_start = iprot.readI64()
                 else:
                     iprot.skip(ftype)
+            elif fid == 15:
+                if ftype == TType.BOOL:
+                    self.is_expired = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -682,6 +690,10 @@ class TakenFile(object):
             oprot.writeFieldBegin('year_start', TType.I64, 14)
             oprot.writeI64(self.year_start)
             oprot.writeFieldEnd()
+        if self.is_expired is not None:
+            oprot.writeFieldBegin('is_expired', TType.BOOL, 15)
+            oprot.writeBool(self.is_expired)
+            oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
 
@@ -709,23 +721,26 @@ class TakenFile(object):
 
 class UnlistedRecords(object):
     """
-    Records that came from files which are not known, as the ledger has them.
+    All that one job gave to one measure. If its middle was replaced, there is one for each side.
 
     Attributes:
-     - digest
+     - digest: The sum of a hash of each record, which is the same however they are saved, cut or ordered.
      - stretch
+     - is_minor: Set if another measure got more records from that job.
 
     """
 
     __slots__ = (
         'digest',
         'stretch',
+        'is_minor',
     )
 
 
-    def __init__(self, digest=0, stretch=None,):
+    def __init__(self, digest=0, stretch=None, is_minor=None,):
         self.digest = digest
         self.stretch = stretch
+        self.is_minor = is_minor
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -747,6 +762,11 @@ class UnlistedRecords(object):
                     self.stretch.read(iprot)
                 else:
                     iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.BOOL:
+                    self.is_minor = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -763,6 +783,206 @@ class UnlistedRecords(object):
             oprot.writeFieldEnd()
         if self.stretch is not None:
             oprot.writeFieldBegin('stretch', TType.STRUCT, 2)
+            self.stretch.write(oprot)
+            oprot.writeFieldEnd()
+        if self.is_minor is not None:
+            oprot.writeFieldBegin('is_minor', TType.BOOL, 3)
+            oprot.writeBool(self.is_minor)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
+class SampledRecord(object):
+    """
+    Attributes:
+     - hash
+     - segment
+     - count: How often it came.
+
+    """
+
+    __slots__ = (
+        'hash',
+        'segment',
+        'count',
+    )
+
+
+    def __init__(self, hash=0, segment=0, count=0,):
+        self.hash = hash
+        self.segment = segment
+        self.count = count
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.hash = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.I64:
+                    self.segment = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.I64:
+                    self.count = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('SampledRecord')
+        if self.hash is not None:
+            oprot.writeFieldBegin('hash', TType.I64, 1)
+            oprot.writeI64(self.hash)
+            oprot.writeFieldEnd()
+        if self.segment is not None:
+            oprot.writeFieldBegin('segment', TType.I64, 2)
+            oprot.writeI64(self.segment)
+            oprot.writeFieldEnd()
+        if self.count is not None:
+            oprot.writeFieldBegin('count', TType.I64, 3)
+            oprot.writeI64(self.count)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
+class Sample(object):
+    """
+    Of some records, all those whose hashes lie below a limit. See common/job/record_sample.h.
+
+    Attributes:
+     - limit
+     - records: By their hashes.
+     - stretch: Where all of them lie, sampled or not. Unset if there are none.
+
+    """
+
+    __slots__ = (
+        'limit',
+        'records',
+        'stretch',
+    )
+
+
+    def __init__(self, limit=0, records=None, stretch=None,):
+        self.limit = limit
+        self.records = records
+        self.stretch = stretch
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.limit = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.LIST:
+                    self.records = []
+                    (_etype33, _size30) = iprot.readListBegin()
+                    for _i34 in range(_size30):
+                        _elem35 = SampledRecord()
+                        _elem35.read(iprot)
+                        self.records.append(_elem35)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.STRUCT:
+                    self.stretch = Stretch()
+                    self.stretch.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('Sample')
+        if self.limit is not None:
+            oprot.writeFieldBegin('limit', TType.I64, 1)
+            oprot.writeI64(self.limit)
+            oprot.writeFieldEnd()
+        if self.records is not None:
+            oprot.writeFieldBegin('records', TType.LIST, 2)
+            oprot.writeListBegin(TType.STRUCT, len(self.records))
+            for iter36 in self.records:
+                iter36.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.stretch is not None:
+            oprot.writeFieldBegin('stretch', TType.STRUCT, 3)
             self.stretch.write(oprot)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -792,23 +1012,29 @@ class UnlistedRecords(object):
 
 class Intake(object):
     """
-    The files that a dataset has had. It is stored, so a field keeps its meaning for good.
+    The input that a dataset has had. It is stored, so a field keeps its meaning for good.
 
     Attributes:
      - files
-     - unlisted
+     - unlisted: The jobs that listed no files,
+     - listed: and the others. Releases before 0.3 leave it unset, and have these in their runs' ledgers.
+     - sample: Of the job that made the dataset.
 
     """
 
     __slots__ = (
         'files',
         'unlisted',
+        'listed',
+        'sample',
     )
 
 
-    def __init__(self, files=None, unlisted=None,):
+    def __init__(self, files=None, unlisted=None, listed=None, sample=None,):
         self.files = files
         self.unlisted = unlisted
+        self.listed = listed
+        self.sample = sample
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -822,23 +1048,40 @@ class Intake(object):
             if fid == 1:
                 if ftype == TType.LIST:
                     self.files = []
-                    (_etype33, _size30) = iprot.readListBegin()
-                    for _i34 in range(_size30):
-                        _elem35 = TakenFile()
-                        _elem35.read(iprot)
-                        self.files.append(_elem35)
+                    (_etype40, _size37) = iprot.readListBegin()
+                    for _i41 in range(_size37):
+                        _elem42 = TakenFile()
+                        _elem42.read(iprot)
+                        self.files.append(_elem42)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.unlisted = []
-                    (_etype39, _size36) = iprot.readListBegin()
-                    for _i40 in range(_size36):
-                        _elem41 = UnlistedRecords()
-                        _elem41.read(iprot)
-                        self.unlisted.append(_elem41)
+                    (_etype46, _size43) = iprot.readListBegin()
+                    for _i47 in range(_size43):
+                        _elem48 = UnlistedRecords()
+                        _elem48.read(iprot)
+                        self.unlisted.append(_elem48)
                     iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.LIST:
+                    self.listed = []
+                    (_etype52, _size49) = iprot.readListBegin()
+                    for _i53 in range(_size49):
+                        _elem54 = UnlistedRecords()
+                        _elem54.read(iprot)
+                        self.listed.append(_elem54)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.STRUCT:
+                    self.sample = Sample()
+                    self.sample.read(iprot)
                 else:
                     iprot.skip(ftype)
             else:
@@ -854,16 +1097,27 @@ class Intake(object):
         if self.files is not None:
             oprot.writeFieldBegin('files', TType.LIST, 1)
             oprot.writeListBegin(TType.STRUCT, len(self.files))
-            for iter42 in self.files:
-                iter42.write(oprot)
+            for iter55 in self.files:
+                iter55.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.unlisted is not None:
             oprot.writeFieldBegin('unlisted', TType.LIST, 2)
             oprot.writeListBegin(TType.STRUCT, len(self.unlisted))
-            for iter43 in self.unlisted:
-                iter43.write(oprot)
+            for iter56 in self.unlisted:
+                iter56.write(oprot)
             oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.listed is not None:
+            oprot.writeFieldBegin('listed', TType.LIST, 3)
+            oprot.writeListBegin(TType.STRUCT, len(self.listed))
+            for iter57 in self.listed:
+                iter57.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.sample is not None:
+            oprot.writeFieldBegin('sample', TType.STRUCT, 4)
+            self.sample.write(oprot)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -927,18 +1181,36 @@ TakenFile.thrift_spec = (
     (12, TType.MAP, 'copy_lines', (TType.I64, None, TType.I64, None, False), None, ),  # 12
     (13, TType.I64, 'further_rows', None, None, ),  # 13
     (14, TType.I64, 'year_start', None, None, ),  # 14
+    (15, TType.BOOL, 'is_expired', None, None, ),  # 15
 )
 all_structs.append(UnlistedRecords)
 UnlistedRecords.thrift_spec = (
     None,  # 0
     (1, TType.I64, 'digest', None, 0, ),  # 1
     (2, TType.STRUCT, 'stretch', [Stretch, None], None, ),  # 2
+    (3, TType.BOOL, 'is_minor', None, None, ),  # 3
+)
+all_structs.append(SampledRecord)
+SampledRecord.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'hash', None, 0, ),  # 1
+    (2, TType.I64, 'segment', None, 0, ),  # 2
+    (3, TType.I64, 'count', None, 0, ),  # 3
+)
+all_structs.append(Sample)
+Sample.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'limit', None, 0, ),  # 1
+    (2, TType.LIST, 'records', (TType.STRUCT, [SampledRecord, None], False), None, ),  # 2
+    (3, TType.STRUCT, 'stretch', [Stretch, None], None, ),  # 3
 )
 all_structs.append(Intake)
 Intake.thrift_spec = (
     None,  # 0
     (1, TType.LIST, 'files', (TType.STRUCT, [TakenFile, None], False), None, ),  # 1
     (2, TType.LIST, 'unlisted', (TType.STRUCT, [UnlistedRecords, None], False), None, ),  # 2
+    (3, TType.LIST, 'listed', (TType.STRUCT, [UnlistedRecords, None], False), None, ),  # 3
+    (4, TType.STRUCT, 'sample', [Sample, None], None, ),  # 4
 )
 fix_spec(all_structs)
 del all_structs

@@ -13,6 +13,7 @@ from thrift.TRecursive import fix_spec
 import sys
 import storyboard._idl.dataset.ttypes
 import storyboard._idl.input.ttypes
+import storyboard._idl.query.ttypes
 
 from thrift.transport import TTransport
 all_structs = []
@@ -30,6 +31,8 @@ class WriteMode(object):
     DROP = 5
     ROLLUP = 6
     DOWNSAMPLE = 7
+    ALTER = 8
+    MERGE = 9
 
     _VALUES_TO_NAMES = {
         1: "CREATE",
@@ -39,6 +42,8 @@ class WriteMode(object):
         5: "DROP",
         6: "ROLLUP",
         7: "DOWNSAMPLE",
+        8: "ALTER",
+        9: "MERGE",
     }
 
     _NAMES_TO_VALUES = {
@@ -49,6 +54,8 @@ class WriteMode(object):
         "DROP": 5,
         "ROLLUP": 6,
         "DOWNSAMPLE": 7,
+        "ALTER": 8,
+        "MERGE": 9,
     }
 
 
@@ -336,6 +343,100 @@ class BaseView(object):
         return not (self == other)
 
 
+class Expiry(object):
+    """
+    Records that are older than the dataset's retention allows at their grain.
+
+    Attributes:
+     - before: They end at or before this time, in seconds since 1970.
+     - segment_seconds: Of the tier that they move to; 0 if they are removed.
+     - records: The most that any measure has.
+
+    """
+
+    __slots__ = (
+        'before',
+        'segment_seconds',
+        'records',
+    )
+
+
+    def __init__(self, before=0, segment_seconds=0, records=0,):
+        self.before = before
+        self.segment_seconds = segment_seconds
+        self.records = records
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.before = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.I64:
+                    self.segment_seconds = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.I64:
+                    self.records = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('Expiry')
+        if self.before is not None:
+            oprot.writeFieldBegin('before', TType.I64, 1)
+            oprot.writeI64(self.before)
+            oprot.writeFieldEnd()
+        if self.segment_seconds is not None:
+            oprot.writeFieldBegin('segment_seconds', TType.I64, 2)
+            oprot.writeI64(self.segment_seconds)
+            oprot.writeFieldEnd()
+        if self.records is not None:
+            oprot.writeFieldBegin('records', TType.I64, 3)
+            oprot.writeI64(self.records)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
 class Base(object):
     """
     The dataset that a job appends to, or removes from, as the job found it.
@@ -348,9 +449,13 @@ class Base(object):
      - last_segment
      - removed_begin: The segments that the job removes: from the first up to but not including the second.
      - removed_end
-     - views
+     - views: Those that the job leaves, which a merge has even without a dataset.
      - taken: Only until the job's input has been cut into splits.
      - format_version
+     - sample: As in Intake, for an append.
+     - present: For a drop or a downsampling: the time from which ages count, if there are records.
+     - due: For tidying: the first that is due.
+     - removed_views: The measures that the job removes.
 
     """
 
@@ -365,10 +470,14 @@ class Base(object):
         'views',
         'taken',
         'format_version',
+        'sample',
+        'present',
+        'due',
+        'removed_views',
     )
 
 
-    def __init__(self, schema=None, checksum=0, revision=0, weight=0, last_segment=None, removed_begin=0, removed_end=0, views=None, taken=None, format_version=0,):
+    def __init__(self, schema=None, checksum=0, revision=0, weight=0, last_segment=None, removed_begin=0, removed_end=0, views=None, taken=None, format_version=0, sample=None, present=None, due=None, removed_views=None,):
         self.schema = schema
         self.checksum = checksum
         self.revision = revision
@@ -379,6 +488,10 @@ class Base(object):
         self.views = views
         self.taken = taken
         self.format_version = format_version
+        self.sample = sample
+        self.present = present
+        self.due = due
+        self.removed_views = removed_views
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -452,6 +565,34 @@ class Base(object):
                     self.format_version = iprot.readI32()
                 else:
                     iprot.skip(ftype)
+            elif fid == 11:
+                if ftype == TType.STRUCT:
+                    self.sample = storyboard._idl.input.ttypes.Sample()
+                    self.sample.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 12:
+                if ftype == TType.I64:
+                    self.present = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 13:
+                if ftype == TType.STRUCT:
+                    self.due = Expiry()
+                    self.due.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 14:
+                if ftype == TType.LIST:
+                    self.removed_views = []
+                    (_etype22, _size19) = iprot.readListBegin()
+                    for _i23 in range(_size19):
+                        _elem24 = BaseView()
+                        _elem24.read(iprot)
+                        self.removed_views.append(_elem24)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -493,20 +634,39 @@ class Base(object):
         if self.views is not None:
             oprot.writeFieldBegin('views', TType.LIST, 8)
             oprot.writeListBegin(TType.STRUCT, len(self.views))
-            for iter19 in self.views:
-                iter19.write(oprot)
+            for iter25 in self.views:
+                iter25.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.taken is not None:
             oprot.writeFieldBegin('taken', TType.LIST, 9)
             oprot.writeListBegin(TType.STRUCT, len(self.taken))
-            for iter20 in self.taken:
-                iter20.write(oprot)
+            for iter26 in self.taken:
+                iter26.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.format_version is not None:
             oprot.writeFieldBegin('format_version', TType.I32, 10)
             oprot.writeI32(self.format_version)
+            oprot.writeFieldEnd()
+        if self.sample is not None:
+            oprot.writeFieldBegin('sample', TType.STRUCT, 11)
+            self.sample.write(oprot)
+            oprot.writeFieldEnd()
+        if self.present is not None:
+            oprot.writeFieldBegin('present', TType.I64, 12)
+            oprot.writeI64(self.present)
+            oprot.writeFieldEnd()
+        if self.due is not None:
+            oprot.writeFieldBegin('due', TType.STRUCT, 13)
+            self.due.write(oprot)
+            oprot.writeFieldEnd()
+        if self.removed_views is not None:
+            oprot.writeFieldBegin('removed_views', TType.LIST, 14)
+            oprot.writeListBegin(TType.STRUCT, len(self.removed_views))
+            for iter27 in self.removed_views:
+                iter27.write(oprot)
+            oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -693,6 +853,258 @@ class Downsampling(object):
         return not (self == other)
 
 
+class Renaming(object):
+    """
+    Attributes:
+     - dimension
+     - old_value
+     - new_value
+
+    """
+
+    __slots__ = (
+        'dimension',
+        'old_value',
+        'new_value',
+    )
+
+
+    def __init__(self, dimension=None, old_value=None, new_value=None,):
+        self.dimension = dimension
+        self.old_value = old_value
+        self.new_value = new_value
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.STRING:
+                    self.dimension = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.STRING:
+                    self.old_value = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.STRING:
+                    self.new_value = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('Renaming')
+        if self.dimension is not None:
+            oprot.writeFieldBegin('dimension', TType.STRING, 1)
+            oprot.writeString(self.dimension.encode('utf-8') if sys.version_info[0] == 2 else self.dimension)
+            oprot.writeFieldEnd()
+        if self.old_value is not None:
+            oprot.writeFieldBegin('old_value', TType.STRING, 2)
+            oprot.writeString(self.old_value.encode('utf-8') if sys.version_info[0] == 2 else self.old_value)
+            oprot.writeFieldEnd()
+        if self.new_value is not None:
+            oprot.writeFieldBegin('new_value', TType.STRING, 3)
+            oprot.writeString(self.new_value.encode('utf-8') if sys.version_info[0] == 2 else self.new_value)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
+class Alteration(object):
+    """
+    What an ALTER does besides taking the shaping, retention and relative error of its schema.
+
+    Attributes:
+     - added_measures
+     - removed_measures: Each by its column, or as "quantiles:ms".
+     - added_dimensions
+     - renamings: All happen at once, so two can swap their values.
+     - unset_options: Shaping options, as the command line names them. They go before the new ones come.
+
+    """
+
+    __slots__ = (
+        'added_measures',
+        'removed_measures',
+        'added_dimensions',
+        'renamings',
+        'unset_options',
+    )
+
+
+    def __init__(self, added_measures=None, removed_measures=None, added_dimensions=None, renamings=None, unset_options=None,):
+        self.added_measures = added_measures
+        self.removed_measures = removed_measures
+        self.added_dimensions = added_dimensions
+        self.renamings = renamings
+        self.unset_options = unset_options
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.LIST:
+                    self.added_measures = []
+                    (_etype31, _size28) = iprot.readListBegin()
+                    for _i32 in range(_size28):
+                        _elem33 = MeasureColumn()
+                        _elem33.read(iprot)
+                        self.added_measures.append(_elem33)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.LIST:
+                    self.removed_measures = []
+                    (_etype37, _size34) = iprot.readListBegin()
+                    for _i38 in range(_size34):
+                        _elem39 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.removed_measures.append(_elem39)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.LIST:
+                    self.added_dimensions = []
+                    (_etype43, _size40) = iprot.readListBegin()
+                    for _i44 in range(_size40):
+                        _elem45 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.added_dimensions.append(_elem45)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.LIST:
+                    self.renamings = []
+                    (_etype49, _size46) = iprot.readListBegin()
+                    for _i50 in range(_size46):
+                        _elem51 = Renaming()
+                        _elem51.read(iprot)
+                        self.renamings.append(_elem51)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 5:
+                if ftype == TType.LIST:
+                    self.unset_options = []
+                    (_etype55, _size52) = iprot.readListBegin()
+                    for _i56 in range(_size52):
+                        _elem57 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.unset_options.append(_elem57)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('Alteration')
+        if self.added_measures is not None:
+            oprot.writeFieldBegin('added_measures', TType.LIST, 1)
+            oprot.writeListBegin(TType.STRUCT, len(self.added_measures))
+            for iter58 in self.added_measures:
+                iter58.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.removed_measures is not None:
+            oprot.writeFieldBegin('removed_measures', TType.LIST, 2)
+            oprot.writeListBegin(TType.STRING, len(self.removed_measures))
+            for iter59 in self.removed_measures:
+                oprot.writeString(iter59.encode('utf-8') if sys.version_info[0] == 2 else iter59)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.added_dimensions is not None:
+            oprot.writeFieldBegin('added_dimensions', TType.LIST, 3)
+            oprot.writeListBegin(TType.STRING, len(self.added_dimensions))
+            for iter60 in self.added_dimensions:
+                oprot.writeString(iter60.encode('utf-8') if sys.version_info[0] == 2 else iter60)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.renamings is not None:
+            oprot.writeFieldBegin('renamings', TType.LIST, 4)
+            oprot.writeListBegin(TType.STRUCT, len(self.renamings))
+            for iter61 in self.renamings:
+                iter61.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.unset_options is not None:
+            oprot.writeFieldBegin('unset_options', TType.LIST, 5)
+            oprot.writeListBegin(TType.STRING, len(self.unset_options))
+            for iter62 in self.unset_options:
+                oprot.writeString(iter62.encode('utf-8') if sys.version_info[0] == 2 else iter62)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
 class Job(object):
     """
     Attributes:
@@ -706,8 +1118,8 @@ class Job(object):
      - tuning
      - stated: The options that the user gave, as the command line names them: "size". In a job that changes
     a dataset, these have to agree with the dataset's, and the rest of the schema is ignored.
-     - times: For REPLACE, FROM/TO; for DROP and DOWNSAMPLE, a time. Read in the dataset's zone.
-     - allow_duplicate: Append even what the dataset has been given before.
+     - times: For REPLACE, FROM/TO; for DROP and DOWNSAMPLE, a time or an age. In the dataset's zone.
+     - allow_duplicate: Append or merge even what the dataset has been given before.
      - base: Set by the engine.
      - measures: For a dataset of several measures, in place of the schema's measure and column. Leave that
     column empty, so that a coordinator which does not know this field refuses the job.
@@ -721,6 +1133,13 @@ class Job(object):
      - keeps_fresh: For APPEND. True says that more records of the same segment will follow, as they do in a log
     that is being followed, and takes a dataset to format 3. False summarises all fresh records now.
     If it is unset, the job goes by the appends that the dataset has had.
+     - alteration
+     - merged: For MERGE: the datasets, named as the output is.
+     - selection: For DROP: only the series that pass its filters and conditions go, and `times` may be empty.
+    List "where" in `stated` too, so that a coordinator which does not know this field refuses it.
+     - dry_run: Does all but commit. List "dry-run" in `stated` too, for the same reason.
+     - is_tidying: Set by an engine, on a DROP without `times` that it runs after another job. It takes the next
+    step of the retention, if one is due, and fills the rollups that have been emptied.
 
     """
 
@@ -743,10 +1162,15 @@ class Job(object):
         'downsampling',
         'new_only',
         'keeps_fresh',
+        'alteration',
+        'merged',
+        'selection',
+        'dry_run',
+        'is_tidying',
     )
 
 
-    def __init__(self, schema=None, inputs=None, output=None, mode=    1, reading=None, bad_rows_file=None, max_bad_rows=0, tuning=None, stated=None, times=None, allow_duplicate=False, base=None, measures=None, rollups=None, removed_rollups=None, downsampling=None, new_only=False, keeps_fresh=None,):
+    def __init__(self, schema=None, inputs=None, output=None, mode=    1, reading=None, bad_rows_file=None, max_bad_rows=0, tuning=None, stated=None, times=None, allow_duplicate=False, base=None, measures=None, rollups=None, removed_rollups=None, downsampling=None, new_only=False, keeps_fresh=None, alteration=None, merged=None, selection=None, dry_run=False, is_tidying=False,):
         self.schema = schema
         self.inputs = inputs
         self.output = output
@@ -765,6 +1189,11 @@ class Job(object):
         self.downsampling = downsampling
         self.new_only = new_only
         self.keeps_fresh = keeps_fresh
+        self.alteration = alteration
+        self.merged = merged
+        self.selection = selection
+        self.dry_run = dry_run
+        self.is_tidying = is_tidying
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -784,10 +1213,10 @@ class Job(object):
             elif fid == 2:
                 if ftype == TType.LIST:
                     self.inputs = []
-                    (_etype24, _size21) = iprot.readListBegin()
-                    for _i25 in range(_size21):
-                        _elem26 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.inputs.append(_elem26)
+                    (_etype66, _size63) = iprot.readListBegin()
+                    for _i67 in range(_size63):
+                        _elem68 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.inputs.append(_elem68)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -826,10 +1255,10 @@ class Job(object):
             elif fid == 9:
                 if ftype == TType.LIST:
                     self.stated = []
-                    (_etype30, _size27) = iprot.readListBegin()
-                    for _i31 in range(_size27):
-                        _elem32 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.stated.append(_elem32)
+                    (_etype72, _size69) = iprot.readListBegin()
+                    for _i73 in range(_size69):
+                        _elem74 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.stated.append(_elem74)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -852,33 +1281,33 @@ class Job(object):
             elif fid == 13:
                 if ftype == TType.LIST:
                     self.measures = []
-                    (_etype36, _size33) = iprot.readListBegin()
-                    for _i37 in range(_size33):
-                        _elem38 = MeasureColumn()
-                        _elem38.read(iprot)
-                        self.measures.append(_elem38)
+                    (_etype78, _size75) = iprot.readListBegin()
+                    for _i79 in range(_size75):
+                        _elem80 = MeasureColumn()
+                        _elem80.read(iprot)
+                        self.measures.append(_elem80)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 14:
                 if ftype == TType.LIST:
                     self.rollups = []
-                    (_etype42, _size39) = iprot.readListBegin()
-                    for _i43 in range(_size39):
-                        _elem44 = storyboard._idl.dataset.ttypes.Grain()
-                        _elem44.read(iprot)
-                        self.rollups.append(_elem44)
+                    (_etype84, _size81) = iprot.readListBegin()
+                    for _i85 in range(_size81):
+                        _elem86 = storyboard._idl.dataset.ttypes.Grain()
+                        _elem86.read(iprot)
+                        self.rollups.append(_elem86)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 15:
                 if ftype == TType.LIST:
                     self.removed_rollups = []
-                    (_etype48, _size45) = iprot.readListBegin()
-                    for _i49 in range(_size45):
-                        _elem50 = storyboard._idl.dataset.ttypes.Grain()
-                        _elem50.read(iprot)
-                        self.removed_rollups.append(_elem50)
+                    (_etype90, _size87) = iprot.readListBegin()
+                    for _i91 in range(_size87):
+                        _elem92 = storyboard._idl.dataset.ttypes.Grain()
+                        _elem92.read(iprot)
+                        self.removed_rollups.append(_elem92)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -898,6 +1327,38 @@ class Job(object):
                     self.keeps_fresh = iprot.readBool()
                 else:
                     iprot.skip(ftype)
+            elif fid == 19:
+                if ftype == TType.STRUCT:
+                    self.alteration = Alteration()
+                    self.alteration.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 20:
+                if ftype == TType.LIST:
+                    self.merged = []
+                    (_etype96, _size93) = iprot.readListBegin()
+                    for _i97 in range(_size93):
+                        _elem98 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.merged.append(_elem98)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 21:
+                if ftype == TType.STRUCT:
+                    self.selection = storyboard._idl.query.ttypes.Query()
+                    self.selection.read(iprot)
+                else:
+                    iprot.skip(ftype)
+            elif fid == 22:
+                if ftype == TType.BOOL:
+                    self.dry_run = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 23:
+                if ftype == TType.BOOL:
+                    self.is_tidying = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -915,8 +1376,8 @@ class Job(object):
         if self.inputs is not None:
             oprot.writeFieldBegin('inputs', TType.LIST, 2)
             oprot.writeListBegin(TType.STRING, len(self.inputs))
-            for iter51 in self.inputs:
-                oprot.writeString(iter51.encode('utf-8') if sys.version_info[0] == 2 else iter51)
+            for iter99 in self.inputs:
+                oprot.writeString(iter99.encode('utf-8') if sys.version_info[0] == 2 else iter99)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.output is not None:
@@ -946,8 +1407,8 @@ class Job(object):
         if self.stated is not None:
             oprot.writeFieldBegin('stated', TType.LIST, 9)
             oprot.writeListBegin(TType.STRING, len(self.stated))
-            for iter52 in self.stated:
-                oprot.writeString(iter52.encode('utf-8') if sys.version_info[0] == 2 else iter52)
+            for iter100 in self.stated:
+                oprot.writeString(iter100.encode('utf-8') if sys.version_info[0] == 2 else iter100)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.times is not None:
@@ -965,22 +1426,22 @@ class Job(object):
         if self.measures is not None:
             oprot.writeFieldBegin('measures', TType.LIST, 13)
             oprot.writeListBegin(TType.STRUCT, len(self.measures))
-            for iter53 in self.measures:
-                iter53.write(oprot)
+            for iter101 in self.measures:
+                iter101.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.rollups is not None:
             oprot.writeFieldBegin('rollups', TType.LIST, 14)
             oprot.writeListBegin(TType.STRUCT, len(self.rollups))
-            for iter54 in self.rollups:
-                iter54.write(oprot)
+            for iter102 in self.rollups:
+                iter102.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.removed_rollups is not None:
             oprot.writeFieldBegin('removed_rollups', TType.LIST, 15)
             oprot.writeListBegin(TType.STRUCT, len(self.removed_rollups))
-            for iter55 in self.removed_rollups:
-                iter55.write(oprot)
+            for iter103 in self.removed_rollups:
+                iter103.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.downsampling is not None:
@@ -994,6 +1455,29 @@ class Job(object):
         if self.keeps_fresh is not None:
             oprot.writeFieldBegin('keeps_fresh', TType.BOOL, 18)
             oprot.writeBool(self.keeps_fresh)
+            oprot.writeFieldEnd()
+        if self.alteration is not None:
+            oprot.writeFieldBegin('alteration', TType.STRUCT, 19)
+            self.alteration.write(oprot)
+            oprot.writeFieldEnd()
+        if self.merged is not None:
+            oprot.writeFieldBegin('merged', TType.LIST, 20)
+            oprot.writeListBegin(TType.STRING, len(self.merged))
+            for iter104 in self.merged:
+                oprot.writeString(iter104.encode('utf-8') if sys.version_info[0] == 2 else iter104)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.selection is not None:
+            oprot.writeFieldBegin('selection', TType.STRUCT, 21)
+            self.selection.write(oprot)
+            oprot.writeFieldEnd()
+        if self.dry_run is not None:
+            oprot.writeFieldBegin('dry_run', TType.BOOL, 22)
+            oprot.writeBool(self.dry_run)
+            oprot.writeFieldEnd()
+        if self.is_tidying is not None:
+            oprot.writeFieldBegin('is_tidying', TType.BOOL, 23)
+            oprot.writeBool(self.is_tidying)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1255,10 +1739,10 @@ class ScanTotals(object):
             elif fid == 3:
                 if ftype == TType.LIST:
                     self.bad_rows = []
-                    (_etype59, _size56) = iprot.readListBegin()
-                    for _i60 in range(_size56):
-                        _elem61 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.bad_rows.append(_elem61)
+                    (_etype108, _size105) = iprot.readListBegin()
+                    for _i109 in range(_size105):
+                        _elem110 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.bad_rows.append(_elem110)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1315,31 +1799,31 @@ class ScanTotals(object):
             elif fid == 14:
                 if ftype == TType.MAP:
                     self.units = {}
-                    (_ktype63, _vtype64, _size62) = iprot.readMapBegin()
-                    for _i66 in range(_size62):
-                        _key67 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        _val68 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.units[_key67] = _val68
+                    (_ktype112, _vtype113, _size111) = iprot.readMapBegin()
+                    for _i115 in range(_size111):
+                        _key116 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        _val117 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.units[_key116] = _val117
                     iprot.readMapEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 15:
                 if ftype == TType.LIST:
                     self.left_out = []
-                    (_etype72, _size69) = iprot.readListBegin()
-                    for _i73 in range(_size69):
-                        _elem74 = iprot.readI64()
-                        self.left_out.append(_elem74)
+                    (_etype121, _size118) = iprot.readListBegin()
+                    for _i122 in range(_size118):
+                        _elem123 = iprot.readI64()
+                        self.left_out.append(_elem123)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 16:
                 if ftype == TType.LIST:
                     self.notes = []
-                    (_etype78, _size75) = iprot.readListBegin()
-                    for _i79 in range(_size75):
-                        _elem80 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.notes.append(_elem80)
+                    (_etype127, _size124) = iprot.readListBegin()
+                    for _i128 in range(_size124):
+                        _elem129 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.notes.append(_elem129)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1375,8 +1859,8 @@ class ScanTotals(object):
         if self.bad_rows is not None:
             oprot.writeFieldBegin('bad_rows', TType.LIST, 3)
             oprot.writeListBegin(TType.STRING, len(self.bad_rows))
-            for iter81 in self.bad_rows:
-                oprot.writeString(iter81.encode('utf-8') if sys.version_info[0] == 2 else iter81)
+            for iter130 in self.bad_rows:
+                oprot.writeString(iter130.encode('utf-8') if sys.version_info[0] == 2 else iter130)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.weight is not None:
@@ -1422,23 +1906,23 @@ class ScanTotals(object):
         if self.units is not None:
             oprot.writeFieldBegin('units', TType.MAP, 14)
             oprot.writeMapBegin(TType.STRING, TType.STRING, len(self.units))
-            for kiter82, viter83 in self.units.items():
-                oprot.writeString(kiter82.encode('utf-8') if sys.version_info[0] == 2 else kiter82)
-                oprot.writeString(viter83.encode('utf-8') if sys.version_info[0] == 2 else viter83)
+            for kiter131, viter132 in self.units.items():
+                oprot.writeString(kiter131.encode('utf-8') if sys.version_info[0] == 2 else kiter131)
+                oprot.writeString(viter132.encode('utf-8') if sys.version_info[0] == 2 else viter132)
             oprot.writeMapEnd()
             oprot.writeFieldEnd()
         if self.left_out is not None:
             oprot.writeFieldBegin('left_out', TType.LIST, 15)
             oprot.writeListBegin(TType.I64, len(self.left_out))
-            for iter84 in self.left_out:
-                oprot.writeI64(iter84)
+            for iter133 in self.left_out:
+                oprot.writeI64(iter133)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.notes is not None:
             oprot.writeFieldBegin('notes', TType.LIST, 16)
             oprot.writeListBegin(TType.STRING, len(self.notes))
-            for iter85 in self.notes:
-                oprot.writeString(iter85.encode('utf-8') if sys.version_info[0] == 2 else iter85)
+            for iter134 in self.notes:
+                oprot.writeString(iter134.encode('utf-8') if sys.version_info[0] == 2 else iter134)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.further_notes is not None:
@@ -1490,6 +1974,9 @@ class CommitResult(object):
      - changed_rollups
      - notes: For a person: remarks on the dimensions' values.
      - fresh_weight: Of the whole dataset: the records that are stored exactly until they are summarised.
+     - due: What tidying is to do after this job, from the oldest records on. Only on the first measure.
+     - has_emptied_rollups
+     - moved_weight: The records that were renamed, or merged in.
 
     """
 
@@ -1505,10 +1992,13 @@ class CommitResult(object):
         'changed_rollups',
         'notes',
         'fresh_weight',
+        'due',
+        'has_emptied_rollups',
+        'moved_weight',
     )
 
 
-    def __init__(self, segments=0, series=0, entries=0, bytes=0, state_bytes=0, removed_weight=0, all_entries=0, rollups=None, changed_rollups=False, notes=None, fresh_weight=0,):
+    def __init__(self, segments=0, series=0, entries=0, bytes=0, state_bytes=0, removed_weight=0, all_entries=0, rollups=None, changed_rollups=False, notes=None, fresh_weight=0, due=None, has_emptied_rollups=False, moved_weight=0,):
         self.segments = segments
         self.series = series
         self.entries = entries
@@ -1520,6 +2010,9 @@ class CommitResult(object):
         self.changed_rollups = changed_rollups
         self.notes = notes
         self.fresh_weight = fresh_weight
+        self.due = due
+        self.has_emptied_rollups = has_emptied_rollups
+        self.moved_weight = moved_weight
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1568,11 +2061,11 @@ class CommitResult(object):
             elif fid == 8:
                 if ftype == TType.LIST:
                     self.rollups = []
-                    (_etype89, _size86) = iprot.readListBegin()
-                    for _i90 in range(_size86):
-                        _elem91 = storyboard._idl.dataset.ttypes.ViewInfo()
-                        _elem91.read(iprot)
-                        self.rollups.append(_elem91)
+                    (_etype138, _size135) = iprot.readListBegin()
+                    for _i139 in range(_size135):
+                        _elem140 = storyboard._idl.dataset.ttypes.ViewInfo()
+                        _elem140.read(iprot)
+                        self.rollups.append(_elem140)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1584,16 +2077,37 @@ class CommitResult(object):
             elif fid == 10:
                 if ftype == TType.LIST:
                     self.notes = []
-                    (_etype95, _size92) = iprot.readListBegin()
-                    for _i96 in range(_size92):
-                        _elem97 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        self.notes.append(_elem97)
+                    (_etype144, _size141) = iprot.readListBegin()
+                    for _i145 in range(_size141):
+                        _elem146 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        self.notes.append(_elem146)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
             elif fid == 11:
                 if ftype == TType.I64:
                     self.fresh_weight = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 12:
+                if ftype == TType.LIST:
+                    self.due = []
+                    (_etype150, _size147) = iprot.readListBegin()
+                    for _i151 in range(_size147):
+                        _elem152 = Expiry()
+                        _elem152.read(iprot)
+                        self.due.append(_elem152)
+                    iprot.readListEnd()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 13:
+                if ftype == TType.BOOL:
+                    self.has_emptied_rollups = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 14:
+                if ftype == TType.I64:
+                    self.moved_weight = iprot.readI64()
                 else:
                     iprot.skip(ftype)
             else:
@@ -1637,8 +2151,8 @@ class CommitResult(object):
         if self.rollups is not None:
             oprot.writeFieldBegin('rollups', TType.LIST, 8)
             oprot.writeListBegin(TType.STRUCT, len(self.rollups))
-            for iter98 in self.rollups:
-                iter98.write(oprot)
+            for iter153 in self.rollups:
+                iter153.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.changed_rollups is not None:
@@ -1648,13 +2162,28 @@ class CommitResult(object):
         if self.notes is not None:
             oprot.writeFieldBegin('notes', TType.LIST, 10)
             oprot.writeListBegin(TType.STRING, len(self.notes))
-            for iter99 in self.notes:
-                oprot.writeString(iter99.encode('utf-8') if sys.version_info[0] == 2 else iter99)
+            for iter154 in self.notes:
+                oprot.writeString(iter154.encode('utf-8') if sys.version_info[0] == 2 else iter154)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         if self.fresh_weight is not None:
             oprot.writeFieldBegin('fresh_weight', TType.I64, 11)
             oprot.writeI64(self.fresh_weight)
+            oprot.writeFieldEnd()
+        if self.due is not None:
+            oprot.writeFieldBegin('due', TType.LIST, 12)
+            oprot.writeListBegin(TType.STRUCT, len(self.due))
+            for iter155 in self.due:
+                iter155.write(oprot)
+            oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.has_emptied_rollups is not None:
+            oprot.writeFieldBegin('has_emptied_rollups', TType.BOOL, 13)
+            oprot.writeBool(self.has_emptied_rollups)
+            oprot.writeFieldEnd()
+        if self.moved_weight is not None:
+            oprot.writeFieldBegin('moved_weight', TType.I64, 14)
+            oprot.writeI64(self.moved_weight)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1839,11 +2368,11 @@ class IngestReport(object):
             elif fid == 5:
                 if ftype == TType.LIST:
                     self.measures = []
-                    (_etype103, _size100) = iprot.readListBegin()
-                    for _i104 in range(_size100):
-                        _elem105 = MeasureReport()
-                        _elem105.read(iprot)
-                        self.measures.append(_elem105)
+                    (_etype159, _size156) = iprot.readListBegin()
+                    for _i160 in range(_size156):
+                        _elem161 = MeasureReport()
+                        _elem161.read(iprot)
+                        self.measures.append(_elem161)
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
@@ -1876,8 +2405,8 @@ class IngestReport(object):
         if self.measures is not None:
             oprot.writeFieldBegin('measures', TType.LIST, 5)
             oprot.writeListBegin(TType.STRUCT, len(self.measures))
-            for iter106 in self.measures:
-                iter106.write(oprot)
+            for iter162 in self.measures:
+                iter162.write(oprot)
             oprot.writeListEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -2362,12 +2891,12 @@ class JobStatus(object):
             elif fid == 12:
                 if ftype == TType.MAP:
                     self.costs = {}
-                    (_ktype108, _vtype109, _size107) = iprot.readMapBegin()
-                    for _i111 in range(_size107):
-                        _key112 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
-                        _val113 = StageCost()
-                        _val113.read(iprot)
-                        self.costs[_key112] = _val113
+                    (_ktype164, _vtype165, _size163) = iprot.readMapBegin()
+                    for _i167 in range(_size163):
+                        _key168 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        _val169 = StageCost()
+                        _val169.read(iprot)
+                        self.costs[_key168] = _val169
                     iprot.readMapEnd()
                 else:
                     iprot.skip(ftype)
@@ -2428,9 +2957,9 @@ class JobStatus(object):
         if self.costs is not None:
             oprot.writeFieldBegin('costs', TType.MAP, 12)
             oprot.writeMapBegin(TType.STRING, TType.STRUCT, len(self.costs))
-            for kiter114, viter115 in self.costs.items():
-                oprot.writeString(kiter114.encode('utf-8') if sys.version_info[0] == 2 else kiter114)
-                viter115.write(oprot)
+            for kiter170, viter171 in self.costs.items():
+                oprot.writeString(kiter170.encode('utf-8') if sys.version_info[0] == 2 else kiter170)
+                viter171.write(oprot)
             oprot.writeMapEnd()
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
@@ -2698,6 +3227,13 @@ BaseView.thrift_spec = (
     (5, TType.STRUCT, 'fresh', [storyboard._idl.dataset.ttypes.Outline, None], None, ),  # 5
     (6, TType.I64, 'state_bytes', None, 0, ),  # 6
 )
+all_structs.append(Expiry)
+Expiry.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'before', None, 0, ),  # 1
+    (2, TType.I64, 'segment_seconds', None, 0, ),  # 2
+    (3, TType.I64, 'records', None, 0, ),  # 3
+)
 all_structs.append(Base)
 Base.thrift_spec = (
     None,  # 0
@@ -2711,6 +3247,10 @@ Base.thrift_spec = (
     (8, TType.LIST, 'views', (TType.STRUCT, [BaseView, None], False), None, ),  # 8
     (9, TType.LIST, 'taken', (TType.STRUCT, [storyboard._idl.input.ttypes.TakenFile, None], False), None, ),  # 9
     (10, TType.I32, 'format_version', None, 0, ),  # 10
+    (11, TType.STRUCT, 'sample', [storyboard._idl.input.ttypes.Sample, None], None, ),  # 11
+    (12, TType.I64, 'present', None, None, ),  # 12
+    (13, TType.STRUCT, 'due', [Expiry, None], None, ),  # 13
+    (14, TType.LIST, 'removed_views', (TType.STRUCT, [BaseView, None], False), None, ),  # 14
 )
 all_structs.append(MeasureColumn)
 MeasureColumn.thrift_spec = (
@@ -2723,6 +3263,22 @@ Downsampling.thrift_spec = (
     None,  # 0
     (1, TType.I64, 'segment_seconds', None, 0, ),  # 1
     (2, TType.I32, 'size', None, None, ),  # 2
+)
+all_structs.append(Renaming)
+Renaming.thrift_spec = (
+    None,  # 0
+    (1, TType.STRING, 'dimension', 'UTF8', None, ),  # 1
+    (2, TType.STRING, 'old_value', 'UTF8', None, ),  # 2
+    (3, TType.STRING, 'new_value', 'UTF8', None, ),  # 3
+)
+all_structs.append(Alteration)
+Alteration.thrift_spec = (
+    None,  # 0
+    (1, TType.LIST, 'added_measures', (TType.STRUCT, [MeasureColumn, None], False), None, ),  # 1
+    (2, TType.LIST, 'removed_measures', (TType.STRING, 'UTF8', False), None, ),  # 2
+    (3, TType.LIST, 'added_dimensions', (TType.STRING, 'UTF8', False), None, ),  # 3
+    (4, TType.LIST, 'renamings', (TType.STRUCT, [Renaming, None], False), None, ),  # 4
+    (5, TType.LIST, 'unset_options', (TType.STRING, 'UTF8', False), None, ),  # 5
 )
 all_structs.append(Job)
 Job.thrift_spec = (
@@ -2745,6 +3301,11 @@ Job.thrift_spec = (
     (16, TType.STRUCT, 'downsampling', [Downsampling, None], None, ),  # 16
     (17, TType.BOOL, 'new_only', None, False, ),  # 17
     (18, TType.BOOL, 'keeps_fresh', None, None, ),  # 18
+    (19, TType.STRUCT, 'alteration', [Alteration, None], None, ),  # 19
+    (20, TType.LIST, 'merged', (TType.STRING, 'UTF8', False), None, ),  # 20
+    (21, TType.STRUCT, 'selection', [storyboard._idl.query.ttypes.Query, None], None, ),  # 21
+    (22, TType.BOOL, 'dry_run', None, False, ),  # 22
+    (23, TType.BOOL, 'is_tidying', None, False, ),  # 23
 )
 all_structs.append(OtherLines)
 OtherLines.thrift_spec = (
@@ -2793,6 +3354,9 @@ CommitResult.thrift_spec = (
     (9, TType.BOOL, 'changed_rollups', None, False, ),  # 9
     (10, TType.LIST, 'notes', (TType.STRING, 'UTF8', False), None, ),  # 10
     (11, TType.I64, 'fresh_weight', None, 0, ),  # 11
+    (12, TType.LIST, 'due', (TType.STRUCT, [Expiry, None], False), None, ),  # 12
+    (13, TType.BOOL, 'has_emptied_rollups', None, False, ),  # 13
+    (14, TType.I64, 'moved_weight', None, 0, ),  # 14
 )
 all_structs.append(MeasureReport)
 MeasureReport.thrift_spec = (

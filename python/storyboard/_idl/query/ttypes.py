@@ -612,8 +612,8 @@ class Query(object):
      - timezone: An IANA name, for calendar_step. By default, the dataset's.
      - measure: Which of the dataset's measures to ask: its column, or "quantiles:COLUMN" or
     "frequencies:COLUMN". Empty for the only one that fits the question, which fails with a list of
-    the choices if several do. Unset for the first that fits. A server that lacks this field ignores
-    it, which shows in an Answer without a measure.
+    the choices if several do, unless `alter` has added the others. Unset for the first that fits. A
+    server that lacks this field ignores it, which shows in an Answer without a measure.
      - finest: Use no rollup.
      - explain: Fill Answer.plan.
      - more_questions: More questions to the same measure, each of another kind.
