@@ -28,8 +28,10 @@ int64_t change_of(const idl::CommitTask& task, const idl::Job& job) {
   if (job.mode == idl::WriteMode::DOWNSAMPLE) facts += to_wire(job.downsampling);
   for (const Grain& grain : job.rollups) facts += '+' + to_wire(grain);
   for (const Grain& grain : job.removed_rollups) facts += '-' + to_wire(grain);
-  if (recasts(job)) facts += to_wire(job.alteration) + to_wire(job.selection) + to_wire(job.schema);
-  for (const std::string& name : job.merged) facts += name;
+  if (recasts(job)) {
+    facts += to_wire(job.alteration) + to_wire(job.selection);
+    for (const idl::BaseView& view : job.base.views) facts += to_wire(view);
+  }
   return static_cast<int64_t>(checksum(facts, job.base.checksum));
 }
 

@@ -168,7 +168,10 @@ def test_the_examples_in_the_help_run(storyboard):
     Path("access.log1").write_text('::1 - - [01/Mar/2024:10:00:00 +0000] "GET / HTTP/1.1" 200 1\n')
     Path("app.log").write_text("2024-03-01 /a took 1s\n")
     ran = 0
-    for command in ("peek", "ingest", "drop", "query", "info", "verify"):
+    for day in (1, 2, 3):
+        Path("host.csv").write_text(f"time,ms\n2024-03-0{day},1\n")
+        storyboard(f"ingest host.csv -o host{day} --quantiles ms --time time --segment 1d")
+    for command in ("peek", "ingest", "alter", "merge", "drop", "query", "info", "verify"):
         for line in storyboard(f"{command} --help").stdout.split("Examples:\n")[1].splitlines():
             storyboard(*shlex.split(line.replace("*", "1"))[1:])
             ran += 1

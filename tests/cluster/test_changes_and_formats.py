@@ -54,6 +54,33 @@ def test_a_cluster_makes_the_same_changes_as_one_process(storyboard, nodes, tmp_
     assert list((tmp_path / "state/uploads").iterdir()) == []
 
 
+def test_a_cluster_alters_merges_erases_and_tidies_as_one_process(storyboard, nodes, tmp_path):
+    write_inputs()
+    cluster = servers.Cluster(nodes, tmp_path, tmp_path / "in")
+    cluster.start(1)
+    options = "--quantiles ms --time time --segment 1h --by host --size 8 --rollup @2h"
+    for step in (
+        f"ingest {{}}parts -o data {options} --retain 1h:8h,4h:1d",
+        f"ingest {{}}2.csv -o other {options}",
+        "merge other data -o data",
+        "drop data --where host=1",
+        "alter data --rename host:2=0 --add-quantiles host",
+        "drop data --where host=0 --dry-run",
+        "ingest {}3.csv -o data --append",
+    ):
+        storyboard(step.format("in/"))
+        storyboard(f"{step.format('')} {cluster.option}")
+        with JobClient(cluster.address) as client:
+            servers.wait_until(lambda: all(job.has_ended for job in client.list_jobs()))
+            assert {job.state for job in client.list_jobs()} == {"committed"}
+        assert product.files_of(cluster.root / "data") == product.files_of(Path("data")), step
+    ours = product.info(Path("data"))
+    assert (ours["records"], ours["tiers"][0]["name"]) == (60_000, "host@4h")
+    assert (
+        "not the name" in storyboard(f"merge ../a data -o data {cluster.option}", status=2).stderr
+    )
+
+
 def test_changes_from_python_and_their_refusals(storyboard, nodes, tmp_path):
     write_inputs()
     Path("secret.csv").write_text("time,ms\n1,1\n")

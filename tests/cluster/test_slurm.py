@@ -75,6 +75,15 @@ def test_spans_in_a_containers_log(slurm):
     assert (row["total"], row["max"]) == (250, 900_000_000)
 
 
+def test_the_retention_is_applied_before_the_job_ends(slurm):
+    Path("log").write_text("".join(f"{1699999200 + i},{i % 999}\n" for i in range(36_000)))
+    options = ("--columns=time,value", "--quantiles=value", "--time=time", "--segment=1h")
+    done = slurm.run(*SUBMIT, "log", "-o", "data", *options, "--retain=1h:2h,2h:6h")
+    assert done.returncode == 0, done.stderr
+    facts = product.info(Path("data"))
+    assert (facts["records"], facts["tiers"][0]["records"]) == (21_600, 14_400)
+
+
 def test_the_status_is_that_of_the_ingest(slurm):
     options = ("-", "-o", "data", "--quantiles=ms", "--time=time", "--segment=1h")
     wrong = slurm.run(*SUBMIT, *options, "--size=0")

@@ -212,6 +212,14 @@ def test_the_new_lines_of_a_log(ingest, tmp_path):
     assert product.info(tmp_path / "data")["records"] == 1500
 
 
+def test_an_ingest_applies_the_retention(ingest, tmp_path):
+    log, options = tmp_path / "log", {"log_format": "$time $value", "retain": "1h:2h,2h:6h"}
+    log.write_text("".join(f"{1699999200 + i} {i % 999}\n" for i in range(36_000)))
+    assert "Retention drops 14,400" in ingest(log, tmp_path / "data", **HOURLY, **options).text
+    facts = product.info(tmp_path / "data")
+    assert (facts["records"], facts["tiers"][0]["records"]) == (21_600, 14_400)
+
+
 def test_wrapped_lines_and_made_columns(ingest, tmp_path):
     lines = (f"Mar  1 10:00:00 h app[1]: path=/a/{n} start=1 end={n}\n" for n in range(1, 100))
     (tmp_path / "syslog").write_text("".join(lines))

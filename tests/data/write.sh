@@ -58,6 +58,13 @@ grow rolled "${measures[@]}" "${intervals[@]}" --rollup @1m --rollup host@2m --r
 $storyboard rollup -q "format-$version/rolled" --add @4m
 $storyboard downsample -q "format-$version/rolled" --before 1700000400 --segment 4m --size 4
 
+# A merge, with a retention, and with a dimension that older files lack.
+rows 0 1700000700 | $storyboard ingest - -q -o "format-$version/altered" "${measures[@]}" "${intervals[@]}"
+rows 1700000700 1800000000 | $storyboard ingest - -q -o later "${measures[@]}" "${intervals[@]}"
+$storyboard merge -q "format-$version/altered" later -o "format-$version/altered"
+rm -r later
+$storyboard alter -q "format-$version/altered" --add-by zone --retain 1m:10m,2m:forever
+
 # ask DATASET OPTION...: a line of the answers. No option needs an escape in JSON.
 ask() {
   local options answer

@@ -1,5 +1,6 @@
 """Programs on the clients of each earlier release, against today's servers."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -47,6 +48,45 @@ def check(nodes, tmp_path):
 
 def test_the_python_package(release, check):
     check(sys.executable, HERE / "client.py", env=os.environ | {"PYTHONPATH": f"{release}/python"})
+
+
+def test_a_client_a_server_and_a_follower_go_on_across_each_change(release, nodes, tmp_path):
+    log, dataset, other = tmp_path / "log", tmp_path / "root/data", tmp_path / "other"
+    options = ("--quantiles=ms", "--time=time", "--segment=1h", "--by=url")
+    log.write_text(HEADER)
+    (tmp_path / "root").mkdir()
+    (tmp_path / "in.csv").write_text(HEADER + "1700000000,1000,1,/b,x\n")
+    product.ingest(tmp_path / "in.csv", other, *options)
+    follower = nodes.start("ingest", log, "-o", dataset, "--follow", "--every=20ms", *options)
+    environment = os.environ | {"PYTHONPATH": f"{release}/python"}
+    command = [sys.executable, HERE / "watcher.py", nodes.serve(dataset.parent).address]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, env=environment, text=True, bufsize=1, **pipes) as watcher:
+        # An hour with one row for each of /a and /b comes before each change.
+        for hour, (change, totals) in enumerate(
+            (
+                (("merge", dataset, other, "-o"), {"/a": 1, "/b": 2}),
+                (("alter", "--add-quantiles=size", "--add-by=agent"), {"/a": 2, "/b": 3}),
+                (("alter", "--rename=url:/a=/c"), {"/b": 4, "/c": 3}),
+                (("drop", "--where=url=/b"), {"/a": 1, "/c": 3}),
+                (("alter", "--retain=1h:2h,2h:forever"), {"/a": 2, "/b": 1, "/c": 3}),
+                (("alter", "--remove-measure=size", "--keep=url!=/b"), {"/a": 3, "/b": 2, "/c": 3}),
+                (("drop", "--before=2023-01-01"), {"/a": 4, "/b": 2, "/c": 3}),
+            )
+        ):
+            with log.open("a") as file:
+                file.write(
+                    "".join(f"{1700000000 + 3600 * hour},{hour},1,/{url},x\n" for url in "ab")
+                )
+            read = 2 * (hour + 1) + (hour > 0)
+            servers.wait_until(
+                lambda rows=read: dataset.exists() and product.info(dataset)["rows"] == rows
+            )
+            product.run(*change, dataset)
+            watcher.stdin.write("\n")
+            assert json.loads(watcher.stdout.readline()) == totals, change
+        assert follower.stop() == 0
+    assert "storyboard:" not in follower.log.read_text()
 
 
 @pytest.mark.parametrize("release", RELEASES[:1], indirect=True)

@@ -179,6 +179,25 @@ def test_a_reader_outlives_a_commit(proxy, place, batches):
     assert batches.counts(place) == {2: 10}
 
 
+def test_an_erasure_leaves_no_old_file_and_a_server_goes_on(storyboard, store, proxy, place, nodes):
+    dataset = f"{place}/data"
+    for day in (1, 2):
+        lines = "".join(f"2024-03-0{day},{n},{'ab'[n % 2]}\n" for n in range(100))
+        options = "--append --quantiles ms --time time --segment 1d --by who"
+        storyboard(f"ingest - -o {dataset} {options}", input="time,ms,who\n" + lines)
+    before = set(store.files_of(dataset))
+    server = nodes.serve(place)
+
+    def erase(request):
+        storyboard(f"drop {dataset} --where who=a")
+        return request.forward()
+
+    once(proxy, lambda request: "/run-" in request.path, erase)
+    (row,) = product.query("data", "--stats", f"--server={server.address}")
+    assert (row["total"], row["mean"]) == (100, 50)
+    assert before & set(store.files_of(dataset)) == {"manifest"}
+
+
 def test_eight_racing_appenders_with_kills_and_faults(storyboard, proxy, place, batches):
     """With --allow-duplicate nothing but the commit keeps a batch from counting twice."""
     faults = random.Random(1)

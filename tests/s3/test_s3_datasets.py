@@ -14,6 +14,7 @@ def test_every_command_gives_the_bytes_that_it_gives_on_a_disk(storyboard, store
         (tmp_path / name).write_text("time,ms,page,region\n" + "".join(part))
     first = "--quantiles ms --frequencies page --time time --segment 1h --by region --size 8"
     remote = f"{place}/a b+é=/"
+    storyboard(f"ingest - -o other {first}", input="time,ms,page,region\n1709700000,1,/,r0\n")
     for command in (
         f"ingest a -o DATASET {first}",
         "ingest b -o DATASET --append",
@@ -21,6 +22,10 @@ def test_every_command_gives_the_bytes_that_it_gives_on_a_disk(storyboard, store
         "ingest c -o DATASET --replace 2024-03-02/2024-03-03",
         "downsample DATASET --before 2024-03-04 --segment 1d",
         "drop DATASET --before 2024-03-02",
+        "alter DATASET --rename region:r1=r2 --retain 1h:1d,1d:4d",
+        "merge DATASET other -o DATASET",
+        "alter DATASET --add-by page --remove-measure page",
+        "drop DATASET --where region=r0",
         "query DATASET --quantile 0.5,0.99 --step day",
         "info DATASET --format json",
     ):
