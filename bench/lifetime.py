@@ -69,13 +69,14 @@ def _halves(root: Path, kind: str, *options: str) -> list[Path]:
 
 def _width(answer: Answer) -> float:
     """Of all its bounds together."""
-    return math.fsum(each.upper - each.lower for row in answer.rows for each in row.results)
+    results = (each for row in answer.rows for each in row.results)
+    return math.fsum((each.upper or 0) - (each.lower or 0) for each in results)
 
 
 def _against_peers(merged: Path, halves: list[Path]) -> list[str]:
     """The most that the merge's bounds are wider, with --finest and by default."""
     day = {"start": workloads.START + 13 * 86_400, "end": workloads.START + 15 * 86_400}
-    scopes: list[dict[str, object]] = [
+    scopes: list[product.Json] = [
         {},
         {"step": "1d"},
         {"group_by": "region"},
@@ -84,7 +85,7 @@ def _against_peers(merged: Path, halves: list[Path]) -> list[str]:
         day | {"group_by": "status"},
         day | {"step": "1h"},
     ]
-    questions = [{"quantiles": [0.5, 0.99]}, {"ranks": [20, 200]}, {"top": 10}]
+    questions: list[product.Json] = [{"quantiles": [0.5, 0.99]}, {"ranks": [20, 200]}, {"top": 10}]
     ratios: dict[bool, list[float]] = {True: [], False: []}
     with servers.nodes() as nodes:
         limits = ("--query-memory=2GiB", "--max-reply=512MiB")

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <set>
 
+#include "cli/output/alteration_text.h"
 #include "cli/output/time_notes.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
@@ -13,10 +14,8 @@
 #include "common/input/files/paths.h"
 #include "common/input/frame/frame.h"
 #include "common/job/base.h"
-#include "common/job/options/schema_options.h"
-#include "common/job/options/shaping_options.h"
+#include "common/job/options/stated_options.h"
 #include "common/store/grain.h"
-#include "common/store/retention.h"
 #include "common/store/schema.h"
 #include "reducer/query/output/table.h"
 
@@ -220,77 +219,12 @@ std::string reading_text(const idl::Job& job, const idl::IngestReport& report, d
                             zone.format(report.scan.last_time));
 }
 
-/// What a dry run would do, or else what the job has done: "Would drop" or "Dropped".
-std::string_view verb(const idl::Job& job, std::string_view would, std::string_view has) {
-  return job.dry_run ? would : has;
-}
-
-/// Ends a line.
 std::string size_sentence(const idl::Job& job, const idl::IngestReport& report) {
   if (job.dry_run) return "Nothing was changed.\n";
   return fmt::format("{} now takes {}.\n", printable(job.output), size_text(report.commit));
 }
 
-std::string retention_lines(const idl::Job& job, const idl::IngestReport& report) {
-  std::string text;
-  for (const idl::Expiry& expiry : report.commit.due) {
-    const bool removes = expiry.segment_seconds == 0;
-    text += fmt::format(
-        "Retention {} {}{} before {}{}.\n",
-        removes ? verb(job, "would drop", "drops") : verb(job, "would downsample", "downsamples"),
-        report.measures.size() > 1 ? "up to " : "", format_count(expiry.records, "record"),
-        format_time(expiry.before),
-        removes ? "" : " to segments of " + format_duration(expiry.segment_seconds));
-  }
-  return text;
-}
-
-std::string alteration_lines(const idl::Job& job, const idl::IngestReport& report) {
-  const auto known = [&](int64_t since) {
-    if (since == kSinceEver || is_cube(report.schema)) return std::string();
-    return ", known from " + zone_to_show(report.schema.timezone).format(since);
-  };
-  const auto name = [](const Schema& schema) {
-    return fmt::format("{} of {}", measure_name(schema), in_quotes(schema.column));
-  };
-  const idl::Alteration& asked = job.alteration;
-  std::string text;
-  for (const idl::BaseView& view : report.base.removed_views) {
-    text += fmt::format("{} {}, with {}.\n", verb(job, "Would remove", "Removed"),
-                        name(view.schema), format_count(view.weight, "record"));
-  }
-  int64_t renamed = 0;
-  for (const idl::MeasureReport& measure : report.measures) {
-    const Schema& schema = measure.schema;
-    renamed = std::max(renamed, measure.commit.moved_weight);
-    for (const idl::MeasureColumn& added : asked.added_measures) {
-      if (added.measure == schema.measure && added.column == schema.column)
-        text += fmt::format("{} {}{}.\n", verb(job, "Would add", "Added"), name(schema),
-                            known(schema.history.measure_since));
-    }
-  }
-  for (const std::string& dimension : asked.added_dimensions) {
-    text += fmt::format("{} the dimension {}{}.\n", verb(job, "Would add", "Added"),
-                        in_quotes(dimension),
-                        known(report.schema.history.dimensions_since.at(dimension)));
-  }
-  if (!asked.renamings.empty())
-    text += fmt::format("{} {}.\n", verb(job, "Would rename", "Renamed"),
-                        format_count(renamed, "record"));
-  if (job.schema.__isset.shaping || !asked.unset_options.empty()) {
-    std::string options;
-    for (const auto& [option, value] : options_of(report.schema.shaping))
-      options += " " + option + (value.empty() ? "" : " " + in_quotes(value));
-    text += fmt::format("Later rows {} shaped by{}.\n", verb(job, "would be", "are"),
-                        options.empty() ? " no option" : options);
-  }
-  if (job.schema.__isset.retention)
-    text += fmt::format("The retention {} {}.\n", verb(job, "would be", "is"),
-                        retention_text(report.schema));
-  return text;
-}
-
-/// For a job that reads no input; its last sentence ends no line.
+/// What a job without input has done, up to the sentence on its size.
 std::string change_text(const idl::Job& job, const idl::IngestReport& report,
                         const std::string& removed) {
   const std::string before = format_time(report.base.removed_end * report.schema.segment_seconds);

@@ -11,6 +11,7 @@
 #include "common/job/job.h"
 #include "common/job/options/schema_options.h"
 #include "common/job/options/shaping_options.h"
+#include "common/job/options/stated_options.h"
 
 namespace storyboard {
 namespace {

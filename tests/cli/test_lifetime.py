@@ -1,5 +1,6 @@
 """alter, drop --where, merge and retention, as a user meets them."""
 
+import itertools
 import json
 import shutil
 import time
@@ -19,10 +20,10 @@ CUSTOMERS = ("globex", "initech", "acme-corporation")
 
 
 def rows(day, count=3000, salt=0):
+    times = (START + day * DAY + i * DAY // count for i in range(count))
     return [
-        (START + day * DAY + i * DAY // count, (i * 7919 + day + salt) % 9973 / 8)
-        + (CUSTOMERS[i % 3], f"r{i % 2}", f"/{CUSTOMERS[i % 3]}/{i % 5}")
-        for i in range(count)
+        (at, (i * 7919 + day + salt) % 9973 / 8, who, f"r{i % 2}", f"/{who}/{i % 5}")
+        for i, (at, who) in enumerate(zip(times, itertools.cycle(CUSTOMERS)))
     ]
 
 

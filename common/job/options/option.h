@@ -75,6 +75,14 @@ std::vector<Option> help_of(const std::vector<Declared>& declared) {
   return options;
 }
 
+template <typename Declared>
+std::vector<std::string> names_of(const std::vector<Declared>& options) {
+  std::vector<std::string> names;
+  names.reserve(options.size());
+  for (const Declared& each : options) names.push_back(each.option.name);
+  return names;
+}
+
 /// Reads those that are given, in the order in which they are declared.
 template <typename Declared, typename Target>
 void read_options(const std::vector<Declared>& declared, const Options& options, Target& target) {

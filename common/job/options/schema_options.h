@@ -1,8 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <set>
-#include <span>
 
 #include "common/job/options/option.h"
 #include "idl/job_types.h"
@@ -26,6 +24,8 @@ std::vector<SchemaOption> measure_options();
 std::vector<SchemaOption> interval_options();
 std::vector<SchemaOption> cube_options();
 
+/// Those that a dataset of the schema's kind has.
+std::vector<SchemaOption> options_for(const idl::Schema& schema);
 /// Those of them that `alter` takes as they are.
 std::vector<SchemaOption> alterable_options();
 
@@ -34,15 +34,5 @@ void read_schema(const Options& options, idl::Job& job);
 
 /// A schema for each measure that the job itself names; none if it leaves them to the dataset.
 std::vector<idl::Schema> stated_views(const idl::Job& job);
-
-/// Each option that some views of one dataset have, with its value, as History keeps them.
-std::set<std::string> option_texts(std::span<const idl::Schema> views);
-
-/// The options that a job states with the values that they had before an `alter`.
-std::vector<std::string> outdated_options(const idl::Job& job,
-                                          std::span<const idl::Schema> dataset);
-
-/// Throws a UsageError if an option that the job states differs from those of the dataset's views.
-void check_stated(const idl::Job& job, std::span<const idl::Schema> dataset);
 
 }  // namespace storyboard
