@@ -200,7 +200,8 @@ void ScanTracker::add_sample(const idl::Split& split, idl::ScanResult& result) {
   // A frame is no file of the first job, and is told by its digest alone.
   if (known_ && split.task.layout.format != idl::Format::FRAME && ends_file() &&
       repeats(std::exchange(sample_, RecordSample()).save(), *known_, !is_cube_))
-    throw InputError(already_has(output_, printable(split.task.layout.path)));
+    throw InputError(already_has(output_, printable(split.task.layout.path),
+                                 "That is by a sample of them, in the columns that it keeps. "));
 }
 
 /// Their times and units; `totals` does not have their weight yet.

@@ -193,8 +193,8 @@ TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
     if (!is_done && !is_base) refuse_overtaken(task, job, *old);
   }
   const bool changes = old && !is_done;
-  if (changes && job.mode == idl::WriteMode::APPEND && !job.allow_duplicate)
-    refuse_repeats(task, job, intake);
+  const bool checks_repeats = changes && job.mode == idl::WriteMode::APPEND && !job.allow_duplicate;
+  if (checks_repeats) refuse_repeats(task, job, intake);
 
   std::vector<idl::CommitResult> results;
   if (!recasts(job)) {
@@ -202,6 +202,8 @@ TaskOutput run_commit(const idl::CommitTask& task, const TaskContext& context) {
   } else if (!is_done) {
     results = recast(old ? &*old : nullptr, context, transaction, manifest, intake);
   }
+  if (std::string note = checks_repeats ? note_on_repeats(task, intake) : ""; !note.empty())
+    results[0].notes.push_back(std::move(note));
   if (is_done) {
     manifest = old->manifest();  // the views were written only to be counted
   } else {

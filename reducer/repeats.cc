@@ -93,6 +93,24 @@ void refuse_repeats(const idl::CommitTask& task, const idl::Job& job, const idl:
   if (job.new_only && !is_cube(job.schema)) refuse_unlisted_times(task, job, intake);
 }
 
+std::string note_on_repeats(const idl::CommitTask& task, const idl::Intake& intake) {
+  for (const idl::Taking& taking : task.takings) {
+    if (taking.__isset.known || taking.file.stretches.empty()) continue;
+    const SegmentRange range = range_of(taking.file.stretches[0]);
+    for (const idl::JobRecords& job : intake.unlisted) {
+      if (!job.is_outdated || !range_of(job.stretch).covers(range) ||
+          range.begin == job.stretch.last_segment)
+        continue;
+      return fmt::format(
+          "{} lies in the time of an ingest without --append, whose records the dataset can no "
+          "longer tell since it was changed. If it was among those files, it now counts twice; "
+          "--replace corrects its range",
+          printable(taking.path));
+    }
+  }
+  return "";
+}
+
 idl::Intake with_input(const idl::CommitTask& task, const idl::Job& job, idl::Intake intake) {
   for (const idl::Taking& taking : task.takings) add_taking(taking, intake.files);
   for (size_t at = task.forgotten.size(); at > 0; --at)

@@ -12,6 +12,9 @@ namespace storyboard {
 /// not know their files. `intake` is the dataset's.
 void refuse_repeats(const idl::CommitTask& task, const idl::Job& job, const idl::Intake& intake);
 
+/// For an append that may be a repeat which nothing can show; else empty.
+std::string note_on_repeats(const idl::CommitTask& task, const idl::Intake& intake);
+
 /// With what the job has read.
 idl::Intake with_input(const idl::CommitTask& task, const idl::Job& job, idl::Intake intake);
 

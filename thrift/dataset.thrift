@@ -90,8 +90,11 @@ struct History {
   1: optional i64 measure_since
   /** The same for each dimension that was added. Those are the last ones. */
   2: map<string, i64> dimensions_since
-  /** Options with the values that they once had, as "by region". An append may still state them. */
-  3: set<string> former_options
+  /**
+   * Options with the values that they once had, which an append may still state. They are checksums,
+   * since a condition may name what has been erased.
+   */
+  3: set<i64> former_options
   /** The columns that were read before. Files were then known by those that came from their paths. */
   4: list<list<string>> former_columns
 }

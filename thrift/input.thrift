@@ -129,6 +129,8 @@ struct UnlistedRecords {
   2: Stretch stretch
   /** Set if another measure got more records from that job. */
   3: optional bool is_minor
+  /** Set once the dataset has been changed so that the same input may give another digest. */
+  4: optional bool is_outdated
 }
 typedef UnlistedRecords JobRecords
 

@@ -3,6 +3,7 @@
 #include "cli/jobs/run_job.h"
 #include "cli/options/ingest.h"
 #include "common/base/text.h"
+#include "common/input/values/time.h"
 #include "common/job/options/schema_options.h"
 #include "common/job/options/shaping_options.h"
 
@@ -73,7 +74,9 @@ end on. Servers and --follow go on, and appends may still state the options as t
 )",
       with_job_options(
           {{"Measures and dimensions", help_of(content_options())},
-           {"Retention and accuracy", help_of(alterable_options())},
+           OptionGroup{"Retention and accuracy", help_of(alterable_options())}.with(
+               {{"yes,y", "",
+                 "do not ask, as it does in a terminal before --retain drops records"}}),
            OptionGroup{"Shaping later rows (each replaces what the dataset has; a made column, "
                        "only the one of its name)",
                        help_of(shaping_options())}
@@ -83,6 +86,14 @@ end on. Servers and --follow go on, and appends may still state the options as t
   storyboard alter latency --route route=page --add-by route
   storyboard alter latency --retain 5m:30d,1h:1y --dry-run
 )"};
+}
+
+/// A sentence if the retention drops records at once, as 6m does for one who means months.
+std::string loss_to_retention(const CommandLine& line, const idl::Job& job) {
+  const std::vector<idl::Expiry> due = rehearse(line, job).commit.due;
+  if (due.empty() || due[0].segment_seconds > 0) return "";
+  return fmt::format("This drops {} before {}.", format_count(due[0].records, "record"),
+                     format_time(due[0].before));
 }
 
 }  // namespace
@@ -101,6 +112,7 @@ void alter_command(Arguments arguments) {
   job.schema.shaping = read_shaping(line);
   job.schema.__isset.shaping = job.schema.shaping != idl::Shaping();
   read_options(dry_run_options(), line, job);
+  if (line.has("retain")) confirm_loss(line, [&] { return loss_to_retention(line, job); });
   run_job(line, job);
 }
 

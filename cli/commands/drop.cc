@@ -1,18 +1,14 @@
 #include <fmt/core.h>
-#include <unistd.h>
-
-#include <iostream>
 
 #include "cli/jobs/run_job.h"
 #include "cli/options/ingest.h"
-#include "cli/output/terminal.h"
 #include "common/base/text.h"
 #include "common/input/columns.h"
 #include "common/input/values/time.h"
 #include "common/job/base.h"
 #include "common/job/options/reading_options.h"
 #include "common/s3/anywhere.h"
-#include "reducer/query/query.h"
+#include "reducer/query/output/table.h"
 #include "reducer/query/query_options.h"
 
 namespace storyboard {
@@ -26,39 +22,38 @@ Removes records for good, and frees their space: the segments that end at or bef
 series that meet some conditions, or with both options what those series have before that time.
 Once a whole series is dropped, its values are in none of the dataset's files.
 )",
-      with_job_options(
-          {OptionGroup{
-              "Options",
-              {{"before", "TIME|AGE",
-                "a time in the dataset's zone, or an age such as 30d, which counts from the data's "
-                "end or from now, whichever is earlier; rounded down to a segment"},
-               {"where", "CONDITION", "as for 'storyboard query', such as customer=acme", true}}}
-               .with(help_of(time_options()))
-               .with({{"yes,y", "",
-                       "do not ask, as it does in a terminal before it removes all records"}})}),
+      with_job_options({OptionGroup{
+          "Options",
+          {{"before", "TIME|AGE",
+            "a time in the dataset's zone, or an age such as 30d, which counts from the data's "
+            "end or from now, whichever is earlier; rounded down to a segment"},
+           {"where", "CONDITION", "as for 'storyboard query', such as customer=acme", true}}}
+                            .with(help_of(time_options()))
+                            .with({{"yes,y", "",
+                                    "do not ask, as it does in a terminal before it removes series "
+                                    "or all records"}})}),
       R"(  storyboard drop latency --where region=us --dry-run
   storyboard drop latency --before 2024-01-01
   storyboard drop latency --before 90d
 )"};
 }
 
-/// A sentence if the job's conditions hold for every series, as `customer!=acme` may.
-std::string loss_of_all_series(const idl::Job& job) {
-  if (!job.times.empty()) return "";
-  const Dataset dataset = Dataset::open(job.output, any_storage());
-  idl::Query query = job.selection;
-  query.question.__set_totals(true);
-  for (const View& view : dataset.views()) {
-    query.__set_measure(full_name_of(view.schema()));
-    if (answer(dataset, query).rows.at(0).total < totals_of(view).total) return "";
-  }
-  return fmt::format("Every series of {} meets --where, so this removes all its records.",
-                     printable(job.output));
+/// What conditions take is hard to foresee, as with customer!=acme.
+std::string loss_of_series(const CommandLine& line, const idl::Job& job) {
+  const idl::IngestReport report = rehearse(line, job);
+  std::string text;
+  for (const std::string& note : report.scan.notes)
+    text += fmt::format("Note: {}.\n", printable(note));
+  Weight all = 0;
+  for (const idl::BaseView& view : report.base.views) all += view.weight;
+  return report.commit.removed_weight == 0
+             ? ""
+             : fmt::format("{}This drops {} of {}.", text,
+                           format_count(report.commit.removed_weight), format_count(all, "record"));
 }
 
 /// A sentence if the job would leave no records, as one with a mistyped year does.
 std::string loss_of_all(const CommandLine& line, const idl::Job& job) {
-  if (job.__isset.selection) return line.has("coordinator") ? "" : loss_of_all_series(job);
   if (line.has("coordinator")) {
     // The dataset is out of reach here, but its records are not from the future.
     const auto time =
@@ -78,14 +73,6 @@ std::string loss_of_all(const CommandLine& line, const idl::Job& job) {
       zone_to_show(whole.schema.timezone).format((*last + 1) * whole.schema.segment_seconds));
 }
 
-void confirm(const std::string& loss) {
-  if (loss.empty()) return;
-  print_note(loss + " Go on? [y/N] ");
-  std::string reply;
-  std::getline(std::cin, reply);
-  if (reply != "y" && reply != "Y" && reply != "yes") throw Error("nothing was removed");
-}
-
 }  // namespace
 
 void drop_command(Arguments arguments) {
@@ -103,9 +90,8 @@ void drop_command(Arguments arguments) {
   }
   read_options(dry_run_options(), line, job);
   job.reading = read_reading(line);
-  if (!line.has("yes") && !job.dry_run && ::isatty(STDIN_FILENO) != 0 &&
-      ::isatty(STDERR_FILENO) != 0)
-    confirm(loss_of_all(line, job));
+  confirm_loss(
+      line, [&] { return line.has("where") ? loss_of_series(line, job) : loss_of_all(line, job); });
   run_job(line, job);
 }
 

@@ -1,8 +1,10 @@
 #include "cli/jobs/run_job.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <chrono>
+#include <iostream>
 
 #include "cli/jobs/cluster_job.h"
 #include "cli/jobs/streams.h"
@@ -66,6 +68,24 @@ std::vector<OptionGroup> with_job_options(std::vector<OptionGroup> own) {
                     .with({{"quiet,q", "", "show no summary"}}));
   own.push_back(coordinator_options("run there; DATASET is then a name under the reducer's root"));
   return own;
+}
+
+idl::IngestReport rehearse(const CommandLine& line, idl::Job job) {
+  job.dry_run = true;
+  job.stated.emplace_back("dry-run");
+  return line.has("coordinator") ? run_on_cluster(line, job).value() : run_here(line, job);
+}
+
+void confirm_loss(const CommandLine& line, absl::FunctionRef<std::string()> loss) {
+  if (line.has("yes") || line.has("dry-run") || ::isatty(STDIN_FILENO) == 0 ||
+      ::isatty(STDERR_FILENO) == 0)
+    return;
+  const std::string sentence = loss();
+  if (sentence.empty()) return;
+  print_note(sentence + " Go on? [y/N] ");
+  std::string reply;
+  std::getline(std::cin, reply);
+  if (reply != "y" && reply != "Y" && reply != "yes") throw Error("nothing was removed");
 }
 
 void run_job(const CommandLine& line, const idl::Job& job) {

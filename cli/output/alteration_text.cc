@@ -58,11 +58,14 @@ std::string alteration_lines(const idl::Job& job, const idl::IngestReport& repor
     text += fmt::format("{} {}.\n", verb(job, "Would rename", "Renamed"),
                         format_count(renamed, "record"));
   if (job.schema.__isset.shaping || !asked.unset_options.empty()) {
-    std::string options;
-    for (const auto& [option, value] : options_of(report.schema.shaping))
-      options += " " + option + (value.empty() ? "" : " " + in_quotes(value));
-    text += fmt::format("Later rows {} shaped by{}.\n", verb(job, "would be", "are"),
-                        options.empty() ? " no option" : options);
+    const auto spelt = [](const idl::Shaping& shaping) {
+      std::string options;
+      for (const auto& [option, value] : options_of(shaping))
+        options += " " + option + (value.empty() ? "" : " " + in_quotes(value));
+      return options.empty() ? " no option" : options;
+    };
+    text += fmt::format("Later rows {} shaped by{}, in place of{}.\n", verb(job, "would be", "are"),
+                        spelt(report.schema.shaping), spelt(report.base.schema.shaping));
   }
   if (job.schema.__isset.retention)
     text += fmt::format("The retention {} {}.\n", verb(job, "would be", "is"),

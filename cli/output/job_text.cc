@@ -228,6 +228,8 @@ std::string size_sentence(const idl::Job& job, const idl::IngestReport& report) 
 std::string change_text(const idl::Job& job, const idl::IngestReport& report,
                         const std::string& removed) {
   const std::string before = format_time(report.base.removed_end * report.schema.segment_seconds);
+  if (job.__isset.selection && report.commit.removed_weight == 0)
+    return "No record meets those conditions. ";
   if (job.mode == idl::WriteMode::DROP) {
     return fmt::format("{}{} {}{}{}. ", measures_table(job, report),
                        verb(job, "Would drop", "Dropped"), removed,
@@ -240,8 +242,10 @@ std::string change_text(const idl::Job& job, const idl::IngestReport& report,
                        format_duration(job.downsampling.segment_seconds));
   }
   if (job.mode == idl::WriteMode::MERGE) {
-    return fmt::format("{} {}. ", verb(job, "Would merge", "Merged"),
-                       format_count(std::ssize(job.merged), "dataset"));
+    return fmt::format("{} {}, and so {} {}{}. ", verb(job, "Would merge", "Merged"),
+                       format_count(std::ssize(job.merged), "dataset"), verb(job, "copy", "copied"),
+                       format_count(report.commit.moved_weight, "record"),
+                       report.measures.size() > 1 ? " of all measures" : "");
   }
   return job.mode == idl::WriteMode::ALTER ? alteration_lines(job, report) : "";
 }

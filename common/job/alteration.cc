@@ -141,13 +141,13 @@ void remove_measure(const std::string& name, idl::Base& base) {
 /// Notes how the dataset was before, so that its inputs and its users' commands still fit it.
 void remember(std::span<const Schema> before, idl::Job& job) {
   const std::vector<Schema> now = views_of(job);
-  const std::set<std::string> kept = option_texts(now);
+  const std::set<int64_t> kept = option_checksums(now);
   const std::vector<std::string> columns = source_columns(before, true);
   const bool reads_others = columns != source_columns(now, true);
   for (idl::BaseView& view : job.base.views) {
     idl::History& history = view.schema.history;
     std::ranges::set_difference(
-        option_texts(before), kept,
+        option_checksums(before), kept,
         std::inserter(history.former_options, history.former_options.end()));
     if (reads_others && std::ranges::count(history.former_columns, columns) == 0)
       history.former_columns.push_back(columns);
@@ -189,8 +189,9 @@ void alter_views(idl::Job& job) {
     }
     for (const std::string& name : asked.unset_options) {
       if (!unset_option(name, schema.shaping))
-        throw UsageError(
-            fmt::format("--unset: {} is not an option that shapes rows", in_quotes(name)));
+        throw UsageError(fmt::format("--unset: {} is not an option that shapes rows{}",
+                                     in_quotes(name),
+                                     name == "retain" ? "; use --retain off" : ""));
     }
     change_rules(job.schema.shaping, schema.shaping);
   }

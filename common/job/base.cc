@@ -71,7 +71,7 @@ int64_t time_before(const idl::Job& job) {
   if (job.is_tidying) return job.base.due.before;
   if (const auto time = read_time(job, job.times)) return time->seconds;
   if (const auto age = parse_duration(job.times)) return job.base.present - *age;
-  throw UsageError(fmt::format("--before: {} {}", in_quotes(job.times),
+  throw UsageError(fmt::format("--before: {} {}. An age is written as 30d", in_quotes(job.times),
                                parser_for(job, job.reading.time_format).option_refusal(job.times)));
 }
 

@@ -136,6 +136,8 @@ void validate_retention(const Schema& schema) {
     const int64_t length = steps[at].segment_seconds;
     if (age < 0 || age > kLongestSegment || length > kLongestSegment)
       throw UsageError("--retain takes durations of up to 100y");
+    if (age != 0 && age < 2 * length_of(steps[at], schema))
+      throw UsageError("in --retain, each AGE must be at least two of its STEP; m is for minutes");
     if (at == 0) continue;
     const int64_t shorter = length_of(steps[at - 1], schema);
     if (length <= shorter || length % shorter != 0)

@@ -161,7 +161,9 @@ std::vector<Schema> merged_schemas(std::span<const Contributor> all) {
       throw Error(fmt::format("{} has {} {}, but {} has {}, so they cannot be merged{}",
                               printable(all[0].path), mismatch.what, mismatch.left,
                               printable(each.path), mismatch.right,
-                              is_mended ? ". 'storyboard alter' adds what one lacks" : ""));
+                              is_mended ? ". 'storyboard alter' adds what one lacks, but cannot "
+                                          "change the order of dimensions"
+                                        : ""));
     };
     const std::vector<Schema> parts = schemas_of(each.dataset);
     if (!std::ranges::is_permutation(names, measure_names(parts)))

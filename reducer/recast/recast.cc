@@ -302,6 +302,11 @@ std::vector<idl::CommitResult> recast(const Dataset* old, const TaskContext& con
   map.check_renamings();
   // The sample has hashes of single records, which may be among those that go.
   if (map.has_dropped()) intake.__isset.sample = false;
+  if (map.has_dropped() || !job.base.removed_views.empty() ||
+      (old != nullptr && old->schema().shaping != job.schema.shaping)) {
+    for (idl::JobRecords& each : intake.unlisted) each.__set_is_outdated(true);
+  }
+  results[0].notes = map.notes();
   manifest.revision = map.revision();
   return results;
 }

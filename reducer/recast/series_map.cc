@@ -7,6 +7,7 @@
 #include "common/base/text.h"
 #include "common/job/base.h"
 #include "reducer/query/selection.h"
+#include "reducer/query/time/notes.h"
 
 namespace storyboard {
 
@@ -16,6 +17,17 @@ SeriesMap::SeriesMap(const TaskContext& context)
       revision_(revision_of(context.job)) {
   for (const idl::Renaming& each : context.job.alteration.renamings)
     dimensions_.push_back(each.dimension);
+  const Schema& schema = context.job.schema;
+  const Selection selection(context.job.selection, schema);
+  for (const auto& [dimension, passes] : selection.filtered()) {
+    const std::string& name = schema.dimensions[dimension];
+    const auto added = schema.history.dimensions_since.find(name);
+    if (added == schema.history.dimensions_since.end() || added->second == kSinceEver) continue;
+    notes_.push_back(fmt::format(
+        "{} is known only {}; earlier records have the empty value, which {} its conditions",
+        in_quotes(name), since_text(schema, added->second, schema.timezone),
+        passes("") ? "meets" : "does not meet"));
+  }
 }
 
 std::function<int64_t(int64_t)> SeriesMap::renumbering(std::string origin) {

@@ -26,6 +26,8 @@ class SeriesMap {
   const std::vector<std::string>& dimensions() const { return dimensions_; }
   /// The greatest number of any chain.
   int64_t revision() const { return revision_; }
+  /// On the records that a drop cannot tell apart.
+  const std::vector<std::string>& notes() const { return notes_; }
   bool has_dropped() const { return has_dropped_; }
   /// Throws a UsageError if no series had a value that the job renames.
   void check_renamings() const;
@@ -39,6 +41,7 @@ class SeriesMap {
   std::map<std::pair<std::string, int64_t>, int64_t> numbers_;  // by origin and chain
   int64_t revision_;
   bool has_dropped_ = false;
+  std::vector<std::string> notes_;
   std::set<const idl::Renaming*> used_;
 };
 

@@ -71,6 +71,36 @@ def test_one_file_of_an_ingest_is_not_appended_again(storyboard, kind):
     assert records() == 12_000
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        "alter data --extract customer=customer~.",
+        "alter data --add-quantiles time --remove-measure ms",
+        "drop data --where customer=globex",
+    ],
+)
+def test_an_append_warns_once_a_change_has_outdated_those_records(storyboard, change):
+    storyboard(f"ingest {write('a', rows(0))} {write('b', rows(1))} -o data {SERIES}")
+    storyboard(change)
+    write("last", [(START + 2 * DAY - 1, 1, "initech", "r0", "/")])
+    write("next", rows(1, 9, salt=0.1) + rows(2))
+    for name in ("a", "last", "next"):
+        said = storyboard(f"ingest {name} -o data --append -q").stderr
+        assert ("it now counts twice" in said) == (name == "a")
+
+
+def test_a_drop_tells_of_the_records_from_before_its_dimension(storyboard):
+    storyboard(f"ingest {write('0', rows(0))} -o data {SERIES}")
+    storyboard("alter data --add-by region")
+    storyboard(f"ingest {write('1', rows(1))} -o data --append")
+    assert "which meets" in storyboard("drop data --where region!=r0 --dry-run").stderr
+    assert "does not meet" in storyboard("drop data --where region!=r0 --where region!=").stderr
+    assert totals("region") == {"": 3000, "r0": 1500}
+    assert "No record meets" in storyboard("drop data --where region=r1").stderr
+    storyboard("drop data --where region=")
+    assert totals("region") == {"r0": 1500}
+
+
 def test_another_host_with_much_the_same_records_is_appended(storyboard):
     for name, step in (("a", 3), ("b", 4)):
         write(name, [(START + i // 9, i % step, "x", "r", "/") for i in range(9000)])
@@ -90,7 +120,7 @@ def test_what_is_added_says_since_when_it_is_known(storyboard):
         in storyboard(f"ingest {write('1', rows(1))} -o data --append {SERIES}").stderr
     )
     assert (
-        "made with --by customer,region"
+        "is now with --by customer,region"
         in storyboard("ingest 1 -o data --append --by path", status=2).stderr
     )
     assert totals("region", "--measure=ms") == {"": 3000, "r0": 1500, "r1": 1500}
@@ -162,7 +192,9 @@ def test_an_erased_customer_is_in_no_file(storyboard, kind):
         storyboard("ingest in/3 -o data --append")
         assert product.info(Path("data"))["fresh_records"] == 1
     assert any(b"acme-corporation" in each for each in unpacked("data"))
+    storyboard("alter data --keep customer!=acme-corporation")
     storyboard("drop data --where customer~^acme")
+    storyboard("alter data --unset keep")
     assert not any(b"acme" in each for each in unpacked("data"))
     assert all(each["records"] == 18_000 for each in product.info(Path("data")).get("rollups", []))
     storyboard("ingest in -o data --append --new-only")
@@ -286,6 +318,7 @@ def test_a_merge_answers_as_two_peers_do(storyboard, nodes, kind):
         ("alter data --retain 1h:30d", 2, "start with the dataset's own segments, as in 5m:30d"),
         ("alter data --retain 5m:30d,7m:1y", 2, "a multiple of the one before"),
         ("alter data --retain 5m:30d,1h:7d", 2, "longer than the one before"),
+        ("alter data --retain 6m", 2, "m is for minutes"),
         ("alter data --retain 5m:soon", 2, "'5m:soon' is not STEP:AGE"),
         ("alter cube --retain 30d", 2, "a cube has no times"),
         ("drop data --where path=/a", 2, "no dimension 'path'"),

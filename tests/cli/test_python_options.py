@@ -164,7 +164,7 @@ def test_both_make_the_same_jobs_without_input(kind, options, tmp_path):
 
 
 def test_both_alter_and_merge_alike(tmp_path):
-    assert fields_of(Alter) - {"dataset"} == options_of("alter") - RUNNING - {"coordinator"}
+    assert fields_of(Alter) - {"dataset"} == options_of("alter") - RUNNING - {"coordinator", "yes"}
     options = {"add_quantiles": ["a", "b"], "add_frequencies": "c", "remove_measure": "d"}
     options |= {"add_by": ["e", "f"], "unset": "keep", "retain": "30d", "relative_error": 0.02}
     options |= {"pattern": "(?P<a>.*)", "time_format": "%s", "route": "r=a", "dry_run": True}

@@ -311,10 +311,10 @@ def test_a_wrong_question_is_refused_with_its_cause(ask, words, message):
     assert message in ask(words, status=2).stderr
 
 
-def drop_in_terminal(reply, *options):
+def drop_in_terminal(reply, *options, name="drop"):
     ours, theirs = pty.openpty()
     os.write(ours, reply)
-    command = product.command("drop", "web", *options)
+    command = product.command(name, "web", *options)
     status = subprocess.run(command, stdin=theirs, stderr=theirs, timeout=60).returncode
     shown = os.read(ours, 4096).decode()
     os.close(ours)
@@ -326,6 +326,13 @@ def test_a_terminal_is_asked_before_all_records_are_dropped(ask):
     assert drop_in_terminal(b"\n", "--before=2042-03-01") == (1, True, 1200)
     assert drop_in_terminal(b"\n", "--before=2024-03-01T14:15") == (0, False, 300)
     assert drop_in_terminal(b"y\n", "--before=2042-03-01") == (0, True, 0)
+
+
+def test_a_terminal_is_asked_before_series_or_a_new_retention_drop_any(ask):
+    assert drop_in_terminal(b"\n", "--where=route!=none") == (1, True, 1200)
+    assert drop_in_terminal(b"\n", "--retain=1y", name="alter") == (0, False, 1200)
+    assert drop_in_terminal(b"\n", "--retain=10m", name="alter") == (1, True, 1200)
+    assert drop_in_terminal(b"y\n", "--retain=10m", name="alter") == (0, True, 600)
 
 
 def test_a_script_drops_all_records_unasked(ask, storyboard):

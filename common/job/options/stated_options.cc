@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "common/base/checksum.h"
 #include "common/job/options/schema_options.h"
 #include "common/job/options/shaping_options.h"
 #include "common/store/schema.h"
@@ -43,8 +44,8 @@ std::set<std::string> shown_by(const Job& job, const std::string& name,
   return shown(name, views);
 }
 
-std::string option_text(const std::string& name, const std::set<std::string>& values) {
-  return fmt::format("{} {}", name, fmt::join(values, " "));
+int64_t option_checksum(const std::string& name, const std::set<std::string>& values) {
+  return static_cast<int64_t>(checksum(fmt::format("{} {}", name, fmt::join(values, " "))));
 }
 
 bool can_alter(const std::string& name) {
@@ -56,23 +57,23 @@ bool can_alter(const std::string& name) {
 
 }  // namespace
 
-std::set<std::string> option_texts(std::span<const Schema> views) {
-  std::set<std::string> texts;
+std::set<int64_t> option_checksums(std::span<const Schema> views) {
+  std::set<int64_t> sums;
   for (const auto& names : {names_of(options_for(views[0])), names_of(shaping_options())}) {
     for (const std::string& name : names) {
       if (const auto values = shown(name, views); !values.empty())
-        texts.insert(option_text(name, values));
+        sums.insert(option_checksum(name, values));
     }
   }
-  return texts;
+  return sums;
 }
 
 std::vector<std::string> outdated_options(const Job& job, std::span<const Schema> dataset) {
   std::vector<std::string> names;
-  const std::set<std::string>& former = dataset[0].history.former_options;
+  const std::set<int64_t>& former = dataset[0].history.former_options;
   for (const std::string& name : former.empty() ? std::vector<std::string>() : job.stated) {
     const std::set<std::string> stated = shown_by(job, name, dataset);
-    if (former.contains(option_text(name, stated)) && stated != shown(name, dataset))
+    if (former.contains(option_checksum(name, stated)) && stated != shown(name, dataset))
       names.push_back(name);
   }
   return names;
@@ -86,9 +87,9 @@ void check_stated(const Job& job, std::span<const Schema> dataset) {
     const std::set<std::string> stated = shown_by(job, name, dataset);
     if (!kept.empty() && kept == stated) continue;
     throw UsageError(
-        fmt::format("{} was made {}, so it cannot take --{} {}.\nLeave the option out: a dataset "
+        fmt::format("{} {} {}, so it cannot take --{} {}.\nLeave the option out: a dataset "
                     "keeps its own.{}",
-                    printable(job.output),
+                    printable(job.output), dataset[0].__isset.history ? "is now" : "was made",
                     kept.empty() ? "without --" + printable(name)
                                  : fmt::format("with --{} {}", name, fmt::join(kept, " and ")),
                     printable(name), fmt::join(stated, " and "),

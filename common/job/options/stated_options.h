@@ -12,7 +12,7 @@ namespace storyboard {
 // Comparing the options that a job states with those that its dataset has, or once had.
 
 /// Each option that some views of one dataset have, with its value, as History keeps them.
-std::set<std::string> option_texts(std::span<const idl::Schema> views);
+std::set<int64_t> option_checksums(std::span<const idl::Schema> views);
 
 /// The options that a job states with the values that they had before an `alter`.
 std::vector<std::string> outdated_options(const idl::Job& job,

@@ -680,7 +680,8 @@ class History(object):
      - measure_since: Set for a measure that was added: the time, in seconds since 1970, from which it has all records.
     It is -2^40 if there were no records before it, and else 0 in a cube.
      - dimensions_since: The same for each dimension that was added. Those are the last ones.
-     - former_options: Options with the values that they once had, as "by region". An append may still state them.
+     - former_options: Options with the values that they once had, which an append may still state. They are checksums,
+    since a condition may name what has been erased.
      - former_columns: The columns that were read before. Files were then known by those that came from their paths.
 
     """
@@ -729,7 +730,7 @@ class History(object):
                     self.former_options = set()
                     (_etype91, _size88) = iprot.readSetBegin()
                     for _i92 in range(_size88):
-                        _elem93 = iprot.readString().decode('utf-8', errors='replace') if sys.version_info[0] == 2 else iprot.readString()
+                        _elem93 = iprot.readI64()
                         self.former_options.add(_elem93)
                     iprot.readSetEnd()
                 else:
@@ -773,9 +774,9 @@ class History(object):
             oprot.writeFieldEnd()
         if self.former_options is not None:
             oprot.writeFieldBegin('former_options', TType.SET, 3)
-            oprot.writeSetBegin(TType.STRING, len(self.former_options))
+            oprot.writeSetBegin(TType.I64, len(self.former_options))
             for iter108 in self.former_options:
-                oprot.writeString(iter108.encode('utf-8') if sys.version_info[0] == 2 else iter108)
+                oprot.writeI64(iter108)
             oprot.writeSetEnd()
             oprot.writeFieldEnd()
         if self.former_columns is not None:
@@ -2495,7 +2496,7 @@ History.thrift_spec = (
     None,  # 0
     (1, TType.I64, 'measure_since', None, None, ),  # 1
     (2, TType.MAP, 'dimensions_since', (TType.STRING, 'UTF8', TType.I64, None, False), None, ),  # 2
-    (3, TType.SET, 'former_options', (TType.STRING, 'UTF8', False), None, ),  # 3
+    (3, TType.SET, 'former_options', (TType.I64, None, False), None, ),  # 3
     (4, TType.LIST, 'former_columns', (TType.LIST, (TType.STRING, 'UTF8', False), False), None, ),  # 4
 )
 all_structs.append(Schema)

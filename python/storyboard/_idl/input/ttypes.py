@@ -727,6 +727,7 @@ class UnlistedRecords(object):
      - digest: The sum of a hash of each record, which is the same however they are saved, cut or ordered.
      - stretch
      - is_minor: Set if another measure got more records from that job.
+     - is_outdated: Set once the dataset has been changed so that the same input may give another digest.
 
     """
 
@@ -734,13 +735,15 @@ class UnlistedRecords(object):
         'digest',
         'stretch',
         'is_minor',
+        'is_outdated',
     )
 
 
-    def __init__(self, digest=0, stretch=None, is_minor=None,):
+    def __init__(self, digest=0, stretch=None, is_minor=None, is_outdated=None,):
         self.digest = digest
         self.stretch = stretch
         self.is_minor = is_minor
+        self.is_outdated = is_outdated
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -767,6 +770,11 @@ class UnlistedRecords(object):
                     self.is_minor = iprot.readBool()
                 else:
                     iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.BOOL:
+                    self.is_outdated = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -788,6 +796,10 @@ class UnlistedRecords(object):
         if self.is_minor is not None:
             oprot.writeFieldBegin('is_minor', TType.BOOL, 3)
             oprot.writeBool(self.is_minor)
+            oprot.writeFieldEnd()
+        if self.is_outdated is not None:
+            oprot.writeFieldBegin('is_outdated', TType.BOOL, 4)
+            oprot.writeBool(self.is_outdated)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1189,6 +1201,7 @@ UnlistedRecords.thrift_spec = (
     (1, TType.I64, 'digest', None, 0, ),  # 1
     (2, TType.STRUCT, 'stretch', [Stretch, None], None, ),  # 2
     (3, TType.BOOL, 'is_minor', None, None, ),  # 3
+    (4, TType.BOOL, 'is_outdated', None, None, ),  # 4
 )
 all_structs.append(SampledRecord)
 SampledRecord.thrift_spec = (
