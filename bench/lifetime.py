@@ -25,12 +25,12 @@ MEMORY = "--memory=256MiB"
 
 
 def _hour(number: int) -> workloads.Columns:
-    """Ten series with 150 records in each segment."""
+    """Five series with 150 records in each segment."""
     random = np.random.default_rng(number)
     return {
-        "time": START + HOUR * number + np.sort(random.integers(0, HOUR, 18_000)),
-        "series": random.integers(0, 10, 18_000),
-        "ms": np.round(random.lognormal(3, 1, 18_000), 2),
+        "time": START + HOUR * number + np.sort(random.integers(0, HOUR, 9000)),
+        "series": random.integers(0, 5, 9000),
+        "ms": np.round(random.lognormal(3, 1, 9000), 2),
     }
 
 

@@ -134,7 +134,7 @@ void validate_retention(const Schema& schema) {
   for (size_t at = 0; at < steps.size(); ++at) {
     const int64_t age = steps[at].age_seconds;
     const int64_t length = steps[at].segment_seconds;
-    if (age < 0 || age > kLongestSegment || length > kLongestSegment)
+    if (age < 0 || age > kLongestSegment || length < 0 || length > kLongestSegment)
       throw UsageError("--retain takes durations of up to 100y");
     if (age != 0 && age < 2 * length_of(steps[at], schema))
       throw UsageError("in --retain, each AGE must be at least two of its STEP; m is for minutes");
