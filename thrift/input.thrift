@@ -148,6 +148,8 @@ struct Sample {
   2: list<SampledRecord> records
   /** Where all of them lie, sampled or not. Unset if there are none. */
   3: optional Stretch stretch
+  /** How many they were. */
+  4: i64 population = 0
 }
 
 /** The input that a dataset has had. It is stored, so a field keeps its meaning for good. */

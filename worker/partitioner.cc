@@ -61,6 +61,7 @@ void Partitioner::add_hashes(const ParsedRows& rows, RecordSample& sample) {
     series_hashes_.push_back(added_dimensions_ == 0 ? hash : hashed(key).hash);
   }
   const std::span<const Key> stable = stable_keys(rows.keys);
+  const int64_t limit = sample.expect(std::ssize(stable));
   uint64_t digest = 0;
   for (size_t row = 0; row < stable.size(); ++row) {
     const uint64_t place = series_hashes_[rows.series.empty() ? 0 : rows.series[row]] +
@@ -68,8 +69,8 @@ void Partitioner::add_hashes(const ParsedRows& rows, RecordSample& sample) {
     const uint64_t hash = Random(stable[row] ^ place).next();
     const uint64_t weight = rows.weights.empty() ? 1 : rows.weights[row];
     digest += hash * weight;
-    if (const auto sampled = static_cast<int64_t>(hash * (2 * weight - 1) / 2);
-        sample.takes(sampled))
+    if (const auto sampled = static_cast<int64_t>(hash * (2 * weight - 1) / 2); sampled < limit)
+        [[unlikely]]
       sample.add(sampled, floor_div(rows.times[row], segment_seconds_));
   }
   digest_ += digest;

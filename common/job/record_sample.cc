@@ -6,59 +6,75 @@
 #include <cmath>
 #include <vector>
 
+#include "common/base/integers.h"
 #include "common/base/text.h"
 
 namespace storyboard {
 namespace {
 
-/// Enough to find a file that had a hundredth of the records, 96 times in 100.
-constexpr size_t kSampledRecords = 512;
+/// On average. It is enough to find a file that had a hundredth of the records, 96 times in 100.
+constexpr int64_t kSampledRecords = 512;
 /// The odds against chance that make a repeat, as a power of two.
 constexpr double kEnoughBits = 16;
 
 }  // namespace
 
+int64_t RecordSample::expect(int64_t records) {
+  sample_.population = std::min(sample_.population + records, kNoLimit / 2);
+  if (sample_.population > kSampledRecords)
+    sample_.limit = std::min(sample_.limit, kNoLimit / sample_.population * kSampledRecords);
+  return sample_.limit;
+}
+
 void RecordSample::add(int64_t hash, int64_t segment, int64_t count) {
-  if (!takes(hash)) return;
-  idl::SampledRecord& record = records_[hash];
+  if (hash >= sample_.limit) return;
+  std::vector<idl::SampledRecord>& records = sample_.records;
+  // Room grows only if it is still needed once what is no longer sampled has gone.
+  if (records.size() == records.capacity()) {
+    trim();
+    records.reserve(std::max<size_t>(2 * records.size(), 4 * kSampledRecords));
+  }
+  idl::SampledRecord& record = records.emplace_back();
   record.hash = hash;
   record.segment = segment;
-  record.count += count;
-  if (records_.size() > 2 * kSampledRecords) trim();
+  record.count = count;
 }
 
 void RecordSample::reach(int64_t first, int64_t last) {
-  idl::Stretch& stretch = reach_.stretch;
-  const bool is_first = !reach_.__isset.stretch;
+  idl::Stretch& stretch = sample_.stretch;
+  const bool is_first = !sample_.__isset.stretch;
   stretch.first_segment = is_first ? first : std::min(stretch.first_segment, first);
   stretch.last_segment = is_first ? last : std::max(stretch.last_segment, last);
-  reach_.__isset.stretch = true;
+  sample_.__isset.stretch = true;
 }
 
 void RecordSample::absorb(const idl::Sample& other) {
-  limit_ = std::min(limit_, other.limit);
+  sample_.limit =
+      std::min(expect(std::clamp<int64_t>(other.population, 0, kNoLimit / 2)), other.limit);
   for (const idl::SampledRecord& each : other.records) add(each.hash, each.segment, each.count);
   if (other.__isset.stretch) reach(other.stretch.first_segment, other.stretch.last_segment);
 }
 
 void RecordSample::trim() {
-  if (records_.size() > kSampledRecords) {
-    std::vector<int64_t> hashes;
-    hashes.reserve(records_.size());
-    for (const auto& [hash, record] : records_) hashes.push_back(hash);
-    std::ranges::nth_element(hashes, hashes.begin() + kSampledRecords);
-    limit_ = std::min(limit_, hashes[kSampledRecords]);
+  std::vector<idl::SampledRecord>& records = sample_.records;
+  std::erase_if(records,
+                [&](const idl::SampledRecord& each) { return each.hash >= sample_.limit; });
+  std::ranges::sort(records, {},
+                    [](const auto& each) { return std::pair(each.hash, each.segment); });
+  size_t kept = 0;
+  for (const idl::SampledRecord& each : records) {
+    if (kept > 0 && records[kept - 1].hash == each.hash) {
+      records[kept - 1].count = wrapping_add(records[kept - 1].count, each.count);
+    } else {
+      records[kept++] = each;
+    }
   }
-  absl::erase_if(records_, [&](const auto& each) { return !takes(each.first); });
+  records.resize(kept);
 }
 
 idl::Sample RecordSample::save() {
   trim();
-  idl::Sample sample = reach_;
-  sample.limit = limit_;
-  for (const auto& [hash, record] : records_) sample.records.push_back(record);
-  std::ranges::sort(sample.records, {}, &idl::SampledRecord::hash);
-  return sample;
+  return sample_;
 }
 
 bool repeats(const idl::Sample& added, const idl::Sample& known, bool has_times) {

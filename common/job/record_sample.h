@@ -1,7 +1,5 @@
 #pragma once
 
-#include <absl/container/flat_hash_map.h>
-
 #include <cstdint>
 #include <string>
 
@@ -13,15 +11,16 @@ namespace storyboard {
 // those files. To know one of them again, it keeps the records whose hashes are least. The same
 // rule picks the same records from a file that was among them, and from any other file hardly one.
 
-/// Collects the records with the least hashes, whatever their order.
+/// Collects the records whose hashes are below a limit that depends only on how many there are.
 class RecordSample {
  public:
   static constexpr int64_t kNoLimit = INT64_MAX;
 
   /// Hashes are not negative.
-  explicit RecordSample(int64_t limit = kNoLimit) : limit_(limit) {}
+  explicit RecordSample(int64_t limit = kNoLimit) { sample_.limit = limit; }
 
-  bool takes(int64_t hash) const { return hash < limit_; }
+  /// Notes so many more records. Returns the limit below which they are to be added.
+  int64_t expect(int64_t records);
   void add(int64_t hash, int64_t segment, int64_t count = 1);
   /// Notes that there are records from the first of these segments to the last.
   void reach(int64_t first, int64_t last);
@@ -30,11 +29,10 @@ class RecordSample {
   idl::Sample save();
 
  private:
+  /// Sorts the records, joins equal ones, and removes those that the limit has passed.
   void trim();
 
-  int64_t limit_;
-  absl::flat_hash_map<int64_t, idl::SampledRecord> records_;
-  idl::Sample reach_;  // only its stretch
+  idl::Sample sample_;
 };
 
 /// Whether what the `added` records have of the time of the `known` ones is all among those, and

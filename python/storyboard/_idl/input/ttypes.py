@@ -926,6 +926,7 @@ class Sample(object):
      - limit
      - records: By their hashes.
      - stretch: Where all of them lie, sampled or not. Unset if there are none.
+     - population: How many they were.
 
     """
 
@@ -933,13 +934,15 @@ class Sample(object):
         'limit',
         'records',
         'stretch',
+        'population',
     )
 
 
-    def __init__(self, limit=0, records=None, stretch=None,):
+    def __init__(self, limit=0, records=None, stretch=None, population=0,):
         self.limit = limit
         self.records = records
         self.stretch = stretch
+        self.population = population
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -972,6 +975,11 @@ class Sample(object):
                     self.stretch.read(iprot)
                 else:
                     iprot.skip(ftype)
+            elif fid == 4:
+                if ftype == TType.I64:
+                    self.population = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -996,6 +1004,10 @@ class Sample(object):
         if self.stretch is not None:
             oprot.writeFieldBegin('stretch', TType.STRUCT, 3)
             self.stretch.write(oprot)
+            oprot.writeFieldEnd()
+        if self.population is not None:
+            oprot.writeFieldBegin('population', TType.I64, 4)
+            oprot.writeI64(self.population)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1216,6 +1228,7 @@ Sample.thrift_spec = (
     (1, TType.I64, 'limit', None, 0, ),  # 1
     (2, TType.LIST, 'records', (TType.STRUCT, [SampledRecord, None], False), None, ),  # 2
     (3, TType.STRUCT, 'stretch', [Stretch, None], None, ),  # 3
+    (4, TType.I64, 'population', None, 0, ),  # 4
 )
 all_structs.append(Intake)
 Intake.thrift_spec = (
