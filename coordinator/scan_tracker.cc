@@ -10,6 +10,7 @@
 #include "common/input/account.h"
 #include "common/input/columns.h"
 #include "common/input/format.h"
+#include "common/input/intake/picker.h"
 #include "common/job/base.h"
 #include "common/job/job.h"
 #include "common/store/intake.h"

@@ -6,10 +6,10 @@
 #include <set>
 
 #include "common/base/text.h"
+#include "common/input/intake/picker.h"
 #include "common/input/values/zone.h"
 #include "common/job/base.h"
 #include "common/job/job.h"
-#include "common/job/record_sample.h"
 #include "common/store/intake.h"
 
 namespace storyboard {

@@ -32,11 +32,7 @@ AlterOptions content_options() {
     options.push_back({{fmt::format("add-{}", kind_of(kind).name()), "COL",
                         std::string(kind_of(kind).help()), true},
                        [=](const Given& given, Alteration& alteration) {
-                         for (const std::string& column : given.all()) {
-                           idl::MeasureColumn& measure = alteration.added_measures.emplace_back();
-                           measure.measure = kind;
-                           measure.column = column;
-                         }
+                         read_measures(given, kind, alteration.added_measures);
                        }});
   }
   options.insert(options.end(),
@@ -90,7 +86,7 @@ end on. Servers and --follow go on, and appends may still state the options as t
 
 /// A sentence if the retention drops records at once, as 6m does for one who means months.
 std::string loss_to_retention(const CommandLine& line, const idl::Job& job) {
-  const std::vector<idl::Expiry> due = rehearse(line, job).commit.due;
+  const std::vector<idl::Expiry> due = dry_run_of(line, job).commit.due;
   if (due.empty() || due[0].segment_seconds > 0) return "";
   return fmt::format("This drops {} before {}.", format_count(due[0].records, "record"),
                      format_time(due[0].before));

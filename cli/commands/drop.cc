@@ -40,7 +40,7 @@ Once a whole series is dropped, its values are in none of the dataset's files.
 
 /// What conditions take is hard to foresee, as with customer!=acme.
 std::string loss_of_series(const CommandLine& line, const idl::Job& job) {
-  const idl::IngestReport report = rehearse(line, job);
+  const idl::IngestReport report = dry_run_of(line, job);
   std::string text;
   for (const std::string& note : report.scan.notes)
     text += fmt::format("Note: {}.\n", printable(note));

@@ -70,9 +70,8 @@ std::vector<OptionGroup> with_job_options(std::vector<OptionGroup> own) {
   return own;
 }
 
-idl::IngestReport rehearse(const CommandLine& line, idl::Job job) {
-  job.dry_run = true;
-  job.stated.emplace_back("dry-run");
+idl::IngestReport dry_run_of(const CommandLine& line, idl::Job job) {
+  make_dry_run(job);
   return line.has("coordinator") ? run_on_cluster(line, job).value() : run_here(line, job);
 }
 

@@ -13,7 +13,7 @@ namespace storyboard {
 void run_job(const CommandLine& line, const idl::Job& job);
 
 /// The report of the job as a dry run.
-idl::IngestReport rehearse(const CommandLine& line, idl::Job job);
+idl::IngestReport dry_run_of(const CommandLine& line, idl::Job job);
 
 /// In a terminal, and without --yes or --dry-run: asks whether to go on despite a `loss`, unless
 /// that sentence is empty. Throws an Error if not.

@@ -86,12 +86,14 @@ Grain read_grain(const std::string& option, const std::string& text) {
   return *grain;
 }
 
+void make_dry_run(Job& job) {
+  job.dry_run = true;
+  job.stated.emplace_back("dry-run");
+}
+
 std::vector<OptionOf<Job>> dry_run_options() {
   return {{{"dry-run", "", "change nothing, and say how many records would come, go or move"},
-           [](const Given& given, Job& job) {
-             job.dry_run = true;
-             job.stated.push_back(given.name());
-           }}};
+           [](const Given&, Job& job) { make_dry_run(job); }}};
 }
 
 CommandHelp ingest_help() {

@@ -11,6 +11,7 @@ constexpr const char* kRollupValue = "[DIM,...]@STEP";
 /// Reads such a value. Throws a UsageError that names the option.
 Grain read_grain(const std::string& option, const std::string& text);
 
+void make_dry_run(idl::Job& job);
 /// --dry-run, which every job takes.
 std::vector<OptionOf<idl::Job>> dry_run_options();
 

@@ -141,14 +141,14 @@ void remove_measure(const std::string& name, idl::Base& base) {
 /// Notes how the dataset was before, so that its inputs and its users' commands still fit it.
 void remember(std::span<const Schema> before, idl::Job& job) {
   const std::vector<Schema> now = views_of(job);
-  const std::set<int64_t> kept = option_checksums(now);
+  std::vector<int64_t> former;
+  std::ranges::set_difference(option_checksums(before), option_checksums(now),
+                              std::back_inserter(former));
   const std::vector<std::string> columns = source_columns(before, true);
   const bool reads_others = columns != source_columns(now, true);
   for (idl::BaseView& view : job.base.views) {
     idl::History& history = view.schema.history;
-    std::ranges::set_difference(
-        option_checksums(before), kept,
-        std::inserter(history.former_options, history.former_options.end()));
+    history.former_options.insert(former.begin(), former.end());
     if (reads_others && std::ranges::count(history.former_columns, columns) == 0)
       history.former_columns.push_back(columns);
     view.schema.__isset.history = history != idl::History();

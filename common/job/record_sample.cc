@@ -1,13 +1,11 @@
 #include "common/job/record_sample.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
 #include "common/base/integers.h"
-#include "common/base/text.h"
+#include "common/store/intake.h"
 
 namespace storyboard {
 namespace {
@@ -41,11 +39,8 @@ void RecordSample::add(int64_t hash, int64_t segment, int64_t count) {
 }
 
 void RecordSample::reach(int64_t first, int64_t last) {
-  idl::Stretch& stretch = sample_.stretch;
-  const bool is_first = !sample_.__isset.stretch;
-  stretch.first_segment = is_first ? first : std::min(stretch.first_segment, first);
-  stretch.last_segment = is_first ? last : std::max(stretch.last_segment, last);
-  sample_.__isset.stretch = true;
+  const SegmentRange reached = sample_.__isset.stretch ? range_of(sample_.stretch) : SegmentRange();
+  sample_.__set_stretch(stretch_of(hull(reached, {first, last + 1})));
 }
 
 void RecordSample::absorb(const idl::Sample& other) {
@@ -102,14 +97,6 @@ bool repeats(const idl::Sample& added, const idl::Sample& known, bool has_times)
   const double chance = std::min(
       static_cast<double>(common + 1) / static_cast<double>(known.records.size() + 1), 0.5);
   return static_cast<double>(equal) * -std::log2(chance) >= kEnoughBits;
-}
-
-std::string already_has(const std::string& dataset, const std::string& input,
-                        const std::string& advice) {
-  return fmt::format(
-      "{} already has the records of {}, so nothing was appended.\n{}If they really occurred "
-      "twice, pass --allow-duplicate.",
-      printable(dataset), input, advice);
 }
 
 }  // namespace storyboard

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 
 #include "idl/input_types.h"
 
@@ -38,9 +37,5 @@ class RecordSample {
 /// Whether what the `added` records have of the time of the `known` ones is all among those, and
 /// is so by more than chance. That takes more records if they have no times.
 bool repeats(const idl::Sample& added, const idl::Sample& known, bool has_times);
-
-/// The message for an append that repeats what the dataset has. `input` is fit to print.
-std::string already_has(const std::string& dataset, const std::string& input,
-                        const std::string& advice = "");
 
 }  // namespace storyboard

@@ -22,9 +22,17 @@ int64_t length_of(const idl::Retention& step, const Schema& schema) {
   return step.segment_seconds == 0 ? schema.segment_seconds : step.segment_seconds;
 }
 
-/// In segments, as is the end of all records.
+/// In segments.
 int64_t end_of_now(const Schema& schema) {
   return floor_div(std::time(nullptr), schema.segment_seconds) + 1;
+}
+
+/// The segment that present_of() gives at the latest, from outlines alone.
+std::optional<int64_t> latest_present(std::span<const View> measures) {
+  SegmentRange all;
+  for (const View& measure : measures) all = hull(all, measure.range().value_or(SegmentRange()));
+  if (all.empty()) return std::nullopt;
+  return std::min(all.end, end_of_now(measures[0].schema()));
 }
 
 /// The records that a view has in a range of the finest segments, which cuts none of its own.
@@ -149,18 +157,16 @@ void validate_retention(const Schema& schema) {
 
 std::optional<int64_t> present_of(std::span<const View> measures) {
   const Schema& schema = measures[0].schema();
-  const int64_t now = is_cube(schema) ? 0 : end_of_now(schema);
-  const int64_t gap = kStrayGap / std::max<int64_t>(schema.segment_seconds, 1);
-  SegmentRange all;
-  for (const View& measure : measures) all = hull(all, measure.range().value_or(SegmentRange()));
-  if (all.empty()) return std::nullopt;
-  int64_t end = std::min(all.end, now);
+  const std::optional<int64_t> latest = latest_present(measures);
+  if (!latest) return std::nullopt;
+  const int64_t gap = kStrayGap / schema.segment_seconds;
+  int64_t end = *latest;
   std::vector<Block> blocks;
   double entries = 0;
   for (const View& measure : measures) {
     for (const View* const part : measure.parts()) {
-      for (const Block& block : part->blocks({kAllSegments.begin, now})) {
-        if (block.range.begin >= now) continue;
+      for (const Block& block : part->blocks({kAllSegments.begin, end})) {
+        if (block.range.begin >= end) continue;
         blocks.push_back(block);
         entries += static_cast<double>(block.entries);
       }
@@ -179,13 +185,8 @@ std::optional<int64_t> present_of(std::span<const View> measures) {
 std::vector<idl::Expiry> expiries_of(std::span<const View> measures) {
   const Schema& schema = measures[0].schema();
   if (schema.retention.empty()) return {};
-  int64_t latest = kAllSegments.begin;
-  for (const View& measure : measures)
-    latest = std::max(latest, measure.range().value_or(SegmentRange{0, latest}).end);
-  if (latest == kAllSegments.begin ||
-      expiries_at(measures, std::min(latest, end_of_now(schema)) * schema.segment_seconds, false)
-          .empty())
-    return {};
+  const std::optional<int64_t> latest = latest_present(measures);
+  if (!latest || expiries_at(measures, *latest * schema.segment_seconds, false).empty()) return {};
   return expiries_at(measures, present_of(measures).value(), true);
 }
 

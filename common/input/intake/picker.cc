@@ -68,6 +68,14 @@ bool is_pipe(const std::string& path) {
 
 }  // namespace
 
+std::string already_has(const std::string& dataset, const std::string& input,
+                        const std::string& advice) {
+  return fmt::format(
+      "{} already has the records of {}, so nothing was appended.\n{}If they really occurred "
+      "twice, pass --allow-duplicate.",
+      printable(dataset), input, advice);
+}
+
 Picker::Picker(std::span<const idl::TakenFile> taken, Known rule, const std::string& dataset,
                FileTree& files, const FileRequest& request)
     : taken_(taken),
@@ -140,11 +148,7 @@ void Picker::add(const std::string& path) {
 
 void Picker::refuse_if_asked(size_t known, const std::string& what) const {
   if (rule_ != Known::kRefuse || taken_[known].stretches.empty()) return;
-  throw Error(
-      fmt::format("{} already has the records of {}, so nothing was appended.\nTo take only what "
-                  "it has not had, "
-                  "pass --new-only. If they really occurred twice, pass --allow-duplicate.",
-                  printable(*dataset_), what));
+  throw Error(already_has(*dataset_, what, "To take only what it has not had, pass --new-only. "));
 }
 
 std::vector<size_t> Picker::alike(const idl::TakenFile& file) const {

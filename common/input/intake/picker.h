@@ -28,6 +28,10 @@ namespace storyboard {
 // - What was taken once stands for one file. If two files go on from it in different ways, the
 //   second is read from its start.
 
+/// The message for an append that repeats what the dataset has. `input` is fit to print.
+std::string already_has(const std::string& dataset, const std::string& input,
+                        const std::string& advice);
+
 /// Finds what a dataset has not had of an append's files.
 class Picker {
  public:

@@ -48,13 +48,7 @@ SchemaOption integer_option(Option option, Integer Schema::*field, int least, In
 SchemaOption kind_option(idl::Measure::type kind) {
   return {{std::string(kind_of(kind).name()), "COL",
            fmt::format("{}; repeat it for more columns", kind_of(kind).help()), true},
-          [=](const Given& given, Job& job) {
-            for (const std::string& column : given.all()) {
-              idl::MeasureColumn& measure = job.measures.emplace_back();
-              measure.measure = kind;
-              measure.column = column;
-            }
-          },
+          [=](const Given& given, Job& job) { read_measures(given, kind, job.measures); },
           [=](const Schema& schema) {
             return shown_if(schema.measure == kind, in_quotes(schema.column));
           }};
@@ -79,6 +73,15 @@ void set_filter_probabilities(const std::vector<double>& given, Schema& schema) 
 }
 
 }  // namespace
+
+void read_measures(const Given& given, idl::Measure::type kind,
+                   std::vector<idl::MeasureColumn>& measures) {
+  for (const std::string& column : given.all()) {
+    idl::MeasureColumn& measure = measures.emplace_back();
+    measure.measure = kind;
+    measure.column = column;
+  }
+}
 
 std::vector<SchemaOption> measure_options() {
   std::vector<SchemaOption> options;

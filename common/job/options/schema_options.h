@@ -19,6 +19,10 @@ struct SchemaOption {
 
 constexpr double kDefaultFilterProbability = 0.2;
 
+/// Adds a measure of that kind for each column that an option names.
+void read_measures(const Given& given, idl::Measure::type kind,
+                   std::vector<idl::MeasureColumn>& measures);
+
 /// For every dataset, for intervals only, and for cubes only.
 std::vector<SchemaOption> measure_options();
 std::vector<SchemaOption> interval_options();
