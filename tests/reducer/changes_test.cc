@@ -25,7 +25,8 @@ const std::vector<std::string> kHosts = {"a", "b", "", "a-longer-name", "new"};
 class Story {
  public:
   /// `stored` is a dataset under tests/data to start from, or empty.
-  Story(int seed, const std::string& stored) : random_(seed) {
+  Story(int seed, const std::string& stored)
+      : random_(seed), has_tier_of_4m_(stored == "format-2/rolled") {
     if (stored.empty()) {
       begin_anew(seed);
     } else {
@@ -314,8 +315,7 @@ class Story {
 
   idl::Job downsampling(int64_t minute) {
     idl::Job job = job_of(Mode::DOWNSAMPLE, std::to_string(60 * minute));
-    // The stored dataset with a tier has segments of four minutes.
-    job.downsampling.segment_seconds = std::array{120, 720, 360}[below(now_ > 1000 ? 2 : 3)];
+    job.downsampling.segment_seconds = std::array{120, 720, 360}[below(has_tier_of_4m_ ? 2 : 3)];
     job.downsampling.__set_size(below(3) == 0 ? 3 : 6);
     return job;
   }
@@ -330,7 +330,7 @@ class Story {
     if (cube) return ingest(kind);
     if (kind == 5) return drop(true, false);
     if (kind <= 7) return {downsampling(now_ - below(50))};
-    if (kind == 8 && now_ < 1000) {
+    if (kind == 8 && !has_tier_of_4m_) {
       idl::Job job = job_of(Mode::ALTER);
       job.schema.__set_retention(parse_retention(retains() ? "off" : "1m:40m,6m:80m"));
       return {job};
@@ -371,6 +371,7 @@ class Story {
   }
 
   std::mt19937_64 random_;
+  bool has_tier_of_4m_;  // which does not go with one of 6m
   int64_t now_ = -7;
   std::map<idl::Measure::type, std::vector<Record>> truth_;
 };
