@@ -23,13 +23,26 @@ from bench import (
 )
 from bench.paper import cubes as paper_cubes
 from bench.paper import intervals as paper_intervals
-from bench.peers import dashboards, fleet, frames, ingest, leads, questions, ranks, times, values
+from bench.peers import (
+    dashboards,
+    distinct,
+    fleet,
+    frames,
+    ingest,
+    leads,
+    questions,
+    ranks,
+    times,
+    values,
+)
 
 PARTS = {
     "paper-intervals": paper_intervals.main,
     "paper-cubes": paper_cubes.main,
     "peers-ranks": ranks.main,
     "peers-values": values.main,
+    "peers-distinct": distinct.errors,
+    "peers-distinct-speed": distinct.times,
     "peers-leads": leads.main,
     "peers-queries": times.queries,
     "peers-cold": times.cold_query,

@@ -19,6 +19,7 @@ RECORDS = 10_000_000
 SEGMENTS = 2048
 SEGMENT_SECONDS = 300
 START = 2767 * SEGMENTS * SEGMENT_SECONDS  # a block boundary in November 2023
+FIRST_MIDNIGHT = START - START % 86_400
 DIMENSIONS = ("a", "b", "c", "d")
 
 _DAY_ANGLE = 2 * np.pi * np.arange(SEGMENTS) * SEGMENT_SECONDS / 86_400
@@ -186,6 +187,15 @@ def fleet(seed: int = 1, records: int = FLEET_RECORDS) -> Iterator[dict[str, Any
             "url": _urls(page),
             "client": _joined(*octets[1:]),
         }
+
+
+def steady(users: int, low: float, high: float, segments: int = 2016) -> Iterator[dict[str, Ints]]:
+    """Each user is in a segment by a chance of its own, from `low` to `high`. Sequential numbers."""
+    rng = np.random.default_rng(1)
+    chances = rng.uniform(low, high, users)
+    for first in range(0, segments, 288):
+        segment, user = np.nonzero(rng.random((min(288, segments - first), users)) < chances)
+        yield {"time": FIRST_MIDNIGHT + (first + segment) * SEGMENT_SECONDS, "user": user}
 
 
 def write_csv(path: Path, parts: Iterable[Mapping[str, Any]], quoting: str = "needed") -> Path:

@@ -6,10 +6,12 @@ namespace cpp storyboard.idl
 namespace java storyboard.idl
 namespace py storyboard._idl.dataset
 
-/** What is summarised: the distribution of a number, or how often each item occurs. */
+/** What is summarised: the distribution of a number, how often each item occurs, or how many differ. */
 enum Measure {
   QUANTILES = 1,
   FREQUENCIES = 2,
+  /** From format 3. See Call.knows_distinct. */
+  DISTINCT = 3,
 }
 
 /** Where a quantile summary spends its entries. */

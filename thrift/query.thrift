@@ -32,6 +32,8 @@ union Question {
   /** As `ranks` and `shares`, for values that may have units: "300ms", "1.5MiB". */
   9: list<string> written_ranks
   10: list<string> written_shares
+  /** How many different items there are. */
+  11: bool distinct
 }
 
 /** Keeps the records whose dimension has one of the values. */
@@ -91,8 +93,8 @@ struct Query {
   /** An IANA name, for calendar_step. By default, the dataset's. */
   10: optional string timezone
   /**
-   * Which of the dataset's measures to ask: its column, or "quantiles:COLUMN" or
-   * "frequencies:COLUMN". Empty for the only one that fits the question, which fails with a list of
+   * Which of the dataset's measures to ask: its column, or with its kind as in
+   * "quantiles:COLUMN". Empty for the only one that fits the question, which fails with a list of
    * the choices if several do, unless `alter` has added the others. Unset for the first that fits. A
    * server that lacks this field ignores it, which shows in an Answer without a measure.
    */
@@ -114,8 +116,8 @@ struct Query {
   15: optional list<string> conditions
   /**
    * Orders the groups over the whole range, highest first: "total", "sum", "mean", "min", "max", a
-   * quantile such as "p99.9", or "share" for the first of the shares. By default, by their values;
-   * with `ascending` or `limit`, by "total".
+   * quantile such as "p99.9", "share" for the first of the shares, or "distinct". By default, by their
+   * values; with `ascending` or `limit`, by "total".
    */
   16: optional string sort
   17: optional bool ascending
@@ -160,6 +162,12 @@ struct ItemResult {
   4: i64 upper
 }
 
+struct DistinctResult {
+  1: i64 estimate
+  2: i64 lower
+  3: i64 upper
+}
+
 /** The three values are unset if the row has no records. */
 struct ShareResult {
   1: double value
@@ -196,6 +204,7 @@ struct Row {
   15: optional list<ShareResult> shares
   /** For `histogram`: each counts the records up to its value that no earlier one counts. */
   16: optional list<RankResult> bins
+  17: optional DistinctResult distinct
 }
 
 struct Estimate {
@@ -305,9 +314,9 @@ struct DatasetInfo {
   /** Of the manifest and the runs of all views, which are all that queries need. */
   12: i64 bytes
   13: i64 state_bytes
-  /** The most that a rank or count can be off in one summary, */
+  /** The most that a rank or count can be off in one summary, or the most items that one leaves out; */
   14: i64 segment_error
-  /** and in any range of one series within one block. */
+  /** and in any range of one series within one block. That says nothing of distinct counts. */
   15: i64 block_error
   /**
    * The most that any quantile can be off, as a share of its value. Unset if a summary that is not

@@ -67,6 +67,11 @@ struct Call {
    * a dataset's indexes: the series, the tracked groups and the errors.
    */
   4: optional bool brief
+  /**
+   * Set it. Without it, descriptions and jobs leave out the measures of the kind DISTINCT, on which the
+   * clients of release 0.2 would fail.
+   */
+  5: optional bool knows_distinct
 }
 
 struct Request {

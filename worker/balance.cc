@@ -57,7 +57,7 @@ TaskOutput run_balance(const idl::BalanceTask& task, const TaskContext& context)
   const Schema& schema = context.schema;
   const Tracking tracking = Tracking::load(context.inputs.at(0));
   const auto balancer =
-      cubes_of(schema).load_balancer(schema, tracking.positions, tracking.few_values);
+      cubes_of(schema).balancing()->load_balancer(schema, tracking.positions, tracking.few_values);
   GroupErrors errors(tracking.groups.size(), balancer->width(), tracking.total);
   if (task.continues) {
     BlobReader in(context.inputs.at(1));

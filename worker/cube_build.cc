@@ -37,8 +37,10 @@ void write_samples(const TaskContext& context, int64_t draw, BlobWriter& out) {
 
 void write_profiles(const TaskContext& context, BlobWriter& out) {
   const Tracking tracking = Tracking::load(context.inputs.at(2));
-  const auto balancer = cubes_of(context.schema)
-                            .load_balancer(context.schema, tracking.positions, tracking.few_values);
+  const auto balancer =
+      cubes_of(context.schema)
+          .balancing()
+          ->load_balancer(context.schema, tracking.positions, tracking.few_values);
   std::string bytes;
   for_each_cell(context, [&](const Records& records, const CellPlan& plan, uint64_t seed) {
     CellProfile profile;

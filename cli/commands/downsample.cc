@@ -21,8 +21,9 @@ this by itself, see 'storyboard alter --retain'.
           "Options",
           {{"before", "TIME|AGE", "as for 'storyboard drop'; rounded down to a new segment"},
            {"segment", "DURATION", "a multiple of the dataset's, such as 1h or 1d"},
-           {"size", "N", "entries in each summary (default: as last time, or the dataset's)"}}}
-                            .with(help_of(time_options()))}),
+           {"size", "N",
+            "entries in each summary (default: as last time, or the dataset's; more for distinct "
+            "counts)"}}}.with(help_of(time_options()))}),
       "  storyboard downsample latency --before 2024-01-01 --segment 1d --size 16\n"};
 }
 

@@ -69,9 +69,10 @@ std::string buckets_text(const idl::DatasetInfo& info) {
 
 std::string interval_lines(const idl::DatasetInfo& info) {
   const Schema& schema = info.schema;
+  const std::string own = kind_of(schema).own_options_text(schema);
   return line("summaries",
-              fmt::format("size {}, max interval {}, {}{}", schema.size, schema.max_interval,
-                          kind_of(schema).own_options_text(schema), buckets_text(info))) +
+              fmt::format("size {}, max interval {}{}{}{}", schema.size, schema.max_interval,
+                          own.empty() ? "" : ", ", own, buckets_text(info))) +
          line("segments",
               fmt::format("{} in {} series, with {} entries", format_count(info.segments),
                           format_count(info.series), format_count(info.entries)));
@@ -79,8 +80,10 @@ std::string interval_lines(const idl::DatasetInfo& info) {
 
 std::string cube_lines(const idl::DatasetInfo& info) {
   const idl::Cube& cube = info.schema.cube;
+  const bool has_method = cubes_of(info.schema).balancing() != nullptr;
   return line("summaries",
-              fmt::format("{}, budget {}, min size {}{}", method_name(info.schema),
+              fmt::format("{}, budget {}, min size {}{}",
+                          has_method ? method_name(info.schema) : "samples",
                           format_count(cube.budget), cube.min_size, buckets_text(info))) +
          line("workload",
               cube.workload.empty()
@@ -96,6 +99,9 @@ std::string bounds_lines(const idl::DatasetInfo& info) {
   const char* const unit = is_cube(schema) ? "cell" : "segment";
   if (info.segment_error == 0)
     return line("error bounds", fmt::format("none needed: every {} is stored exactly", unit));
+  if (kind_of(schema).bounded().empty())
+    return line("error bounds",
+                fmt::format("each answer has its own, at confidence {}", kConfidence));
   const bool of_values = info.__isset.relative_error_bound;
   const std::string first =
       (of_values ? line("error bounds", fmt::format("a quantile is off by at most {} of its value;",
@@ -122,7 +128,7 @@ std::string measure_line(const Schema& schema) {
   const std::string unit = unit_of(schema).empty() ? "" : " in " + printable(unit_of(schema));
   return line(
       "measure",
-      fmt::format("{} of {}{}{}{}", measure_name(schema), in_quotes(schema.column), unit, weight,
+      fmt::format("{}{}{}{}", measure_text(schema), unit, weight,
                   is_added(schema) ? known_text(schema, schema.history.measure_since) : ""));
 }
 

@@ -25,8 +25,8 @@ std::string measures_text(const idl::DatasetInfo& info) {
   std::string text;
   std::string_view kind;
   for (const idl::DatasetInfo& measure : measures_of(info)) {
-    const bool is_same =
-        std::exchange(kind, measure_name(measure.schema)) == measure_name(measure.schema);
+    const std::string_view noun = kind_of(measure.schema).noun();
+    const bool is_same = std::exchange(kind, noun) == noun;
     if (!text.empty()) text += is_same ? ", " : "; ";
     text += is_same ? measure.schema.column : fmt::format("{} of {}", kind, measure.schema.column);
   }

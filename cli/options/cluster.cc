@@ -15,7 +15,7 @@ namespace storyboard {
 namespace {
 
 /// Goes up with any change to cluster.thrift, task.thrift or what a task puts in a blob.
-constexpr int kClusterProtocol = 9;
+constexpr int kClusterProtocol = 10;
 
 Endpoint read_coordinator(const CommandLine& line) {
   const auto address = line.text("coordinator");

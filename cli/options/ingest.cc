@@ -98,7 +98,7 @@ std::vector<OptionOf<Job>> dry_run_options() {
 
 CommandHelp ingest_help() {
   return {
-      R"(Usage: storyboard ingest INPUT... -o DATASET (--quantiles COL | --frequencies COL)...
+      R"(Usage: storyboard ingest INPUT... -o DATASET (--quantiles|--frequencies|--distinct COL)...
                          (--time COL --segment DURATION | --cube DIM,... --budget ENTRIES) [OPTIONS]
        storyboard ingest INPUT... -o DATASET (--append [--new-only] | --follow | --replace FROM/TO)
                          [OPTIONS]
@@ -107,8 +107,8 @@ Summarises logs, OpenTelemetry's spans and CSV, JSON or Parquet files into a dat
 inside that of a container, syslog or the journal. Rows may come in any order. An INPUT is a file,
 which may be compressed with gzip, zstd, xz or bzip2; a directory, whose key=value folders are
 columns; a pattern such as 'logs/**/*.gz'; or - for standard input. INPUT and DATASET may be
-s3://BUCKET/PREFIX. Each --quantiles and --frequencies adds a measure, and one reading of the input
-serves them all. 'storyboard peek INPUT' shows the columns, and a command to start from.
+s3://BUCKET/PREFIX. Each --quantiles, --frequencies and --distinct adds a measure, and one reading of
+the input serves them all. 'storyboard peek INPUT' shows the columns, and a command to start from.
 )",
       {OptionGroup{"What to summarise", help_of(output_options())}.with(help_of(measure_options())),
        OptionGroup{"If the dataset exists", help_of(mode_options())}.with(
@@ -138,7 +138,7 @@ serves them all. 'storyboard peek INPUT' shows the columns, and a command to sta
            .with({{"detach", "", "print the job's number, and do not wait for it"}})},
       R"(  storyboard ingest requests.csv -o latency --quantiles ms --time time --segment 5m --by region
   storyboard ingest logs/*.tsv -o pages --frequencies url --time ts --segment 1h --by region
-  storyboard ingest requests.csv -o service --quantiles ms --frequencies page --time time --segment 5m
+  storyboard ingest requests.csv -o service --quantiles ms --distinct page --time time --segment 5m
   storyboard ingest counts.csv -o sales --frequencies sku --weight units --time day --segment 1d
   storyboard ingest requests.csv -o slices --quantiles ms --cube region,page --budget 50000
   storyboard ingest today.jsonl.gz -o latency --append

@@ -30,9 +30,7 @@ std::string alteration_lines(const idl::Job& job, const idl::IngestReport& repor
     if (since == kSinceEver || is_cube(report.schema)) return std::string();
     return ", known from " + zone_to_show(report.schema.timezone).format(since);
   };
-  const auto name = [](const Schema& schema) {
-    return fmt::format("{} of {}", measure_name(schema), in_quotes(schema.column));
-  };
+  const auto name = [](const Schema& schema) { return measure_text(schema); };
   const idl::Alteration& asked = job.alteration;
   std::string text;
   for (const idl::BaseView& view : report.base.removed_views) {

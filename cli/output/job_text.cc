@@ -119,8 +119,9 @@ std::string measures_table(const idl::Job& job, const idl::IngestReport& report)
     const auto add = [&](const char* name, int64_t count) {
       line.push_back({name, NamedValue::Kind::kCount, std::to_string(count)});
     };
-    line.push_back({"measure", NamedValue::Kind::kText,
-                    fmt::format("{} of {}", measure_name(measure.schema), measure.schema.column)});
+    line.push_back(
+        {"measure", NamedValue::Kind::kText,
+         fmt::format("{} of {}", kind_of(measure.schema).noun(), measure.schema.column)});
     if (takes_input(job)) {
       add("records", measure.scan.weight);
       add("missing", measure.scan.rows.missing);

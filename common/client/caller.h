@@ -30,6 +30,7 @@ class Caller {
   template <typename Use>
   void with_stub(Deadline deadline, bool allow_partial, Use use, const AdmitReply& admit = {}) {
     idl::Call call;
+    call.__set_knows_distinct(true);
     if (!token_.empty()) call.__set_token(token_);
     if (allow_partial) call.__set_allow_partial(true);
     // The server gives up a little earlier, so that its reason arrives.

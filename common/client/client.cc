@@ -25,7 +25,8 @@ std::optional<idl::ServiceError> misunderstanding(const idl::Query& query,
   if (!query.conditions.empty()) return lacks("conditions other than DIM=VALUE");
   if (query.__isset.sort || query.ascending || query.__isset.limit) return lacks("sorting");
   if (query.__isset.window_seconds || query.__isset.ranges) return lacks("moving windows");
-  if (!query.more_questions.empty()) return lacks("shares, histograms, units or several questions");
+  if (!query.more_questions.empty())
+    return lacks("shares, histograms, distinct counts, units or several questions");
   return std::nullopt;
 }
 

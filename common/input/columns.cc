@@ -116,7 +116,7 @@ std::vector<std::string> names_of(std::span<const int> columns, const idl::Layou
 
 ColumnRoles::ColumnRoles(std::span<const idl::Schema> views, const idl::Layout& layout) {
   for (const idl::Schema& view : views) {
-    const bool of_items = kind_of(view).value_type() == ValueType::kItem;
+    const bool of_items = kind_of(view).value_type() != ValueType::kNumber;
     measures.push_back({find_column(layout, view.column), of_items ? Use::kText : Use::kNumber});
   }
   const idl::Schema& schema = views[0];

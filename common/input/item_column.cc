@@ -1,6 +1,7 @@
 #include "common/input/item_column.h"
 
 #include "common/input/values/digits.h"
+#include "common/measure/measure_kind.h"
 
 namespace storyboard {
 namespace {
@@ -34,11 +35,14 @@ void ItemColumn::parse(const Fields& fields, int column, std::span<Key> keys, Ro
   hashes_.clear();
   for (const uint32_t row : memo_.recall({&fields, 1}, keys)) {
     const std::string_view item = fields.texts[row];
-    if (item.size() > kShortItemBytes) {
+    if (item.empty()) {
+      marks.set(row, RowMarks::Mark::kMissing);
+    } else if (hash_seed_) {
+      keys[row] = checksum(item, *hash_seed_) >> (64 - kHashBits);
+      if (is_sound(row)) memo_.note(row, keys[row]);
+    } else if (item.size() > kShortItemBytes) {
       long_rows_.push_back(row);
       hashes_.push_back(checksum(item));
-    } else if (item.empty()) {
-      marks.set(row, RowMarks::Mark::kMissing);
     } else {
       keys[row] = padded_item_key(item);
       if (is_plain_text(keys[row], item.size()) || is_sound(row)) memo_.note(row, keys[row]);

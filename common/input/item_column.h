@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -12,6 +13,9 @@ namespace storyboard {
 /// Turns the fields of one column into the keys of items.
 class ItemColumn {
  public:
+  /// Makes each key a hash of its item, as ValueType::kHash has it.
+  void hash_with(int64_t seed) { hash_seed_ = Random(seed).next(); }
+
   /// Sets a key or a mark for each row. `column` is for the faults.
   void parse(const Fields& fields, int column, std::span<Key> keys, RowMarks& marks);
 
@@ -29,6 +33,7 @@ class ItemColumn {
   }
 
  private:
+  std::optional<uint64_t> hash_seed_;
   ItemTable items_;
   int64_t first_segment_ = INT64_MAX;  // of the items at hand in it
   CodeMemo memo_;

@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "common/input/format.h"
+#include "common/measure/kinds.h"
 
 namespace storyboard {
 namespace {
@@ -60,6 +61,8 @@ RowParser::RowParser(std::span<const idl::Schema> views, const idl::Layout& layo
   for (size_t view = 0; view < views.size(); ++view) {
     Measure& measure = measures_[view];
     measure.numbers = NumberReader(layout.numbers.at(view), layout.shaping.missing);
+    if (kind_of(views[view]).value_type() == ValueType::kHash)
+      measure.items.hash_with(views[view].seed);
     const NumberStyle of_weights = roles_.weight ? measure.numbers.style() : NumberStyle::kPlain;
     measure.shared =
         &shared_.try_emplace(of_weights, roles_, of_weights, times, allowed).first->second;

@@ -106,8 +106,7 @@ void add_measure(const idl::MeasureColumn& measure, int64_t since, idl::Base& ba
     if (view.schema.measure != measure.measure) continue;
     model = &view.schema;
     if (model->column != measure.column) continue;
-    throw UsageError(fmt::format("the dataset has {} of {} already", measure_name(*model),
-                                 in_quotes(measure.column)));
+    throw UsageError(fmt::format("the dataset has {} already", measure_text(*model)));
   }
   Schema schema = with_measure(*model, measure.measure, measure.column);
   if (model->column != schema.column) schema.units.erase(model->column);

@@ -40,7 +40,7 @@ std::vector<std::string> columns_with_units(std::span<const Schema> views) {
   const idl::Shaping& shaping = views[0].shaping;
   std::vector<std::string> columns;
   for (const Schema& view : views) {
-    if (kind_of(view).value_type() != ValueType::kItem) columns.push_back(view.column);
+    if (kind_of(view).value_type() == ValueType::kNumber) columns.push_back(view.column);
   }
   for (const std::string& text : shaping.keep) columns.push_back(Condition(text).column);
   for (const MadeColumn& made : made_columns(shaping)) {

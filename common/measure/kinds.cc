@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "common/base/errors.h"
+#include "common/measure/distinct/distinct.h"
 #include "common/measure/frequencies/frequencies.h"
 #include "common/measure/quantiles/quantiles.h"
 
@@ -22,6 +23,8 @@ const MeasureKind& kind_of(idl::Measure::type kind) {
       return quantiles_kind();
     case idl::Measure::FREQUENCIES:
       return frequencies_kind();
+    case idl::Measure::DISTINCT:
+      return distinct_kind();
   }
   throw UsageError("unknown measure");
 }

@@ -6,8 +6,9 @@
 
 namespace storyboard {
 
-// A measure is a column and what is kept of it: its quantiles or its frequencies. Each of those
-// kinds has a folder here, and the rest of the code knows it only as a MeasureKind.
+// A measure is a column and what is kept of it: its quantiles, its frequencies or its distinct
+// count. Each of those kinds has a folder here, and the rest of the code knows it only as a
+// MeasureKind.
 
 /// All kinds, in the order of their numbers.
 std::vector<idl::Measure::type> measure_kinds();

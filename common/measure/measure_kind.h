@@ -16,8 +16,10 @@ namespace storyboard {
 
 using idl::Schema;
 
-/// What a column's text is read as.
-enum class ValueType : uint8_t { kNumber, kItem };
+/// What a column's text is read as. The key of a kHash is a hash of its item, which has kHashBits
+/// bits and depends on the schema's seed.
+enum class ValueType : uint8_t { kNumber, kItem, kHash };
+constexpr int kHashBits = 44;
 
 /// Gathers what a chain has to know of a whole block before its first summary: the block's plan.
 /// The plan does not depend on the order of the segments, nor on how they were shared out among
@@ -43,6 +45,17 @@ class BlockPlanner {
 using CellSampler = std::function<Summary(const Records& cell, size_t size, Weight bias,
                                           uint64_t seed, ItemTable& items)>;
 
+/// Makes the balancers of one kind of measure.
+class Balancing {
+ public:
+  virtual ~Balancing() = default;
+
+  /// Chooses about `width` positions at which to track errors, for load_balancer().
+  virtual std::string plan_balancer(CubeSampler& sampler, size_t width) const = 0;
+  virtual std::unique_ptr<Balancer> load_balancer(const Schema& schema, std::string_view planned,
+                                                  std::span<const Key> few_values) const = 0;
+};
+
 /// How one kind of measure summarises the cells of a cube. It has no state. `few_values` are
 /// those of CubeSampler.
 class CubeKind {
@@ -52,15 +65,13 @@ class CubeKind {
   /// What a cell's bias is chosen from: each count, with how many values have it. Empty if the
   /// kind's samples take no bias.
   virtual std::vector<Entry> count_of_counts(const Records& /*cell*/) const { return {}; }
-  /// Samples a whole cube, whose weight is `total`.
-  virtual CubeSampler new_cube_sampler(Weight total) const = 0;
+  /// Samples a whole cube, whose weight is `total`, for the balancer and the annexes.
+  virtual CubeSampler new_cube_sampler(Weight total) const { return {total, 1, 0}; }
 
   virtual CellSampler cell_sampler(const Schema& schema, std::span<const Key> few_values) const = 0;
 
-  /// Chooses about `width` positions at which to track errors, for load_balancer().
-  virtual std::string plan_balancer(CubeSampler& sampler, size_t width) const = 0;
-  virtual std::unique_ptr<Balancer> load_balancer(const Schema& schema, std::string_view planned,
-                                                  std::span<const Key> few_values) const = 0;
+  /// Null if the kind's errors cannot be balanced. Its cells are then sampled, whatever the method.
+  virtual const Balancing* balancing() const { return nullptr; }
 };
 
 /// All that ingest, the store and queries do differently for one kind of measure. It has no state.
@@ -70,9 +81,11 @@ class MeasureKind {
  public:
   virtual ~MeasureKind() = default;
 
-  /// The kind's name, as its option and all output spell it: "quantiles".
+  /// The kind's name, as its option and all fields spell it: "quantiles".
   virtual std::string_view name() const = 0;
-  /// The help of that option.
+  /// The same in a sentence, before "of" and the column.
+  virtual std::string_view noun() const { return name(); }
+  /// The help of its option.
   virtual std::string_view help() const = 0;
   virtual ValueType value_type() const = 0;
 
@@ -83,6 +96,9 @@ class MeasureKind {
   /// A coarse summary is made from the entries of finer ones. This corrects it by what else
   /// those knew, as Sum::take() has returned it.
   virtual void amend(std::string_view known, Summary& summary) const = 0;
+  /// By how many times a rollup's size has to exceed the dataset's, if each of its segments spans
+  /// so many of those.
+  virtual int64_t coarse_growth(int64_t /*segments*/) const { return 1; }
 
   /// A page ends once it has so many entries. Larger pages share their dictionary and index entry
   /// further; smaller ones make a short query decode less.
@@ -95,7 +111,8 @@ class MeasureKind {
   virtual bool takes(const idl::Question& question) const = 0;
   /// The options that ask such questions: "--top or --count".
   virtual std::string_view questions() const = 0;
-  /// What the kind's bounds are bounds on: "rank".
+  /// What the kind's bounds are bounds on: "rank". Empty if they do not follow from the summaries'
+  /// errors.
   virtual std::string_view bounded() const = 0;
   /// Whether rows have a min, max and mean.
   virtual bool has_moments() const { return false; }

@@ -17,6 +17,7 @@ void copy_fields(const idl::Question& from, Target target) {
   if (asks.shares) target().__set_shares(from.shares);
   if (asks.written_shares) target().__set_written_shares(from.written_shares);
   if (asks.histogram) target().__set_histogram(from.histogram);
+  if (asks.distinct) target().__set_distinct(from.distinct);
   if (asks.stats) target().__set_stats(from.stats);
   if (asks.totals) target().__set_totals(from.totals);
 }
@@ -26,7 +27,7 @@ void copy_fields(const idl::Question& from, Target target) {
 Depth depth_of(const idl::Question& question) {
   const auto& asks = question.__isset;
   if (asks.quantiles || asks.ranks || asks.top || asks.counts || asks.shares || asks.histogram ||
-      asks.written_ranks || asks.written_shares) {
+      asks.written_ranks || asks.written_shares || asks.distinct) {
     return Depth::kEntries;
   }
   return asks.stats ? Depth::kMoments : Depth::kTotals;

@@ -20,7 +20,7 @@ int64_t Purpose::results() const {
   if (question == nullptr) return 0;
   return std::ssize(question->quantiles) + std::ssize(question->ranks) +
          std::ssize(question->counts) + std::ssize(question->shares) +
-         std::ssize(question->histogram);
+         std::ssize(question->histogram) + (question->__isset.distinct ? 1 : 0);
 }
 
 ReadyPage::ReadyPage(Page decoded)

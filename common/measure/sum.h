@@ -12,6 +12,9 @@ namespace storyboard {
 
 constexpr int64_t kDefaultAccumulatorSize = 1'000'000;
 
+/// That of bounds which rest on chance.
+constexpr double kConfidence = 0.99;
+
 /// What sums are made for, prepared once for all of them.
 struct Purpose {
   /// For the rows of an answer. `query` outlives the purpose.
@@ -60,7 +63,7 @@ class Sum {
     Moments moments;
     /// What `moments` has lost to rounding, as numbers that add up to it.
     std::vector<double> sum_remainder;
-    /// A list of numbers and then one of items. A kind leaves empty the one that it does not use.
+    /// A list of numbers or hashes, which may be empty, and then what else the kind has.
     std::string entries;
     /// The sum of the summaries' annexes; empty if none had one.
     std::string annex;
@@ -87,7 +90,8 @@ class Sum {
 
   /// Once the adding has ended: what the sum has itself added to the error of every result.
   virtual ErrorRange error() const { return {}; }
-  /// After finish(): fills in the results of a row whose total is set, given all of its error.
+  /// After finish(): fills in the results of a row whose total is set, given all of its error. It
+  /// may lower the row's confidence.
   virtual void answer(ErrorRange /*error*/, idl::Row& /*row*/) const {}
 };
 

@@ -27,7 +27,8 @@ void validate_cube(const Schema& schema) {
   require(schema.time_column.empty() && schema.segment_seconds == 0, "a cube has no times");
   require_within("--budget", cube.budget, kMaxBudget);
   require_within("--min-size", cube.min_size, kMaxSize);
-  require(is_balanced(schema) || cube.method == idl::Method::PPS, "unknown method");
+  require(cube.method == idl::Method::BALANCED || cube.method == idl::Method::PPS,
+          "unknown method");
   require(
       cube.filter_probabilities.size() == (cube.workload.empty() ? schema.dimensions.size() : 0),
       fmt::format("--filter-probability takes one number, or one for each of the {} dimensions",
@@ -142,6 +143,8 @@ std::optional<Mismatch> mismatch_of(const Schema& left, const Schema& right) {
         [](const std::string& text) { return printable(text); });
   }
   compare("segments of", &Schema::segment_seconds, format_duration);
+  if (kind_of(left).value_type() == ValueType::kHash)
+    compare("--seed", &Schema::seed, [](int64_t seed) { return std::to_string(seed); });
   return first;
 }
 

@@ -81,7 +81,8 @@ std::optional<Mismatch> mismatch_of(const Schema& left, const Schema& right);
 void add_history(Schema& whole, const Schema& part);
 
 inline bool is_balanced(const Schema& schema) {
-  return is_cube(schema) && schema.cube.method == idl::Method::BALANCED;
+  return is_cube(schema) && schema.cube.method == idl::Method::BALANCED &&
+         cubes_of(schema).balancing() != nullptr;
 }
 
 // A schema's options, as the command line spells them.
@@ -89,6 +90,10 @@ inline std::string_view kind_name(const Schema& schema) {
   return is_cube(schema) ? "cube" : "intervals";
 }
 inline std::string_view measure_name(const Schema& schema) { return kind_of(schema).name(); }
+/// As in "quantiles of 'ms'".
+inline std::string measure_text(const Schema& schema) {
+  return std::string(kind_of(schema).noun()) + " of " + in_quotes(schema.column);
+}
 /// As in "quantiles:ms".
 inline std::string full_name_of(const Schema& schema) {
   return std::string(measure_name(schema)) + ':' + schema.column;
@@ -100,7 +105,13 @@ inline std::string relative_error_text(const Schema& schema) {
   return promised_error(schema) > 0 ? format_percent(promised_error(schema)) : "off";
 }
 inline std::string_view method_name(const Schema& schema) {
-  return is_balanced(schema) ? "balanced" : "pps";
+  return schema.cube.method == idl::Method::BALANCED ? "balanced" : "pps";
+}
+
+/// The size from which a rollup with such segments starts.
+inline int rollup_size(const Schema& finest, int64_t segment_seconds) {
+  const int64_t growth = kind_of(finest).coarse_growth(segment_seconds / finest.segment_seconds);
+  return static_cast<int>(std::min<int64_t>(finest.size * growth, kMaxSize));
 }
 
 /// The position of a dimension. Throws a UsageError that lists the real ones if there is none.

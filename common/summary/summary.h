@@ -26,7 +26,8 @@ Moments moments_of(const Records& records);
 struct Annex {
   virtual ~Annex() = default;
 
-  /// How coarse it is, from 1. MeasureKind::relative_error_at() tells what that promises.
+  /// How coarse it is, from 1. MeasureKind::relative_error_at() tells what that promises. It is 0
+  /// for an annex that promises nothing, and is stored with the entries.
   virtual int64_t grade() const = 0;
   /// How many numbers it holds.
   virtual size_t size() const = 0;

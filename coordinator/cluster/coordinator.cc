@@ -24,6 +24,16 @@
 namespace storyboard {
 namespace {
 
+/// See Call.knows_distinct.
+void fit_to_caller(const idl::Call& call, idl::JobStatus& job) {
+  if (call.knows_distinct) return;
+  const auto is_distinct = [](const auto& each) {
+    return each.schema.measure == idl::Measure::DISTINCT;
+  };
+  std::erase_if(job.report.measures, is_distinct);
+  if (job.report.measures.empty() && is_distinct(job.report)) job.__isset.report = false;
+}
+
 constexpr int kTicksPerLease = 10;
 constexpr int64_t kLongestWaitMs = 10'000;
 
@@ -80,6 +90,7 @@ class Coordinator::Shell final : public idl::JobServiceIf {
       for (const std::string& input : job.inputs) root_.resolve(input);
       if (std::ranges::count(job.inputs, kStandardInput) > 0) uploads_.sync(request_id);
       step([&] { result = find(scheduler_.submit(job, request_id, now())); });
+      fit_to_caller(call, result);
       log_info("job_submitted", {{"job", result.id}, {"dataset", job.output}});
     });
   }
@@ -98,6 +109,7 @@ class Coordinator::Shell final : public idl::JobServiceIf {
       std::unique_lock lock(mutex_);
       const std::chrono::milliseconds wait(std::clamp<int64_t>(wait_ms, 0, kLongestWaitMs));
       job_ended_.wait_for(lock, wait, [&] { return has_ended(result = find(id)) || stopping_; });
+      fit_to_caller(call, result);
     });
   }
 
@@ -107,11 +119,13 @@ class Coordinator::Shell final : public idl::JobServiceIf {
         scheduler_.cancel(find(id).id, now());
         result = find(id);
       });
+      fit_to_caller(call, result);
     });
   }
 
   void overview(idl::ClusterStatus& result, const idl::Call& call) override {
     serve(call, [&] { step([&] { result = scheduler_.overview(); }); });
+    for (idl::JobStatus& job : result.jobs) fit_to_caller(call, job);
     result.usage = process_usage();
   }
 

@@ -100,7 +100,7 @@ class Connection:
     def _call(self, service: Any, method: str, *arguments: object, brief: bool = False) -> Any:
         deadline = time.monotonic() + self._timeout
         # The server gives up a little earlier, so that its reason arrives.
-        call = Call(self._token, int(900 * self._timeout), self._allow_partial, brief)
+        call = Call(self._token, int(900 * self._timeout), self._allow_partial, brief, True)
         request = TMemoryBuffer()
         getattr(service.Client(TBinaryProtocolAccelerated(request)), f"send_{method}")(
             call, *arguments

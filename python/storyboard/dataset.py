@@ -176,9 +176,10 @@ class Dataset:
     def ingest(source: Source, path: Place, /, **options: Any) -> "Dataset":
         """Summarises a frame, or files, into a dataset.
 
-        Name the columns of numbers in `quantiles`, and those of items in `frequencies`. Then give
-        the column `time`, a `segment` such as "5m", and in `by` the columns to filter and group
-        by; or `cube` and `budget`. `storyboard ingest --help` explains all the options.
+        Name the columns of numbers in `quantiles`, and those of items in `frequencies` or
+        `distinct`. Then give the column `time`, a `segment` such as "5m", and in `by` the columns
+        to filter and group by; or `cube` and `budget`. `storyboard ingest --help` explains all the
+        options.
         """
         dataset = Dataset.__new__(Dataset)
         dataset._attach(path)

@@ -50,7 +50,7 @@ _INTERVAL_OPTIONS = (
     "correction",
     "retain",
 )
-_MEASURE_OPTIONS = ("quantiles", "frequencies")
+_MEASURE_OPTIONS = ("quantiles", "frequencies", "distinct")
 _SHAPING_OPTIONS = (
     "log_format",
     "pattern",
@@ -168,7 +168,7 @@ def _measures(ingest: Ingest) -> list[Any]:
         for column in listed(getattr(ingest, kind))
     ]
     if not (measures or ingest.append or ingest.replace):
-        raise errors.InvalidRequest("say what to summarise with quantiles or frequencies")
+        raise errors.InvalidRequest("say what to summarise with quantiles, frequencies or distinct")
     return measures
 
 

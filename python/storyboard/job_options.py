@@ -70,6 +70,7 @@ class Ingest(_Shaping):
     #: One column or several. Each becomes a measure of the dataset.
     quantiles: str | Sequence[str] | None = None
     frequencies: str | Sequence[str] | None = None
+    distinct: str | Sequence[str] | None = None
     weight: str | None = None
     #: As a share: 0.02 for 2%.
     relative_error: float | Literal["off"] | None = None
@@ -164,9 +165,10 @@ class Alter(_Shaping):
 
     dataset: str | PathLike[str]
     _: KW_ONLY
-    #: These five take one name or several.
+    #: These six take one name or several.
     add_quantiles: str | Sequence[str] = ()
     add_frequencies: str | Sequence[str] = ()
+    add_distinct: str | Sequence[str] = ()
     remove_measure: str | Sequence[str] = ()
     add_by: str | Sequence[str] = ()
     unset: str | Sequence[str] = ()

@@ -18,7 +18,7 @@ from storyboard.results import kind_of
 class MeasureCounts:
     """What a job made of its rows for one measure."""
 
-    measure: Literal["quantiles", "frequencies"]
+    measure: Literal["quantiles", "frequencies", "distinct"]
     column: str
     records: int
     missing_rows: int

@@ -76,7 +76,7 @@ def _seconds(given: Time, zone: tzinfo) -> float:
 @dataclass(frozen=True)
 class Query:
     """A question to a dataset. Give one or more of quantiles, shares, ranks, histogram, top,
-    counts, stats and totals.
+    counts, distinct, stats and totals.
 
     The range from `start` to `end` is half-open and is widened to whole segments. A time without a
     zone is in `timezone`.
@@ -94,11 +94,13 @@ class Query:
     histogram: bool | Iterable[float] = False
     top: int | None = None
     counts: Text | Iterable[Text] | None = None
+    #: How many different items there are.
+    distinct: bool = False
     stats: bool = False
     #: Only each row's total: with `group_by`, the fastest way to list a dimension's values.
     totals: bool = False
-    #: The column to ask, if several of the dataset's fit the question. "quantiles:COLUMN" and
-    #: "frequencies:COLUMN" tell two measures of one column apart.
+    #: The column to ask, if several of the dataset's fit the question. Its kind, as in
+    #: "quantiles:COLUMN", tells two measures of one column apart.
     measure: str | None = None
     start: Time | None = None
     end: Time | None = None
@@ -113,7 +115,7 @@ class Query:
     where: Where | None = None
     group_by: str | Iterable[str] = ()
     #: Orders the groups over the whole range, highest first: "total", "sum", "mean", "min", "max",
-    #: "share", or a quantile such as "p99".
+    #: "share", "distinct", or a quantile such as "p99".
     sort: str | None = None
     ascending: bool = False
     #: Only the first groups; without `sort`, the busiest.
@@ -249,7 +251,10 @@ def _questions(query: Query) -> list[Any]:
         "stats": query.stats or None,
         "totals": query.totals or None,
     }
-    newer: dict[str, object] = {"written_shares": each(query.shares, _written)}
+    newer: dict[str, object] = {
+        "written_shares": each(query.shares, _written),
+        "distinct": query.distinct or None,
+    }
     if query.histogram is not False:
         newer["histogram"] = each(() if query.histogram is True else query.histogram, float)
     ranks = each(query.ranks, lambda value: value)
@@ -263,8 +268,8 @@ def _questions(query: Query) -> list[Any]:
     )
     if not (first or more or query.sort or query.limit is not None or query.ascending):
         raise InvalidRequest(
-            "ask for one or more of quantiles, shares, ranks, histogram, top, counts, stats and "
-            "totals"
+            "ask for one or more of quantiles, shares, ranks, histogram, top, counts, distinct, "
+            "stats and totals"
         )
     return (first or [ttypes.Question(totals=True)]) + more
 

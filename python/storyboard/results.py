@@ -25,13 +25,13 @@ _FIRST = datetime.min.replace(tzinfo=UTC) - _EPOCH
 class Estimate:
     """The truth lies from `lower` to `upper`. A quantile or share of no records is None."""
 
-    #: The quantile, the value of a rank or a share, a bin's upper edge, or the item.
+    #: The quantile, the value of a rank or a share, a bin's upper edge, the item, or "distinct".
     key: float | str
     estimate: float | None
     lower: float | None
     upper: float | None
     #: "quantile", "rank", "share", "histogram", "top" or "count", unless the query asks only for
-    #: quantiles, ranks, top items or counts.
+    #: quantiles, ranks, top items, counts or a distinct count.
     question: str | None = field(default=None, repr=False)
     #: A bin has the records above this, up to its key. None for the first.
     above: float | None = field(default=None, repr=False)
@@ -184,7 +184,7 @@ class DatasetInfo:
 
     name: str
     kind: Literal["intervals", "cube"]
-    measure: Literal["quantiles", "frequencies"]
+    measure: Literal["quantiles", "frequencies", "distinct"]
     column: str
     dimensions: list[str]
     #: These four are None for a cube; `start` and `end` also for an empty dataset.
@@ -264,6 +264,7 @@ def _results(row: Any, asked: Any) -> list[Estimate]:
         *(("share", each.value, each, None) for each in row.shares or []),
         *(("histogram", b.value, b, bins[i - 1].value if i else None) for i, b in enumerate(bins)),
         *(("top" if i < listed else "count", e.item, e, None) for i, e in enumerate(row.items)),
+        *([("distinct", "distinct", row.distinct, None)] if row.distinct else []),
     ]
     is_named = _names_questions(asked)
     return [
@@ -299,7 +300,11 @@ def _check_understood(reply: Any, query: Any) -> None:
         ("conditions other than a mapping", query.conditions, reply.questions),
         ("sorting", is_sorted, reply.questions),
         ("moving windows", query.window_seconds is not None, reply.questions),
-        ("shares, histograms, units or several questions", query.more_questions, reply.questions),
+        (
+            "shares, histograms, distinct counts, units or several questions",
+            query.more_questions,
+            reply.questions,
+        ),
     ):
         if is_used and sign is None:
             raise InvalidRequest(f"the server is of a release without {feature}; upgrade it")
@@ -323,7 +328,8 @@ def answer_from(reply: Any, query: Any) -> Answer:
     )
     columns += ["min", "max", "mean"] * reply.has_moments + ["unlisted_upper"] * bool(asked.top)
     columns += compress(_KEY_COLUMNS, has_keys)
-    columns += ["estimate", "lower", "upper"] * any(has_keys) + ["sum"] * reply.has_moments
+    columns += ["estimate", "lower", "upper"] * any((*has_keys, asked.distinct))
+    columns += ["sum"] * reply.has_moments
     columns += ["above"] * bool(asked.histogram) + ["question"] * _names_questions(asked)
     return Answer(
         [row_from(row, query.group_by, asked) for row in reply.rows],

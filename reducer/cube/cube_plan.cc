@@ -123,7 +123,7 @@ TaskOutput run_cube_plan(const idl::CubePlanTask& task, const TaskContext& conte
       entries += sizes[i];
       ++inexact;
     }
-    const CubeKind& kind = cubes_of(schema);
+    const Balancing& kind = *cubes_of(schema).balancing();
     tracking.positions = kind.plan_balancer(sampler, tracking_width(entries, inexact));
     const size_t width = kind.load_balancer(schema, tracking.positions, {})->width();
     tracking.groups = groups.emplace(workload, cells, spreads, width, pause).groups();

@@ -85,13 +85,12 @@ void write_metadata(std::span<const Metric* const> metrics, TextSink out) {
   for (const Metric* metric : metrics) {
     const Schema& schema = metric->measure->schema;
     const std::string help = fmt::format(
-        "The {} of {} in the {} {}{}.", measure_name(schema), in_quotes(schema.column),
-        is_cube(schema) ? "cube" : "dataset", in_quotes(metric->dataset),
+        "The {} in the {} {}{}.", measure_text(schema), is_cube(schema) ? "cube" : "dataset",
+        in_quotes(metric->dataset),
         is_cube(schema) ? "" : ", in segments of " + format_duration(schema.segment_seconds));
-    entries[metric->name].push_back(
-        fmt::format(R"({{"type":"{}","help":{},"unit":{}}})",
-                    metric->aspect == Metric::Aspect::kItems ? "counter" : "histogram",
-                    json_string(help), json_string(unit_of(schema))));
+    entries[metric->name].push_back(fmt::format(R"({{"type":"{}","help":{},"unit":{}}})",
+                                                metric->family_type(), json_string(help),
+                                                json_string(unit_of(schema))));
   }
   out("{");
   write_list(entries, out, [](const auto& entry) {

@@ -60,9 +60,7 @@ DataWriter metadata_writer(const RequestParameters& parameters) {
                                                                         TextSink out) {
     std::vector<const Metric*> metrics = source.metrics({});
     std::erase_if(metrics, [&](const Metric* metric) {
-      return (metric->aspect != Metric::Aspect::kNative &&
-              metric->aspect != Metric::Aspect::kItems) ||
-             (!name.empty() && metric->name != name);
+      return metric->family_type().empty() || (!name.empty() && metric->name != name);
     });
     write_metadata(cut_to(std::move(metrics), limit, source), out);
   };

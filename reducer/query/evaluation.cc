@@ -37,8 +37,8 @@ int64_t bytes_of(const std::vector<std::string>& texts) {
 }
 
 int64_t bytes_of(const idl::Row& row) {
-  const size_t results =
-      row.quantiles.size() + row.ranks.size() + row.shares.size() + row.bins.size();
+  const size_t results = row.quantiles.size() + row.ranks.size() + row.shares.size() +
+                         row.bins.size() + (row.__isset.distinct ? 1 : 0);
   int64_t bytes = 170 + bytes_of(row.group) + 45 * static_cast<int64_t>(results);
   for (const idl::ItemResult& item : row.items) bytes += 41 + std::ssize(item.item);
   return bytes;

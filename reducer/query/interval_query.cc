@@ -128,7 +128,7 @@ class IntervalQuery {
   bool may_slice() const {
     const Purpose& purpose = evaluation_->purpose();
     return purpose.depth == Depth::kEntries && purpose.capacity <= kDefaultAccumulatorSize &&
-           kind_of(purpose.schema).value_type() == ValueType::kNumber;
+           kind_of(purpose.schema).value_type() != ValueType::kItem;
   }
 
   void add_chores(const Group& group, std::span<const Member> members) {

@@ -65,10 +65,9 @@ size_t Measures::choose(const idl::Query& query) const {
   if (!choices.empty()) return choices[0];
   if (fitting(all).empty()) return meant[0];
   const Schema& schema = *schemas_[meant[0]];
-  throw UsageError(
-      fmt::format("that measure holds {} of {}: ask for {}, or choose with --measure from {}",
-                  measure_name(schema), in_quotes(schema.column), kind_of(schema).questions(),
-                  name_list(names(fitting(all)))));
+  throw UsageError(fmt::format(
+      "that measure holds {}: ask for {}, or choose with --measure from {}", measure_text(schema),
+      kind_of(schema).questions(), name_list(names(fitting(all)))));
 }
 
 }  // namespace storyboard

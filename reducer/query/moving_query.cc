@@ -129,7 +129,7 @@ class MovingRound {
     int64_t bytes = 0;
     for (const idl::PartialRow& step : steps_of(stretch)) bytes += bytes_of(step);
     // A saved number has about 8 bytes and takes 64 more. A text is only copied.
-    return bytes * (kind_of(subject_->schema).value_type() == ValueType::kNumber ? 9 : 4);
+    return bytes * (kind_of(subject_->schema).value_type() == ValueType::kItem ? 4 : 9);
   }
 
   void slide(const Stretch& stretch) const {

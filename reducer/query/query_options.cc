@@ -93,14 +93,16 @@ QueryOptions question_options() {
        }},
       {{"count", "ITEM", "how often an item occurs; repeat it for more items", true},
        [](const Given& given, Query& query) { query.question.__set_counts(given.all()); }},
+      {{"distinct", "", "how many different items there are"},
+       [](const Given&, Query& query) { query.question.__set_distinct(true); }},
       {{"stats", "", "the exact min, max, mean and sum"},
        [](const Given&, Query& query) { query.question.__set_stats(true); }},
       {{"totals", "",
         "only the total: the fastest way to list a dimension's values, with --group-by"},
        [](const Given&, Query& query) { query.question.__set_totals(true); }},
       {{"measure", "COL",
-        "which column to ask, if the dataset has several that fit the question; quantiles:COL or "
-        "frequencies:COL if it has both of one column"},
+        "which column to ask, if the dataset has several that fit the question; as in "
+        "quantiles:COL if it has several kinds of one column"},
        [](const Given& given, Query& query) { query.measure = given.text(); }},
   };
 }
@@ -142,7 +144,8 @@ QueryOptions row_options() {
       {{"group-by", "DIM,...", "one row for each combination of these dimensions' values", true},
        [](const Given& given, Query& query) { query.group_by = given.list(); }},
       {{"sort", "KEY",
-        "order the groups by total, sum, mean, min, max, share, or a quantile such as p99, over "
+        "order the groups by total, sum, mean, min, max, share, distinct, or a quantile such as "
+        "p99, over "
         "the whole range and highest first"},
        [](const Given& given, Query& query) { query.__set_sort(given.text()); }},
       {{"ascending", "", "lowest first"},
@@ -247,13 +250,13 @@ Query read_query(const Options& options) {
   std::vector<idl::Question> questions = one_by_one(query.question);
   if (questions.empty() && !is_sorted(query)) {
     throw UsageError(
-        "ask for one or more of --quantile, --share, --rank, --histogram, --top, --count, --stats "
-        "and --totals");
+        "ask for one or more of --quantile, --share, --rank, --histogram, --top, --count, "
+        "--distinct, --stats and --totals");
   }
   // The first is one that every release knows, so that an earlier one answers and is found out.
   const auto first = std::ranges::find_if(questions, [](const idl::Question& each) {
     const auto& asks = each.__isset;
-    return !asks.written_ranks && !asks.written_shares && !asks.histogram;
+    return !asks.written_ranks && !asks.written_shares && !asks.histogram && !asks.distinct;
   });
   (query.question = {}).__set_totals(true);
   if (first != questions.end()) {

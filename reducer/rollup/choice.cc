@@ -107,7 +107,8 @@ RollupChoice::Candidate RollupChoice::shortest(Dimensions dimensions) {
   for (int64_t seconds = schema.segment_seconds; seconds <= seconds_;
        seconds = longer_than(seconds)) {
     if (base_cost(seconds) >= kLeastEntriesForRollups &&
-        cost({dimensions, seconds}, schema.size) <= base_cost(seconds) / kBasePerRollup)
+        cost({dimensions, seconds}, rollup_size(schema, seconds)) <=
+            base_cost(seconds) / kBasePerRollup)
       return {dimensions, seconds};
   }
   return {dimensions, 0};
@@ -156,7 +157,8 @@ std::vector<Grain> RollupChoice::grains() {
   if (candidates.size() >= readings)
     whole.seconds = std::ranges::min(candidates, {}, &Candidate::seconds).seconds;
   const auto is_nearly_whole = [&](Candidate each) {
-    return each.seconds == whole.seconds && cost(each, schema.size) < 2 * cost(whole, schema.size);
+    const int size = rollup_size(schema, whole.seconds);
+    return each.seconds == whole.seconds && cost(each, size) < 2 * cost(whole, size);
   };
   if (whole.seconds > 0 && std::ranges::none_of(candidates, is_nearly_whole))
     candidates.insert(candidates.begin(), whole);
@@ -191,12 +193,13 @@ int RollupChoice::size_for(const Grain& grain) {
   Candidate candidate{0, grain.segment_seconds};
   for (const std::string& name : grain.dimensions)
     candidate.dimensions |= Dimensions{1} << find_dimension(schema, name);
-  for (const int size : {4 * schema.size, 2 * schema.size}) {
+  const int least = rollup_size(schema, grain.segment_seconds);
+  for (const int size : {4 * least, 2 * least}) {
     if (size <= kMaxSize &&
         cost(candidate, size) <= base_cost(candidate.seconds) / kBasePerLargerSize)
       return size;
   }
-  return schema.size;
+  return least;
 }
 
 }  // namespace storyboard

@@ -24,7 +24,7 @@ class RollupChoice {
 
   std::vector<Grain> grains();
 
-  /// The size for a rollup: the dataset's, or up to four times that where it costs next to nothing.
+  /// The size for a rollup: rollup_size(), or up to four times that where it costs next to nothing.
   int size_for(const Grain& grain);
 
  private:

@@ -1,7 +1,17 @@
+#include <cmath>
+
 #include "common/job/base.h"
 #include "reducer/rollup/upkeep.h"
 
 namespace storyboard {
+namespace {
+
+/// A tier is there to save space, so it grows by only the square root of what a rollup does.
+int tier_size(const Schema& finest, int64_t segment_seconds) {
+  return static_cast<int>(std::sqrt(1.0 * finest.size * rollup_size(finest, segment_seconds)));
+}
+
+}  // namespace
 
 std::optional<View> Upkeeper::moved_fresh() const {
   const idl::Job& job = context_->job;
@@ -18,7 +28,8 @@ Upkeeper::Foreseen Upkeeper::keep_tiers() {
   idl::CoarseView target;  // the tier that a downsampling fills
   target.grain.dimensions = context_->schema.dimensions;
   target.grain.segment_seconds = asked.segment_seconds;
-  target.size = asked.__isset.size ? asked.size : context_->schema.size;
+  target.size =
+      asked.__isset.size ? asked.size : tier_size(context_->schema, asked.segment_seconds);
   bool has_target = false;
 
   std::vector<View> tiers;

@@ -7,6 +7,7 @@
 #include "common/client/service_errors.h"
 #include "common/net/log.h"
 #include "common/net/server.h"
+#include "reducer/query/describe.h"
 #include "reducer/query/query.h"
 
 namespace storyboard {
@@ -40,6 +41,20 @@ std::string where_json(const idl::Query& query) {
   for (const auto& [name, values] : allowed)
     members.push_back(json_string(name) + ": " + json_strings(values));
   return fmt::format("{{{}}}", fmt::join(members, ", "));
+}
+
+bool is_distinct(const idl::DatasetInfo& info) {
+  return info.schema.measure == idl::Measure::DISTINCT;
+}
+
+/// See Call.knows_distinct. A dataset that has no other measure stays as it is.
+void hide_distinct(idl::DatasetInfo& info) {
+  std::vector<idl::DatasetInfo> others = info.measures;
+  if (std::erase_if(others, is_distinct) == 0 || others.empty()) return;
+  idl::DatasetInfo known = whole_of(std::move(others));
+  known.name = std::move(info.name);
+  known.missing = std::move(info.missing);
+  info = std::move(known);
 }
 
 }  // namespace
@@ -105,12 +120,16 @@ idl::Answer QueryHandler::ask_logged(Reducer::Context& context, const std::strin
 
 void QueryHandler::list_datasets(idl::Listing& result, const idl::Call& call) {
   serve("list_datasets", call, [&](Reducer::Context& context) { result = reducer_.list(context); });
+  if (call.knows_distinct) return;
+  std::ranges::for_each(result.datasets, hide_distinct);
+  std::erase_if(result.datasets, is_distinct);
 }
 
 void QueryHandler::describe(idl::DatasetInfo& result, const idl::Call& call,
                             const std::string& dataset) {
   serve("describe", call,
         [&](Reducer::Context& context) { result = reducer_.describe(context, dataset); });
+  if (!call.knows_distinct) hide_distinct(result);
 }
 
 void QueryHandler::ask(idl::Answer& result, const idl::Call& call, const std::string& dataset,

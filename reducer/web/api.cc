@@ -79,6 +79,7 @@ Options options_of(const HttpRequest& request, std::vector<Option> taken) {
 idl::Call call_of(const HttpRequest& request) {
   const Options options(request.parameters);
   idl::Call call;
+  call.__set_knows_distinct(true);
   call.__set_token(request.token);
   call.__set_allow_partial(options.has("allow-partial"));
   if (const auto seconds = options.seconds("timeout")) call.__set_timeout_ms(1000 * *seconds);

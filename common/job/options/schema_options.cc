@@ -234,7 +234,8 @@ void read_schema(const Options& options, Job& job) {
   const auto is_given = [&](const std::string& name) { return options.has(name); };
   const auto has_kind = [&](auto kind) { return is_given(std::string(kind_of(kind).name())); };
   if (!may_be_partial && std::ranges::none_of(measure_kinds(), has_kind))
-    throw UsageError("say what to summarise with --quantiles COL or --frequencies COL");
+    throw UsageError(
+        "say what to summarise with --quantiles COL, --frequencies COL or --distinct COL");
   schema.__isset.cube = is_given("cube") ||
                         (may_be_partial && std::ranges::any_of(names_of(cube_options()), is_given));
   if (is_cube(schema)) {

@@ -192,7 +192,7 @@ class CountBalancer final : public Balancer {
   std::vector<Candidate> candidates_;
 };
 
-class ItemCubes final : public CubeKind {
+class ItemCubes final : public CubeKind, public Balancing {
  public:
   std::vector<Entry> count_of_counts(const Records& cell) const override {
     std::array<Weight, 16> small{};
@@ -214,6 +214,7 @@ class ItemCubes final : public CubeKind {
 
   /// The sample is large enough to tell the thousandth most frequent item from its neighbours.
   CubeSampler new_cube_sampler(Weight total) const override { return {total, 1 << 19, 0}; }
+  const Balancing* balancing() const override { return this; }
   std::string plan_balancer(CubeSampler& sampler, size_t width) const override {
     const Batch items = heaviest(
         RecordsInMemory(sampler.samples()), width, [](const auto&) { return true; },

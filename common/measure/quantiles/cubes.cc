@@ -153,7 +153,7 @@ class RankBalancer final : public Balancer {
   Batch light_;
 };
 
-class NumberCubes final : public CubeKind {
+class NumberCubes final : public CubeKind, public Balancing {
  public:
   CubeSampler new_cube_sampler(Weight total) const override { return {total, 1 << 17, 2048}; }
 
@@ -168,6 +168,7 @@ class NumberCubes final : public CubeKind {
     };
   }
 
+  const Balancing* balancing() const override { return this; }
   std::string plan_balancer(CubeSampler& sampler, size_t width) const override {
     std::string out;
     RankBins(sampler, width).save(out);

@@ -47,6 +47,11 @@ std::string Metric::fixed_value(std::string_view label) const {
   return label == "__column__" ? measure->schema.column : "";
 }
 
+std::string_view Metric::family_type() const {
+  if (aspect == Aspect::kNative) return "histogram";
+  return aspect == Aspect::kItems || aspect == Aspect::kDistinct ? "counter" : "";
+}
+
 std::vector<std::string> Metric::all_labels() const {
   std::vector<std::string> all = labels;
   if (!own_label.empty()) all.push_back(own_label);
@@ -78,6 +83,9 @@ std::vector<Metric> metrics_of(const idl::DatasetInfo& dataset) {
         break;
       case idl::Measure::FREQUENCIES:
         add("_total", kItems, labels_for({info.schema.column}, taken)[0]);
+        break;
+      case idl::Measure::DISTINCT:
+        add("_distinct", kDistinct);
         break;
     }
   }

@@ -11,11 +11,14 @@ namespace storyboard::promql {
 
 /// One of the names under which a measure is served.
 struct Metric {
-  enum class Aspect : uint8_t { kNative, kCount, kSum, kBucket, kItems };
+  enum class Aspect : uint8_t { kNative, kCount, kSum, kBucket, kItems, kDistinct };
 
   /// The value of a label that all its series share: "__name__", "__dataset__" or "__column__".
   /// Empty for any other.
   std::string fixed_value(std::string_view label) const;
+  /// What Prometheus's metadata calls its family: "histogram". Empty if it is not the family's
+  /// first.
+  std::string_view family_type() const;
   /// Those of its dimensions, and any own label.
   std::vector<std::string> all_labels() const;
   bool has_label(std::string_view label) const;

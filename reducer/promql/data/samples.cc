@@ -39,6 +39,7 @@ class Sampler {
           metric_->name));
     }
     if (aspect == kSum && needs_values) return sums();
+    if (aspect == kDistinct && needs_values && !is_listing_) return distinct(demand.is_mixed);
     if (aspect == kItems && !merges_own) return items(demand);
     if (aspect == kBucket && (needs_values || !merges_own))
       return buckets(demand.is_mixed && needs_values);
@@ -68,6 +69,23 @@ class Sampler {
     question.__set_stats(true);
     query_.for_each(query_.rows(question),
                     [&](const Place& place) { add(place, "", place.row.sum); });
+  }
+
+  void distinct(bool is_mixed) const {
+    if (fetch_->counting == Fetch::Counting::kRate) {
+      throw UsageError(
+          fmt::format("{} is a distinct count, which has no rate; use increase", metric_->name));
+    }
+    if (is_mixed) {
+      throw UsageError(
+          fmt::format("a sum of {} and other metrics would count the items that they share twice; "
+                      "select only it",
+                      metric_->name));
+    }
+    idl::Question question;
+    question.__set_distinct(true);
+    query_.for_each(query_.rows(question),
+                    [&](const Place& place) { add(place, "", value_of(place.row.distinct)); });
   }
 
   const std::vector<idl::Row>& binned_rows() const {

@@ -108,6 +108,7 @@ class AnswerTable {
     }
     for (const idl::ItemResult& each : std::span(row.items).subspan(top_items_in(asked_, row)))
       counts.add_cells(line, each.item, estimate_of(each));
+    if (row.__isset.distinct) counts.add_cells(line, "distinct", estimate_of(row.distinct));
     if (asked_.__isset.top)
       line.push_back(counts.cell("unlisted at most", static_cast<double>(row.unlisted_upper)));
   }

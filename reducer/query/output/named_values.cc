@@ -20,9 +20,16 @@ NamedValue count(const char* name, int64_t value) {
 }
 
 template <typename Result>
-NamedValues counted(NamedValue key, const Result& result) {
-  return {std::move(key), count("estimate", result.estimate), count("lower", result.lower),
+NamedValues counted(const Result& result) {
+  return {count("estimate", result.estimate), count("lower", result.lower),
           count("upper", result.upper)};
+}
+
+template <typename Result>
+NamedValues counted(NamedValue key, const Result& result) {
+  NamedValues values = counted(result);
+  values.insert(values.begin(), std::move(key));
+  return values;
 }
 
 template <typename Result>
@@ -111,6 +118,7 @@ void for_each_result(const idl::Question& asked, const idl::Row& row,
   for (const auto& each : row.ranks) show("rank", counted(number_value("value", each.value), each));
   for (const auto& each : row.shares)
     show("share", measured(number_value("value", each.value), each));
+  if (row.__isset.distinct) visit(counted(row.distinct));
   for (size_t at = 0; at < row.bins.size(); ++at) {
     NamedValues values = counted(number_value("value", row.bins[at].value), row.bins[at]);
     values.push_back(number_value("above", at > 0 ? row.bins[at - 1].value : 0, at > 0));

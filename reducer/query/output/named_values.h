@@ -38,9 +38,9 @@ NamedValues sum_values(const idl::Answer& answer, const idl::Row& row);
 
 /// Whether a result's key is not enough to tell which question it answers.
 bool names_questions(const idl::Question& asked);
-/// Shows `visit` each of a row's results: its "quantile", "value" or "item", then "estimate",
-/// "lower" and "upper"; for a bin the value that it lies "above"; and its "question", if
-/// names_questions().
+/// Shows `visit` each of a row's results: its "quantile", "value" or "item" if it has one, then
+/// "estimate", "lower" and "upper"; for a bin the value that it lies "above"; and its "question",
+/// if names_questions().
 void for_each_result(const idl::Question& asked, const idl::Row& row,
                      absl::FunctionRef<void(const NamedValues&)> visit);
 

@@ -30,9 +30,11 @@ bool has_rollup(const idl::Answer& answer) {
   return std::ranges::count(answer.plan, idl::ViewRole::ROLLUP, &idl::ViewUse::role) > 0;
 }
 
-/// Whether a share or a rank is in doubt by more than a tenth of a percent of the row's records.
-bool has_open_share(const idl::Row& row) {
-  return std::ranges::any_of(row.shares,
+/// Whether a share or a rank is in doubt by more than a tenth of a percent of the row's records, or
+/// a distinct count by a tenth of itself.
+bool has_open_result(const idl::Row& row) {
+  return row.distinct.upper - row.distinct.lower > row.distinct.estimate / 10 ||
+         std::ranges::any_of(row.shares,
                              [](auto& each) { return each.upper - each.lower > 1e-3; }) ||
          std::ranges::any_of(
              row.ranks, [&](auto& each) { return each.upper - each.lower > row.total / 1000; });
@@ -88,15 +90,15 @@ class RefinedRows {
     }
   }
 
-  /// Refines the open shares, and notes what a rollup has left in doubt.
-  void settle_shares() {
+  /// Refines the open results, and notes what a rollup has left in doubt.
+  void settle_results() {
     std::set<Group> open;
     for (const idl::Row& row : answer.rows) {
-      if (has_rollup_ && has_open_share(row)) open.insert(row.group);
+      if (has_rollup_ && has_open_result(row)) open.insert(row.group);
     }
     refine(std::move(open));
     if (std::ranges::any_of(answer.rows, [&](const idl::Row& row) {
-          return is_from_rollup(row) && (is_vague(row) || has_open_share(row));
+          return is_from_rollup(row) && (is_vague(row) || has_open_result(row));
         })) {
       answer.notes.emplace_back(
           "some results come from a rollup and have wide bounds; --finest takes longer, and gives "
@@ -120,7 +122,7 @@ std::string put_in_order(RefinedRows& sorted, const SortKey& key, size_t listed)
   std::set<Group> in_doubt;
   for (const size_t at : sort_rows(rows, key, listed)) in_doubt.insert(rows[at].group);
   for (const idl::Row& row : std::span(rows).first(std::min(listed, rows.size()))) {
-    if (has_open_share(row)) in_doubt.insert(row.group);
+    if (has_open_result(row)) in_doubt.insert(row.group);
   }
   sorted.refine(std::move(in_doubt));
   std::vector<std::string> open;
@@ -137,7 +139,7 @@ std::string put_in_order(RefinedRows& sorted, const SortKey& key, size_t listed)
   const bool rests_on_chance = std::ranges::any_of(rows, [&](const idl::Row& row) {
     return row.confidence < 1 && key.of(row).lower < key.of(row).upper;
   });
-  return rests_on_chance ? "the order is uncertain as far as the bounds of samples are" : "";
+  return rests_on_chance ? "the order is as uncertain as the bounds, which rest on samples" : "";
 }
 
 /// Keeps the rows of some groups, and puts those of each window in their order.
@@ -173,7 +175,7 @@ idl::Answer sorted_answer(const Subject& subject, const Subject& aside, const id
     for (const idl::ViewUse& use : rows.answer.plan) add_use(stepped.answer.plan, use, false);
     rows = std::move(stepped);
   }
-  rows.settle_shares();
+  rows.settle_results();
   rows.answer.__set_is_order_certain(doubt.empty());
   if (!doubt.empty()) rows.answer.notes.push_back(doubt);
   return std::move(rows.answer);
@@ -196,7 +198,7 @@ idl::Answer answer(const Subject& subject, const idl::Query& query) {
       result = sorted_answer(subject, aside, ready);
     } else {
       RefinedRows rows(subject, ready);
-      rows.settle_shares();
+      rows.settle_results();
       result = std::move(rows.answer);
     }
     std::ranges::move(notes_on_values(aside, ready, result.rows), std::back_inserter(result.notes));

@@ -31,11 +31,13 @@ SortKey::SortKey(const idl::Query& query)
   if (!needs_numbers() || is_share() || moment_called(name_) != nullptr) return;
   quantile_ = read_percentile(name_).value_or(-1);
   if (quantile_ < 0 || quantile_ > 1)
-    Options::reject("sort", name_, "total, sum, mean, min, max, share, or a quantile such as p99");
+    Options::reject("sort", name_,
+                    "total, sum, mean, min, max, share, distinct, or a quantile such as p99");
 }
 
 void SortKey::add_to(idl::Question& questions) const {
   if (moment_called(name_) != nullptr) questions.__set_stats(true);
+  if (is_distinct()) questions.__set_distinct(true);
   if (quantile_ < 0 || std::ranges::count(questions.quantiles, quantile_) > 0) return;
   questions.quantiles.push_back(quantile_);
   questions.__isset.quantiles = true;
@@ -45,6 +47,8 @@ idl::Estimate SortKey::of(const idl::Row& row) const {
   idl::Estimate key = exactly(static_cast<double>(row.total));
   if (is_share()) {
     key = estimate_of(row.shares.at(0));
+  } else if (is_distinct()) {
+    key = estimate_of(row.distinct);
   } else if (quantile_ >= 0) {
     key = estimate_of(*std::ranges::find(row.quantiles, quantile_, &idl::QuantileResult::quantile));
   } else if (const auto moment = moment_called(name_)) {

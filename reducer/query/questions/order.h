@@ -20,7 +20,8 @@ class SortKey {
   explicit SortKey(const idl::Query& query);
 
   const std::string& name() const { return name_; }
-  bool needs_numbers() const { return name_ != "total"; }
+  bool needs_numbers() const { return name_ != "total" && !is_distinct(); }
+  bool is_distinct() const { return name_ == "distinct"; }
   bool is_share() const { return name_ == "share"; }
 
   /// Makes the merged questions give the key, if that needs no value from the user.

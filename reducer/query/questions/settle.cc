@@ -45,8 +45,8 @@ idl::Question questions_of(const idl::Query& query) {
   const auto is_one = [](const idl::Question& each) { return one_by_one(each).size() == 1; };
   if (!std::ranges::all_of(given, is_one)) {
     throw UsageError(
-        "ask for one of --quantile, --rank, --share, --histogram, --top, --count, --stats and "
-        "--totals in each question");
+        "ask for one of --quantile, --rank, --share, --histogram, --top, --count, --distinct, "
+        "--stats and --totals in each question");
   }
   idl::Question all = merged(given);
   if (one_by_one(all).size() != given.size())
@@ -56,7 +56,8 @@ idl::Question questions_of(const idl::Query& query) {
   all.__isset.shares |= all.__isset.written_shares;
   const auto takes_some = [&](idl::Measure::type kind) { return kind_of(kind).takes(all); };
   if (std::ranges::count_if(measure_kinds(), takes_some) > 1)
-    throw UsageError("a query asks one measure, so numbers and items need a query each");
+    throw UsageError(
+        "a query asks one measure, so numbers, items and distinct counts need a query each");
   if (query.__isset.sort) SortKey(query).add_to(all);
   return all;
 }

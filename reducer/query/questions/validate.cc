@@ -18,15 +18,14 @@ constexpr int64_t kMaxAccumulatorSize = 1'000'000'000;
 void validate_question(const idl::Question& question, const Schema& schema, bool compares) {
   for (const idl::Measure::type kind : measure_kinds()) {
     if (kind_of(schema).takes(question) || !kind_of(kind).takes(question)) continue;
-    if (compares) {
+    if (compares && !kind_of(schema).bounded().empty()) {
       throw UsageError(
-          fmt::format("the dataset holds {} of {}: compare them with {}", kind_of(schema).name(),
-                      in_quotes(schema.column),
+          fmt::format("the dataset holds {}: compare them with {}", measure_text(schema),
                       kind_of(schema).has_moments() ? "--quantile or --stats" : "--top"));
     }
-    throw UsageError(fmt::format("the dataset holds {} of {}: ask for {}, or ingest with --{}",
-                                 kind_of(schema).name(), in_quotes(schema.column),
-                                 kind_of(schema).questions(), kind_of(kind).name()));
+    throw UsageError(fmt::format("the dataset holds {}: ask for {}, or ingest with --{}",
+                                 measure_text(schema), kind_of(schema).questions(),
+                                 kind_of(kind).name()));
   }
   for (const double fraction : question.quantiles) {
     if (fraction >= 0 && fraction <= 1) continue;
@@ -45,7 +44,7 @@ void validate_question(const idl::Question& question, const Schema& schema, bool
   }
   const auto& asks = question.__isset;
   if (question.quantiles.empty() && question.ranks.empty() && question.counts.empty() &&
-      question.shares.empty() && !asks.top && !asks.histogram &&
+      question.shares.empty() && !asks.top && !asks.histogram && !asks.distinct &&
       depth_of(question) == Depth::kEntries) {
     throw UsageError("the question has an empty list");
   }
@@ -121,8 +120,9 @@ void validate_order(const idl::Query& query, const Schema& schema) {
     throw UsageError("--sort, --ascending and --limit are for groups; add --group-by");
   const SortKey key(query);
   if (key.needs_numbers() && !kind_of(schema).has_moments()) {
-    throw UsageError(fmt::format("the dataset holds {} of {}, whose groups sort only by 'total'",
-                                 kind_of(schema).name(), in_quotes(schema.column)));
+    throw UsageError(fmt::format("the dataset holds {}, whose groups sort only by 'total'{}",
+                                 measure_text(schema),
+                                 query.question.__isset.distinct ? " or 'distinct'" : ""));
   }
   if (key.is_share() && query.question.shares.empty())
     throw UsageError("sorting by 'share' needs --share, which says up to what value");

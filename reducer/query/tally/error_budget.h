@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/summary/summary.h"
+#include "common/measure/sum.h"
 
 namespace storyboard {
 
@@ -19,9 +19,6 @@ namespace storyboard {
 
 /// What is known of the error of a sum of summaries.
 struct ErrorBudget {
-  /// The confidence of bounds that rest on chance.
-  static constexpr double kConfidence = 0.99;
-
   struct Bounds {
     ErrorRange range;
     double confidence = 1;

@@ -14,7 +14,7 @@ interface Info {
   id: string;
   measures: Info[];
   kind: string;
-  measure: "quantiles" | "frequencies";
+  measure: "quantiles" | "frequencies" | "distinct";
   column: string;
   unit: string | null;
   keep: string[];

@@ -18,20 +18,23 @@ all_structs = []
 
 class Measure(object):
     """
-    What is summarised: the distribution of a number, or how often each item occurs.
+    What is summarised: the distribution of a number, how often each item occurs, or how many differ.
 
     """
     QUANTILES = 1
     FREQUENCIES = 2
+    DISTINCT = 3
 
     _VALUES_TO_NAMES = {
         1: "QUANTILES",
         2: "FREQUENCIES",
+        3: "DISTINCT",
     }
 
     _NAMES_TO_VALUES = {
         "QUANTILES": 1,
         "FREQUENCIES": 2,
+        "DISTINCT": 3,
     }
 
 

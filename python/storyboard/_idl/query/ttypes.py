@@ -80,6 +80,7 @@ class Question(object):
     chooses bins that take in all records of all rows.
      - written_ranks: As `ranks` and `shares`, for values that may have units: "300ms", "1.5MiB".
      - written_shares
+     - distinct: How many different items there are.
 
     """
 
@@ -94,10 +95,11 @@ class Question(object):
         'histogram',
         'written_ranks',
         'written_shares',
+        'distinct',
     )
 
 
-    def __init__(self, quantiles=None, ranks=None, top=None, counts=None, stats=None, totals=None, shares=None, histogram=None, written_ranks=None, written_shares=None,):
+    def __init__(self, quantiles=None, ranks=None, top=None, counts=None, stats=None, totals=None, shares=None, histogram=None, written_ranks=None, written_shares=None, distinct=None,):
         self.quantiles = quantiles
         self.ranks = ranks
         self.top = top
@@ -108,6 +110,7 @@ class Question(object):
         self.histogram = histogram
         self.written_ranks = written_ranks
         self.written_shares = written_shares
+        self.distinct = distinct
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -203,6 +206,11 @@ class Question(object):
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
+            elif fid == 11:
+                if ftype == TType.BOOL:
+                    self.distinct = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -273,6 +281,10 @@ class Question(object):
             for iter48 in self.written_shares:
                 oprot.writeString(iter48.encode('utf-8') if sys.version_info[0] == 2 else iter48)
             oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.distinct is not None:
+            oprot.writeFieldBegin('distinct', TType.BOOL, 11)
+            oprot.writeBool(self.distinct)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -610,8 +622,8 @@ class Query(object):
     any other edge falls inside a segment. A server that lacks this field ignores it, which shows
     in an Answer without a timezone.
      - timezone: An IANA name, for calendar_step. By default, the dataset's.
-     - measure: Which of the dataset's measures to ask: its column, or "quantiles:COLUMN" or
-    "frequencies:COLUMN". Empty for the only one that fits the question, which fails with a list of
+     - measure: Which of the dataset's measures to ask: its column, or with its kind as in
+    "quantiles:COLUMN". Empty for the only one that fits the question, which fails with a list of
     the choices if several do, unless `alter` has added the others. Unset for the first that fits. A
     server that lacks this field ignores it, which shows in an Answer without a measure.
      - finest: Use no rollup.
@@ -620,8 +632,8 @@ class Query(object):
      - conditions: Each as `--where` takes it: "status>=500", "route!~^/health". Records have to meet all of them
     and the filters, but one with "=" counts as a filter.
      - sort: Orders the groups over the whole range, highest first: "total", "sum", "mean", "min", "max", a
-    quantile such as "p99.9", or "share" for the first of the shares. By default, by their values;
-    with `ascending` or `limit`, by "total".
+    quantile such as "p99.9", "share" for the first of the shares, or "distinct". By default, by their
+    values; with `ascending` or `limit`, by "total".
      - ascending
      - limit: Only so many groups, each with all its windows.
      - window_seconds: Each step's row covers this long before the step's end; a multiple of the segment.
@@ -1285,6 +1297,98 @@ class ItemResult(object):
         return not (self == other)
 
 
+class DistinctResult(object):
+    """
+    Attributes:
+     - estimate
+     - lower
+     - upper
+
+    """
+
+    __slots__ = (
+        'estimate',
+        'lower',
+        'upper',
+    )
+
+
+    def __init__(self, estimate=None, lower=None, upper=None,):
+        self.estimate = estimate
+        self.lower = lower
+        self.upper = upper
+
+    def read(self, iprot):
+        if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
+            iprot._fast_decode(self, iprot, [self.__class__, self.thrift_spec])
+            return
+        iprot.readStructBegin()
+        while True:
+            (fname, ftype, fid) = iprot.readFieldBegin()
+            if ftype == TType.STOP:
+                break
+            if fid == 1:
+                if ftype == TType.I64:
+                    self.estimate = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 2:
+                if ftype == TType.I64:
+                    self.lower = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            elif fid == 3:
+                if ftype == TType.I64:
+                    self.upper = iprot.readI64()
+                else:
+                    iprot.skip(ftype)
+            else:
+                iprot.skip(ftype)
+            iprot.readFieldEnd()
+        iprot.readStructEnd()
+
+    def write(self, oprot):
+        if oprot._fast_encode is not None and self.thrift_spec is not None:
+            oprot.trans.write(oprot._fast_encode(self, [self.__class__, self.thrift_spec]))
+            return
+        oprot.writeStructBegin('DistinctResult')
+        if self.estimate is not None:
+            oprot.writeFieldBegin('estimate', TType.I64, 1)
+            oprot.writeI64(self.estimate)
+            oprot.writeFieldEnd()
+        if self.lower is not None:
+            oprot.writeFieldBegin('lower', TType.I64, 2)
+            oprot.writeI64(self.lower)
+            oprot.writeFieldEnd()
+        if self.upper is not None:
+            oprot.writeFieldBegin('upper', TType.I64, 3)
+            oprot.writeI64(self.upper)
+            oprot.writeFieldEnd()
+        oprot.writeFieldStop()
+        oprot.writeStructEnd()
+
+    def validate(self):
+        return
+
+    def __repr__(self):
+        L = ['%s=%r' % (key, getattr(self, key))
+             for key in self.__slots__]
+        return '%s(%s)' % (self.__class__.__name__, ', '.join(L))
+
+    def __eq__(self, other):
+        if not isinstance(other, self.__class__):
+            return False
+        for attr in self.__slots__:
+            my_val = getattr(self, attr)
+            other_val = getattr(other, attr)
+            if my_val != other_val:
+                return False
+        return True
+
+    def __ne__(self, other):
+        return not (self == other)
+
+
 class ShareResult(object):
     """
     The three values are unset if the row has no records.
@@ -1412,6 +1516,7 @@ class Row(object):
      - sum: As exact as the mean. Unset for items.
      - shares
      - bins: For `histogram`: each counts the records up to its value that no earlier one counts.
+     - distinct
 
     """
 
@@ -1432,10 +1537,11 @@ class Row(object):
         'sum',
         'shares',
         'bins',
+        'distinct',
     )
 
 
-    def __init__(self, from_time=None, to_time=None, group=None, total=None, segments=None, confidence=1.0000000000000000, min=None, max=None, mean=None, quantiles=None, ranks=None, items=None, unlisted_upper=None, sum=None, shares=None, bins=None,):
+    def __init__(self, from_time=None, to_time=None, group=None, total=None, segments=None, confidence=1.0000000000000000, min=None, max=None, mean=None, quantiles=None, ranks=None, items=None, unlisted_upper=None, sum=None, shares=None, bins=None, distinct=None,):
         self.from_time = from_time
         self.to_time = to_time
         self.group = group
@@ -1452,6 +1558,7 @@ class Row(object):
         self.sum = sum
         self.shares = shares
         self.bins = bins
+        self.distinct = distinct
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -1577,6 +1684,12 @@ class Row(object):
                     iprot.readListEnd()
                 else:
                     iprot.skip(ftype)
+            elif fid == 17:
+                if ftype == TType.STRUCT:
+                    self.distinct = DistinctResult()
+                    self.distinct.read(iprot)
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -1668,6 +1781,10 @@ class Row(object):
             for iter146 in self.bins:
                 iter146.write(oprot)
             oprot.writeListEnd()
+            oprot.writeFieldEnd()
+        if self.distinct is not None:
+            oprot.writeFieldBegin('distinct', TType.STRUCT, 17)
+            self.distinct.write(oprot)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -2417,8 +2534,8 @@ class DatasetInfo(object):
      - runs
      - bytes: Of the manifest and the runs of all views, which are all that queries need.
      - state_bytes
-     - segment_error: The most that a rank or count can be off in one summary,
-     - block_error: and in any range of one series within one block.
+     - segment_error: The most that a rank or count can be off in one summary, or the most items that one leaves out;
+     - block_error: and in any range of one series within one block. That says nothing of distinct counts.
      - relative_error_bound: The most that any quantile can be off, as a share of its value. Unset if a summary that is not
     exact has no buckets, and if all are exact.
      - tracked_groups: The groups of a cube whose errors ingest measured.
@@ -2772,6 +2889,7 @@ Question.thrift_spec = (
     (8, TType.LIST, 'histogram', (TType.DOUBLE, None, False), None, ),  # 8
     (9, TType.LIST, 'written_ranks', (TType.STRING, 'UTF8', False), None, ),  # 9
     (10, TType.LIST, 'written_shares', (TType.STRING, 'UTF8', False), None, ),  # 10
+    (11, TType.BOOL, 'distinct', None, None, ),  # 11
 )
 all_structs.append(Filter)
 Filter.thrift_spec = (
@@ -2843,6 +2961,13 @@ ItemResult.thrift_spec = (
     (3, TType.I64, 'lower', None, None, ),  # 3
     (4, TType.I64, 'upper', None, None, ),  # 4
 )
+all_structs.append(DistinctResult)
+DistinctResult.thrift_spec = (
+    None,  # 0
+    (1, TType.I64, 'estimate', None, None, ),  # 1
+    (2, TType.I64, 'lower', None, None, ),  # 2
+    (3, TType.I64, 'upper', None, None, ),  # 3
+)
 all_structs.append(ShareResult)
 ShareResult.thrift_spec = (
     None,  # 0
@@ -2870,6 +2995,7 @@ Row.thrift_spec = (
     (14, TType.DOUBLE, 'sum', None, None, ),  # 14
     (15, TType.LIST, 'shares', (TType.STRUCT, [ShareResult, None], False), None, ),  # 15
     (16, TType.LIST, 'bins', (TType.STRUCT, [RankResult, None], False), None, ),  # 16
+    (17, TType.STRUCT, 'distinct', [DistinctResult, None], None, ),  # 17
 )
 all_structs.append(Estimate)
 Estimate.thrift_spec = (

@@ -363,6 +363,8 @@ class Call(object):
      - allow_partial: Answer without the peers that cannot be reached, and list them, rather than fail.
      - brief: Lets `list_datasets`, `describe` and `survey` leave out the figures that take a walk over all of
     a dataset's indexes: the series, the tracked groups and the errors.
+     - knows_distinct: Set it. Without it, descriptions and jobs leave out the measures of the kind DISTINCT, on which the
+    clients of release 0.2 would fail.
 
     """
 
@@ -371,14 +373,16 @@ class Call(object):
         'timeout_ms',
         'allow_partial',
         'brief',
+        'knows_distinct',
     )
 
 
-    def __init__(self, token=None, timeout_ms=None, allow_partial=None, brief=None,):
+    def __init__(self, token=None, timeout_ms=None, allow_partial=None, brief=None, knows_distinct=None,):
         self.token = token
         self.timeout_ms = timeout_ms
         self.allow_partial = allow_partial
         self.brief = brief
+        self.knows_distinct = knows_distinct
 
     def read(self, iprot):
         if iprot._fast_decode is not None and isinstance(iprot.trans, TTransport.CReadableTransport) and self.thrift_spec is not None:
@@ -409,6 +413,11 @@ class Call(object):
                     self.brief = iprot.readBool()
                 else:
                     iprot.skip(ftype)
+            elif fid == 5:
+                if ftype == TType.BOOL:
+                    self.knows_distinct = iprot.readBool()
+                else:
+                    iprot.skip(ftype)
             else:
                 iprot.skip(ftype)
             iprot.readFieldEnd()
@@ -434,6 +443,10 @@ class Call(object):
         if self.brief is not None:
             oprot.writeFieldBegin('brief', TType.BOOL, 4)
             oprot.writeBool(self.brief)
+            oprot.writeFieldEnd()
+        if self.knows_distinct is not None:
+            oprot.writeFieldBegin('knows_distinct', TType.BOOL, 5)
+            oprot.writeBool(self.knows_distinct)
             oprot.writeFieldEnd()
         oprot.writeFieldStop()
         oprot.writeStructEnd()
@@ -1163,6 +1176,7 @@ Call.thrift_spec = (
     (2, TType.I64, 'timeout_ms', None, None, ),  # 2
     (3, TType.BOOL, 'allow_partial', None, None, ),  # 3
     (4, TType.BOOL, 'brief', None, None, ),  # 4
+    (5, TType.BOOL, 'knows_distinct', None, None, ),  # 5
 )
 all_structs.append(Request)
 Request.thrift_spec = (

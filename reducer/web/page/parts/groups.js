@@ -5,7 +5,7 @@ import { figure, inUnit, number, percentile, withBounds } from "../format.js";
 import { href, state } from "../url.js";
 import { bar } from "./bar.js";
 import { card } from "./card.js";
-import { quantiles } from "./quantiles.js";
+import { figuresOf, quantiles } from "./quantiles.js";
 
 const SHOWN_AT_FIRST = 12;
 const ITEMS = 3;
@@ -44,7 +44,11 @@ function drillDown(info, dimension, value) {
 export function groupsCard(page, scopes, dimension, controls) {
   const { info } = page;
   const ofItems = info.measure === "frequencies";
-  const columns = ofItems ? ["Most frequent", "Second", "Third"] : quantiles().map(percentile);
+  const columns = {
+    quantiles: quantiles().map(percentile),
+    frequencies: ["Most frequent", "Second", "Third"],
+    distinct: ["Distinct"],
+  }[info.measure];
   const sort = state().get("sort");
   const sortColumn = ofItems ? -1 : columns.indexOf(sort ?? "");
   /** @type {(a: Row, b: Row) => number} */
@@ -73,7 +77,7 @@ export function groupsCard(page, scopes, dimension, controls) {
     title: ["By ", text(dimension), inUnit(page.info)],
     controls,
     query: (scope) => [
-      ofItems ? ["top", String(ITEMS)] : ["quantile", String(quantiles())],
+      ofItems ? ["top", String(ITEMS)] : figuresOf(info),
       ...scope.query,
       ["group-by", dimension],
     ],

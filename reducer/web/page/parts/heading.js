@@ -28,8 +28,9 @@ export function contents(measures) {
   return [
     measures.map(({ measure, column, unit }, i) => {
       const name = [text(column), unit !== null && [" in ", text(unit)]];
-      if (i === 0) return [`${measure[0].toUpperCase()}${measure.slice(1)} of `, name];
-      return [measure === measures[i - 1].measure ? ", " : ` and ${measure} of `, name];
+      const noun = measure === "distinct" ? "distinct counts" : measure;
+      if (i === 0) return [`${noun[0].toUpperCase()}${noun.slice(1)} of `, name];
+      return [measure === measures[i - 1].measure ? ", " : ` and ${noun} of `, name];
     }),
     info.kind === "cube"
       ? " in a cube of "

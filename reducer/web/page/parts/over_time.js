@@ -8,7 +8,7 @@ import { go, state } from "../url.js";
 import { card } from "./card.js";
 import { axis, chart, colour, MOST_LINES, swatch, valueAxis } from "./chart.js";
 import { select } from "./filters.js";
-import { quantiles } from "./quantiles.js";
+import { figureName, figuresOf, quantiles } from "./quantiles.js";
 import { zoom, zoomAround } from "./range.js";
 import { pickedItems } from "./top_items.js";
 
@@ -73,7 +73,7 @@ function linesOf({ rows, query }) {
   }
   for (const row of rows) {
     for (const result of row.results) {
-      const label = split ? row.group[split] : (result.item ?? percentile(result.quantile));
+      const label = split ? row.group[split] : (result.item ?? figureName(result));
       const line = lines.get(label) ?? [];
       if (result.estimate !== null) line[positions.get(row.from) ?? 0] = result;
       lines.set(label, line);
@@ -250,11 +250,16 @@ export function overTimeCard(page, scopes, split) {
   const { info } = page;
   const ofItems = info.measure === "frequencies";
   const highest = Math.max(...quantiles());
-  const subject = h("span", {}, ofItems ? "Counts" : split ? percentile(highest) : "Percentiles");
+  const subjects = {
+    quantiles: split ? percentile(highest) : "Percentiles",
+    frequencies: "Counts",
+    distinct: ["Distinct ", text(info.column)],
+  };
+  const subject = h("span", {}, subjects[info.measure]);
   const isLog = state().get("scale") === "log";
   /** @returns {Promise<Query>} */
   const question = async () => {
-    if (!ofItems) return [["quantile", String(split ? highest : quantiles())]];
+    if (!ofItems) return [figuresOf(info, split ? [highest] : quantiles())];
     const items = (await pickedItems(page, scopes)).slice(0, split ? 1 : MOST_LINES);
     if (split && items.length > 0) subject.replaceChildren(text(items[0]));
     return items.length > 0 ? items.map((item) => ["count", item]) : [["stats", ""]];

@@ -1,4 +1,4 @@
-// The percentiles that are asked for, and the card that shows them for a whole range.
+// The percentiles that are asked for, and the card that has those, or a distinct count, for a whole range.
 
 import { h } from "../dom.js";
 import { bounds, figure, inUnit, percentile } from "../format.js";
@@ -11,6 +11,23 @@ export function quantiles() {
     0,
     MOST_LINES,
   );
+}
+
+/**
+ * What the rows of a measure of numbers or of distinct counts are asked.
+ * @param {Info} info
+ * @returns {[string, string]}
+ */
+export function figuresOf(info, asked = quantiles()) {
+  return info.measure === "distinct" ? ["distinct", ""] : ["quantile", String(asked)];
+}
+
+/**
+ * The name of a result of figuresOf().
+ * @param {{quantile?: number}} result
+ */
+export function figureName({ quantile }) {
+  return quantile === undefined ? "Distinct" : percentile(quantile);
 }
 
 function quantilesControl() {
@@ -55,20 +72,22 @@ function tile(label, value, detail) {
  * @param {Scope[]} scopes
  */
 export function summaryCard(page, scopes) {
+  const ofNumbers = page.info.measure === "quantiles";
   return card(page, scopes, {
     id: "summary",
     title: ["Summary", inUnit(page.info)],
-    controls: quantilesControl(),
-    query: (scope) => [["quantile", String(quantiles())], ...scope.query],
+    controls: ofNumbers && quantilesControl(),
+    query: (scope) => [figuresOf(page.info), ...scope.query],
     draw: ({ rows: [row] }) =>
       h(
         "dl",
         { class: "tiles" },
         tile("Records", figure(row.total), "exact"),
         row.results.map((result) =>
-          tile(percentile(result.quantile), figure(result.estimate), bounds(result)),
+          tile(figureName(result), figure(result.estimate), bounds(result)),
         ),
-        tile("Mean", figure(row.mean), ["min ", figure(row.min), ", max ", figure(row.max)]),
+        ofNumbers &&
+          tile("Mean", figure(row.mean), ["min ", figure(row.min), ", max ", figure(row.max)]),
       ),
   });
 }

@@ -30,7 +30,6 @@ export function cubeView(page) {
       ),
     ),
   );
-  const ofNumbers = info.measure === "quantiles";
   return [
     heading(info),
     h(
@@ -38,8 +37,9 @@ export function cubeView(page) {
       { class: "card toolbar" },
       filterControls(page, h("span", { class: "muted" }, "Click a value below to drill down.")),
     ),
-    ofNumbers && summaryCard(page, scopes),
+    info.measure !== "frequencies" && summaryCard(page, scopes),
     groupsCard(page, scopes, by, tabs),
-    ofNumbers ? distributionCard(page, scopes) : topItemsCard(page, scopes),
+    info.measure === "quantiles" && distributionCard(page, scopes),
+    info.measure === "frequencies" && topItemsCard(page, scopes),
   ];
 }

@@ -94,16 +94,16 @@ export async function intervalsView(stored) {
     ]),
   );
   if (refused) return [heading(info), controls, errorState(refused.error)];
-  const ofNumbers = info.measure === "quantiles";
   return [
     heading(info),
     controls,
     [...new Set(scopes.flatMap(({ notes }) => notes ?? []))].map((note) =>
       h("p", { class: "card muted", role: "note" }, `Note: ${note}.`),
     ),
-    ofNumbers && summaryCard(page, scopes),
+    info.measure !== "frequencies" && summaryCard(page, scopes),
     overTimeCard(page, scopes, split),
     split && groupsCard(page, scopes, split),
-    ofNumbers ? distributionCard(page, scopes) : topItemsCard(page, scopes),
+    info.measure === "quantiles" && distributionCard(page, scopes),
+    info.measure === "frequencies" && topItemsCard(page, scopes),
   ];
 }
