@@ -104,7 +104,8 @@ BuiltView add_cube_stages(const idl::Job& job, const idl::ViewCommit& commit,
   }
   idl::CubePlanTask task;
   task.total_weight = commit.scan.weight;
-  if (!is_balanced(job.schema)) task.__set_draw(draw_of(job, commit.contents.at(0)));
+  const bool balances = is_balanced(views_of(job).at(commit.view));
+  if (!balances) task.__set_draw(draw_of(job, commit.contents.at(0)));
   idl::CubeBuildTask build;
   build.draw = task.draw;
   const int32_t plan = add(&idl::Stage::__set_cube_plan, task, std::move(statistics));
@@ -115,8 +116,7 @@ BuiltView add_cube_stages(const idl::Job& job, const idl::ViewCommit& commit,
     pages.push_back(output_of(add(&idl::Stage::__set_cube_build, build, std::move(inputs)), 0));
   }
   Inputs indexes = {output_of(plan, 1)};
-  if (is_balanced(job.schema))
-    indexes.push_back(add_balancing(job, output_of(plan, 0), pages, add));
+  if (balances) indexes.push_back(add_balancing(job, output_of(plan, 0), pages, add));
   return {std::move(pages), std::move(indexes), {}, {}};
 }
 

@@ -38,7 +38,8 @@ class Case:
     seconds: int = 300
 
     def options(self) -> list[str]:
-        return [f"--distinct={self.column}", f"--time={self.time}", f"--segment={self.seconds}s"]
+        times = [f"--time={self.time}", f"--segment={self.seconds}s"]
+        return [f"--distinct={self.column}", "--missing=NA", *times]
 
 
 class Truth:

@@ -111,9 +111,11 @@ class MeasureKind {
   virtual bool takes(const idl::Question& question) const = 0;
   /// The options that ask such questions: "--top or --count".
   virtual std::string_view questions() const = 0;
+  /// Those that `compare` takes; empty if it takes none.
+  virtual std::string_view comparisons() const { return ""; }
   /// What the kind's bounds are bounds on: "rank". Empty if they do not follow from the summaries'
   /// errors.
-  virtual std::string_view bounded() const = 0;
+  virtual std::string_view bounded() const { return ""; }
   /// Whether rows have a min, max and mean.
   virtual bool has_moments() const { return false; }
 

@@ -9,7 +9,7 @@ from bench import product, s3_store, servers, workloads
 PIECES = ("--split-bytes=256KiB", "--shard-bytes=128KiB")
 HOURLY = ("--time=time", "--segment=1h", "--size=32")
 CUBE = ("--cube=a,b,c", "--budget=6000")
-MEASURES = ("--quantiles=value", "--quantiles=d", "--frequencies=item")
+MEASURES = ("--quantiles=value", "--quantiles=d", "--frequencies=item", "--distinct=item")
 KINDS = {
     "quantiles": ("--quantiles=value", *HOURLY),
     "frequencies": ("--frequencies=item", *HOURLY, "--by=a"),

@@ -75,6 +75,7 @@ def ingest(spark):
                 **HOURLY,
                 "quantiles": ["value", "d"],
                 "frequencies": "item",
+                "distinct": "item",
                 "by": "a",
                 "rollup": [
                     Grain(["a"], timedelta(hours=4)),
@@ -98,6 +99,7 @@ def ingest(spark):
             {
                 "quantiles": ["value", "d"],
                 "frequencies": "item",
+                "distinct": "item",
                 "cube": ["a", "b", "c"],
                 "budget": 6000,
             },

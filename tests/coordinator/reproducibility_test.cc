@@ -27,20 +27,20 @@ class Reproducibility : public testing::TestWithParam<int> {};
 
 TEST_P(Reproducibility, NothingButRecordsAndOptionsDecidesTheBytes) {
   const bool items = GetParam() % 2 == 0;
-  const bool cube = GetParam() >= 8;
+  const bool cube = GetParam() % 16 >= 8;
   const bool variant = GetParam() / 2 % 2 == 0;
-  const auto measure = items ? idl::Measure::FREQUENCIES : idl::Measure::QUANTILES;
+  const auto measure = GetParam() >= 16 ? kDistinct : items ? kFrequencies : kQuantiles;
   idl::Job job =
       cube ? cube_job_for(measure, variant ? idl::Method::BALANCED : idl::Method::PPS, 1500)
            : job_for(measure, 12);
   if (variant) job.schema.dimensions = {"host", "zone"};
   if (GetParam() / 4 % 2 == 0) job.schema.weight_column = "weight";
-  if (GetParam() == 5 || GetParam() == 6) job.schema.__set_bytes_per_segment(100);
+  if (GetParam() % 16 == 5 || GetParam() == 6) job.schema.__set_bytes_per_segment(100);
   if (GetParam() == 3) job.schema.focus = idl::Focus::TAILS;
   std::vector<Record> records =
       cube ? cube_records(GetParam(), 40'000) : mixed_records(GetParam(), 40'000, 45);
   const Files expected = dataset_from(job, records, {.threads = 1});
-  ASSERT_EQ(expected.size(), cube ? 3 : 4);
+  ASSERT_EQ(expected.size(), cube || measure == kDistinct ? 3 : 4);
 
   EXPECT_TRUE(dataset_from(job, records, {.threads = 5}, 7) == expected);
   EXPECT_TRUE(dataset_from(job, records, {.threads = 2, .memory = 100 * kKiB}) == expected);
@@ -59,6 +59,7 @@ TEST_P(Reproducibility, NothingButRecordsAndOptionsDecidesTheBytes) {
 }
 
 INSTANTIATE_TEST_SUITE_P(ReproducibilityOf, Reproducibility, testing::Range(0, 16));
+INSTANTIATE_TEST_SUITE_P(OfDistinct, Reproducibility, testing::Values(16, 18, 21, 24, 26));
 
 TEST(ReproducibilityOfOneSegment, ShuffledIntegersWithAnyThreadsFilesOrMemory) {
   std::vector<Record> records(100'000);
@@ -67,7 +68,7 @@ TEST(ReproducibilityOfOneSegment, ShuffledIntegersWithAnyThreadsFilesOrMemory) {
     records[i].item = (i % 2 == 0 ? "a long item " : "") + std::to_string(i % 70'001);
   }
   std::ranges::shuffle(records, std::mt19937_64(1));
-  for (const auto measure : {idl::Measure::QUANTILES, idl::Measure::FREQUENCIES}) {
+  for (const auto measure : {kQuantiles, kFrequencies, kDistinct}) {
     for (const idl::Job& job : {job_for(measure, 64), cube_job_for(measure, idl::Method::PPS, 64),
                                 cube_job_for(measure, idl::Method::BALANCED, 64)}) {
       const Files expected = dataset_from(job, records, {.threads = 1});
@@ -80,7 +81,7 @@ TEST(ReproducibilityOfOneSegment, ShuffledIntegersWithAnyThreadsFilesOrMemory) {
 
 TEST(ReproducibilityOfPages, ABlockBuiltInPartsIsCutLikeAWholeOne) {
   std::vector<Record> records = mixed_records(1, 30'000, 5000);
-  for (const auto measure : {idl::Measure::QUANTILES, idl::Measure::FREQUENCIES}) {
+  for (const auto measure : {kQuantiles, kFrequencies, kDistinct}) {
     idl::Job job = job_for(measure, 3);
     job.schema.max_interval = 4096;
     const Files expected = dataset_from(job, records, {.threads = 1});

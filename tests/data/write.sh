@@ -58,6 +58,10 @@ grow rolled "${measures[@]}" "${intervals[@]}" --rollup @1m --rollup host@2m --r
 $storyboard rollup -q "format-$version/rolled" --add @4m
 $storyboard downsample -q "format-$version/rolled" --before 1700000400 --segment 4m --size 4
 
+grow distinct --distinct item "${intervals[@]}" --rollup @1m --rollup host@2m
+$storyboard downsample -q "format-$version/distinct" --before 1700000400 --segment 4m --size 4
+write distinct-cube --distinct item --cube 'host,zone' --budget 40 --seed 7
+
 # A merge, with a retention, and with a dimension that older files lack.
 rows 0 1700000700 | $storyboard ingest - -q -o "format-$version/altered" "${measures[@]}" "${intervals[@]}"
 rows 1700000700 1800000000 | $storyboard ingest - -q -o later "${measures[@]}" "${intervals[@]}"
@@ -75,6 +79,7 @@ ask() {
 
 for path in "format-$version"/*; do
   name=${path##*/}
+  [[ $name != distinct* ]] || { ask "$name" --distinct --group-by=host && continue; }
   ask "$name" --quantile=0.01,0.5,0.99
   [[ $name != summed ]] || continue
   ask "$name" --rank=10,50 --group-by=host

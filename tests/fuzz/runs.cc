@@ -15,6 +15,7 @@ Schema schema_for(uint8_t choice) {
   schema.column = "value";
   schema.dimensions = {"host"};
   if (choice % 2 == 1) schema.measure = idl::Measure::FREQUENCIES;
+  if (choice % 8 >= 5) schema.measure = idl::Measure::DISTINCT;
   if (choice % 4 >= 2) {
     schema.dimensions.emplace_back("zone");
     schema.__isset.cube = true;
@@ -67,15 +68,18 @@ void commit_repaired(const Schema& schema, const PageFile& run, std::string_view
 void fuzz(std::string_view input) {
   if (input.size() < 24) return;
   const Schema schema = schema_for(input.back());
+  const bool of_hashes = schema.measure == idl::Measure::DISTINCT;
   if (!input.starts_with("STORYRUN"))
-    return require(!kind_of(schema).load_state(schema, input)->save().empty());
+    return require(kind_of(schema).load_state(schema, input)->save().empty() == of_hashes);
   test::MemoryFileSystem files;
   commit_repaired(schema, open_run(std::string(input), files), input, files);
   const Dataset dataset = Dataset::open("data", files);
   const int64_t records = describe(dataset).records;
 
   idl::Query query;
-  if (schema.measure == idl::Measure::FREQUENCIES) {
+  if (of_hashes) {
+    query.question.__set_distinct(true);
+  } else if (schema.measure == idl::Measure::FREQUENCIES) {
     query.question.__set_top(3);
   } else {
     query.question.__set_quantiles({0.1, 0.99});

@@ -134,7 +134,7 @@ class Story {
   }
 
   void begin_anew(int seed) {
-    const auto measure = seed % 3 == 2 ? kFrequencies : kQuantiles;
+    const auto measure = seed >= 14 ? kDistinct : seed % 3 == 2 ? kFrequencies : kQuantiles;
     idl::Job job = seed % 5 == 3 ? cube_job_for(measure, idl::Method::BALANCED, 150)
                                  : job_for(measure, seed % 2 == 0 ? 4 : 12);
     job.schema.dimensions = {"host", "zone"};
@@ -142,7 +142,7 @@ class Story {
     job.schema.cube.filter_probabilities.resize(is_cube(job.schema) ? job.schema.dimensions.size()
                                                                     : 0);
     if (seed % 4 == 1) job.schema.weight_column = "weight";
-    if (seed % 6 == 0) job.schema.focus = idl::Focus::TAILS;
+    if (seed % 6 == 0 && measure == kQuantiles) job.schema.focus = idl::Focus::TAILS;
     if (seed % 5 == 4) job.schema.__set_relative_error(0);
     const std::vector<Record> records = batch(0, 3000, now_ - 20, 20);
     files.write("in.csv", to_csv(records));
@@ -263,11 +263,13 @@ class Story {
     idl::Job job = job_of(Mode::ALTER);
     if (truth_.size() == 2) {
       const Schema gone = schemas()[below(2)];
-      job.alteration.removed_measures = {gone.column};
+      job.alteration.removed_measures = {full_name_of(gone)};
       return {job, [=, this] { truth_.erase(gone.measure); }};
     }
     idl::MeasureColumn added;
-    added.measure = truth_.contains(kQuantiles) ? kFrequencies : kQuantiles;
+    added.measure = !truth_.contains(kQuantiles) ? kQuantiles
+                    : below(2) == 0              ? kFrequencies
+                                                 : kDistinct;
     added.column = added.measure == kQuantiles ? "value" : "item";
     job.alteration.added_measures = {added};
     return {job, [=, this] { truth_[added.measure]; }};
@@ -348,8 +350,9 @@ class Story {
   idl::Query random_query(const Grain& grain, const View& finest) {
     const Schema& schema = finest.schema();
     idl::Query query = random_question(random_, schema.measure == kFrequencies, batch(1, 50, 0, 1));
+    if (schema.measure == kDistinct) query.question = distinct().question;
     query.__set_explain(true);
-    query.__set_measure(schema.column);
+    query.__set_measure(full_name_of(schema));
     if (!is_cube(schema) && below(2) == 0) {
       const int64_t first = now_ - below(90);
       query.__set_from_time(edge(first));
@@ -405,7 +408,7 @@ TEST_P(Stories, DoSoFromTheDatasetsOfEarlierReleases) {
   tell(GetParam(), kStored[GetParam() % kStored.size()], 20);
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, Stories, testing::Range(0, 14));
+INSTANTIATE_TEST_SUITE_P(Seeds, Stories, testing::Range(0, 19));
 
 }  // namespace
 }  // namespace storyboard

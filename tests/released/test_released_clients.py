@@ -35,13 +35,15 @@ def check(nodes, tmp_path):
     _, reducer, _ = cluster.start(1)
     measures = ("--frequencies=url", "--quantiles=ms", "--quantiles=size", "--frequencies=agent")
     dataset = cluster.root / "several"
-    product.ingest(tmp_path / "first.csv", dataset, *measures, "--time=time", "--segment=1h")
+    hourly = ("--time=time", "--segment=1h", "--distinct=agent")  # a kind that they do not know
+    product.ingest(tmp_path / "first.csv", dataset, *measures, *hourly)
+    product.ingest(tmp_path / "first.csv", cluster.root / "unknown", *hourly)
 
     def run(*command, **options):
         addresses = (reducer.address, cluster.address)
         printed = subprocess.check_output([*command, *addresses], text=True, **options)
         assert printed.split() == ["2", "2", "900", "7", "/b", "ms", "2"]
-        assert [each["records"] for each in product.info(dataset)["measures"]] == [3] * 4
+        assert [each["records"] for each in product.info(dataset)["measures"]] == [3] * 5
 
     return run
 
@@ -118,6 +120,7 @@ def test_clients_notice_what_an_earlier_server_has_ignored(old_server, storyboar
         "--step 1h --window 2h": {"step": "1h", "window": "2h"},
         "--share 5": {"shares": 5},
         "--histogram": {"histogram": True},
+        "--distinct": {"distinct": True},
         "--rank 5ms": {"ranks": "5ms"},
         "--quantile 0.5": {"quantiles": 0.5},
     }.items():

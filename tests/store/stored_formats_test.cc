@@ -34,7 +34,8 @@ TEST(StoredFormats, OpenWholeAndAnswerWithinBounds) {
         idl::Query query = schema.measure == idl::Measure::FREQUENCIES
                                ? top(5)
                                : quantiles({0.01, 0.3, 0.5, 0.99});
-        query.__set_measure(schema.column);
+        if (schema.measure == kDistinct) query = distinct();
+        query.__set_measure(full_name_of(schema));
         EXPECT_EQ(answer(dataset, query).rows.at(0).total,
                   Exact(records, query, {}, weighted).total);
         expect_answer_holds(answer(dataset, query), records, query, weighted);
@@ -45,7 +46,8 @@ TEST(StoredFormats, OpenWholeAndAnswerWithinBounds) {
       }
       const View& first = dataset.views()[0];
       for (const View& rollup : first.rollups()) {
-        idl::Query query = quantiles({0.01, 0.3, 0.5, 0.99});
+        idl::Query query =
+            first.schema().measure == kDistinct ? distinct() : quantiles({0.01, 0.3, 0.5, 0.99});
         query.group_by = rollup.schema().dimensions;
         expect_answer_holds(answer_from(dataset, std::array{&rollup}, query), records, query,
                             false);

@@ -150,6 +150,12 @@ idl::Query top(int k) {
   return query;
 }
 
+idl::Query distinct() {
+  idl::Query query;
+  query.question.__set_distinct(true);
+  return query;
+}
+
 idl::Query counts(std::vector<std::string> items) {
   idl::Query query;
   query.question.counts = std::move(items);
@@ -219,6 +225,13 @@ void expect_row_holds(const idl::Row& row, const Exact& exact) {
     if (exact.total > 0) expect_within(result, exact.quantile(std::lround(result.quantile * 1000)));
   }
   for (const idl::RankResult& result : row.ranks) expect_within(result, exact.rank(result.value));
+  if (row.__isset.distinct) {
+    idl::DistinctResult wide = row.distinct;
+    const int64_t more = row.confidence < 1 ? (wide.upper - wide.lower + 1) / 2 : 0;
+    wide.lower -= more;
+    wide.upper += more;
+    expect_within(wide, std::ssize(exact.items));
+  }
   std::map<std::string, int64_t> unlisted = exact.items;
   for (const idl::ItemResult& result : row.items) {
     expect_within(result, exact.items.contains(result.item) ? exact.items.at(result.item) : 0);

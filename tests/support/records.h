@@ -13,6 +13,7 @@ namespace storyboard::test {
 
 constexpr auto kQuantiles = idl::Measure::QUANTILES;
 constexpr auto kFrequencies = idl::Measure::FREQUENCIES;
+constexpr auto kDistinct = idl::Measure::DISTINCT;
 
 /// One row of test input, whose columns have these names.
 struct Record {
@@ -54,6 +55,7 @@ struct Ingested {
 idl::Query quantiles(std::vector<double> fractions);
 idl::Query ranks(std::vector<double> values);
 idl::Query top(int k);
+idl::Query distinct();
 idl::Query counts(std::vector<std::string> items);
 /// Any question that fits, about values and items of the records, at times with a tiny accumulator.
 idl::Query random_question(std::mt19937_64& random, bool items, std::span<const Record> records);
@@ -75,7 +77,8 @@ struct Exact {
   std::map<std::string, int64_t> items;
 };
 
-/// Checks the total, the moments and every bound of a row. Quantiles are whole thousandths.
+/// Checks the total, the moments and every bound of a row. Quantiles are whole thousandths. Bounds
+/// on a distinct count that rest on chance are taken twice as wide.
 void expect_row_holds(const idl::Row& row, const Exact& exact);
 
 /// Checks each row as above, and that the rows leave out no group and no record. The query's range

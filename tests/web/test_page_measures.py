@@ -64,3 +64,22 @@ def test_the_unit_and_the_conditions_reach_the_page_and_python(tab, nodes, tmp_p
     assert client.ask(Query("log", stats=True)).unit == "milliseconds"
     info = client.describe("log")
     assert (info.unit, info.keep, info.left_out_rows) == ("milliseconds", ["a=x<b>"], 1)
+
+
+@pytest.mark.parametrize(
+    "shape", [("--time=time", "--segment=1h", "--by=region"), ("--cube=region", "--budget=300")]
+)
+def test_distinct_counts_are_those_of_the_command(tab, nodes, root, tmp_path, shape):
+    dataset = product.ingest(root.parent / "in.csv", tmp_path / "root/all", "--distinct=ms", *shape)
+    tab.open(nodes.serve(dataset.parent, "--http=127.0.0.1:0"), "dataset=all&by=region")
+    assert "Distinct counts of ms" in tab.page.inner_text("hgroup")
+    (row,) = product.query(dataset, "--distinct")
+    assert tab.figures("#summary")[0][:2] == [7200, row["results"][0]["estimate"]]
+    rows = product.query(dataset, "--distinct", "--group-by=region")
+    assert [each[:2] for each in tab.figures("#groups tbody tr")] == [
+        [2400, row["results"][0]["estimate"]] for row in rows
+    ]
+    if "--time=time" in shape:
+        assert "Distinct ms over time" in tab.page.inner_text("#over-time")
+        assert "--distinct " in tab.command("#over-time")
+    assert tab.page.locator("#top, #distribution, .bad:not(:empty)").count() == 0

@@ -65,7 +65,6 @@ class Distinct final : public MeasureKind {
 
   bool takes(const idl::Question& question) const override { return question.__isset.distinct; }
   std::string_view questions() const override { return "--distinct"; }
-  std::string_view bounded() const override { return ""; }
 
   std::shared_ptr<const ReadyPage> prepare(Page page, bool is_kept) const override {
     return HashSum::prepare(std::move(page), is_kept);

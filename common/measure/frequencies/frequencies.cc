@@ -66,6 +66,7 @@ class Frequencies final : public MeasureKind {
     return question.__isset.top || question.__isset.counts;
   }
   std::string_view questions() const override { return "--top or --count"; }
+  std::string_view comparisons() const override { return "--top"; }
   std::string_view bounded() const override { return "count"; }
 
   std::unique_ptr<Sum> new_sum(const Purpose& purpose) const override {

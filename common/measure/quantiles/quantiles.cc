@@ -138,6 +138,7 @@ class Quantiles final : public MeasureKind {
   std::string_view questions() const override {
     return "--quantile, --rank, --share or --histogram";
   }
+  std::string_view comparisons() const override { return "--quantile or --stats"; }
   std::string_view bounded() const override { return "rank"; }
   bool has_moments() const override { return true; }
 

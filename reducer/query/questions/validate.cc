@@ -18,10 +18,9 @@ constexpr int64_t kMaxAccumulatorSize = 1'000'000'000;
 void validate_question(const idl::Question& question, const Schema& schema, bool compares) {
   for (const idl::Measure::type kind : measure_kinds()) {
     if (kind_of(schema).takes(question) || !kind_of(kind).takes(question)) continue;
-    if (compares && !kind_of(schema).bounded().empty()) {
-      throw UsageError(
-          fmt::format("the dataset holds {}: compare them with {}", measure_text(schema),
-                      kind_of(schema).has_moments() ? "--quantile or --stats" : "--top"));
+    if (compares) {
+      throw UsageError(fmt::format("the dataset holds {}: compare them with {}",
+                                   measure_text(schema), kind_of(schema).comparisons()));
     }
     throw UsageError(fmt::format("the dataset holds {}: ask for {}, or ingest with --{}",
                                  measure_text(schema), kind_of(schema).questions(),
@@ -131,6 +130,11 @@ void validate_order(const idl::Query& query, const Schema& schema) {
 }  // namespace
 
 void validate(const idl::Query& query, const Schema& schema) {
+  if (query.__isset.baseline && kind_of(schema).comparisons().empty()) {
+    throw UsageError(
+        fmt::format("the dataset holds {}, which cannot be compared: ask for {} in each range",
+                    measure_text(schema), kind_of(schema).questions()));
+  }
   for (const idl::Question& question : one_by_one(query.question))
     validate_question(question, schema, query.__isset.baseline);
   validate_times(query, schema);
