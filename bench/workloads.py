@@ -190,7 +190,7 @@ def fleet(seed: int = 1, records: int = FLEET_RECORDS) -> Iterator[dict[str, Any
 
 
 def steady(users: int, low: float, high: float, segments: int = 2016) -> Iterator[dict[str, Ints]]:
-    """Each user is in a segment by a chance of its own, from `low` to `high`. Sequential numbers."""
+    """Each user is in a segment by a chance of its own, from `low` to `high`."""
     rng = np.random.default_rng(1)
     chances = rng.uniform(low, high, users)
     for first in range(0, segments, 288):

@@ -52,7 +52,8 @@ class Truth:
             f"dense_rank() over (order by {case.column}) as item from '{case.source}' "
             f"where {case.column}::text <> 'NA'"
         )
-        self.pairs = duckdb.sql(f"select distinct * from ({select}) order by all").fetchnumpy()
+        duckdb.execute("set enable_progress_bar = false")
+        self.pairs = duckdb.execute(f"select distinct * from ({select}) order by all").fetchnumpy()
         segments, items = self.pairs["segment"], self.pairs["item"]
         self.first = int(segments[0])
         starts = np.searchsorted(segments, self.first + np.arange(case.lengths[-1] + 1))
@@ -76,7 +77,7 @@ def _line(name: str, size: float, by_seed: Sequence[Sequence[Floats]]) -> list[s
 
 
 def _ours(case: Case, truth: Truth, *options: str) -> tuple[float, list[str]]:
-    misses = []
+    misses: list[bool] = []
 
     def estimates(dataset: Path, length: int) -> list[float]:
         start, step, counts = (
@@ -133,7 +134,7 @@ class Family:
         """With the least setting that takes at most a tenth less than the limit, or no more."""
         some = truth.segments[:: len(truth.segments) // 97]
         sizes = {
-            setting: np.mean([len(self.stored(self.of(setting, items))) for items in some])
+            setting: statistics.fmean(len(self.stored(self.of(setting, items))) for items in some)
             for setting in range(self.least, 17)
         }
         enough = 0.9 * min(limit, max(sizes.values()))
@@ -146,7 +147,7 @@ class Family:
                 for k in truth.counts
             }
             by_seed.append(truth.errors(merged.__getitem__))
-        return [*_line(self.name, float(sizes[setting]), by_seed), ""]
+        return [*_line(self.name, sizes[setting], by_seed), ""]
 
 
 FAMILIES = (

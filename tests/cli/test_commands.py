@@ -138,7 +138,7 @@ def test_text_stays_text(storyboard):
         (f"{INGEST} --quantiles ms --segment 5m", 2, "--segment is given more than once"),
         (f"{INGEST} --frequencies page --focus tails", 2, "goes with --quantiles"),
         (f"{INGEST} --quantiles ms --time-format %Y-%j", 2, "cannot have '%j'"),
-        (INGEST, 2, "--quantiles COL or --frequencies COL"),
+        (INGEST, 2, "--frequencies COL or --distinct COL"),
     ],
 )
 def test_mistakes_are_explained(storyboard, latency, command, status, message):

@@ -27,7 +27,7 @@ CUBE = {"frequencies": "url", "cube": ["a", "b"], "budget": 70}
 JOBS = [
     INTERVALS | {"quantiles": ["ms", "size"], "frequencies": "url", "weight": "n", "seed": 4},
     INTERVALS | {"timezone": "Asia/Tokyo", "by": ["a", "b"], "size": 9, "max_interval": 7},
-    INTERVALS | {"relative_error": 0.02},
+    INTERVALS | {"relative_error": 0.02, "distinct": "url"},
     {"append": True, "rollup": [Grain(["a", "b"], timedelta(hours=1)), Grain([], timedelta(1))]},
     {"append": True, "no_rollups": True},
     {"append": True, "relative_error": "off"},
@@ -166,6 +166,7 @@ def test_both_make_the_same_jobs_without_input(kind, options, tmp_path):
 def test_both_alter_and_merge_alike(tmp_path):
     assert fields_of(Alter) - {"dataset"} == options_of("alter") - RUNNING - {"coordinator", "yes"}
     options = {"add_quantiles": ["a", "b"], "add_frequencies": "c", "remove_measure": "d"}
+    options |= {"add_distinct": "g"}
     options |= {"add_by": ["e", "f"], "unset": "keep", "retain": "30d", "relative_error": 0.02}
     options |= {"pattern": "(?P<a>.*)", "time_format": "%s", "route": "r=a", "dry_run": True}
     words = [word for name, value in options.items() for word in arguments(name, value, tmp_path)]
