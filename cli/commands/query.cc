@@ -23,7 +23,7 @@ std::vector<OptionGroup> with_output(std::vector<OptionGroup> groups) {
 CommandHelp query_help() {
   return {
       R"(Usage: storyboard query DATASET [--quantile Q,...] [--share X,...] [--rank X,...] [--histogram]
-                        [--top K] [--count ITEM] [--stats] [--totals] [OPTIONS]
+                        [--top K] [--count ITEM] [--distinct] [--stats] [--totals] [OPTIONS]
 
 Adds up a dataset's summaries. The true answer lies between each estimate's lower and upper bound.
 )",

@@ -96,9 +96,9 @@ class MeasureKind {
   /// A coarse summary is made from the entries of finer ones. This corrects it by what else
   /// those knew, as Sum::take() has returned it.
   virtual void amend(std::string_view known, Summary& summary) const = 0;
-  /// By how many times a rollup's size has to exceed the dataset's, if each of its segments spans
-  /// so many of those.
-  virtual int64_t coarse_growth(int64_t /*segments*/) const { return 1; }
+  /// By how many times a rollup's size has to exceed the dataset's, if each of its summaries stands
+  /// for so many of those.
+  virtual int64_t coarse_growth(int64_t /*summaries*/) const { return 1; }
 
   /// A page ends once it has so many entries. Larger pages share their dictionary and index entry
   /// further; smaller ones make a short query decode less.

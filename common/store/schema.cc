@@ -46,6 +46,14 @@ void validate_cube(const Schema& schema) {
 
 }  // namespace
 
+int rollup_size(const Schema& finest, int64_t segment_seconds, size_t dimensions) {
+  // How many series go into one is not known in advance.
+  const int64_t least = dimensions < finest.dimensions.size() ? 16 : 1;
+  const int64_t summaries = std::max(segment_seconds / finest.segment_seconds, least);
+  return static_cast<int>(
+      std::min<int64_t>(finest.size * kind_of(finest).coarse_growth(summaries), kMaxSize));
+}
+
 size_t find_dimension(const Schema& schema, const std::string& name) {
   const std::vector<std::string>& names = schema.dimensions;
   const auto found = std::ranges::find(names, name);

@@ -108,11 +108,8 @@ inline std::string_view method_name(const Schema& schema) {
   return schema.cube.method == idl::Method::BALANCED ? "balanced" : "pps";
 }
 
-/// The size from which a rollup with such segments starts.
-inline int rollup_size(const Schema& finest, int64_t segment_seconds) {
-  const int64_t growth = kind_of(finest).coarse_growth(segment_seconds / finest.segment_seconds);
-  return static_cast<int>(std::min<int64_t>(finest.size * growth, kMaxSize));
-}
+/// The size from which a rollup with such segments, and so many dimensions, starts.
+int rollup_size(const Schema& finest, int64_t segment_seconds, size_t dimensions);
 
 /// The position of a dimension. Throws a UsageError that lists the real ones if there is none.
 size_t find_dimension(const Schema& schema, const std::string& name);

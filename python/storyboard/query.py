@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from typing import Any, Literal, get_args
+from typing import Any, Literal, cast, get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from storyboard._idl.query import ttypes
@@ -251,6 +251,8 @@ def _questions(query: Query) -> list[Any]:
         "stats": query.stats or None,
         "totals": query.totals or None,
     }
+    if isinstance(cast(object, query.distinct), str):
+        raise InvalidRequest("in a query, distinct is True or False; name the column in measure")
     newer: dict[str, object] = {
         "written_shares": each(query.shares, _written),
         "distinct": query.distinct or None,

@@ -70,7 +70,14 @@ class Evaluator {
       const SeriesList left = value(arguments[0]);
       apply_binary(node, left, value(arguments[1], only_filters ? kPresence : Demand()), result);
     } else if (node.form == kAggregation && arguments.size() == 1) {
-      aggregate(node, value(arguments[0], node.text == "count" ? kPresence : Demand()), result);
+      const int earlier = distinct_fetches_;
+      const SeriesList list = value(arguments[0], node.text == "count" ? kPresence : Demand());
+      if (node.text == "sum" && distinct_fetches_ > earlier && list.size() > 1) {
+        source_->warnings.insert(
+            "this sum adds up distinct counts, so an item of several series counts several times; "
+            "to count it once, put the sum right around increase");
+      }
+      aggregate(node, list, result);
     } else if (node.form == kAggregation) {
       leaders(node, result);
     } else if (node.text.starts_with("histogram_")) {
@@ -87,7 +94,10 @@ class Evaluator {
   void samples(const Fetch& fetch, Demand demand, SeriesBuilder& result) {
     const std::vector<const Metric*> metrics = queried_metrics(*source_, *fetch.selector);
     demand.is_mixed = metrics.size() > 1 && !fetch.sums.empty() && !fetch.keeps(kNameLabel);
-    for (const Metric* metric : metrics) fetch_samples(*source_, fetch, *metric, demand, result);
+    for (const Metric* metric : metrics) {
+      fetch_samples(*source_, fetch, *metric, demand, result);
+      distinct_fetches_ += metric->aspect == Metric::Aspect::kDistinct ? 1 : 0;
+    }
   }
 
   /// Has a sample where the expression has one. A selector's series need not be listed for that.
@@ -145,6 +155,7 @@ class Evaluator {
   MetricSource* source_;
   /// The values that are waiting for the other arguments of some node.
   Charge held_;
+  int distinct_fetches_ = 0;
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "reducer/rollup/choice.h"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 #include <utility>
 
@@ -107,7 +108,7 @@ RollupChoice::Candidate RollupChoice::shortest(Dimensions dimensions) {
   for (int64_t seconds = schema.segment_seconds; seconds <= seconds_;
        seconds = longer_than(seconds)) {
     if (base_cost(seconds) >= kLeastEntriesForRollups &&
-        cost({dimensions, seconds}, rollup_size(schema, seconds)) <=
+        cost({dimensions, seconds}, rollup_size(schema, seconds, std::popcount(dimensions))) <=
             base_cost(seconds) / kBasePerRollup)
       return {dimensions, seconds};
   }
@@ -157,7 +158,7 @@ std::vector<Grain> RollupChoice::grains() {
   if (candidates.size() >= readings)
     whole.seconds = std::ranges::min(candidates, {}, &Candidate::seconds).seconds;
   const auto is_nearly_whole = [&](Candidate each) {
-    const int size = rollup_size(schema, whole.seconds);
+    const int size = rollup_size(schema, whole.seconds, 0);
     return each.seconds == whole.seconds && cost(each, size) < 2 * cost(whole, size);
   };
   if (whole.seconds > 0 && std::ranges::none_of(candidates, is_nearly_whole))
@@ -193,7 +194,7 @@ int RollupChoice::size_for(const Grain& grain) {
   Candidate candidate{0, grain.segment_seconds};
   for (const std::string& name : grain.dimensions)
     candidate.dimensions |= Dimensions{1} << find_dimension(schema, name);
-  const int least = rollup_size(schema, grain.segment_seconds);
+  const int least = rollup_size(schema, grain.segment_seconds, grain.dimensions.size());
   for (const int size : {4 * least, 2 * least}) {
     if (size <= kMaxSize &&
         cost(candidate, size) <= base_cost(candidate.seconds) / kBasePerLargerSize)

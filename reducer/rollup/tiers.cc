@@ -8,7 +8,8 @@ namespace {
 
 /// A tier is there to save space, so it grows by only the square root of what a rollup does.
 int tier_size(const Schema& finest, int64_t segment_seconds) {
-  return static_cast<int>(std::sqrt(1.0 * finest.size * rollup_size(finest, segment_seconds)));
+  return static_cast<int>(std::sqrt(
+      1.0 * finest.size * rollup_size(finest, segment_seconds, finest.dimensions.size())));
 }
 
 }  // namespace

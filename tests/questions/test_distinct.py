@@ -93,6 +93,10 @@ def test_promql_unites_series_and_refuses_what_would_be_wrong(visits, nodes, tmp
     times = {"start": START + 3600, "end": START + 2 * 86_400, "step": 3600}
     (points,) = api.samples("sum(increase(web_user_distinct[6h]))", **times).values()
     assert list(points.values()) == [figures(row)[1] for row in rows]
+    for inner, warns in {"": False, " > 0": True}.items():
+        query = f"sum(increase(web_user_distinct[1h]){inner})"
+        _, reply = api.call("query", query=query, time=START + 86_400)
+        assert ("several times" in str(reply.get("warnings"))) == warns
     assert "web_user_distinct" in api.data("metadata")
     assert len(api.data("series", match="web_user_distinct")) == 3
     for query, reason in {
@@ -145,6 +149,8 @@ def test_a_distinct_count_can_be_added_later(tmp_path):
     assert data.query(distinct=True, start=START, end=START + 1).rows[0].results[0].upper == 0
     with pytest.raises(InvalidRequest, match="a query each"):
         data.query(distinct=True, top=1)
+    with pytest.raises(InvalidRequest, match="name the column in measure"):
+        data.query(distinct="user")
 
 
 def test_sizes_apply_and_rollups_and_tiers_are_larger(visits, storyboard, tmp_path):
@@ -158,6 +164,18 @@ def test_sizes_apply_and_rollups_and_tiers_are_larger(visits, storyboard, tmp_pa
     assert (info["rollups"][0]["size"], info["tiers"][0]["size"]) == (24 * 16, 2 * 16)
 
 
+def test_a_rollup_that_leaves_a_count_vague_is_passed_over(tmp_path):
+    rows = np.arange(300_000)
+    users = np.where(rows % 10 == 0, rows, rows % 3000)
+    many = {"time": START + rows // 3000 * 60, "region": rows % 50, "user": users}
+    minutes = ("--time=time", "--segment=1m", "--by=region", "--rollup=@1m")
+    dataset = ingest(many, tmp_path / "root/web", *minutes, "--size=64")
+    assert product.info(dataset)["rollups"][0]["size"] == 16 * 64
+    answer = json.loads(product.run("query", dataset, "--distinct", "--explain", "--format=json"))
+    assert [use["role"] for use in answer["plan"]] == ["rollup", "finest"]
+    assert figures(answer["rows"][0]) == (len(set(users)),) * 3
+
+
 def test_mistakes_are_explained(storyboard):
     Path("in.csv").write_bytes(b"time,user\n1709251200,a\n1709251201,\xff-not-text\n")
     ingest = "ingest in.csv -o data --time time --segment 1h"
@@ -165,6 +183,7 @@ def test_mistakes_are_explained(storyboard):
     storyboard(f"{ingest} --distinct user --max-bad-rows 1")
     for command, advice in {
         "query data --top 3": "holds distinct counts of 'user': ask for --distinct",
+        "query data --distinct --sort p99": "need a query each",
         "compare data --stats": "cannot be compared: ask for --distinct in each range",
     }.items():
         assert advice in storyboard(command, status=2).stderr

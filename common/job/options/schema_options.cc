@@ -96,9 +96,10 @@ std::vector<SchemaOption> measure_options() {
         "append may change it"},
        [](const Given& given, Job& job) { job.schema.__set_relative_error(share_or_off(given)); },
        [](const Schema& schema) { return relative_error_text(schema); }});
-  options.push_back(
-      integer_option({"seed", "N", "for the choices that are made at random (default 0)"},
-                     &Schema::seed, 0, INT64_MAX));
+  options.push_back(integer_option({"seed", "N",
+                                    "for the choices that are made at random, and the hashes of "
+                                    "--distinct, whose parts all need the same (default 0)"},
+                                   &Schema::seed, 0, INT64_MAX));
   return options;
 }
 
@@ -120,7 +121,9 @@ std::vector<SchemaOption> interval_options() {
                          "keep a series for each combination of these columns' values, for "
                          "--where and --group-by",
                          true}),
-      integer_option({"size", "N", "entries in each summary; the error falls as 1/N (default 128)"},
+      integer_option({"size", "N",
+                      "entries in each summary; the error falls as 1/N, or for --distinct as its "
+                      "square root (default 128)"},
                      &Schema::size, 1, kMaxSize),
       {{"bytes-per-segment", "SIZE",
         "instead, find the --size and --relative-error with which summaries and their index take "

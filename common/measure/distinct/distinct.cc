@@ -54,8 +54,8 @@ class Distinct final : public MeasureKind {
   }
   /// A union of summaries is as accurate as it is large, so a small rollup would give that back. A
   /// day of five-minute segments keeps about half of their entries.
-  int64_t coarse_growth(int64_t segments) const override {
-    return std::min(segments, static_cast<int64_t>(8 * std::sqrt(segments)));
+  int64_t coarse_growth(int64_t summaries) const override {
+    return std::min(summaries, static_cast<int64_t>(8 * std::sqrt(summaries)));
   }
 
   size_t page_entries() const override { return 131'072; }

@@ -31,9 +31,9 @@ bool has_rollup(const idl::Answer& answer) {
 }
 
 /// Whether a share or a rank is in doubt by more than a tenth of a percent of the row's records, or
-/// a distinct count by a tenth of itself.
+/// a distinct count by 5% of itself.
 bool has_open_result(const idl::Row& row) {
-  return row.distinct.upper - row.distinct.lower > row.distinct.estimate / 10 ||
+  return row.distinct.upper - row.distinct.lower > row.distinct.estimate / 20 ||
          std::ranges::any_of(row.shares,
                              [](auto& each) { return each.upper - each.lower > 1e-3; }) ||
          std::ranges::any_of(
@@ -139,7 +139,9 @@ std::string put_in_order(RefinedRows& sorted, const SortKey& key, size_t listed)
   const bool rests_on_chance = std::ranges::any_of(rows, [&](const idl::Row& row) {
     return row.confidence < 1 && key.of(row).lower < key.of(row).upper;
   });
-  return rests_on_chance ? "the order is as uncertain as the bounds, which rest on samples" : "";
+  return rests_on_chance ? "no bounds overlap, but they rest on samples, so the order is only as "
+                           "sure as they are"
+                         : "";
 }
 
 /// Keeps the rows of some groups, and puts those of each window in their order.

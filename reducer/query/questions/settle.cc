@@ -54,11 +54,11 @@ idl::Question questions_of(const idl::Query& query) {
   // Whatever their units, they need the same kind of measure.
   all.__isset.ranks |= all.__isset.written_ranks;
   all.__isset.shares |= all.__isset.written_shares;
+  if (query.__isset.sort) SortKey(query).add_to(all);
   const auto takes_some = [&](idl::Measure::type kind) { return kind_of(kind).takes(all); };
   if (std::ranges::count_if(measure_kinds(), takes_some) > 1)
     throw UsageError(
         "a query asks one measure, so numbers, items and distinct counts need a query each");
-  if (query.__isset.sort) SortKey(query).add_to(all);
   return all;
 }
 
