@@ -167,10 +167,10 @@ def test_sizes_apply_and_rollups_and_tiers_are_larger(visits, storyboard, tmp_pa
 def test_a_rollup_that_leaves_a_count_vague_is_passed_over(tmp_path):
     rows = np.arange(300_000)
     users = np.where(rows % 10 == 0, rows, rows % 3000)
-    many = {"time": START + rows // 3000 * 60, "region": rows % 50, "user": users}
+    many = {"time": START + rows // 3000 * 60, "region": rows % 125, "user": users}
     minutes = ("--time=time", "--segment=1m", "--by=region", "--rollup=@1m")
-    dataset = ingest(many, tmp_path / "root/web", *minutes, "--size=64")
-    assert product.info(dataset)["rollups"][0]["size"] == 16 * 64
+    dataset = ingest(many, tmp_path / "root/web", *minutes, "--size=24")
+    assert product.info(dataset)["rollups"][0]["size"] == 16 * 24
     answer = json.loads(product.run("query", dataset, "--distinct", "--explain", "--format=json"))
     assert [use["role"] for use in answer["plan"]] == ["rollup", "finest"]
     assert figures(answer["rows"][0]) == (len(set(users)),) * 3
