@@ -30,12 +30,11 @@ std::string alteration_lines(const idl::Job& job, const idl::IngestReport& repor
     if (since == kSinceEver || is_cube(report.schema)) return std::string();
     return ", known from " + zone_to_show(report.schema.timezone).format(since);
   };
-  const auto name = [](const Schema& schema) { return measure_text(schema); };
   const idl::Alteration& asked = job.alteration;
   std::string text;
   for (const idl::BaseView& view : report.base.removed_views) {
     text += fmt::format("{} {}, with {}.\n", verb(job, "Would remove", "Removed"),
-                        name(view.schema), format_count(view.weight, "record"));
+                        measure_text(view.schema), format_count(view.weight, "record"));
   }
   int64_t renamed = 0;
   for (const idl::MeasureReport& measure : report.measures) {
@@ -43,7 +42,7 @@ std::string alteration_lines(const idl::Job& job, const idl::IngestReport& repor
     renamed = std::max(renamed, measure.commit.moved_weight);
     for (const idl::MeasureColumn& added : asked.added_measures) {
       if (added.measure == schema.measure && added.column == schema.column)
-        text += fmt::format("{} {}{}.\n", verb(job, "Would add", "Added"), name(schema),
+        text += fmt::format("{} {}{}.\n", verb(job, "Would add", "Added"), measure_text(schema),
                             known(schema.history.measure_since));
     }
   }

@@ -145,8 +145,7 @@ QueryOptions row_options() {
        [](const Given& given, Query& query) { query.group_by = given.list(); }},
       {{"sort", "KEY",
         "order the groups by total, sum, mean, min, max, share, distinct, or a quantile such as "
-        "p99, over "
-        "the whole range and highest first"},
+        "p99, over the whole range and highest first"},
        [](const Given& given, Query& query) { query.__set_sort(given.text()); }},
       {{"ascending", "", "lowest first"},
        [](const Given&, Query& query) { query.__set_ascending(true); }},
