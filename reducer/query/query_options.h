@@ -22,6 +22,6 @@ idl::Query read_selection(const Options& options);
 /// Whether any such time is given.
 bool has_range(const Options& options);
 /// Adds those times, which are in the query's time zone or else the dataset's.
-void read_range(const Options& options, const Schema& schema, idl::Query& query);
+void read_range(const Options& options, const idl::Schema& schema, idl::Query& query);
 
 }  // namespace storyboard
