@@ -57,21 +57,7 @@ void HashUnion::put_aside(std::span<const Entry> marks) {
 
 void HashUnion::merge(std::span<const Entry> marks) {
   if (marks.empty()) return;
-  std::vector<Entry> both(marks_.size() + marks.size());
-  auto left = marks_.cbegin();
-  auto right = marks.begin();
-  auto out = both.begin();
-  // Without a branch, since either side is as likely to be next.
-  while (left != marks_.cend() && right != marks.end()) {
-    const auto takes_left = static_cast<Key>(hash_of(*left) <= hash_of(*right));
-    const auto takes_right = static_cast<Key>(hash_of(*right) <= hash_of(*left));
-    *out++ = {std::max(left->key & -takes_left, right->key & -takes_right),
-              static_cast<Weight>((left->weight & -takes_left) + (right->weight & -takes_right))};
-    left += static_cast<std::ptrdiff_t>(takes_left);
-    right += static_cast<std::ptrdiff_t>(takes_right);
-  }
-  both.erase(std::copy(right, marks.end(), std::copy(left, marks_.cend(), out)), both.end());
-  marks_ = std::move(both);
+  marks_ = merged_entries<kLevelBits>(marks_, marks);
   if (marks_.size() > capacity_) cut_to(level_at(hash_of(marks_[capacity_])));
 }
 

@@ -28,21 +28,7 @@ void EntrySum::add(std::span<const Entry> entries) {
 void EntrySum::merge(std::vector<Entry> sorted) {
   if (sorted_.empty()) sorted_.swap(sorted);
   if (sorted.empty()) return;
-  std::vector<Entry> sum(sorted_.size() + sorted.size());
-  auto left = sorted_.cbegin();
-  auto right = sorted.cbegin();
-  auto out = sum.begin();
-  // Without a branch, since either side is as likely to be next.
-  while (left != sorted_.cend() && right != sorted.cend()) {
-    const auto takes_left = static_cast<Weight>(left->key <= right->key);
-    const auto takes_right = static_cast<Weight>(right->key <= left->key);
-    *out++ = {std::min(left->key, right->key),
-              (left->weight & -takes_left) + (right->weight & -takes_right)};
-    left += takes_left;
-    right += takes_right;
-  }
-  sum.erase(std::copy(right, sorted.cend(), std::copy(left, sorted_.cend(), out)), sum.end());
-  sorted_ = std::move(sum);
+  sorted_ = merged_entries(sorted_, sorted);
 }
 
 const std::vector<Entry>& EntrySum::settle() {
