@@ -39,19 +39,23 @@ Extent& Extent::operator+=(const Extent& more) {
   expected += more.expected;
   least = std::max(least, more.least);
   lowest = std::min(lowest, more.lowest);
-  is_cut |= more.is_cut;
+  cut = std::min(cut, more.cut);
   return *this;
 }
 
 void Extent::save(std::string& out) const {
-  for (const int64_t number : {parts, mentions, expected, least, lowest - 1, int64_t{is_cut}})
+  for (const int64_t number : {parts, mentions, expected, least, lowest - 1, cut - 1})
     put_varint(out, number);
 }
 
 Extent Extent::load(ByteReader& in, Weight total) {
   const auto up_to = [&](int64_t most) { return checked_count(in.varint(), most); };
-  return {up_to(total), up_to(total), up_to(total * kUnit), up_to(total), up_to(kAllHashes - 1) + 1,
-          up_to(1) == 1};
+  return {up_to(total),
+          up_to(total),
+          up_to(total * kUnit),
+          up_to(total),
+          up_to(kAllHashes - 1) + 1,
+          up_to(kAllHashes - 1) + 1};
 }
 
 void CountEstimate::answer(const Extent& extent, idl::Row& row) const {
@@ -64,8 +68,9 @@ void CountEstimate::answer(const Extent& extent, idl::Row& row) const {
   const auto parts = static_cast<double>(extent.parts);
   const double rate = rate_of(extent.lowest);
   const double of_mentions = (1 - rate) * squared_mentions_;
-  const double slope =
-      extent.is_cut ? 0 : covariance_ / (of_mentions + std::pow(kDeviations * parts, 2) + 1);
+  const double slope = extent.cut < kAllHashes
+                           ? 0
+                           : covariance_ / (of_mentions + std::pow(kDeviations * parts, 2) + 1);
   const double surplus =
       static_cast<double>(mentions_) - static_cast<double>(extent.expected) / Extent::kUnit;
   const double sampled = static_cast<double>(hashes_) + unseen_ - slope * surplus;

@@ -24,8 +24,8 @@ struct Extent {
   /// The greatest Sampling::least.
   Weight least = 0;
   Level lowest = kAllHashes;
-  /// Whether an accumulator has dropped hashes, which `expected` does not allow for.
-  bool is_cut = false;
+  /// What an accumulator has cut the hashes to, which `expected` does not allow for.
+  Level cut = kAllHashes;
 };
 
 /// Sums over the different hashes of some summaries, from which their items are counted.

@@ -52,8 +52,8 @@ void HashSum::add(const ReadyPage& ready, size_t first, size_t count) {
 
 const std::vector<Entry>& HashSum::settle() {
   const std::vector<Entry>& marks = hashes_.settle();
-  extent_.lowest = std::min(extent_.lowest, hashes_.level());
-  extent_.is_cut = hashes_.level() < kAllHashes;
+  extent_.cut = hashes_.level();
+  extent_.lowest = std::min(extent_.lowest, extent_.cut);
   return marks;
 }
 
@@ -61,7 +61,6 @@ Sum::Saved HashSum::save() {
   Saved saved;
   put_entries(saved.entries, settle());
   extent_.save(saved.entries);
-  put_varint(saved.entries, hashes_.level() - 1);
   return saved;
 }
 
@@ -70,7 +69,6 @@ HashSum::Loaded::Loaded(const Saved& saved, Weight total) {
   Weight unlisted = total;
   marks = read_entries(in, unlisted);
   extent = Extent::load(in, total);
-  level = checked_count(in.varint(), kAllHashes - 1) + 1;
   const auto is_odd = [](const Entry& mark) {
     return level_of(mark) > kAllHashes || hash_of(mark) >= limit_of(level_of(mark));
   };
@@ -83,7 +81,7 @@ void HashSum::absorb(const Saved& saved, Weight total, ErrorRange /*error*/) {
   const Loaded other(saved, total);
   total_ += total;
   extent_ += other.extent;
-  hashes_.cut_to(other.level);
+  hashes_.cut_to(other.extent.cut);
   hashes_.add(other.marks);
 }
 
@@ -123,7 +121,7 @@ void HashSum::amend(std::string_view known, Summary& summary) {
 
 void HashSum::finish() {
   for (const Entry& mark : settle())
-    estimate_.add(std::min(level_of(mark), hashes_.level()), mark.weight);
+    estimate_.add(std::min(level_of(mark), extent_.cut), mark.weight);
 }
 
 void HashSum::answer(ErrorRange /*error*/, idl::Row& row) const {

@@ -22,8 +22,6 @@ class HashSum final : public Sum {
 
     std::vector<Entry> marks;
     Extent extent;
-    /// What the marks have been cut to.
-    Level level;
   };
 
   void add(const ReadyPage& ready, size_t first, size_t count) override;

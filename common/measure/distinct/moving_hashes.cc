@@ -17,7 +17,7 @@ class MovingHashes final : public MovingSum {
       const HashSum::Loaded sum(step.saved, step.total);
       for (const Entry& mark : sum.marks) {
         order.emplace_back(hash_of(mark), std::ssize(sightings_));
-        sightings_.push_back({0, std::min(level_of(mark), sum.level), mark.weight});
+        sightings_.push_back({0, std::min(level_of(mark), sum.extent.cut), mark.weight});
       }
       starts_.push_back(sightings_.size());
       extents_.push_back(sum.extent);
@@ -41,6 +41,7 @@ class MovingHashes final : public MovingSum {
     }
     least_.insert(extents_[step].least);
     lowest_.insert(extents_[step].lowest);
+    cuts_.insert(extents_[step].cut);
     add_extent(extents_[step], 1);
   }
 
@@ -54,13 +55,14 @@ class MovingHashes final : public MovingSum {
     }
     least_.erase(least_.find(extents_[step].least));
     lowest_.erase(lowest_.find(extents_[step].lowest));
+    cuts_.erase(cuts_.find(extents_[step].cut));
     add_extent(extents_[step], -1);
   }
 
   void answer(ErrorRange /*error*/, idl::Row& row) override {
     window_.least = *least_.rbegin();
     window_.lowest = *lowest_.begin();
-    window_.is_cut = cut_steps_ > 0;
+    window_.cut = *cuts_.begin();
     estimate_.answer(window_, row);
   }
 
@@ -92,7 +94,6 @@ class MovingHashes final : public MovingSum {
     window_.parts += sign * extent.parts;
     window_.mentions += sign * extent.mentions;
     window_.expected += sign * extent.expected;
-    cut_steps_ += extent.is_cut ? sign : 0;
   }
 
   std::vector<Sighting> sightings_;
@@ -105,7 +106,7 @@ class MovingHashes final : public MovingSum {
   Extent window_;
   std::multiset<Weight> least_;
   std::multiset<Level> lowest_;
-  int64_t cut_steps_ = 0;
+  std::multiset<Level> cuts_;
 };
 
 }  // namespace
