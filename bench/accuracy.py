@@ -12,8 +12,7 @@ from bench.report import print_table
 from bench.workloads import SEGMENTS
 
 LENGTHS = (1, 16, 64, 256, 1024)
-#: Those of the paper.
-OPTIONS = ("--size=64", f"--max-interval={SEGMENTS}", "--relative-error=off")
+PAPER_OPTIONS = ("--size=64", f"--max-interval={SEGMENTS}", "--relative-error=off")
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ def mean_of(group: Sequence[truth.Score]) -> Accuracy:
 
 
 def measure(
-    name: str, seeds: Sequence[int], lengths: Sequence[int] = LENGTHS
+    name: str, *options: str, seeds: Sequence[int], lengths: Sequence[int] = LENGTHS
 ) -> tuple[dict[int, Accuracy], float]:
     """The accuracy at each length, and the bytes a segment. Raises if any bound fails."""
     groups: dict[int, list[truth.Score]] = {length: [] for length in lengths}
@@ -40,7 +39,7 @@ def measure(
     for seed in seeds:
         data = series.load(name, seed)
         with TemporaryDirectory() as directory:
-            dataset = data.ingest(Path(directory), *OPTIONS)
+            dataset = data.ingest(Path(directory), *options)
             sizes.append(product.info(dataset)["bytes"] / SEGMENTS)
             for length in lengths:
                 groups[length] += data.scores(dataset, length, seed=seed)
@@ -49,14 +48,14 @@ def measure(
 
 def main() -> None:
     rows = []
-    for name in ("uniform", "latency", "zipf", "zipf_folded"):
+    for name in ("uniform", "latency", "zipf"):
         means, size = measure(name, seeds=(1, 2, 3))
         cells = [
             f"{mean.error:.2e} ({mean.half_width / mean.error:.1f}x)" for mean in means.values()
         ]
         rows.append([name, f"{size:.0f}", *cells])
     print_table(
-        "Mean error over k segments (and the bounds' half-width as a multiple of it), at --size 64",
+        "Mean error over k segments (and the bounds' half-width as a multiple of it)",
         ["workload", "bytes a segment", *(f"k = {length}" for length in LENGTHS)],
         rows,
     )

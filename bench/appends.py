@@ -24,7 +24,7 @@ class Built:
     seconds_per_step: float
 
 
-def build(name: str, directory: Path) -> dict[str, Built]:
+def build(name: str, directory: Path, *options: str) -> dict[str, Built]:
     """The workload in each number of steps. Raises if any bound fails."""
     data = series.load(name)
     columns = data.columns
@@ -38,7 +38,7 @@ def build(name: str, directory: Path) -> dict[str, Built]:
             source = workloads.write_csv(directory / "part.csv", [part])
             began = time.perf_counter()
             product.run(
-                "ingest", source, "-o", dataset, "--append", *data.options, *accuracy.OPTIONS
+                "ingest", source, "-o", dataset, "--append", *data.options, *options
             )
             seconds.append(time.perf_counter() - began)
         means = {k: accuracy.mean_of(data.scores(dataset, k)) for k in LENGTHS}
@@ -87,4 +87,4 @@ def main() -> None:
         "query time",
         "a step",
     ]
-    print_table("Appends against one ingest, at --size 64", header, rows)
+    print_table("Appends against one ingest", header, rows)

@@ -25,7 +25,7 @@ def against_one_process() -> None:
         for workers, cluster in enumerate(clusters, start=1):
             cluster.start(workers)
         for measure in ("--quantiles=value", "--frequencies=item"):
-            options = (measure, *speed.INTERVALS)
+            options = (measure, *speed.SEGMENTS)
             local, one, two = speed.in_turns(
                 partial(speed.ingest_cost, events, *options),
                 *(partial(ingest_cost, cluster, events, *options) for cluster in clusters),
@@ -61,7 +61,7 @@ def coordinator_memory() -> None:
         large = speed.workload_file("events", copies=10).resolve()
         for sources in ([speed.workload_file("events").resolve()], [large], [large] * 4):
             ingest_cost(
-                cluster, sources[0], *map(str, sources[1:]), "--quantiles=value", *speed.INTERVALS
+                cluster, sources[0], *map(str, sources[1:]), "--quantiles=value", *speed.SEGMENTS
             )
             size = sum(source.stat().st_size for source in sources)
             rows.append([megabytes(size), megabytes(coordinator.resident_bytes(peak=True))])

@@ -15,7 +15,7 @@ from bench import namespaces, plots, product, servers, speed
 from bench.report import megabytes, print_table, save_json
 
 WORKERS = (1, 2, 4, 8)
-OPTIONS = ("--quantiles=value", *speed.INTERVALS)
+OPTIONS = ("--quantiles=value", *speed.SEGMENTS)
 STAGES = ("scan", "gather", "plan", "draft", "build", "choose", "route", "commit")
 
 

@@ -23,7 +23,7 @@ def load(server: servers.Node, clients: int, queries: int) -> product.Json:
 def main() -> None:
     source = speed.workload_file("events")
     with TemporaryDirectory() as root, servers.nodes() as nodes:
-        product.ingest(source, Path(root, "latency"), "--quantiles=value", *speed.INTERVALS)
+        product.ingest(source, Path(root, "latency"), "--quantiles=value", *speed.SEGMENTS)
         server = nodes.serve(Path(root))
         loads = {clients: load(server, clients, 20_000) for clients in (1, 8, 64)}
         print_table(
@@ -42,7 +42,7 @@ def memory() -> None:
             speed.workload_file("events"),
             Path(root, "latency"),
             "--quantiles=value",
-            *speed.INTERVALS,
+            *speed.SEGMENTS,
         )
         server = nodes.serve(Path(root))
         rows = []

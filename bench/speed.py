@@ -20,7 +20,6 @@ REPEATS = 5
 THREADS = 2
 PEER_MEMORY = 12 << 30
 SEGMENTS = ("--time=time", "--segment=5m")
-INTERVALS = (*SEGMENTS, "--size=64")
 CUBE = ("--cube=a,b,c,d", "--budget=50000")
 
 

@@ -38,7 +38,7 @@ def compare(data: Series, directory: Path, lengths: tuple[int, ...] = LENGTHS) -
         ),
     }
     return {
-        "Storyboard": data.product_errors(data.ingest(directory, *accuracy.OPTIONS), lengths),
+        "Storyboard": data.product_errors(data.ingest(directory, *accuracy.PAPER_OPTIONS), lengths),
         "hierarchy": _hierarchy(data, 2, lengths),
         **{name: data.summed_errors(table, lengths) for name, table in by_segment.items()},
     }
@@ -65,7 +65,7 @@ def _sweeps(data: Series, directory: Path) -> dict[str, Curves]:
         options = (f"--size={size}", f"--max-interval={longest}", "--relative-error=off")
         return data.product_errors(data.ingest(directory, *options), lengths)
 
-    dataset = data.ingest(directory, *accuracy.OPTIONS)
+    dataset = data.ingest(directory, *accuracy.PAPER_OPTIONS)
     capacities = (100, 1000, 10_000, 100_000)
     return {
         "accumulator size": {
