@@ -22,6 +22,10 @@ def fleet_file() -> Path:
     return csv_file("fleet", workloads.fleet)
 
 
+def incident_file(records: int = workloads.FLEET_RECORDS) -> Path:
+    return csv_file(f"incident-{records}", lambda: workloads.fleet_with_incident(records))
+
+
 def combined_log() -> Path:
     """Half of `fleet`'s records, as nginx would have written them."""
     path = product.CACHE / "access.log"

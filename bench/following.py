@@ -6,8 +6,7 @@ import statistics
 import subprocess
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
@@ -43,27 +42,16 @@ def _cpu_seconds(process: int) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-@contextmanager
-def _nginx(root: Path) -> Iterator[str]:
-    address = servers.free_address()
-    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-    folders = "".join(f"{kind}_temp_path {root};" for kind in kinds)
-    (root / "nginx.conf").write_text(
-        f"""daemon off; master_process off; pid {root}/pid; events {{}}
-        http {{ {folders} log_format timed '{LOG_FORMAT}'; keepalive_requests 1000000000;
-          server {{ listen {address}; access_log {root}/access.log timed; return 204; }} }}"""
-    )
+def _rotated_nginx(root: Path) -> AbstractContextManager[str]:
     (root / "rotate.conf").write_text(
         f"{root}/access.log {{\nrotate 999\ncreate\ncompress\ndelaycompress\n"
         f"postrotate\nkill -USR1 $(cat {root}/pid)\nendscript\n}}\n"
     )
-    command = ["/usr/sbin/nginx", "-e", "stderr", "-c", f"{root}/nginx.conf"]
-    with subprocess.Popen(command) as nginx:
-        try:
-            servers.wait_until((root / "pid").exists)
-            yield address
-        finally:
-            nginx.terminate()
+    return servers.nginx(
+        root,
+        f"access_log {root}/access.log timed; return 204;",
+        f"log_format timed '{LOG_FORMAT}'; keepalive_requests 1000000000;",
+    )
 
 
 def _send(address: str, rate: int, seconds: int, sent: list[tuple[float, int]]) -> None:
@@ -94,7 +82,7 @@ def follow_nginx(root: Path, rate: int, seconds: int, kills: bool) -> Followed:
     sent: list[tuple[float, int]] = []
     rotations: list[subprocess.Popen[bytes]] = []
     delay = 0.0
-    with _nginx(root) as address, servers.nodes() as nodes, ExitStack() as stack:
+    with _rotated_nginx(root) as address, servers.nodes() as nodes, ExitStack() as stack:
         client = stack.enter_context(Client(nodes.serve(root / "served").address))
 
         def answered() -> int:

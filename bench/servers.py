@@ -114,6 +114,24 @@ def free_address() -> str:
     raise RuntimeError("no free port lies below net.ipv4.ip_local_port_range")
 
 
+@contextmanager
+def nginx(root: Path, in_server: str, in_http: str = "") -> Iterator[str]:
+    """Runs nginx with these directives and its files under `root`, and gives its address."""
+    address = free_address()
+    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    folders = "".join(f"{kind}_temp_path {root};" for kind in kinds)
+    (root / "nginx.conf").write_text(
+        f"""daemon off; master_process off; pid {root}/pid; events {{}}
+        http {{ {folders} access_log off; {in_http} server {{ listen {address}; {in_server} }} }}"""
+    )
+    with subprocess.Popen(["/usr/sbin/nginx", "-e", "stderr", "-c", root / "nginx.conf"]) as server:
+        try:
+            wait_until((root / "pid").exists)
+            yield address
+        finally:
+            server.terminate()
+
+
 class Cluster:
     """A coordinator, a reducer and workers on loopback, none of them started yet."""
 

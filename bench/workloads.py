@@ -121,6 +121,8 @@ def generate(name: str, seed: int = 1, records: int = RECORDS) -> Columns:
 
 
 FLEET_RECORDS = 20_000_000
+#: For the demo and for tests.
+SMALL_FLEET = 2_000_000
 FLEET_DIMENSIONS = "endpoint,region,status"
 FLEET_MEASURES = (
     "--quantiles=ms",
@@ -187,6 +189,29 @@ def fleet(seed: int = 1, records: int = FLEET_RECORDS) -> Iterator[dict[str, Any
             "url": _urls(page),
             "client": _joined(*octets[1:]),
         }
+
+
+INCIDENT_GROUP = {"endpoint": "/api/v1/route1", "region": "eu-west"}
+INCIDENT_START = FIRST_MIDNIGHT + 19 * 86_400 + 14 * 3600
+INCIDENT_END = INCIDENT_START + 2 * 3600
+INCIDENT_OPTIONS = (
+    "--quantiles=ms",
+    "--unit=ms=ms",
+    "--time=time",
+    "--segment=5m",
+    f"--by={FLEET_DIMENSIONS}",
+)
+
+
+def fleet_with_incident(records: int = FLEET_RECORDS) -> Iterator[dict[str, Any]]:
+    """For two hours, one endpoint is ten times as slow in one region."""
+    for day in fleet(records=records):
+        hit = (day["time"] >= INCIDENT_START) & (day["time"] < INCIDENT_END)
+        if hit.any():
+            for name, value in INCIDENT_GROUP.items():
+                hit &= np.asarray(day[name]) == value
+            day["ms"] = np.where(hit, np.round(10 * day["ms"], 2), day["ms"])
+        yield day
 
 
 def steady(users: int, low: float, high: float, segments: int = 2016) -> Iterator[dict[str, Ints]]:

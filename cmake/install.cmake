@@ -11,8 +11,11 @@ if(STORYBOARD_PARQUET)
   install(FILES ${ARROW_BUNDLED} DESTINATION ${STORYBOARD_MODULE_DIR} COMPONENT engine)
   install(FILES ${ARROW_NOTICES} DESTINATION ${documents}/arrow COMPONENT engine)
 endif()
-install(FILES reducer/web/page/uplot/LICENSE.txt DESTINATION ${documents} RENAME LICENSE.uPlot
-        COMPONENT engine)
+foreach(library uPlot Preact)
+  string(TOLOWER ${library} folder)
+  install(FILES reducer/web/page/vendor/${folder}/LICENSE.txt DESTINATION ${documents}
+          RENAME LICENSE.${library} COMPONENT engine)
+endforeach()
 
 install(PROGRAMS deploy/slurm/storyboard-slurm TYPE BIN)
 install(FILES deploy/spark/ingest.py DESTINATION ${CMAKE_INSTALL_DATADIR}/storyboard/spark)

@@ -15,7 +15,10 @@ packages_for() {
       ;;
     python) echo python3 python3-venv ca-certificates git openssl time ;;
     node) command -v npm >/dev/null || echo npm ;;
-    browser) command -v chromium >/dev/null || echo chromium ;;
+    browser)
+      command -v chromium >/dev/null || echo chromium
+      echo firefox-esr
+      ;;
     logs) echo nginx libnginx-mod-stream apache2-bin haproxy logrotate libestr0 libfastjson4 ;;
     slurm) echo slurmctld slurmd slurm-client munge ;;
     spark) command -v java >/dev/null || echo openjdk-17-jre-headless procps ;;

@@ -7,7 +7,7 @@ files() {
 }
 
 page_files() {
-  files reducer/web/page | grep -zv -e /uplot/ -e '\.svg$'
+  files reducer/web/page | grep -zv -e /vendor/ -e '\.svg$'
 }
 
 if [[ $1 == format ]]; then
@@ -29,7 +29,7 @@ files run .ci/run '*.sh' deploy/slurm/storyboard-slurm 'deploy/debian/p*' | xarg
 .venv/bin/ruff check --quiet
 .venv/bin/mypy
 page_files | xargs -0 node_modules/.bin/prettier --print-width 100 --log-level warn --check
-files '*.js' '*.cjs' '*.mjs' ':!reducer/web/page/uplot' | xargs -0 node_modules/.bin/eslint
+files '*.js' '*.cjs' '*.mjs' ':!reducer/web/page/vendor' | xargs -0 node_modules/.bin/eslint
 node_modules/.bin/tsc --project reducer/web/page
 files '*.cc' | xargs -0 .venv/bin/python scripts/tidy.py
 echo "Lint passed."

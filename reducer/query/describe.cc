@@ -114,7 +114,7 @@ std::string views_json(std::span<const idl::ViewInfo> views) {
 }
 
 /// The members of a JSON object that hold the figures of a dataset or of one measure.
-std::vector<std::string> json_members(const idl::DatasetInfo& info) {
+std::vector<std::string> json_members(const idl::DatasetInfo& info, bool brief) {
   const Schema& schema = info.schema;
   std::vector<std::string> members;
   const auto member = [&](std::string_view name, const auto& value) {
@@ -137,7 +137,7 @@ std::vector<std::string> json_members(const idl::DatasetInfo& info) {
     member("filter_probabilities",
            fmt::format("[{}]", fmt::join(schema.cube.filter_probabilities, ", ")));
     member("workload_queries", schema.cube.workload.size());
-    member("tracked_groups", info.tracked_groups);
+    if (!brief) member("tracked_groups", info.tracked_groups);
   } else {
     member("time", json_string(schema.time_column));
     member("timezone", json_string(schema.timezone));
@@ -150,8 +150,8 @@ std::vector<std::string> json_members(const idl::DatasetInfo& info) {
     member("correction", schema.correction_permille / 1000.0);
     member("from", info.__isset.from_time ? json_string(format_time(info.from_time)) : "null");
     member("to", info.__isset.to_time ? json_string(format_time(info.to_time)) : "null");
-    member("series", info.series);
-    member("block_error", info.block_error);
+    if (!brief) member("series", info.series);
+    if (!brief) member("block_error", info.block_error);
     member("retain", schema.retention.empty() ? "null" : json_string(retention_text(schema)));
     const auto since = [](int64_t time) { return json_string(format_time(time)); };
     const idl::History& history = schema.history;
@@ -178,13 +178,31 @@ std::vector<std::string> json_members(const idl::DatasetInfo& info) {
   member("route", json_strings(schema.shaping.route));
   member("segments", info.segments);
   member("entries", info.entries);
-  member("segment_error", info.segment_error);
-  member("relative_error_bound",
-         info.__isset.relative_error_bound ? fmt::to_string(info.relative_error_bound) : "null");
+  if (!brief) {
+    member("segment_error", info.segment_error);
+    member("relative_error_bound",
+           info.__isset.relative_error_bound ? fmt::to_string(info.relative_error_bound) : "null");
+  }
   member("runs", info.runs);
   member("bytes", info.bytes);
   member("state_bytes", info.state_bytes);
   return members;
+}
+
+/// The object with a dataset's name, its own `members` and its measures.
+std::string json_object(const idl::DatasetInfo& info, std::vector<std::string> members, bool brief) {
+  if (!info.name.empty()) members.insert(members.begin(), "\"name\": " + json_string(info.name));
+  const std::span<const idl::DatasetInfo> measures = measures_of(info);
+  std::vector<std::string> objects;
+  objects.reserve(measures.size());
+  for (size_t i = 0; i < measures.size(); ++i) {
+    objects.push_back(fmt::format("\n    {{\"id\": {}, {}}}",
+                                  json_string(Measures(measures).name(i)),
+                                  fmt::join(json_members(measures[i], brief), ", ")));
+  }
+  members.push_back(fmt::format("\"measures\": [{}\n  ]", fmt::join(objects, ",")));
+  if (!info.missing.empty()) members.push_back("\"missing\": " + missing_json(info.missing));
+  return fmt::format("{{\n  {}\n}}", fmt::join(members, ",\n  "));
 }
 
 }  // namespace
@@ -240,19 +258,14 @@ void widen_range(idl::DatasetInfo& info, const idl::DatasetInfo& other) {
 }
 
 std::string info_json(const idl::DatasetInfo& info) {
-  std::vector<std::string> members = json_members(info);
-  if (!info.name.empty()) members.insert(members.begin(), "\"name\": " + json_string(info.name));
-  const std::span<const idl::DatasetInfo> measures = measures_of(info);
-  std::vector<std::string> objects;
-  objects.reserve(measures.size());
-  for (size_t i = 0; i < measures.size(); ++i) {
-    objects.push_back(fmt::format("\n    {{\"id\": {}, {}}}",
-                                  json_string(Measures(measures).name(i)),
-                                  fmt::join(json_members(measures[i]), ", ")));
-  }
-  members.push_back(fmt::format("\"measures\": [{}\n  ]", fmt::join(objects, ",")));
-  if (!info.missing.empty()) members.push_back("\"missing\": " + missing_json(info.missing));
-  return fmt::format("{{\n  {}\n}}", fmt::join(members, ",\n  "));
+  return json_object(info, json_members(info, false), false);
+}
+
+std::string brief_info_json(const idl::DatasetInfo& info, std::optional<double> changed) {
+  std::vector<std::string> members = json_members(info, true);
+  members.push_back("\"changed\": " +
+                    (changed ? json_string(format_time(static_cast<int64_t>(*changed))) : "null"));
+  return json_object(info, std::move(members), true);
 }
 
 std::string listing_json(const idl::Listing& listing) {

@@ -23,6 +23,9 @@ void widen_range(idl::DatasetInfo& info, const idl::DatasetInfo& other);
 
 /// One object, a member on each line.
 std::string info_json(const idl::DatasetInfo& info);
+/// The same for a brief description. It leaves out the figures that such a one lacks, and says when
+/// the dataset was last `changed`, in seconds since 1970.
+std::string brief_info_json(const idl::DatasetInfo& info, std::optional<double> changed);
 
 std::string listing_json(const idl::Listing& listing);
 

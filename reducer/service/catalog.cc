@@ -138,13 +138,17 @@ std::vector<std::string> Catalog::all_names(const NameFilter& wanted) const {
   return names;
 }
 
+std::optional<double> Catalog::changed_at(const std::string& name) const {
+  const std::string path = path_under(root_, name);
+  return has_manifest(path) ? any_storage().written_at(path_in(path, kManifestName)) : std::nullopt;
+}
+
 std::vector<DatasetAge> Catalog::ages() const {
   std::vector<DatasetAge> ages;
   for (const std::string& name : all_names()) {
     try {
-      const std::string path = path_under(root_, name);
-      const Dataset dataset = Dataset::open_for_job(path, any_storage());
-      DatasetAge age{name, std::nullopt, any_storage().written_at(path_in(path, kManifestName))};
+      const Dataset dataset = Dataset::open_for_job(path_under(root_, name), any_storage());
+      DatasetAge age{name, std::nullopt, changed_at(name)};
       for (const View& view : dataset.views()) {
         if (const auto range = view.range())
           age.end = std::max(age.end, std::optional(range->end * view.schema().segment_seconds));

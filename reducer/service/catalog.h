@@ -44,6 +44,9 @@ class Catalog {
   /// indexes, and is kept until the next commit.
   idl::DatasetInfo describe(const std::string& name, const Dataset& dataset, bool brief);
 
+  /// When the dataset was last changed, in seconds since 1970. Nothing if only peers have it.
+  std::optional<double> changed_at(const std::string& name) const;
+
   /// Of the one dataset, or if `name` is empty of all that are `wanted`; only then are failures
   /// listed, not thrown.
   idl::Listing list(const std::string& name, bool brief = false, const NameFilter& wanted = {});

@@ -37,9 +37,9 @@ class QueryHandler final : public idl::QueryServiceIf {
                           absl::FunctionRef<void(const Asker&, TextSink)> write);
 
   const ReducerOptions& options() const { return options_; }
+  const Catalog& catalog() const { return reducer_.catalog(); }
   std::string metrics_text(size_t connections) const {
-    return metrics_.text(reducer_.cache().counts(), memory_.taken(), connections,
-                         reducer_.catalog());
+    return metrics_.text(reducer_.cache().counts(), memory_.taken(), connections, catalog());
   }
 
  private:

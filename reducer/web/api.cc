@@ -124,10 +124,13 @@ HttpResponse Api::route(const HttpRequest& request) const {
   if (path == "/api/compare")
     return query(request, options_of(request, parameters_of(compare_options())), read_comparison);
   if (path == "/api/info") {
+    const Options options = options_of(request, {{"dataset", "NAME", ""}, {"brief", "", ""}});
+    idl::Call call = call_of(request);
+    call.__set_brief(options.has("brief"));
     idl::DatasetInfo info;
-    handler_->describe(info, call_of(request),
-                       dataset_of(options_of(request, {{"dataset", "NAME", ""}})));
-    return json(info_json(info));
+    handler_->describe(info, call, dataset_of(options));
+    return json(call.brief ? brief_info_json(info, handler_->catalog().changed_at(info.name))
+                           : info_json(info));
   }
   if (path != "/api/datasets" && path != "/api/server" && path != "/api/jobs") {
     throw service_error(Kind::NOT_FOUND,

@@ -10,7 +10,7 @@
 
 namespace storyboard {
 
-/// The routes under /api/, which docs/web.md describes. They go through the Thrift service's
+/// The routes under /api/, which docs/api.md describes. They go through the Thrift service's
 /// handler, and so have its token, limits, logs and metrics. Thread-safe.
 class Api {
  public:

@@ -1,9 +1,11 @@
 import csv
 import shutil
+from contextlib import ExitStack
 
 import pytest
+from tab import Tab
 
-from bench import product
+from bench import page, product
 
 #: What a browser, a shell or a spreadsheet would act on.
 HOSTILE = [
@@ -43,78 +45,55 @@ def web_root(tmp_path_factory, root):
 
 
 @pytest.fixture(scope="session")
-def browser():
+def playwright():
     from playwright.sync_api import sync_playwright
 
-    with sync_playwright() as playwright:
-        # No name resolves, so neither the page nor the browser can reach another host.
-        flags = [
-            "--disable-gpu",
-            "--disable-quic",
-            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-        ]
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+    with sync_playwright() as started:
+        yield started
 
 
-class Tab:
-    def __init__(self, page):
-        self.page = page
-        self.faults, self.hosts = [], set()
-        page.on("pageerror", lambda error: self.faults.append(str(error)))
-        page.on("dialog", lambda dialog: self.faults.append(dialog.message))
-        page.on("console", self._note)
-        page.on("request", lambda request: self.hosts.add(request.url.split("/")[2].split(":")[0]))
-
-    def _note(self, message):
-        """Breaches of the content policy show here, and error statuses that tests ask for."""
-        if message.type == "error" and not message.text.startswith("Failed to load"):
-            self.faults.append(message.text)
-
-    def open(self, server, query="", scheme="http"):
-        self.page.goto(f"{scheme}://{server.wait_for('listening')['http']}/?{query}")
-        self.settle()
-
-    def settle(self):
-        self.page.locator("[aria-busy=true]").first.wait_for(state="detached")
-
-    def click(self, name, within="main", role="button"):
-        self.page.locator(within).get_by_role(role, name=name, exact=True).first.click()
-        self.settle()
-
-    def figures(self, selector):
-        """For each match, the numbers that are shown in it."""
-        return [
-            [float(text.replace(",", "")) for text in each.locator("data").all_inner_texts()]
-            for each in self.page.locator(selector).all()
-        ]
-
-    def command(self, card):
-        self.click("Command", card)
-        self.click("Copy", card)
-        self.page.locator(card).get_by_text("Copied").wait_for()
-        return self.page.evaluate("navigator.clipboard.readText()")
-
-    def csv(self, card):
-        with self.page.expect_download() as download:
-            self.click("CSV", card)
-        return download.value.path().read_text()
+@pytest.fixture(scope="session")
+def browser(playwright):
+    return page.chromium(playwright)
 
 
 @pytest.fixture
-def tab(browser):
-    # The browser's own zone must make no difference.
-    with browser.new_context(
-        timezone_id="America/Denver",
-        ignore_https_errors=True,
-        permissions=["clipboard-read", "clipboard-write"],
-    ) as context:
-        context.set_default_timeout(20_000)
-        opened = Tab(context.new_page())
-        yield opened
-        assert opened.faults == []
-        assert opened.hosts == {"127.0.0.1"}
+def tabs(browser):
+    """Opens tabs, with options of Playwright's contexts. None may fail or leave the host."""
+    opened = []
+    with ExitStack() as stack:
+
+        def new(other_browser=None, **options):
+            if not other_browser:
+                # The browser's own zone must make no difference.
+                clipboard = ["clipboard-read", "clipboard-write"]
+                options = {"timezone_id": "America/Denver", "permissions": clipboard} | options
+            context = (other_browser or browser).new_context(ignore_https_errors=True, **options)
+            stack.enter_context(context).set_default_timeout(20_000)
+            opened.append(Tab(context.new_page()))
+            return opened[-1]
+
+        yield new
+        assert [(tab.faults, tab.hosts) for tab in opened] == [([], {"127.0.0.1"})] * len(opened)
+
+
+@pytest.fixture
+def tab(tabs):
+    return tabs()
 
 
 @pytest.fixture
 def server(nodes, web_root):
     return nodes.serve(web_root, "--http=127.0.0.1:0")
+
+
+@pytest.fixture
+def serve(nodes, tmp_path):
+    """Ingests the lines of a CSV file as the dataset `d`, and gives its path and a server of it."""
+
+    def start(header, lines, *options):
+        (tmp_path / "in.csv").write_text("".join(f"{line}\n" for line in (header, *lines)))
+        dataset = product.ingest(tmp_path / "in.csv", tmp_path / "root/d", "--time=time", *options)
+        return dataset, nodes.serve(dataset.parent, "--http=127.0.0.1:0")
+
+    return start

@@ -1,6 +1,7 @@
 import http.client
 import json
 import ssl
+from datetime import datetime
 from urllib.parse import urlencode
 from urllib.request import urlopen
 
@@ -83,6 +84,22 @@ def test_datasets_and_the_server_describe_themselves(server):
         ][0]["item"]
         == "a|b{}"
     )
+
+
+def test_a_brief_description_has_the_time_of_the_last_change(server, web_root):
+    whole, brief = (
+        json.loads(get(server, f"/api/info?dataset=latency{more}")[1]) for more in ("", "&brief")
+    )
+    written = (web_root / "latency/manifest").stat().st_mtime
+    assert datetime.fromisoformat(brief.pop("changed")).timestamp() == int(written)
+    for full, short in ((whole, brief), (whole.pop("measures")[0], brief.pop("measures")[0])):
+        assert short.items() < full.items()
+        assert full.keys() - short.keys() == {
+            "series",
+            "block_error",
+            "segment_error",
+            "relative_error_bound",
+        }
 
 
 def test_errors_have_a_status_a_kind_and_a_cause(server):

@@ -1,7 +1,5 @@
 """The page on a dataset of several measures."""
 
-from urllib.parse import parse_qs, urlsplit
-
 import pytest
 from storyboard import Client, Query
 
@@ -29,7 +27,7 @@ def test_switching_measures_keeps_the_range_and_filters(tab, nodes, root, tmp_pa
     options = [f"--{name}={value}" for name, value in scope.items()]
     for measure, card in (("time", "#summary"), ("page", "#top"), ("ms", "#summary")):
         tab.click(measure, "nav[aria-label=Measure]", role="link")
-        in_url = {name: value for name, (value,) in parse_qs(urlsplit(tab.page.url).query).items()}
+        in_url = {name: value for name, (value,) in tab.url().items()}
         assert in_url == {"dataset": "all", "measure": measure, **scope}
         question = "--top=10" if card == "#top" else "--quantile=0.5,0.9,0.99"
         expected = product.run(
@@ -39,16 +37,16 @@ def test_switching_measures_keeps_the_range_and_filters(tab, nodes, root, tmp_pa
         assert f"--measure {measure} " in tab.command(card)
 
     tab.open(server, "dataset=all&measure=gone")
-    assert "It has ms, time, page." in tab.page.inner_text("main")
+    assert "takes one of ms, time, page here" in tab.page.inner_text("main")
 
 
 def test_the_heading_states_the_relative_error_of_the_measure(tab, nodes, root, tmp_path):
     options = ("--quantiles=ms", "--frequencies=page", "--time=time", "--segment=1d")
     dataset = product.ingest(root.parent / "in.csv", tmp_path / "root/all", *options)
     tab.open(nodes.serve(dataset.parent, "--http=127.0.0.1:0"), "dataset=all")
-    assert "percentiles within 4.5%" in tab.page.inner_text("hgroup")
+    tab.page.locator(".heading").get_by_text("percentiles within 4.5%").wait_for()
     tab.click("page", "nav[aria-label=Measure]", role="link")
-    assert "percentiles" not in tab.page.inner_text("hgroup")
+    assert "percentiles" not in tab.page.inner_text(".heading")
 
 
 def test_the_unit_and_the_conditions_reach_the_page_and_python(tab, nodes, tmp_path):
@@ -57,9 +55,8 @@ def test_the_unit_and_the_conditions_reach_the_page_and_python(tab, nodes, tmp_p
     dataset = product.ingest(tmp_path / "log", tmp_path / "root/log", *options)
     server = nodes.serve(dataset.parent, "--http=127.0.0.1:0")
     tab.open(server, "dataset=log")
-    assert "took in milliseconds every 1m · only a=x<b>" in tab.page.inner_text("hgroup")
-    for card in ("#summary", "#over-time"):
-        assert "in milliseconds" in tab.page.inner_text(card)
+    assert "took in milliseconds every 1m · only a=x<b>" in tab.page.inner_text(".heading")
+    assert tab.texts("#summary dd > data")[:2] == ["1", "2 s"]
     client = Client(server.address)
     assert client.ask(Query("log", stats=True)).unit == "milliseconds"
     info = client.describe("log")
@@ -72,10 +69,10 @@ def test_the_unit_and_the_conditions_reach_the_page_and_python(tab, nodes, tmp_p
 def test_distinct_counts_are_those_of_the_command(tab, nodes, root, tmp_path, shape):
     dataset = product.ingest(root.parent / "in.csv", tmp_path / "root/all", "--distinct=ms", *shape)
     tab.open(nodes.serve(dataset.parent, "--http=127.0.0.1:0"), "dataset=all&by=region")
-    assert "Distinct counts of ms" in tab.page.inner_text("hgroup")
+    assert "Distinct counts of ms" in tab.page.inner_text(".heading")
     (row,) = product.query(dataset, "--distinct")
     assert tab.figures("#summary")[0][:2] == [7200, row["results"][0]["estimate"]]
-    rows = product.query(dataset, "--distinct", "--group-by=region")
+    rows = product.query(dataset, "--group-by=region", "--sort=distinct")
     assert [each[:2] for each in tab.figures("#groups tbody tr")] == [
         [2400, row["results"][0]["estimate"]] for row in rows
     ]
@@ -83,3 +80,9 @@ def test_distinct_counts_are_those_of_the_command(tab, nodes, root, tmp_path, sh
         assert "Distinct ms over time" in tab.page.inner_text("#over-time")
         assert "--distinct " in tab.command("#over-time")
     assert tab.page.locator("#top, #distribution, .bad:not(:empty)").count() == 0
+
+
+def test_a_unit_that_figures_do_not_show_is_in_the_titles(tab, serve):
+    _, server = serve("time,price", ["1709251200,$7.25"], "--quantiles=price", "--segment=1m")
+    tab.open(server, "dataset=d")
+    assert tab.text("#summary h2") == "Summary, in $"

@@ -5,7 +5,7 @@ import io
 
 import pytest
 
-from bench import product
+from bench import files, product, workloads
 
 pytestmark = pytest.mark.slow
 
@@ -24,3 +24,16 @@ def test_steps_fit_downsampled_time_and_finest_reaches_the_queries(tab, nodes, r
     tab.click("Finest")
     assert "--finest" in tab.command("#summary")
     assert {line["total"] for line in csv.DictReader(io.StringIO(tab.csv("#summary")))} == {"7200"}
+
+
+def test_the_notes_of_an_answer_are_shown_in_its_card(tab, nodes, tmp_path):
+    source = files.incident_file(workloads.SMALL_FLEET)
+    options = (*workloads.INCIDENT_OPTIONS[2:], "--frequencies=url", "--size=8")
+    product.ingest(source, tmp_path / "fleet", *options)
+    tab.open(
+        nodes.serve(tmp_path, "--http=127.0.0.1:0"),
+        "dataset=fleet&count=rare",
+    )
+    assert "wide bounds; “Finest” takes longer" in tab.text("#top [role=note]")
+    tab.click("Finest")
+    assert tab.page.get_by_role("note").count() == 0

@@ -1,36 +1,43 @@
-/**
- * The controls that stand for options of the command line.
- * @type {Record<string, string>}
- */
-const CONTROLS = {
-  from: "From",
-  to: "To",
-  where: "Filter",
-  "group-by": "Split by",
-  timezone: "Zone",
-  top: "Show",
-};
+// Requests to the JSON API, and its errors in the words of the page.
 
-/** @param {MessagePart} part */
-function onThePage({ text, option, value }) {
-  const control = CONTROLS[option ?? ""];
-  return control ? `“${control}”${value ? ` ${value}` : ""}` : text;
+import { PARAMETERS } from "./parameters.js";
+
+/** A little longer than a server takes to give up on a query. */
+const TIMEOUT_SECONDS = 35;
+
+/** @param {MessagePart[]} parts */
+function inWordsOfThePage(parts) {
+  const message = parts.map(({ text, option, value }) => {
+    const name = /** @type {keyof State} */ (option === "group-by" ? "by" : option);
+    const control = PARAMETERS[name]?.control;
+    return control ? `“${control}”${value ? ` ${value}` : ""}` : text;
+  });
+  return message.join("");
+}
+
+/**
+ * An answer's note, which names controls instead of options. Users' text is in quotes, and stays.
+ * @param {string} note
+ */
+export function noteOnThePage(note) {
+  return note.replace(/'[^']*'(?!\w)|--([a-z-]+)/g, (text, option) =>
+    inWordsOfThePage([{ text, option, value: null }]),
+  );
 }
 
 export class ApiError extends Error {
   /**
    * @param {string} message
-   * @param {number} status
-   * @param {MessagePart[]} [parts]
+   * @param {string} kind One of the API's kinds of error.
    */
-  constructor(message, status, parts) {
-    super(parts ? parts.map(onThePage).join("") : message);
-    this.status = status;
+  constructor(message, kind = "unavailable") {
+    super(message);
+    this.kind = kind;
   }
 }
 
 /**
- * It stays with this tab, and never goes into a URL.
+ * The token stays with this tab, and never goes into a URL.
  * @param {string} token
  */
 export function setToken(token) {
@@ -42,65 +49,43 @@ export function token() {
 }
 
 /**
+ * @param {Response} response
+ * @param {string} body
+ */
+function errorOf({ status, headers }, body) {
+  const type = headers.get("Content-Type") ?? "";
+  const parts = type === "application/json" && JSON.parse(body).error?.parts;
+  if (parts) return new ApiError(inWordsOfThePage(parts), JSON.parse(body).error.kind);
+  if (type.startsWith("text/plain") && status < 500) return new ApiError(body, "invalid_request");
+  const cause = status >= 500 ? "The server may be down." : "Reload the page.";
+  return new ApiError(`A proxy answered in the server's place, with status ${status}. ${cause}`);
+}
+
+/**
+ * The text of a reply. It throws only an ApiError.
  * @param {string} route
  * @param {Query} query
- * @param {AbortSignal} [signal]
  */
-export async function request(route, query, signal) {
+export async function request(route, query, signal = new AbortController().signal) {
+  if (/\p{Cc}/u.test(token() ?? "")) throw new ApiError("", "unauthenticated");
   // A header is bytes, and the server compares them with its token's UTF-8.
   const bytes = String.fromCharCode(...new TextEncoder().encode(token() ?? ""));
-  const headers = bytes ? { Authorization: `Bearer ${bytes}` } : undefined;
-  const response = await fetch(`api/${route}?${new URLSearchParams(query)}`, {
-    headers,
-    signal,
-  }).catch(() => {
-    throw new ApiError("The server cannot be reached.", 0);
-  });
-  if (response.ok) return response;
-  if (response.headers.get("Content-Type") !== "application/json")
-    throw new ApiError(await response.text(), response.status);
-  const { message, parts } = (await response.json()).error;
-  throw new ApiError(message, response.status, parts);
-}
-
-/**
- * Cards that ask the same share one request.
- * @param {Omit<Page, "server">} page
- * @param {string} route
- * @param {Query} query
- * @returns {Promise<any>}
- */
-export function get(page, route, query = []) {
-  const key = JSON.stringify([route, query]);
-  const reply =
-    page.replies.get(key) ?? request(route, query, page.signal).then((response) => response.json());
-  page.replies.set(key, reply);
-  return reply;
-}
-
-/**
- * The query, with the page's measure if there is a choice.
- * @param {DatasetPage} page
- * @param {Query} query
- * @returns {Query}
- */
-export function withMeasure({ info }, query) {
-  return info.measures.length > 1 ? [["measure", info.id], ...query] : query;
-}
-
-/**
- * @param {DatasetPage} page
- * @param {Query} query
- * @returns {Promise<{rows: Row[], notes?: string[]}>}
- */
-export function answerTo(page, query) {
-  return get(page, "query", [["dataset", page.info.name], ...withMeasure(page, query)]);
-}
-
-/**
- * @param {DatasetPage} page
- * @param {Query} query
- */
-export async function ask(page, query) {
-  return (await answerTo(page, query)).rows;
+  const timeout = AbortSignal.timeout(1000 * TIMEOUT_SECONDS);
+  let error;
+  try {
+    const response = await fetch(`api/${route}?${new URLSearchParams(query)}`, {
+      headers: bytes ? { Authorization: `Bearer ${bytes}` } : undefined,
+      signal: AbortSignal.any([signal, timeout]),
+    });
+    const body = await response.text();
+    if (response.ok && !response.headers.get("Content-Type")?.includes("html")) return body;
+    error = errorOf(response, body);
+  } catch {
+    error = new ApiError(
+      timeout.aborted
+        ? `The server did not answer within ${TIMEOUT_SECONDS} s.`
+        : "The server cannot be reached.",
+    );
+  }
+  throw error;
 }

@@ -1,6 +1,7 @@
 // The command line that gives the same answer.
 
-import { disclosure, fill, h } from "./dom.js";
+import { disclosure, h } from "./dom.js";
+import { Component } from "./vendor/preact/preact.js";
 
 const UNSEEN = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/u;
 
@@ -29,9 +30,32 @@ function reachable(address) {
   return address.replace(/^(0\.0\.0\.0|\[::\])(?=:)/, location.hostname);
 }
 
+/** @extends {Component<{command: string}, {label?: string}>} */
+class Copyable extends Component {
+  render() {
+    /** @param {{target: Element}} event */
+    const onClick = async ({ target }) => {
+      try {
+        await navigator.clipboard.writeText(this.props.command);
+        this.setState({ label: "Copied" });
+      } catch {
+        // Browsers keep the clipboard from pages that come over plain HTTP from another machine.
+        getSelection()?.selectAllChildren(target.previousSibling ?? target);
+        this.setState({ label: "Selected: press Ctrl+C" });
+      }
+    };
+    return h(
+      "div",
+      { class: "command" },
+      h("code", {}, this.props.command),
+      h("button", { type: "button", "aria-live": "polite", onClick }, this.state.label ?? "Copy"),
+    );
+  }
+}
+
 /**
  * @param {Server} server
- * @param {"query" | "list" | "jobs"} name
+ * @param {string} name
  * @param {string[]} operands
  * @param {Query} query
  */
@@ -47,20 +71,9 @@ export function commandBox(server, name, operands = [], query = []) {
     ? [...options, "--", ...operands]
     : [...operands, ...options];
   const remark = address ? "" : "  # in the served directory, since this server has no Thrift";
-  const code = h("code", {}, ["storyboard", name, ...words].map(quoted).join(" ") + remark);
-  const copy = h("button", { type: "button", "aria-live": "polite" }, "Copy");
-  copy.addEventListener("click", async () => {
-    try {
-      await navigator.clipboard.writeText(code.textContent ?? "");
-      fill(copy, "Copied");
-    } catch {
-      // Browsers keep the clipboard from pages that come over plain HTTP from another machine.
-      getSelection()?.selectAllChildren(code);
-      fill(copy, "Selected: press Ctrl+C");
-    }
-  });
+  const command = ["storyboard", name, ...words].map(quoted).join(" ") + remark;
   return [
-    h("div", { class: "command" }, code, copy),
+    h(Copyable, { key: command, command }),
     server.token && h("p", { class: "muted" }, "Set STORYBOARD_TOKEN to the server's token first."),
   ];
 }

@@ -1,43 +1,15 @@
-// Builds elements. Strings only ever become text nodes or attribute values.
+// Small elements that all views use. Strings only ever become text nodes or attribute values.
+
+import { PENDING, tryAgain } from "./replies.js";
+import { faults, go, href, redraw } from "./state.js";
+import { Component, createElement } from "./vendor/preact/preact.js";
 
 /** Longer text is cut short, and has the rest as its tooltip. */
 const LONGEST_SHOWN = 100;
 
-/**
- * An attribute that is a function listens to the event of that name. `style` is set by property,
- * since the content policy forbids inline styles.
- * @template {keyof HTMLElementTagNameMap} Tag
- * @param {Tag} tag
- * @param {Record<string, string | number | boolean | undefined | Record<string, string> | ((event: any) => unknown)>} attributes
- * @param {Child[]} children
- */
-export function h(tag, attributes = {}, ...children) {
-  const element = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) {
-    if (typeof value === "function") {
-      element.addEventListener(name, value);
-    } else if (typeof value === "object") {
-      for (const [property, text] of Object.entries(value))
-        element.style.setProperty(property, text);
-    } else if (value !== false && value !== undefined) {
-      element.setAttribute(name, value === true ? "" : String(value));
-    }
-  }
-  fill(element, children);
-  return element;
-}
-
-/**
- * @param {Element} element
- * @param {Child[]} children
- */
-export function fill(element, ...children) {
-  element.replaceChildren();
-  /** @param {Child} child */
-  const add = (child) =>
-    Array.isArray(child) ? child.forEach(add) : child && element.append(child);
-  add(children);
-}
+export const h = /** @type {(type: unknown, props: object, ...children: Child[]) => VNode} */ (
+  createElement
+);
 
 /**
  * A name or value from the data, which cannot reorder the text around it.
@@ -48,69 +20,58 @@ export function text(value) {
   return h("bdi", value.length > LONGEST_SHOWN ? { class: "long", title: value } : {}, value);
 }
 
+/** @param {Child[]} message */
+export function muted(...message) {
+  return h("span", { class: "muted" }, message);
+}
+
 /**
- * `key` finds the control again after the page is redrawn, to give it back the focus.
- * @param {string} key
  * @param {Child} label
- * @param {(event: Event) => unknown} click
- * @param {Record<string, string | boolean>} more
+ * @param {() => unknown} onClick
  */
-export function button(key, label, click, more = {}) {
-  return h("button", { type: "button", "data-key": key, click, ...more }, label);
+export function button(label, onClick, more = {}) {
+  return h("button", { type: "button", onClick, ...more }, label);
 }
 
 /**
- * @param {Child[]} headings
- * @param {Child[][]} rows
- * @param {number} textColumns How many columns, from the first, are not numbers.
+ * A link that changes the page's state, or opens the changed state in another tab.
+ * @param {Child} label
+ * @param {Changes} changes
+ * @param {string} [reveal] As for go().
  */
-export function table(headings, rows, textColumns = 1) {
-  /** @param {number} column */
-  const align = (column) => (column < textColumns ? undefined : "number");
-  return h(
-    "div",
-    { class: "scrolls" },
-    h(
-      "table",
-      {},
-      h(
-        "thead",
-        {},
-        h(
-          "tr",
-          {},
-          headings.map((heading, i) => h("th", { scope: "col", class: align(i) }, heading)),
-        ),
-      ),
-      h(
-        "tbody",
-        {},
-        rows.map((cells) =>
-          h(
-            "tr",
-            {},
-            cells.map((cell, i) => h("td", { class: align(i) }, cell)),
-          ),
-        ),
-      ),
-    ),
-  );
+export function link(label, changes, more = {}, reveal = undefined) {
+  /** @param {MouseEvent} event */
+  const onClick = (event) => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+    event.preventDefault();
+    go(changes, reveal);
+  };
+  return h("a", { href: href(changes), onClick, ...more }, label);
+}
+
+/** @extends {Component<{label: string, content: () => Child}>} */
+class Disclosure extends Component {
+  isOpen = false;
+
+  render() {
+    const toggle = () => {
+      this.isOpen = !this.isOpen;
+      redraw();
+    };
+    return [
+      button(this.props.label, toggle, { "aria-expanded": this.isOpen }),
+      this.isOpen && h("div", { class: "disclosed" }, this.props.content()),
+    ];
+  }
 }
 
 /**
- * A disclosure whose content is made when it is first opened.
+ * A button that shows and hides content, which is made only while it is shown.
  * @param {string} label
  * @param {() => Child} content
  */
 export function disclosure(label, content) {
-  const body = h("div", { class: "disclosed", hidden: true });
-  const toggle = h("button", { type: "button", "aria-expanded": "false" }, label);
-  toggle.addEventListener("click", () => {
-    if (!body.firstChild) fill(body, content());
-    body.hidden = !body.hidden;
-    toggle.ariaExpanded = String(!body.hidden);
-  });
-  return [toggle, body];
+  return h(Disclosure, { key: label, label, content });
 }
 
 /** @param {Child[]} message */
@@ -125,6 +86,50 @@ export function errorState(error) {
     "div",
     { class: "error", role: "alert" },
     h("p", {}, message),
-    button("retry", "Try again", () => dispatchEvent(new Event("popstate"))),
+    button("Try again", tryAgain),
   );
+}
+
+/**
+ * Says which parameters of the URL are not followed.
+ * @param {Fault[]} more Those that only a view can tell.
+ */
+export function faultNotes(more = []) {
+  return [...faults(), ...more].map(({ name, message }) =>
+    h(
+      "div",
+      { key: name, class: "error", role: "alert" },
+      h("p", {}, `${message} The page is shown without it.`),
+      button("Remove it", () => go({ [name]: null })),
+    ),
+  );
+}
+
+/** @extends {Component<{content: () => Child, class: string}>} */
+class Awaited extends Component {
+  /** @type {Child} */
+  shown = h("p", { class: "loading", role: "status" }, "Loading…");
+  shownFor = location.search;
+
+  render() {
+    let isBusy = false;
+    try {
+      this.shown = this.props.content();
+    } catch (error) {
+      isBusy = error === PENDING;
+      if (!isBusy) this.shown = errorState(error);
+    }
+    if (!isBusy) this.shownFor = location.search;
+    const isOutdated = this.shownFor !== location.search;
+    const props = { class: this.props.class, "aria-busy": isBusy, "data-outdated": isOutdated };
+    return h("div", props, this.shown);
+  }
+}
+
+/**
+ * Content that needs replies. While one is pending, what was drawn last stays in its place.
+ * @param {() => Child} content
+ */
+export function awaited(content, more = {}) {
+  return h(Awaited, { content, ...more });
 }

@@ -1,17 +1,11 @@
+// Numbers as text, in units that suit their size. The units are those of the command line's tables.
+
 import { h, text } from "./dom.js";
 
-/** @type {[string, number][]} */
-const UNITS = [
-  ["d", 86400],
-  ["h", 3600],
-  ["m", 60],
-  ["s", 1],
-];
-
 /**
- * Six digits, or all of a whole number. Bounds are rounded outwards, so that they still hold.
+ * Six digits, or all of a whole number.
  * @param {number} value
- * @param {"halfEven" | "floor" | "ceil"} roundingMode
+ * @param {Rounding} roundingMode
  */
 export function number(value, roundingMode = "halfEven", maximumSignificantDigits = 6) {
   const size = Math.abs(value);
@@ -19,136 +13,133 @@ export function number(value, roundingMode = "halfEven", maximumSignificantDigit
     size !== 0 && (size < 1e-6 || size >= 1e16)
       ? { notation: "scientific" }
       : { maximumFractionDigits: 0, roundingPriority: "morePrecision" };
-  return value.toLocaleString(
+  // What arithmetic has added to a round figure must not move a bound.
+  return (Number(value.toPrecision(15)) + 0).toLocaleString(
     "en-US",
     /** @type {Intl.NumberFormatOptions} */ ({ ...style, maximumSignificantDigits, roundingMode }),
   );
 }
 
 /**
- * For round numbers that may lie close together, as on an axis.
- * @param {number} value
+ * @param {[string, number, number?][]} units Each has a name, a size, and how many of it are the
+ *   least amount that is shown in it. They ascend.
+ * @param {number} scale The size of a value of 1.
+ * @returns {Format}
  */
-export function inFull(value) {
-  return number(value, "halfEven", 15);
+function inUnits(units, scale) {
+  /** @param {number} value */
+  const unitOf = (value) =>
+    units.findLast(([, size, least = 1]) => Math.abs(value) * scale >= size * least) ?? units[0];
+  return {
+    unitAt: (value) => unitOf(value)[1] / scale,
+    text(value, rounding, digits = 4) {
+      const [name, size] = unitOf(value);
+      return value === 0 ? "0" : `${number((value * scale) / size, rounding, digits)} ${name}`;
+    },
+  };
 }
 
-/** @param {number} fraction */
-export function percent(fraction) {
-  return fraction.toLocaleString("en-US", { style: "percent", maximumSignificantDigits: 3 });
+/** @type {[string, number, number?][]} */
+const DURATIONS = [
+  ["ns", 1],
+  ["µs", 1e3],
+  ["ms", 1e6],
+  ["s", 1e9],
+  ["min", 60e9, 2],
+  ["h", 3600e9, 2],
+  ["d", 86400e9, 3],
+];
+/** The API's names for the units of DURATIONS. */
+const TIME_UNITS = ["nano", "micro", "milli", ""]
+  .map((prefix) => `${prefix}seconds`)
+  .concat("minutes", "hours", "days");
+
+/** @type {Format} */
+const PLAIN = { text: number, unitAt: () => 1 };
+/** @type {Format} */
+export const COUNTS = {
+  text: (value, rounding) => number(Math.round(value), rounding),
+  unitAt: () => 1,
+};
+export const SECONDS = inUnits(DURATIONS, 1e9);
+export const BYTES = inUnits(
+  ["B", "KiB", "MiB", "GiB", "TiB", "PiB"].map((name, power) => [name, 1024 ** power]),
+  1,
+);
+/** @type {Format} */
+export const SHARES = {
+  unitAt: () => 1,
+  text(share, rounding, digits = 4) {
+    // A share that is nearly all gets the digits that show it: 99.997%.
+    const nines = share === 1 ? 0 : -Math.floor(Math.log10(Math.abs(1 - share)));
+    return `${number(100 * share, rounding, Math.min(15, Math.max(digits, nines)))}%`;
+  },
+};
+
+/**
+ * That of a measure's values.
+ * @param {Info} info
+ */
+export function formatOf({ unit, column }) {
+  if (TIME_UNITS.includes(unit ?? ""))
+    return inUnits(DURATIONS, DURATIONS[TIME_UNITS.indexOf(unit ?? "")][1]);
+  const countsBytes = unit ? /^(B|bytes?)$/.test(unit) : /(^|[^a-z])bytes($|[^a-z])/i.test(column);
+  return countsBytes ? BYTES : PLAIN;
+}
+
+/**
+ * The same with a plus sign, for differences.
+ * @param {Format} format
+ * @returns {Format}
+ */
+export function signed(format) {
+  return {
+    ...format,
+    text(value, ...rest) {
+      const shown = format.text(value, ...rest);
+      return value > 0 && shown !== "0" ? `+${shown}` : shown;
+    },
+  };
+}
+
+/**
+ * For the end of a title, where the figures do not show their unit.
+ * @param {Info} info
+ * @returns {Child}
+ */
+export function inUnit(info) {
+  return info.unit !== null && formatOf(info) === PLAIN && [", in ", text(info.unit)];
 }
 
 /** @param {number} quantile */
 export function percentile(quantile) {
-  return `p${number(100 * quantile)}`;
+  return `p${number(100 * quantile, "halfEven", 12)}`;
 }
 
-/** @param {number} count */
-export function bytes(count) {
-  const power = Math.min(4, Math.floor(Math.log2(Math.max(count, 1)) / 10));
-  return power === 0
-    ? `${Math.round(count)} B`
-    : `${(count / 1024 ** power).toFixed(1)} ${"KMGT"[power - 1]}iB`;
-}
-
-/**
- * As the command line takes it.
- * @param {number} seconds
- */
-export function duration(seconds) {
-  const [unit, length] = UNITS.find(([, each]) => seconds % each === 0) ?? ["s", 1];
-  return `${seconds / length}${unit}`;
-}
-
-/** @param {string} time */
-export function secondsOf(time) {
-  return Date.parse(time) / 1000;
-}
-
-/** @param {number} seconds */
-export function iso(seconds) {
-  return new Date(1000 * seconds).toISOString().replace(".000", "");
-}
-
-/** @type {Map<string, Intl.DateTimeFormat>} */
-const clocks = new Map();
-
-/**
- * What a zone's clocks show, as "2024-03-01 12:00:00".
- * @param {number} seconds
- * @param {string} timeZone
- */
-function shownAt(seconds, timeZone) {
-  const clock =
-    clocks.get(timeZone) ??
-    new Intl.DateTimeFormat("sv-SE", { timeZone, dateStyle: "short", timeStyle: "medium" });
-  clocks.set(timeZone, clock);
-  return clock.format(1000 * seconds);
-}
-
-/**
- * Seconds ahead of UTC.
- * @param {number} seconds
- * @param {string} timeZone
- */
-export function offsetAt(seconds, timeZone) {
-  return secondsOf(`${shownAt(seconds, timeZone).replace(" ", "T")}Z`) - seconds;
-}
-
-/**
- * In a form that the server reads back. A time that the clocks show twice has its offset.
- * @param {number} seconds
- * @param {string} timeZone
- */
-export function localTime(seconds, timeZone) {
-  const [shown, ...others] = [0, -3600, -1800, 1800, 3600].map((shift) =>
-    shownAt(seconds + shift, timeZone),
-  );
-  if (!others.includes(shown)) return shown.replace(/:00$/, "");
-  const offset = offsetAt(seconds, timeZone);
-  return shown.replace(/:00$/, "") + (offset < 0 ? "-" : "+") + iso(Math.abs(offset)).slice(11, 16);
-}
-
-/** @param {{from: number, to: number}} range @param {string} timeZone */
-export function localRange({ from, to }, timeZone) {
-  const ends = [localTime(from, timeZone), localTime(to, timeZone)];
-  const wholeDays = ends.every((end) => end.endsWith(" 00:00"));
-  return ends.map((end) => (wholeDays ? end.slice(0, -6) : end)).join(" to ");
+/** @param {number} value @param {string} shown */
+function data(value, shown) {
+  return h("data", { value: String(value) }, shown);
 }
 
 /**
  * A figure that keeps its exact value.
  * @param {number} value
  */
-export function figure(value, shown = number(value)) {
-  return h("data", { value: String(value) }, shown);
-}
-
-/** @param {Bounded} result */
-export function bounds({ lower, upper }) {
-  return h(
-    "span",
-    { class: "bounds" },
-    lower === upper
-      ? "exact"
-      : [figure(lower, number(lower, "floor")), " to ", figure(upper, number(upper, "ceil"))],
-  );
+export function figure(value, format = COUNTS) {
+  return data(value, format.text(value));
 }
 
 /**
- * An estimate and its bounds, as for two cells of a table.
- * @param {Bounded | undefined} result
- * @returns {Child[]}
- */
-export function withBounds(result) {
-  return result ? [figure(result.estimate), [" ", bounds(result)]] : ["–", ""];
-}
-
-/**
- * For the end of a title.
- * @param {Info} info
+ * An estimate, and its bounds unless it is exact. Those are rounded outwards, so that they still hold.
+ * @param {Bounded | null | undefined} result
  * @returns {Child}
  */
-export function inUnit({ unit }) {
-  return unit !== null && [", in ", text(unit)];
+export function withBounds(result, format = COUNTS) {
+  if (!result) return "–";
+  const { estimate, lower, upper } = result;
+  const [low, high] = [format.text(lower, "floor"), format.text(upper, "ceil")];
+  // A unit that both bounds have stands once.
+  const [digits, unit] = low.split(" ");
+  const bounds = [data(lower, high.endsWith(` ${unit}`) ? digits : low), " to ", data(upper, high)];
+  return [figure(estimate, format), lower < upper && [" ", h("span", { class: "bounds" }, bounds)]];
 }

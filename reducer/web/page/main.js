@@ -1,116 +1,117 @@
-// Draws the view that the URL names, and again whenever that changes.
+// Draws the whole page from its state and the server's replies, whenever either has changed. Preact
+// then touches only what differs, so focus, typed text and the scroll position stay.
 
-import { ApiError, get, setToken, token } from "./api.js";
-import { errorState, fill, h } from "./dom.js";
-import { chosenMeasure } from "./parts/heading.js";
-import { state, visit } from "./url.js";
-import { cubeView } from "./views/cube.js";
+import { setToken, token } from "./api.js";
+import { awaited, button, h, link } from "./dom.js";
+import {
+  dropUnused,
+  look,
+  need,
+  needsToken,
+  poll,
+  refreshError,
+  tryAgain,
+  waitedSeconds,
+} from "./replies.js";
+import { arrive, only, redraw, state } from "./state.js";
+import { render } from "./vendor/preact/preact.js";
+import { datasetView } from "./views/dataset.js";
 import { datasetsView } from "./views/datasets.js";
-import { intervalsView } from "./views/intervals.js";
 import { jobsView } from "./views/jobs.js";
 
-/** The old view stays up for this long, so that a quick answer does not make the page flicker. */
-const PATIENCE_MS = 400;
+const POLL_MS = 1000;
+/** A wait of this long gets a message. */
+const PATIENCE_SECONDS = 3;
 
-/** @param {string} selector */
-const find = (selector) => /** @type {HTMLElement} */ (document.querySelector(selector));
-const main = find("main");
-let drawing = new AbortController();
+const root = /** @type {HTMLElement} */ (document.getElementById("page"));
+const system = matchMedia("(prefers-color-scheme: dark)");
 
 function tokenForm() {
-  const input = h("input", {
-    type: "password",
-    required: true,
-    autocomplete: "off",
-    "data-key": "token",
-  });
-  /** @param {Event} event */
-  const submit = (event) => {
+  /** @param {Event & {target: {token: HTMLInputElement}}} event */
+  const onSubmit = (event) => {
     event.preventDefault();
-    setToken(input.value.trim());
-    void draw();
+    setToken(event.target.token.value.trim());
+    tryAgain();
   };
+  /** @param {HTMLElement | null} input */
+  const ref = (input) => void (document.activeElement === document.body && input?.focus());
+  const input = { name: "token", type: "password", required: true, autocomplete: "off", ref };
   return h(
     "form",
-    { class: "card narrow", submit },
+    { class: "card narrow", onSubmit },
     h("h1", {}, "This server needs a token"),
     token() !== null && h("p", { class: "error", role: "alert" }, "That token was not accepted."),
-    h("label", {}, "Token", input),
+    h("label", {}, "Token", h("input", input)),
     h("button", { class: "primary" }, "Continue"),
   );
 }
 
-/**
- * @param {Omit<Page, "server">} start
- * @returns {Promise<Child>}
- */
-async function view(start) {
-  const name = state().get("dataset");
-  const showsJobs = state().get("view") === "jobs";
-  document.title = `${showsJobs ? "Jobs" : (name ?? "Datasets")} · Storyboard`;
-  find("#to-jobs").ariaCurrent = showsJobs ? "page" : null;
-  find("#to-datasets").ariaCurrent = showsJobs ? null : "page";
-  try {
-    const page = { ...start, server: await get(start, "server") };
-    find("#to-jobs").hidden = !page.server.coordinator;
-    if (showsJobs) return await jobsView(page);
-    if (name === null) return await datasetsView(page);
-    const info = chosenMeasure(await get(page, "info", [["dataset", name]]));
-    return await (info.kind === "cube" ? cubeView : intervalsView)({ ...page, info });
-  } catch (error) {
-    return error instanceof ApiError && error.status === 401 ? tokenForm() : errorState(error);
-  }
+function view() {
+  const { dataset, view } = state();
+  /** @type {Server} */
+  const server = need("server");
+  if (view === "jobs") return jobsView(server);
+  return dataset === null ? datasetsView(server) : datasetView(server, dataset);
 }
 
-async function draw() {
-  drawing.abort();
-  drawing = new AbortController();
-  const { signal } = drawing;
-  main.ariaBusy = "true";
-  /** @type {Promise<unknown>[]} */
-  const loading = [];
-  const content = await view({ signal, loading, replies: new Map() });
-  await Promise.race([Promise.all(loading), new Promise((wake) => setTimeout(wake, PATIENCE_MS))]);
-  if (signal.aborted) return;
-
-  const focused = document.activeElement;
-  const hadFocus = main.contains(focused);
-  const key = CSS.escape(focused?.getAttribute("data-key") ?? "token");
-  const refocus = () =>
-    /** @type {HTMLElement | null} */ (main.querySelector(`[data-key="${key}"]:not(:disabled)`));
-  const isOtherView = main.dataset.title !== document.title;
-  main.dataset.title = document.title;
-  fill(main, content);
-  main.ariaBusy = "false";
-  if (isOtherView) scrollTo(0, 0);
-  (refocus() ?? (hadFocus ? main : null))?.focus({ preventScroll: true });
-  await Promise.all(loading);
-  if (document.activeElement === main) refocus()?.focus({ preventScroll: true });
-}
-
-const system = matchMedia("(prefers-color-scheme: dark)");
-
-/** @param {string | null} chosen */
-function showTheme(chosen = localStorage.getItem("theme")) {
-  const theme = chosen ?? (system.matches ? "dark" : "light");
-  document.documentElement.dataset.theme = theme;
-  fill(find("#theme"), theme === "dark" ? "Light" : "Dark");
-  void draw(); // charts have their colours painted in
-}
-
-find("#theme").addEventListener("click", () => {
-  localStorage.setItem(
-    "theme",
-    document.documentElement.dataset.theme === "dark" ? "light" : "dark",
+/** @param {boolean} isDark */
+function header(isDark) {
+  const showsJobs = state().view === "jobs";
+  const switchTheme = () => {
+    localStorage.setItem("theme", isDark ? "light" : "dark");
+    redraw();
+  };
+  const icon = h("img", { src: "icon.svg", alt: "", width: 22, height: 22 });
+  return h(
+    "header",
+    {},
+    link([icon, "Storyboard"], only({}), { class: "brand" }),
+    h(
+      "nav",
+      { "aria-label": "Views" },
+      link("Datasets", only({}), { "aria-current": showsJobs ? null : "page" }),
+      !needsToken &&
+        look("server", []).value?.coordinator &&
+        link("Jobs", only({ view: "jobs" }), { "aria-current": showsJobs ? "page" : null }),
+    ),
+    button(isDark ? "Light" : "Dark", switchTheme),
   );
-  showTheme();
-});
-document.addEventListener("click", (event) => {
-  const link = event.target instanceof Element ? event.target.closest("a[href^='?']") : null;
-  if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
-  event.preventDefault();
-  visit(link.getAttribute("href") ?? "?");
-});
-system.addEventListener("change", () => showTheme());
-addEventListener("popstate", draw);
-showTheme();
+}
+
+/** Says that the server is silent, or that what is shown is out of date. */
+function trouble() {
+  const [waited, error] = [waitedSeconds() ?? 0, refreshError()];
+  const message =
+    waited >= PATIENCE_SECONDS
+      ? `The server has not answered for ${waited} s.`
+      : error && `Not up to date: ${error.message}`;
+  return (
+    !needsToken && message && h("p", { id: "trouble", class: "error", role: "alert" }, message)
+  );
+}
+
+function draw() {
+  const theme = localStorage.getItem("theme") ?? (system.matches ? "dark" : "light");
+  const title = state().view === "jobs" ? "Jobs" : (state().dataset ?? "Datasets");
+  document.documentElement.dataset.theme = theme;
+  document.title = `${title} · Storyboard`;
+  const focused = document.activeElement;
+  const main = needsToken ? tokenForm() : awaited(view, { key: title, class: "view" });
+  render([header(theme === "dark"), h("main", {}, main), trouble()], root);
+  root.ariaBusy = "false";
+  dropUnused();
+  // A row that moves within its table loses the focus.
+  if (focused instanceof HTMLElement && document.activeElement === document.body)
+    focused.focus({ preventScroll: true });
+  if (!root.querySelector("[aria-busy=true]")) arrive();
+}
+
+// A drawing can raise events that ask for another, which has to wait for its end.
+addEventListener("redraw", () => queueMicrotask(draw));
+system.addEventListener("change", redraw);
+setInterval(() => {
+  if (document.hidden) return;
+  if (!state().paused) poll();
+  redraw();
+}, POLL_MS);
+draw();

@@ -20,8 +20,9 @@ interface Info {
   keep: string[];
   dimensions: string[];
   records: number;
-  segments: number;
   bytes: number;
+  /** Only a brief description has the first of these, and only a whole one the second. */
+  changed: string | null;
   relative_error_bound: number | null;
   /** The rest is for interval datasets. The range of an empty one is null. */
   timezone: string;
@@ -44,10 +45,12 @@ interface Bounded {
   upper: number;
 }
 
-/** It has the key that fits the question. In a row without records, quantiles are null. */
+/** It has the keys that fit the question. In a row without records, quantiles are null. */
 interface Result extends Bounded {
+  question?: string;
   quantile: number;
   value: number;
+  above: number | null;
   item: string;
 }
 
@@ -60,8 +63,25 @@ interface Row {
   min: number;
   max: number;
   mean: number;
+  sum: number;
   unlisted_upper: number;
   results: Result[];
+}
+
+interface Answer {
+  rows: Row[];
+  notes?: string[];
+}
+
+/** A row of /api/compare. */
+interface Change {
+  group: Record<string, string>;
+  item?: string;
+  before: Row;
+  after: Row;
+  difference: Bounded | null;
+  change: Bounded | null;
+  significant: boolean;
 }
 
 interface Stage {
@@ -100,40 +120,74 @@ interface Cluster {
   }[];
 }
 
-/** Options of `storyboard query` without their dashes. A switch has the value "". */
-type Query = [string, string][];
-
-/** One drawing of the page, which lasts until the URL changes. */
-interface Page {
-  server: Server;
-  signal: AbortSignal;
-  replies: Map<string, Promise<unknown>>;
-  /** One for each card, settled once it has been drawn. */
-  loading: Promise<unknown>[];
-}
-
-interface DatasetPage extends Page {
-  info: Info;
-}
-
-/** The records that one pane of a card is about. */
-interface Scope {
-  /** Picks them: filters and range. */
-  query: Query;
-  /** What the range's parameters start with in the URL. */
-  prefix: string;
-  /** Empty unless two ranges are compared. */
-  label: string;
-  /** The range that is covered, in seconds; both are 0 in a cube. */
-  from: number;
-  to: number;
-}
-
-type Child = Node | string | false | null | undefined | Child[];
-
 /** A part of an error's message: plain text, or the mention of an option. */
 interface MessagePart {
   text: string;
   option: string | null;
   value: string | null;
 }
+
+/** Options of `storyboard query` without their dashes. A switch has the value "". */
+type Query = [string, string][];
+
+/** The parameters of the URL. */
+type State = Record<"where" | "count" | "pick", string[]> &
+  Record<"compare" | "finest" | "paused" | "ascending", boolean> &
+  Record<"view" | "job" | "dataset" | "measure" | "timezone", string | null> &
+  Record<"from" | "to" | "last" | "vs-from" | "vs-to" | "vs-last", string | null> &
+  Record<"quantile" | "share" | "top" | "show" | "step" | "window" | "scale", string | null> &
+  Record<"by" | "sort" | "limit", string | null>;
+
+/** New values of parameters. Null and false remove one. */
+type Changes = Record<string, string | string[] | boolean | null>;
+
+/** A parameter of the URL that cannot be followed. */
+interface Fault {
+  name: string;
+  message: string;
+}
+
+/** What the cards of a dataset are drawn from. */
+interface Page {
+  server: Server;
+  /** Of the chosen measure, but with the whole dataset's range and the chosen zone. */
+  info: Info;
+  /** The dimension that groups are made by. */
+  by: string | null;
+  /** The keys of the figure that is drawn, and of the column that orders the groups. */
+  show: string | null;
+  sort: string | null;
+}
+
+/** A range of time, in seconds since 1970. */
+interface Span {
+  from: number;
+  to: number;
+}
+
+/** The records that a card is about. In a cube, their range is NaN. */
+interface Scope extends Span {
+  /** Picks them: filters and range. */
+  query: Query;
+  notes: string[];
+}
+
+type Rounding = "halfEven" | "floor" | "ceil";
+
+interface Format {
+  text(value: number, rounding?: Rounding, digits?: number): string;
+  /** The size of the unit that a value is shown in. */
+  unitAt(value: number): number;
+}
+
+interface Figure {
+  key: string;
+  label: string;
+  format: Format;
+  /** The option that asks for it. */
+  question: [string, string];
+  of(row: Row): Bounded | undefined;
+}
+
+type VNode = import("preact").VNode<any>;
+type Child = VNode | string | false | null | undefined | Child[];

@@ -1,115 +1,111 @@
-import { ask, request, withMeasure } from "../api.js";
+// A card has one question. Under the answer stand its notes, its CSV and the command that gives it.
+
+import { noteOnThePage, request } from "../api.js";
 import { commandBox } from "../command.js";
-import { button, disclosure, emptyState, errorState, fill, h } from "../dom.js";
+import { awaited, button, disclosure, emptyState, h, muted } from "../dom.js";
+import { ask, withMeasure } from "../replies.js";
+import { scopeOf } from "../scope.js";
+import { Component } from "../vendor/preact/preact.js";
 
 /**
- * @typedef {object} Pane
- * @property {Scope} scope
- * @property {Query} query
- * @property {Row[]} rows
- *
  * @typedef {object} Card
  * @property {string} id
  * @property {Child} title
  * @property {Child} [controls]
- * @property {(scope: Scope) => Query | Promise<Query>} query
- * @property {(pane: Pane, panes: Pane[]) => Child} draw Sees all panes, to share a scale with them.
- * @property {(pane: Pane) => Child} [table] A chart's figures as text.
+ * @property {string} [route] By default, "query".
+ * @property {() => Query[]} queries The question, and in a comparison the same to the baseline.
+ * @property {(answers: any[]) => Child} draw
+ * @property {(answers: any[]) => Child} [table] A chart's figures as text.
  */
 
-/**
- * @param {DatasetPage} page
- * @param {string} id
- * @param {Query} query
- */
-function csvButton(page, id, query) {
-  const problem = h("span", { class: "bad", role: "alert" });
-  const download = async () => {
-    try {
-      const response = await request("query", [
-        ["dataset", page.info.name],
-        ...query,
-        ["format", "csv"],
-      ]);
-      const url = URL.createObjectURL(await response.blob());
-      h("a", { href: url, download: `${page.info.name}-${id}.csv` }).click();
-      setTimeout(() => URL.revokeObjectURL(url), 60_000);
-      fill(problem);
-    } catch (error) {
-      fill(problem, error instanceof Error && error.message);
-    }
-  };
-  return [problem, button(`${id} csv`, "CSV", download)];
+/** @extends {Component<{label: string, file: string, route: string, query: Query}, {error?: string}>} */
+class Download extends Component {
+  render() {
+    const { label, file, route, query } = this.props;
+    const download = async () => {
+      try {
+        const csv = await request(route, [...query, ["format", "csv"]]);
+        const href = URL.createObjectURL(new Blob([csv], { type: "text/csv" }));
+        Object.assign(document.createElement("a"), { href, download: file }).click();
+        setTimeout(() => URL.revokeObjectURL(href), 60_000);
+        this.setState({ error: undefined });
+      } catch (error) {
+        this.setState({ error: /** @type {Error} */ (error).message });
+      }
+    };
+    const { error } = this.state;
+    return [error && h("span", { class: "bad", role: "alert" }, error), button(label, download)];
+  }
 }
 
 /**
- * @param {DatasetPage} page
- * @param {Card} spec
- * @param {Pane} pane
- * @param {Pane[]} panes
+ * The heading says how old the data is, so the note on that is left out.
+ * @param {string[]} notes
  */
-function paneOf(page, spec, pane, panes) {
-  const { scope, rows } = pane;
-  const query = withMeasure(page, pane.query);
-  const hasRecords = rows.some((row) => row.total > 0);
-  const confidence = rows.reduce((least, row) => Math.min(least, row.confidence), 1);
-  const { table } = spec;
-  return h(
-    "div",
-    { class: "pane" },
-    scope.label && h("h3", {}, scope.label),
-    hasRecords ? spec.draw(pane, panes) : emptyState("No records match."),
+export function noteList(notes) {
+  return [...new Set(notes)]
+    .filter((note) => !note.startsWith("--last counts back from the data's end"))
+    .map((note) => h("p", { class: "muted", role: "note" }, `Note: ${noteOnThePage(note)}.`));
+}
+
+/**
+ * @param {Page} page
+ * @param {Card} spec
+ */
+function answered({ info, server }, { id, route = "query", queries, draw, table }) {
+  const asked = queries();
+  if (asked.length === 0) return draw([]);
+  const answers = ask(info, asked, route);
+  const rows = answers.flatMap((answer) => answer.rows);
+  const hasRecords = rows.some((row) => row.total !== 0);
+  const confidence = rows.reduce((least, row) => Math.min(least, row.confidence ?? 1), 1);
+  const known = scopeOf(info).notes;
+  const whole = asked.map((query) => withMeasure(info, query));
+  const downloads = whole.map((query, i) =>
+    h(Download, {
+      label: i === 0 ? "CSV" : "CSV before",
+      file: `${info.name}-${id}${i === 0 ? "" : "-before"}.csv`,
+      route,
+      query: [["dataset", info.name], ...query],
+    }),
+  );
+  return [
+    hasRecords ? draw(answers) : emptyState("No records match."),
+    noteList(answers.flatMap(({ notes = [] }) => notes).filter((note) => !known.includes(note))),
     h(
       "div",
       { class: "tools" },
-      confidence < 1 &&
-        h("span", { class: "muted" }, `Bounds hold with probability ${confidence}.`),
-      csvButton(page, spec.id, query),
-      table && hasRecords && disclosure("Table", () => table(pane)),
-      disclosure("Command", () => commandBox(page.server, "query", [page.info.name], query)),
+      confidence < 1 && muted(`Bounds hold with probability ${confidence}.`),
+      downloads,
+      table && hasRecords && disclosure("Table", () => table(answers)),
+      disclosure("Command", () =>
+        whole.map((query) => commandBox(server, route, [info.name], query)),
+      ),
     ),
+  ];
+}
+
+/**
+ * @param {string} id
+ * @param {Child} title
+ * @param {Child} body
+ * @param {Child} [controls]
+ */
+export function section(id, title, body, controls) {
+  const head = h("h2", { id: `${id}-title` }, title);
+  return h(
+    "section",
+    { key: id, class: "card", id, "aria-labelledby": `${id}-title` },
+    h("div", { class: "card-head" }, head, h("div", { class: "controls" }, controls)),
+    body,
   );
 }
 
 /**
- * One question, with a pane for each scope. It fills itself in when the answers come.
- * @param {DatasetPage} page
- * @param {Scope[]} scopes
+ * @param {Page} page
  * @param {Card} spec
  */
-export function card(page, scopes, spec) {
-  const body = h(
-    "div",
-    { class: "panes", "aria-busy": "true" },
-    h("p", { class: "loading", role: "status" }, "Loading…"),
-  );
-  const load = async () => {
-    const panes = await Promise.all(
-      scopes.map(async (scope) => {
-        const query = await spec.query(scope);
-        return { scope, query, rows: await ask(page, query) };
-      }),
-    );
-    return panes.map((pane) => paneOf(page, spec, pane, panes));
-  };
-  page.loading.push(
-    load()
-      .catch((error) => (page.signal.aborted ? [] : errorState(error)))
-      .then((content) => {
-        if (page.signal.aborted) return;
-        fill(body, content);
-        body.ariaBusy = "false";
-      }),
-  );
-  return h(
-    "section",
-    { class: "card", id: spec.id, "aria-labelledby": `${spec.id}-title` },
-    h(
-      "div",
-      { class: "card-head" },
-      h("h2", { id: `${spec.id}-title` }, spec.title),
-      spec.controls,
-    ),
-    body,
-  );
+export function card(page, spec) {
+  const body = awaited(() => answered(page, spec), { class: "answer" });
+  return section(spec.id, spec.title, body, spec.controls);
 }

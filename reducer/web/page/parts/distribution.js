@@ -1,18 +1,23 @@
-// A histogram, from the ranks of its edges.
+// A histogram, from the ranks of its edges. A baseline's is drawn over it as an outline.
 
-import { ask } from "../api.js";
-import { h, table, text } from "../dom.js";
-import { inFull, inUnit, percent, withBounds } from "../format.js";
+import { axis, multiples, roundUp, valueAxis } from "../charts/axes.js";
+import { chart, colour } from "../charts/chart.js";
+import { binText } from "../charts/heatmap.js";
+import { h, muted, text } from "../dom.js";
+import { difference, exact } from "../figures.js";
+import { formatOf, inUnit, SHARES, withBounds } from "../format.js";
+import { ask } from "../replies.js";
+import { scopesOf } from "../scope.js";
+import { table } from "../table.js";
 import { card } from "./card.js";
-import { axis, chart, colour, valueAxis } from "./chart.js";
-
-/** @typedef {import("./card.js").Pane} Pane */
 
 const MOST_BINS = 50;
 /** The bins span from the first of these to the last. */
 const LANDMARKS = "0.005,0.05,0.25,0.5,0.75,0.99";
 /** Values that are not negative get bins that grow if p99 is this many times the median. */
 const LONG_TAIL = 20;
+/** Edges may lie close together, and need all their digits. */
+const DIGITS = 12;
 
 /**
  * Round numbers from below `low` to `high` or above.
@@ -21,17 +26,17 @@ const LONG_TAIL = 20;
  * @param {number} leastWidth
  */
 function evenEdges(low, high, leastWidth) {
-  const least =
-    Math.max(high / MOST_BINS - low / MOST_BINS, leastWidth) || Math.abs(low) / MOST_BINS;
-  const unit = 10 ** Math.floor(Math.log10(least));
-  const width = unit * ([1, 2, 5].find((factor) => factor * unit >= least) ?? 10);
-  const start = Math.ceil(low / width) - 1;
-  return Array.from({ length: Math.ceil(high / width) - start + 1 }, (_, i) =>
-    Number(((start + i) * width).toPrecision(15)),
+  const width = roundUp(
+    Math.max(high / MOST_BINS - low / MOST_BINS, leastWidth) || Math.abs(low) / MOST_BINS || 1,
+  );
+  return multiples(
+    width,
+    (Math.ceil(low / width) - 1.5) * width,
+    (Math.ceil(high / width) + 0.5) * width,
   );
 }
 
-/** @param {Result[]} landmarks Of all the panes. */
+/** @param {Result[]} landmarks Of both ranges, if two are compared. */
 function edgesFor(landmarks) {
   const values = landmarks.map((result) => result.estimate).sort((a, b) => a - b);
   if (values.length === 0) return [0];
@@ -54,136 +59,131 @@ function edgesFor(landmarks) {
 
 /**
  * A bin is the difference of two ranks, and so has the doubt of both.
- * @param {Pane} pane
+ * @param {Answer} answer
  */
 function binsOf({ rows: [{ total, results }] }) {
-  const ranks = [
-    { estimate: 0, lower: 0, upper: 0 },
-    ...results,
-    { estimate: total, lower: total, upper: total },
-  ];
-  return ranks.slice(1).map((rank, i) => ({
-    label: [
-      i > 0 && `above ${inFull(results[i - 1].value)}`,
-      i < results.length && `up to ${inFull(results[i].value)}`,
-    ]
-      .filter(Boolean)
-      .join(", "),
-    estimate: Math.max(0, rank.estimate - ranks[i].estimate),
-    lower: Math.max(0, rank.lower - ranks[i].upper),
-    upper: rank.upper - ranks[i].lower,
-    total: Math.max(1, total),
-  }));
+  const ranks = [exact(0), ...results, exact(total)];
+  return ranks.slice(1).map((rank, i) => {
+    const { estimate = 0, lower = 0, upper = 0 } = difference(rank, ranks[i]) ?? {};
+    const count = { estimate: Math.max(0, estimate), lower: Math.max(0, lower), upper };
+    const share = count.estimate / Math.max(1, total);
+    return { ...count, above: results[i - 1]?.value, upTo: results[i]?.value, share };
+  });
 }
 
 /**
- * @param {Pane} pane
- * @param {Pane[]} panes
+ * @param {import("uplot")} plot
+ * @param {Bounded[]} bins
+ * @param {number} total
  */
-function draw(pane, panes) {
-  const bins = binsOf(pane);
-  const edges = pane.rows[0].results.map((result) => result.value);
-  const highest = Math.max(...panes.flatMap(binsOf).map((bin) => bin.upper / bin.total));
-  /** @param {boolean} outer */
-  const shares = (outer) =>
-    bins.map((bin, i) =>
-      (i === 0 || i === edges.length) === outer ? bin.estimate / bin.total : null,
+function errorBars(plot, bins, total) {
+  const { ctx } = plot;
+  const thickness = Math.round(devicePixelRatio);
+  ctx.save();
+  ctx.fillStyle = colour("text");
+  bins.forEach(({ lower, upper }, i) => {
+    const x = Math.round(plot.valToPos(i - 0.5, "x", true));
+    const [top, bottom] = [upper, lower].map((count) =>
+      Math.round(plot.valToPos(count / total, "y", true)),
     );
-  /** @param {string} name */
-  const bars = (name) => ({
-    fill: colour(name),
-    width: 0,
-    points: { show: false },
-    paths: uPlot.paths.bars?.({ size: [0.88, Infinity] }),
+    if (bottom - top < 2 * thickness) return;
+    ctx.fillRect(x, top, thickness, bottom - top);
+    for (const y of [top, bottom]) ctx.fillRect(x - 2 * thickness, y, 5 * thickness, thickness);
   });
-  /** @param {import("uplot")} plot */
-  const errorBars = (plot) => {
-    const { ctx } = plot;
-    const thickness = Math.round(devicePixelRatio);
-    ctx.save();
-    ctx.fillStyle = colour("text");
-    bins.forEach(({ lower, upper, total }, i) => {
-      const x = Math.round(plot.valToPos(i - 0.5, "x", true));
-      const [top, bottom] = [upper, lower].map((count) =>
-        Math.round(plot.valToPos(count / total, "y", true)),
-      );
-      if (bottom - top < 2 * thickness) return;
-      ctx.fillRect(x, top, thickness, bottom - top);
-      for (const y of [top, bottom]) ctx.fillRect(x - 2 * thickness, y, 5 * thickness, thickness);
-    });
-    ctx.restore();
-  };
-  /** Labels start from the edge with the shortest one, which is the roundest. */
+  ctx.restore();
+}
+
+/**
+ * Labels start from the edge with the shortest one, which is the roundest.
+ * @param {Format} format
+ * @param {number[]} edges
+ */
+function edgeAxis(format, edges) {
+  const digits = format.unitAt(edges[edges.length - 1]) % 1024 === 0 ? 3 : DIGITS;
+  const labels = edges.map((edge) => format.text(edge, undefined, digits));
   const roundest = edges
     .map((edge) => String(edge).length + Number(edge !== 0))
     .reduce((best, length, i, all) => (length < all[best] ? i : best), 0);
-  /** @param {import("uplot")} plot */
-  const labelled = (plot) => {
-    const room = 24 + 8 * Math.max(5, ...edges.map((edge) => inFull(edge).length));
-    const every =
-      [1, 2, 5, 10, 20].find((count) => (count * plot.width) / bins.length > room) ?? 50;
-    return [...edges.keys()].filter((i) => (i - roundest) % every === 0);
-  };
+  const room = 24 + 8 * Math.max(5, ...labels.map((label) => label.length));
+  return axis(
+    ({ width }) => {
+      const every = [1, 2, 5, 10, 20].find((count) => (count * width) / edges.length > room) ?? 50;
+      return [...labels.entries()].filter(([i]) => (i - roundest) % every === 0);
+    },
+    { size: 32, grid: { show: false } },
+  );
+}
+
+/**
+ * @param {Info} info
+ * @param {Answer[]} answers
+ */
+function draw(info, answers) {
+  const [bins, before] = answers.map(binsOf);
+  const [{ total, results }] = answers[0].rows;
+  const edges = results.map((result) => result.value);
+  const binsGrow = edges[edges.length - 1] - edges[edges.length - 2] > 2 * (edges[2] - edges[1]);
+  /** @param {boolean} outer */
+  const shares = (outer) =>
+    bins.map(({ share }, i) => ((i === 0 || i === edges.length) === outer ? share : null));
+  const outline = bins.map((_, i) => before?.[i].share ?? null);
+  const hint = [
+    "Share of records, with bounds. Grey bars hold all that lies beyond.",
+    binsGrow && " Bins grow wider to the right, so evenly spread values look like a ramp.",
+    before && " Dashed: the range to compare with.",
+  ];
+  /** @param {number} index */
+  const readingAt = (index) => [
+    `${SHARES.text(bins[index].share)} ${binText(info, bins[index].above, bins[index].upTo)}: `,
+    withBounds(bins[index]),
+    before && muted(` was ${SHARES.text(before[index].share)}`),
+  ];
   return chart({
-    key: `${pane.scope.prefix}distribution`,
     label: "The share of records in each bin",
+    inputs: answers,
     readout: (index) =>
-      index === null
-        ? h(
-            "span",
-            { class: "muted last" },
-            "Share of records, with bounds. Grey bars hold all that lies beyond.",
-          )
-        : h(
-            "span",
-            {},
-            `${percent(bins[index].estimate / bins[index].total)} ${bins[index].label}: `,
-            withBounds(bins[index]),
-          ),
-    data: [bins.map((_, i) => i - 0.5), shares(false), shares(true)],
-    options: {
-      scales: { x: { time: false, range: [-1, edges.length] }, y: { range: [0, 1.05 * highest] } },
-      axes: [
-        axis({
-          size: 32,
-          grid: { show: false },
-          splits: labelled,
-          filter: (_, ticks) => ticks,
-          values: (_, ticks) => ticks.map((i) => inFull(edges[i])),
-        }),
-        valueAxis(percent),
-      ],
-      series: [{}, bars("bar"), bars("rule")],
-      cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
-      hooks: { draw: [errorBars] },
+      index === null ? h("span", { class: "muted last" }, hint) : h("span", {}, readingAt(index)),
+    data: [bins.map((_, i) => i - 0.5), shares(false), shares(true), outline],
+    options() {
+      const heights = bins.map(({ upper }, i) => Math.max(upper / (total || 1), outline[i] ?? 0));
+      const vertical = valueAxis(SHARES, [0, ...heights], false);
+      const points = { show: false };
+      const paths = uPlot.paths.bars?.({ size: [0.88, Infinity] });
+      const bars = ["bar", "rule"].map((name) => ({ fill: colour(name), width: 0, points, paths }));
+      return {
+        scales: { x: { time: false, range: [-1, edges.length] }, y: vertical.scale },
+        axes: [edgeAxis(formatOf(info), edges), vertical.axis],
+        series: [{}, ...bars, { stroke: colour("line-1"), width: 1.75, dash: [5, 4], points }],
+        cursor: { points },
+        hooks: { draw: [(plot) => errorBars(plot, bins, total || 1)] },
+      };
     },
   });
 }
 
-/**
- * @param {DatasetPage} page
- * @param {Scope[]} scopes
- */
-export function distributionCard(page, scopes) {
-  return card(page, scopes, {
+/** @param {Page} page */
+export function distributionCard(page) {
+  const { info } = page;
+  return card(page, {
     id: "distribution",
-    title: ["Distribution of ", text(page.info.column), inUnit(page.info)],
-    async query(scope) {
-      const answers = await Promise.all(
-        scopes.map(({ query }) => ask(page, [["quantile", LANDMARKS], ...query])),
-      );
-      const landmarks = answers.flat().flatMap((row) => (row.total > 0 ? row.results : []));
-      return [["rank", String(edgesFor(landmarks))], ...scope.query];
+    title: ["Distribution of ", text(info.column), inUnit(info)],
+    queries() {
+      /** @param {[string, string]} question */
+      const ofAll = (question) => scopesOf(info).map(({ query }) => [question, ...query]);
+      const rows = ask(info, ofAll(["quantile", LANDMARKS])).map(({ rows }) => rows[0]);
+      const landmarks = rows.flatMap((row) => (row.total > 0 ? row.results : []));
+      return ofAll(["rank", String(edgesFor(landmarks))]);
     },
-    draw,
-    table: (pane) =>
-      table(
-        ["Values", "Share", "Records", ""],
-        binsOf(pane).map((bin) => [
-          bin.label,
-          percent(bin.estimate / bin.total),
-          ...withBounds(bin),
-        ]),
-      ),
+    draw: (answers) => draw(info, answers),
+    table(answers) {
+      const [bins, before] = answers.map(binsOf);
+      const columns = ["Values", "Share", "Records", ...(before ? ["Share before"] : [])];
+      return table(columns, [...bins.entries()], ([i, bin]) => [
+        binText(info, bin.above, bin.upTo, DIGITS),
+        SHARES.text(bin.share),
+        withBounds(bin),
+        ...(before ? [SHARES.text(before[i].share)] : []),
+      ]);
+    },
   });
 }

@@ -1,104 +1,134 @@
-import { ask } from "../api.js";
-import { fill, h, text } from "../dom.js";
-import { go, href, state } from "../url.js";
+// Conditions on dimensions: the form that adds one, those that are set, and links that narrow them.
+
+import { h, link, text } from "../dom.js";
+import { form, menu, textBox } from "../fields.js";
+import { look, withMeasure } from "../replies.js";
+import { drafts, go, redraw, state } from "../state.js";
 
 const MOST_SUGGESTIONS = 1000;
+/** @type {[string, string][]} */
+const OPERATORS = [
+  ["=", "="],
+  ["!=", "≠"],
+  ["<", "<"],
+  ["<=", "≤"],
+  [">", ">"],
+  [">=", "≥"],
+  ["~", "matches"],
+  ["!~", "does not match"],
+];
 
 /**
- * A menu that sets one parameter of the URL. The choice "" removes it.
- * @param {string} label
- * @param {string} parameter
- * @param {string[]} choices
- * @param {string} chosen
- * @param {string} unset What the choice "" is called.
+ * The page's filters, where those on some dimensions' values are replaced.
+ * @param {string[][]} pairs Each is a dimension and a value.
  */
-export function select(label, parameter, choices, chosen, unset = "nothing") {
-  /** @type {HTMLSelectElement} */
-  const menu = h(
-    "select",
-    { "data-key": parameter, change: () => go({ [parameter]: menu.value || null }) },
-    choices.map((value) => h("option", { value, selected: value === chosen }, value || unset)),
-  );
-  return h("label", {}, label, menu);
+export function filtersWith(pairs) {
+  const isKept = (/** @type {string} */ filter) =>
+    !pairs.some(([name]) => filter.startsWith(`${name}=`));
+  return [...state().where.filter(isKept), ...pairs.map((pair) => pair.join("="))];
 }
 
-/** @param {string} filter */
-function chip(filter) {
-  const at = filter.indexOf("=");
-  const others = state()
-    .getAll("where")
-    .filter((each) => each !== filter);
+/**
+ * The first dimension, if any, that no filter fixes.
+ * @param {Info} info
+ * @param {string[]} filters
+ */
+export function openDimension(info, filters) {
+  return (
+    info.dimensions.find((name) => !filters.some((filter) => filter.startsWith(`${name}=`))) ?? null
+  );
+}
+
+/**
+ * A link that filters on a group. If the page was split by one of its dimensions, it goes on to the next.
+ * @param {Page} page
+ * @param {Record<string, string>} group
+ */
+export function drillDown({ info, by }, group, namesDimensions = false) {
+  const pairs = info.dimensions
+    .filter((name) => Object.hasOwn(group, name))
+    .map((name) => [name, group[name]]);
+  const where = filtersWith(pairs);
+  const label = pairs.map(([name, value], i) => [
+    i > 0 && ", ",
+    namesDimensions && [text(name), " = "],
+    text(value),
+  ]);
+  const next = by !== null &&
+    Object.hasOwn(group, by) && { by: openDimension(info, where), pick: null, limit: null };
+  return link(label, { where, ...next }, { title: "Filter on this" });
+}
+
+/**
+ * Removing a value that was drilled into leads back to the groups that it was one of.
+ * @param {Page} page
+ * @param {string} filter
+ */
+function chip({ info, by }, filter) {
+  const [name = ""] = info.dimensions
+    .filter((each) => filter.startsWith(each))
+    .sort((a, b) => b.length - a.length);
+  const rest = filter.slice(name.length);
+  const [sign, label] = OPERATORS.findLast(([each]) => rest.startsWith(each)) ?? ["", ""];
+  const where = state().where.filter((each) => each !== filter);
+  const back = by !== null && name !== "" && sign === "=" && { by: name, pick: null };
   return h(
     "span",
-    { class: "chip" },
-    text(filter.slice(0, at)),
-    " = ",
-    h("b", {}, text(filter.slice(at + 1))),
-    h(
-      "a",
-      {
-        href: href({ where: others }),
-        "aria-label": `Remove the filter ${filter}`,
-        title: "Remove",
-      },
-      "×",
-    ),
+    { key: filter, class: "chip" },
+    name && [text(name), ` ${label} `],
+    h("b", {}, text(rest.slice(sign.length))),
+    link("×", { where, ...back }, { "aria-label": `Remove the filter ${filter}`, title: "Remove" }),
   );
 }
 
 /**
- * The filters that are set, and a form for one more.
- * @param {DatasetPage} page
- * @param {Child} more Further controls for the same line.
+ * The most frequent values of a dimension. Without them, a value can still be typed.
+ * @param {Info} info
+ * @param {string} dimension
+ * @returns {string[]}
  */
-export function filterControls(page, more) {
+function valuesOf(info, dimension) {
+  const query = withMeasure(info, [
+    ["group-by", dimension],
+    ["limit", String(MOST_SUGGESTIONS)],
+    ["totals", ""],
+  ]);
+  const { value } = look("query", [["dataset", info.name], ...query]);
+  return value?.rows.map((/** @type {Row} */ { group }) => group[dimension]) ?? [];
+}
+
+/** @param {Page} page */
+export function filterControls(page) {
   const { dimensions } = page.info;
-  const values = h("datalist", { id: "values" });
-  const suggest = async () => {
-    const name = dimension.value;
-    // Without suggestions, a value can still be typed.
-    const rows = await ask(page, [
-      ["totals", ""],
-      ["group-by", name],
-    ]).catch(() => []);
-    const largest = rows.toSorted((a, b) => b.total - a.total).slice(0, MOST_SUGGESTIONS);
-    if (name === dimension.value)
-      fill(
-        values,
-        largest.map((row) => h("option", { value: row.group[name] })),
-      );
+  const chosen = drafts.get("dimension") ?? "";
+  const dimension = dimensions.includes(chosen) ? chosen : dimensions[0];
+  const operator = drafts.get("operator") ?? "=";
+  /** @param {string} name */
+  const remember = (name) => (/** @type {string} */ value) => drafts.set(name, value);
+  const onFocus = () => {
+    drafts.set("dimension", dimension);
+    redraw();
   };
-  const dimension = h(
-    "select",
-    { change: suggest },
-    dimensions.map((value) => h("option", { value }, value)),
-  );
-  const value = h("input", {
-    list: "values",
-    size: 14,
-    placeholder: "value",
-    "aria-label": "Value to keep",
-    "data-key": "filter",
-    focus: suggest,
-  });
-  /** @param {Event} event */
-  const submit = (event) => {
-    event.preventDefault();
-    go({ where: [...new Set([...state().getAll("where"), `${dimension.value}=${value.value}`])] });
+  const add = () => {
+    const filter = dimension + operator + (drafts.get("value") ?? "").trim();
+    drafts.delete("value");
+    go({ where: [...new Set([...state().where, filter])] });
   };
-  return h(
-    "div",
-    { class: "controls" },
+  const box = { placeholder: "value", "aria-label": "Value", onFocus };
+  const names = dimensions.map((name) => /** @type {[string, string]} */ ([name, name]));
+  return [
     dimensions.length > 0 &&
-      h(
-        "form",
-        { submit },
-        h("label", {}, "Filter", dimension),
-        value,
-        values,
-        h("button", { "data-key": "add" }, "Add"),
+      form(
+        add,
+        {},
+        h("label", {}, "Filter", menu(names, dimension, remember("dimension"))),
+        menu(OPERATORS, operator, remember("operator"), {
+          "aria-label": "Operator",
+          class: "operator",
+        }),
+        textBox("value", "", box, chosen ? valuesOf(page.info, dimension) : []),
+        h("button", {}, "Add"),
       ),
-    state().getAll("where").map(chip),
-    h("span", { class: "controls last" }, more),
-  );
+    state().where.map((filter) => chip(page, filter)),
+  ];
 }

@@ -1,21 +1,11 @@
-import { h, text } from "../dom.js";
-import { bytes, duration, number } from "../format.js";
-import { href, state } from "../url.js";
+// What a dataset holds and how old that is, and a tab for each of its measures.
 
-/**
- * The dataset as if it had only the measure that the URL names, or else its first.
- * @param {Info} whole
- * @returns {Info}
- */
-export function chosenMeasure(whole) {
-  const wanted = state().get("measure") ?? whole.measures[0].id;
-  const measure = whole.measures.find(
-    ({ id, measure: kind, column }) => id === wanted || `${kind}:${column}` === wanted,
-  );
-  if (measure) return { ...whole, ...measure };
-  const choices = whole.measures.map(({ id }) => id).join(", ");
-  throw new Error(`The dataset has no measure ${wanted}. It has ${choices}.`);
-}
+import { h, link, text } from "../dom.js";
+import { toggle } from "../fields.js";
+import { BYTES, number, SECONDS } from "../format.js";
+import { look } from "../replies.js";
+import { state } from "../state.js";
+import { duration, secondsOf } from "../time.js";
 
 /**
  * What some measures of a dataset summarise, in words.
@@ -40,45 +30,62 @@ export function contents(measures) {
 }
 
 /**
- * Switching keeps the range and the filters. Ticked items belong to one column, so they go.
+ * Switching keeps the range and the filters. What is about one column's figures or items goes.
  * @param {Info} info
  */
 function measureTabs(info) {
+  const dropped = { count: null, share: null, show: null, sort: null, ascending: null };
   return h(
     "nav",
     { class: "joined measures", "aria-label": "Measure" },
     info.measures.map(({ id }) =>
-      h(
-        "a",
-        {
-          href: href(id === info.id ? {} : { measure: id, count: null }),
-          "data-key": `measure ${id}`,
-          "aria-current": id === info.id && "true",
-        },
-        text(id),
-      ),
+      id === info.id
+        ? link(text(id), { measure: id }, { "aria-current": true })
+        : link(text(id), { measure: id, ...dropped }),
     ),
+  );
+}
+
+/**
+ * No record is newer than the end of the last segment, or than the dataset's last change.
+ * @param {Info} info
+ */
+function liveness({ to, changed }) {
+  const times = [to, changed].flatMap((time) => (time ? [secondsOf(time)] : []));
+  const age = SECONDS.text(Math.max(1, Date.now() / 1000 - Math.min(...times)), "floor", 1);
+  const { paused } = state();
+  return h(
+    "div",
+    { class: "controls last" },
+    times.length > 0 &&
+      h(
+        "span",
+        { id: "age", class: "muted" },
+        to ? `Newest data: ${age} old` : `Changed ${age} ago`,
+      ),
+    toggle("Live", !paused, { paused: !paused }, { title: "Show new records as they arrive" }),
   );
 }
 
 /** @param {Info} info */
 export function heading(info) {
-  return [
-    h(
-      "hgroup",
-      {},
-      h("h1", {}, text(info.name)),
-      h(
-        "p",
-        { class: "muted" },
-        contents([info]),
-        info.keep.map((condition, i) => [i === 0 ? " · only " : " and ", text(condition)]),
-        ` · ${number(info.records)} records in ${bytes(info.bytes)}`,
-        info.relative_error_bound !== null &&
-          ` · percentiles within ${Number((100 * info.relative_error_bound).toPrecision(2))}%`,
-        info.kind !== "cube" && ` · times in ${info.timezone}`,
-      ),
-    ),
-    info.measures.length > 1 && measureTabs(info),
+  // The whole description takes a walk over all indexes, so it is asked for once and not waited for.
+  /** @type {Info | undefined} */
+  const whole = look("info", [["dataset", info.name]]).value;
+  const error = whole?.measures.find(({ id }) => id === info.id)?.relative_error_bound;
+  const facts = [
+    contents([info]),
+    info.keep.map((condition, i) => [i === 0 ? " · only " : " and ", text(condition)]),
+    ` · ${number(info.records)} records in ${BYTES.text(info.bytes, undefined, 3)}`,
+    info.kind !== "cube" && ` · times in ${info.timezone}`,
+    error ? ` · percentiles within ${number(100 * error, "halfEven", 2)}%` : "",
   ];
+  return h(
+    "div",
+    { class: "heading" },
+    h("h1", {}, text(info.name)),
+    info.measures.length > 1 && measureTabs(info),
+    liveness(info),
+    h("p", { class: "muted" }, facts),
+  );
 }

@@ -1,96 +1,85 @@
-import { ask } from "../api.js";
-import { h, table, text } from "../dom.js";
-import { bounds, figure, percent } from "../format.js";
-import { go, state } from "../url.js";
+// The most frequent items, and any others that are ticked.
+
+import { h, text } from "../dom.js";
+import { choice, tick } from "../fields.js";
+import { countOf, difference } from "../figures.js";
+import { COUNTS, figure, SHARES, signed, withBounds } from "../format.js";
+import { ask } from "../replies.js";
+import { scopeOf, scopesOf } from "../scope.js";
+import { state } from "../state.js";
+import { table } from "../table.js";
 import { bar } from "./bar.js";
 import { card } from "./card.js";
-import { MOST_LINES } from "./chart.js";
-import { select } from "./filters.js";
+import { drawnItems, mostItems, topCount } from "./shown.js";
 
-const PICKED_AT_FIRST = 3;
-
-function top() {
-  return state().get("top") ?? "10";
-}
+/** A URL has room to name only so many items. Others have a count before only if they led then too. */
+const MOST_COMPARED = 25;
 
 /**
- * The items whose trend is shown.
- * @param {DatasetPage} page
- * @param {Scope[]} scopes
+ * The leading items, then the ticked ones that are not among them, and the queries that count those.
+ * @param {Info} info
  */
-export async function pickedItems(page, scopes) {
-  if (state().has("count")) return state().getAll("count");
-  const answers = await Promise.all(
-    scopes.map((scope) => ask(page, [["top", top()], ...scope.query])),
-  );
-  const items = answers.flat().flatMap((row) => row.results.map((result) => result.item));
-  return [...new Set(items)].slice(0, state().has("by") ? 1 : PICKED_AT_FIRST);
+function listOf(info) {
+  /** @type {Query} */
+  const top = [["top", topCount()], ...scopeOf(info).query];
+  const leading = ask(info, [top])[0].rows[0].results.map(({ item }) => item);
+  const others =
+    info.kind === "cube" ? [] : state().count.filter((item) => !leading.includes(item));
+  /** @param {string[]} items */
+  const counts = (items) => items.map((item) => countOf(item).question);
+  const [, before] = scopesOf(info);
+  const items = [...leading, ...others];
+  const queries = [[...top, ...counts(others)]];
+  if (before) queries.push([top[0], ...counts(items.slice(0, MOST_COMPARED)), ...before.query]);
+  return { items, queries };
 }
 
-/**
- * @param {string} item
- * @param {string[]} picked
- * @param {string} prefix
- */
-function picker(item, picked, prefix) {
-  const checked = picked.includes(item);
-  // A trend that is split by series is of one item.
-  const others = state().has("by") ? [] : picked.filter((each) => each !== item);
-  const change = () => go({ count: checked ? others : [...others, item].slice(-MOST_LINES) });
-  return h(
-    "label",
-    { title: "Show its trend" },
-    h("input", {
-      type: "checkbox",
-      checked,
-      disabled: checked && others.length === 0,
-      change,
-      "data-key": `${prefix}pick ${item}`,
-    }),
-    text(item),
-  );
-}
-
-/**
- * @param {DatasetPage} page
- * @param {Scope[]} scopes
- */
-export function topItemsCard(page, scopes) {
-  const hasTrend = page.info.kind !== "cube";
-  /** @type {string[]} */
-  let picked = [];
-  return card(page, scopes, {
+/** @param {Page} page */
+export function topItemsCard(page) {
+  const { info } = page;
+  const choices = [...new Set(["10", "25", "100", topCount()])];
+  return card(page, {
     id: "top",
-    title: ["Most frequent ", text(page.info.column)],
-    controls: select("Show", "top", [...new Set(["10", "25", "100", top()])], top()),
-    async query(scope) {
-      picked = await pickedItems(page, scopes);
-      return [["top", top()], ...scope.query];
-    },
-    draw({ rows: [row], scope }, panes) {
-      const longest = panes
-        .flatMap(({ rows }) => rows[0].results)
-        .reduce((most, { upper }) => Math.max(most, upper), 1);
+    title: ["Most frequent ", text(info.column)],
+    controls: choice(
+      "top",
+      choices.map((count) => [count, count]),
+      topCount(),
+    ),
+    queries: () => listOf(info).queries,
+    /** @param {Answer[]} answers */
+    draw(answers) {
+      const [now, before] = answers.map(({ rows }) => rows[0]);
+      const longest = now.results.reduce((most, { upper }) => Math.max(most, upper), 1);
+      const drawn = info.kind === "cube" ? null : drawnItems(page);
+      /** @param {string} item */
+      const cellsOf = (item) => {
+        const [count, earlier] = [now, before].map((row) => row && countOf(item).of(row));
+        return [
+          h("label", {}, drawn && tick("count", item, drawn, mostItems(page)), text(item)),
+          bar(count, longest),
+          withBounds(count),
+          SHARES.text((count?.estimate ?? 0) / Math.max(1, now.total), undefined, 3),
+          ...(before
+            ? [withBounds(earlier), withBounds(difference(count, earlier), signed(COUNTS))]
+            : []),
+        ];
+      };
+      const columns = [
+        "Item",
+        "",
+        "Count",
+        "Share",
+        ...(before ? ["Count before", "Difference"] : []),
+      ];
       return [
-        table(
-          ["Item", "", "Count", "", "Share"],
-          row.results.map((result) => [
-            hasTrend ? picker(result.item, picked, scope.prefix) : text(result.item),
-            bar(result, longest),
-            figure(result.estimate),
-            bounds(result),
-            percent(result.estimate / row.total),
-          ]),
-          2,
-        ),
+        table(columns, listOf(info).items, cellsOf, (item) => item),
         h(
           "p",
           { class: "muted" },
-          "Of ",
-          figure(row.total),
-          " records. ",
-          row.unlisted_upper > 0
-            ? ["No other item has more than ", figure(row.unlisted_upper), "."]
+          ["Of ", figure(now.total), " records. "],
+          now.unlisted_upper > 0
+            ? ["No item beyond the leading ones has more than ", figure(now.unlisted_upper), "."]
             : "There are no other items.",
         ),
       ];

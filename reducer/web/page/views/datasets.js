@@ -1,29 +1,33 @@
-import { get } from "../api.js";
+// The list of a server's datasets.
+
 import { commandTools } from "../command.js";
-import { emptyState, h, table, text } from "../dom.js";
-import { bytes, figure, localRange, secondsOf } from "../format.js";
+import { emptyState, faultNotes, h, link, text } from "../dom.js";
+import { BYTES, figure } from "../format.js";
 import { contents } from "../parts/heading.js";
-import { datasetHref } from "../url.js";
+import { need } from "../replies.js";
+import { only } from "../state.js";
+import { table } from "../table.js";
+import { localRange, spanOf } from "../time.js";
 
 /** @param {Info} info */
-function cells(info) {
+function cellsOf(info) {
   return [
-    h("a", { href: datasetHref(info.name) }, h("b", {}, text(info.name))),
-    contents(info.measures),
-    info.from
-      ? localRange({ from: secondsOf(info.from), to: secondsOf(info.to) }, info.timezone)
-      : "–",
+    link(h("b", {}, text(info.name)), only({ dataset: info.name })),
+    h("span", { class: "wraps" }, contents(info.measures)),
+    info.from ? localRange(spanOf(info), info.timezone) : "–",
     figure(Math.max(...info.measures.map(({ records }) => records))),
-    figure(info.bytes, bytes(info.bytes)),
+    figure(info.bytes, BYTES),
   ];
 }
 
-/** @param {Page} page */
-export async function datasetsView(page) {
+/** @param {Server} server */
+export function datasetsView(server) {
   /** @type {{datasets: Info[], missing: {name: string, reason: string}[]}} */
-  const { datasets, missing } = await get(page, "datasets", [["allow-partial", ""]]);
+  const { datasets, missing } = need("datasets", [["allow-partial", ""]]);
+  const words = ["Name", "Contents", "Range"].map((name) => ({ name, isText: true }));
   return [
     h("h1", {}, "Datasets"),
+    faultNotes(),
     missing.map(({ name, reason }) =>
       h("p", { class: "error" }, "Left out ", text(name), `: ${reason}`),
     ),
@@ -36,8 +40,8 @@ export async function datasetsView(page) {
             h("code", {}, "storyboard ingest"),
             ", and reload.",
           )
-        : table(["Name", "Contents", "Range", "Records", "Size"], datasets.map(cells), 3),
-      commandTools(page.server, "list"),
+        : table([...words, "Records", "Size"], datasets, cellsOf),
+      commandTools(server, "list"),
     ),
   ];
 }
