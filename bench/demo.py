@@ -1,5 +1,7 @@
-"""Ingests a year of real flights, and shows Storyboard's answers beside DuckDB's exact ones."""
+"""Shows Storyboard's answers on a year of real flights beside DuckDB's exact ones, and then finds
+an incident that was planted in a service's log."""
 
+import json
 import os
 import shlex
 import subprocess
@@ -8,7 +10,7 @@ from pathlib import Path
 
 import duckdb
 
-from bench import product, real_data
+from bench import files, product, real_data, workloads
 from bench.report import print_table
 
 DATASETS = product.CACHE / "demo"
@@ -87,6 +89,27 @@ def airlines(source: Path) -> Path:
     return dataset
 
 
+def incident() -> None:
+    """Only the last check knows where the incident is."""
+    print("\nA service's synthetic log of four weeks, in which an incident has been planted")
+    fleet = ingest(files.incident_file(workloads.SMALL_FLEET), "fleet", *workloads.INCIDENT_OPTIONS)
+    hours = ask(fleet, "--quantile", "p99", "--step", "1h")
+    hours.sort(key=lambda row: -row["results"][0]["estimate"])
+    print_table(
+        f"The slowest of its {len(hours)} hours",
+        ["from", "p99 in ms"],
+        [[row["from"], f"{row['results'][0]['estimate']:.0f}"] for row in hours[:4]],
+    )
+    start, end = min(row["from"] for row in hours[:2]), max(row["to"] for row in hours[:2])
+    question = ("compare", fleet, "--quantile", "p99", "--from", start, "--to", end)
+    show(*question)
+    print(product.run(*question), end="")
+    _, *blamed = json.loads(product.run(*question, "--format=json"))["rows"]
+    if [row["group"] for row in blamed] != [workloads.INCIDENT_GROUP]:
+        sys.exit(f"the incident was planted in {workloads.INCIDENT_GROUP}")
+    print("\nThat is the group which was made slow.")
+
+
 def main() -> None:
     source = real_data.new_york_2013()
     duckdb.read_csv(str(source), all_varchar=True).create("flights")
@@ -102,11 +125,12 @@ def main() -> None:
         facts = product.info(dataset)
         sizes.append([dataset.name, f"{facts['bytes']:,}", f"{facts['state_bytes']:,}"])
     print_table("Sizes", ["", "bytes", "and prefix state"], sizes)
+    incident()
     binary, dataset_path = os.path.relpath(product.BINARY), os.path.relpath(datasets[0])
     print(f"\nTry: {binary} query {dataset_path} --top 3 --step quarter --where origin=JFK")
     print("\nTo explore them in a browser, run\n")
     print(f"    {binary} serve {os.path.relpath(DATASETS)} --http 127.0.0.1:8080")
-    print("\nand open http://127.0.0.1:8080")
+    print("\nand open http://127.0.0.1:8080. In 'fleet', drag across the spike to see its cause.")
 
 
 if __name__ == "__main__":

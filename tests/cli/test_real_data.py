@@ -26,6 +26,7 @@ def test_the_demo_runs():
     out = subprocess.check_output([sys.executable, "-m", "bench.demo"], cwd=product.ROOT, text=True)
     assert "JFK-LAX" in out
     assert "11,262" in out
+    assert "endpoint=/api/v1/route1, region=eu-west" in out
 
 
 def test_the_cluster_demo_runs():
