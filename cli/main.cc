@@ -25,23 +25,29 @@ struct Command {
   std::string_view name;
   void (*run)(Arguments);
   std::string_view purpose;
+  /// In the help, the heading of the group that starts with this command.
+  std::string_view heading = {};
 };
 
 constexpr auto kCommands = std::to_array<Command>({
-    {"peek", peek_command, "show a file's format and columns, and a command to ingest it"},
-    {"ingest", ingest_command, "summarise files into a dataset, or add them to one"},
-    {"alter", alter_command, "change a dataset's measures, dimensions, shaping or retention"},
+    {"peek", peek_command, "show a file's format and columns, and a command to ingest it",
+     "Every day"},
+    {"ingest", ingest_command, "summarise files into a dataset, add them to one, or follow a log"},
+    {"query", query_command, "ask for quantiles, shares, top items or distinct counts"},
+    {"compare", compare_command, "show what changed between two ranges, and in which groups"},
+    {"serve", serve_command, "serve datasets to browsers, Grafana and Thrift clients"},
+    {"list", list_command, "list the datasets in a directory or on a server",
+     "Looking at datasets"},
+    {"info", info_command, "show a dataset's schema, range, size and error bounds"},
+    {"verify", verify_command, "check every byte of a dataset"},
+    {"alter", alter_command, "change a dataset's measures, dimensions, filters or retention",
+     "Keeping them for years"},
     {"merge", merge_command, "add up the datasets of several hosts or periods"},
     {"drop", drop_command, "remove a dataset's old records, or those of some series"},
     {"downsample", downsample_command, "keep a dataset's old records in longer segments"},
     {"rollup", rollup_command, "add or remove coarser summaries that make queries faster"},
-    {"query", query_command, "ask a dataset for quantiles, shares, histograms or top items"},
-    {"compare", compare_command, "show what changed between two ranges, and in which groups"},
-    {"info", info_command, "show a dataset's schema, range, size and error bounds"},
-    {"verify", verify_command, "check every byte of a dataset"},
-    {"list", list_command, "list the datasets in a directory or on a server"},
-    {"serve", serve_command, "serve datasets over Thrift and to browsers; a cluster's reducer"},
-    {"coordinator", coordinator_command, "run ingest jobs on a cluster"},
+    {"coordinator", coordinator_command, "hand out ingest jobs to workers; 'serve' commits them",
+     "On a cluster"},
     {"worker", worker_command, "run a coordinator's tasks"},
     {"jobs", jobs_command, "list, show or cancel a coordinator's jobs"},
     {"keygen", keygen_command, "make a cluster key"},
@@ -50,9 +56,10 @@ constexpr auto kCommands = std::to_array<Command>({
 
 std::string overview() {
   std::string text =
-      "Storyboard answers quantile and top-k queries, with bounds, from small summaries.\n\n"
-      "Usage: storyboard COMMAND [OPTIONS]\n\nCommands:\n";
+      "Storyboard keeps small summaries of logs and tables, and answers from them with bounds.\n\n"
+      "Usage: storyboard COMMAND [OPTIONS]\n";
   for (const Command& command : kCommands) {
+    if (!command.heading.empty()) text += fmt::format("\n{}:\n", command.heading);
     text += fmt::format("  {:<13}{}\n", command.name, command.purpose);
   }
   return text + R"(
