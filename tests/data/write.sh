@@ -62,12 +62,15 @@ grow distinct --distinct item "${intervals[@]}" --rollup @1m --rollup host@2m
 $storyboard downsample -q "format-$version/distinct" --before 1700000400 --segment 4m --size 4
 write distinct-cube --distinct item --cube 'host,zone' --budget 40 --seed 7
 
-# A merge, with a retention, and with a dimension that older files lack.
-rows 0 1700000700 | $storyboard ingest - -q -o "format-$version/altered" "${measures[@]}" "${intervals[@]}"
-rows 1700000700 1800000000 | $storyboard ingest - -q -o later "${measures[@]}" "${intervals[@]}"
+# All kinds of measure in a merge, with a retention, and with a dimension that older records lack.
+all=("${measures[@]}" --distinct item)
+rows 0 1700000500 | $storyboard ingest - -q -o "format-$version/altered" "${all[@]}" "${intervals[@]}"
+rows 1700000500 1700000880 | $storyboard ingest - -q -o later "${all[@]}" "${intervals[@]}"
 $storyboard merge -q "format-$version/altered" later -o "format-$version/altered"
 rm -r later
 $storyboard alter -q "format-$version/altered" --add-by zone --retain 1m:10m,2m:forever
+rows 1700000880 1800000000 | $storyboard ingest - -q -o "format-$version/altered" --append
+write mixed-cube "${all[@]}" --cube 'host,zone' --budget 40
 
 # ask DATASET OPTION...: a line of the answers. No option needs an escape in JSON.
 ask() {
@@ -82,6 +85,9 @@ for path in "format-$version"/*; do
   [[ $name != distinct* ]] || { ask "$name" --distinct --group-by=host && continue; }
   ask "$name" --quantile=0.01,0.5,0.99
   [[ $name != summed ]] || continue
+  if [[ $name == altered || $name == mixed-cube ]]; then
+    for question in --quantile=0.9 --top=2 --distinct; do ask "$name" "$question" --group-by=zone; done
+  fi
   ask "$name" --rank=10,50 --group-by=host
   [[ $name == quantiles || $name == plain ]] || ask "$name" --top=3 --group-by=host
   [[ $name == balanced || $name == pps || $name == *-cube ]] || ask "$name" --quantile=0.5 --step=20m

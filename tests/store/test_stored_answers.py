@@ -88,3 +88,15 @@ def test_a_stored_dataset_has_all_that_format_2_adds_and_takes_appends(storyboar
     storyboard("verify data")
     for measure in product.info(Path("data"))["measures"]:
         assert measure["records"] == numbers["records"] + 1
+
+
+def test_a_stored_dataset_has_all_that_format_3_adds_and_takes_appends(storyboard):
+    shutil.copytree(DATA / "format-3/altered", "data")
+    Path("in.csv").write_text("time,value,item,host,zone\n1700009000,1,a,a,new\n")
+    storyboard("ingest in.csv -o data --append")
+    storyboard("verify data")
+    measures = product.info(Path("data"))["measures"]
+    assert [each["measure"] for each in measures] == ["quantiles", "frequencies", "distinct"]
+    for each in measures:
+        assert (each["retain"], list(each["dimensions_since"])) == ("1m:10m,2m:forever", ["zone"])
+        assert (each["records"], each["tiers"][0]["records"]) == (601, 600)
