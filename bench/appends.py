@@ -37,9 +37,7 @@ def build(name: str, directory: Path, *options: str) -> dict[str, Built]:
             part = {column: values[first:end] for column, values in columns.items()}
             source = workloads.write_csv(directory / "part.csv", [part])
             began = time.perf_counter()
-            product.run(
-                "ingest", source, "-o", dataset, "--append", *data.options, *options
-            )
+            product.run("ingest", source, "-o", dataset, "--append", *data.options, *options)
             seconds.append(time.perf_counter() - began)
         means = {k: accuracy.mean_of(data.scores(dataset, k)) for k in LENGTHS}
         results[label] = Built(dataset, means, float(np.mean(seconds)))

@@ -14,7 +14,9 @@ from bench import accuracy
     ],
 )
 def test_error_and_bounds_at_full_size(workload, limits):
-    means, _ = accuracy.measure(workload, *accuracy.PAPER_OPTIONS, seeds=(1, 2, 3), lengths=list(limits))
+    means, _ = accuracy.measure(
+        workload, *accuracy.PAPER_OPTIONS, seeds=(1, 2, 3), lengths=list(limits)
+    )
     for length, limit in limits.items():
         assert means[length].error <= limit
         assert means[length].half_width <= 5 * means[length].error
