@@ -94,10 +94,15 @@ def test_groups_are_sorted_by_any_column_and_the_chart_draws_the_leaders(tab, ro
     tab.click("Show more", "#groups", "link")
     assert tab.names("#groups") == order
 
+    swatches = "all => all.map(each => each.style.background)"
+    colours = tab.page.locator("#over-time .swatch").evaluate_all(swatches)
     for name in (order[0], "/r0"):
         tab.page.get_by_label(f"Draw {name}", exact=True).click()
         tab.settle()
     assert legend(tab) == [*order[1:5], "/r0"]
+    assert tab.page.locator("#over-time .swatch").evaluate_all(swatches)[:4] == colours[1:]
+    tab.enter("Value", "/r3")
+    assert legend(tab) == ["/r3"]
     tab.click("/r3", "#groups", "link")
     assert (tab.records(), tab.names("#groups")) == (len(values_of("/r3")), ["203"])
 
@@ -154,7 +159,7 @@ def test_top_items_and_their_trend(tab, server, root):
     dataset = root / "web/pages"
     tab.open(server, "dataset=web/pages&last=1d")
     (row,) = product.query(dataset, "--top=10", "--last=1d")
-    assert tab.figures("#top tbody tr") == [shown([result]) for result in row["results"]]
+    assert tab.figures("#top td[data-name=Count]") == [shown([each]) for each in row["results"]]
     items = [result["item"] for result in row["results"]]
     tab.page.get_by_label(f"Draw {items[0]}").click()
     tab.settle()
@@ -166,7 +171,17 @@ def test_top_items_and_their_trend(tab, server, root):
     tab.click("Compare")
     pages = [f"/p{i % 7 * i % 5}" for i in range(7200)]
     counts = [[side.count(item) for side in (pages[-1440:], pages[-2880:-1440])] for item in items]
-    assert tab.figures("#top tbody tr") == [[now, then, now - then] for now, then in counts]
+    assert tab.figures("#top tbody tr") == [
+        [now, now / 1440, then, now - then] for now, then in counts
+    ]
+
+
+def test_a_comparison_lists_the_items_that_have_gone(tab, serve):
+    lines = [f"{MARCH},old"] * 3 + [f"{MARCH + 3600},new"] * 2
+    tab.open(serve("time,item", lines, "--frequencies=item", "--segment=1h")[1], "dataset=d")
+    tab.click("Compare")
+    assert tab.names("#top") == ["new", "old"]
+    assert tab.figures("#top tbody tr") == [[2, 1, 0, 2], [0, 0, 3, -3]]
 
 
 def test_drilling_down_a_cube(tab, server, root):

@@ -110,6 +110,17 @@ def test_any_step_and_moving_windows(tab, server):
     assert "Steps of 7h, each for the last 10h" in tab.text("#over-time .legend")
 
 
+def test_a_moving_window_leaves_no_records_out(tab, server):
+    tab.open(server, "dataset=latency&by=region&window=1h")
+    assert "Steps of 1h, each for the last 1h. Bands" in tab.text("#over-time .legend")
+    tab.enter("Step", "day")
+    assert "Records in between are left out" in tab.text("#over-time .legend")
+    tab.open(
+        server, "dataset=latency&by=region&window=6h&from=2024-03-06T02:00&to=2024-03-06T04:00"
+    )
+    assert "No records match" in tab.text("#over-time")
+
+
 def test_an_unfinished_or_cut_window_is_drawn_and_marked(tab, serve):
     hours = 91 * 24 + 1  # a quarter and an hour
     new_year = MARCH - 60 * 86_400

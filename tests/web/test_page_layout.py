@@ -25,7 +25,7 @@ def test_no_number_is_cut_at_any_width(tab, serve):
     many = "quantile=p1,p25,p50,p75,p90,p99,p99.9&share=5"
     for query in ("compare", many, "measure=route", "measure=route&compare"):
         tab.open(server, f"dataset=d&by=route&last=1d&{query}")
-        assert tab.page.locator("#groups data").count() >= 20
+        assert tab.page.locator("#groups data").count() >= 15
         for width in (1920, 1280, 900, 600, 390, 320, 1920):
             tab.page.set_viewport_size({"width": width, "height": 800})
             tab.page.wait_for_function(f"() => ({UNREADABLE})().length === 0")

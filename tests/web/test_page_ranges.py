@@ -44,6 +44,28 @@ def test_another_zone_shows_the_same_range(tab, month, is_applied):
     assert (tab.range(), tab.records()) == (["2024-03-03 18:00", "2024-03-04 18:00"], 24)
 
 
+@pytest.mark.parametrize(
+    ("given", "typed", "records"),
+    [("from=2024-03-02T12:30&to=2024-03-03T12:30", None, 25), ("last=1d", "2024-03-30", 48)],
+)
+def test_another_zone_keeps_rounded_and_half_typed_ranges(tab, month, given, typed, records):
+    tab.open(month, f"dataset=d&{given}")
+    if typed:
+        tab.control("From").fill(typed)
+    tab.control("Zone").fill("asia/tokyo")
+    tab.control("Zone").press("Enter")
+    tab.page.get_by_text("times in Asia/Tokyo").wait_for()
+    tab.settle()
+    assert tab.records() == records
+
+
+def test_a_baseline_says_where_it_lacks_data_and_pairs_whole_steps(tab, month):
+    tab.open(month, "dataset=d&from=2024-03-11&to=2024-03-26&compare&step=week&show=total")
+    assert "starts before the data, which begins at 2024-03-01" in tab.text(".notes")
+    # The baseline starts on Sunday 25 February, and its first whole week with data on 4 March.
+    assert tab.plot("plot.data[5]") == [None, 168, 168]
+
+
 def test_the_hour_that_the_clocks_repeat(tab, server):
     tab.open(server, "dataset=latency&from=2024-10-27T00:00Z&to=2024-10-27T01:00Z")
     assert tab.range() == ["2024-10-27 02:00+02:00", "2024-10-27 02:00+01:00"]
@@ -57,6 +79,8 @@ def test_a_comparison_follows_the_range(tab, month):
     tab.click("1d")
     tab.click("A week before")
     assert tab.range(BASELINE) == ["2024-03-24 00:00", "2024-03-25 00:00"]
+    tab.click("Earlier")
+    assert tab.range(BASELINE) == ["2024-03-23 12:00", "2024-03-24 12:00"]
     tab.click("7d")
     assert tab.range(BASELINE) == ["2024-03-18 00:00", "2024-03-25 00:00"]
     assert tab.figures("#summary tr:has-text('Max')") == [[575, 743, 168]]

@@ -159,12 +159,13 @@ def test_a_followed_log_moves_the_page_and_nothing_else(tab, nodes, tmp_path):
             assert tab.control("Share up to").bounding_box()["y"] < 720
             assert tab.text("#age").startswith("Newest data: ") and " s old" in tab.text("#age")
 
-            tab.click("Live")
+            tab.click("Pause")
+            tab.page.wait_for_timeout(2500)  # it catches up once more
             write(1)
             servers.wait_until(lambda: product.info(tmp_path / "root/d")["records"] == 1011)
             tab.page.wait_for_timeout(2500)
             assert tab.records() == 1010
-            tab.click("Live")
+            tab.click("Resume")
             tab.page.locator("#summary").get_by_text("1,011").wait_for()
         finally:
             follower.terminate()

@@ -20,7 +20,11 @@ function inWordsOfThePage(parts) {
  * @param {string} note
  */
 export function noteOnThePage(note) {
-  return note.replace(/'[^']*'(?!\w)|--([a-z-]+)/g, (text, option) =>
+  // Advice follows a semicolon, and is left out if it needs an option that has no control.
+  const [fact, advice = ""] = note.split(/; (?=[^']*$)/, 2);
+  const options = [...advice.matchAll(/--([a-z-]+)/g)].map(([, option]) => option);
+  const helps = options.every((option) => Object.hasOwn(PARAMETERS, option));
+  return (helps ? note : fact).replace(/'[^']*'(?!\w)|--([a-z-]+)/g, (text, option) =>
     inWordsOfThePage([{ text, option, value: null }]),
   );
 }

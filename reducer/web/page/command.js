@@ -61,7 +61,7 @@ class Copyable extends Component {
  */
 export function commandBox(server, name, operands = [], query = []) {
   const options = query.flatMap(([option, value]) => {
-    if (value === "") return [`--${option}`];
+    if (value === "" && option !== "count") return [`--${option}`];
     return value.startsWith("-") ? [`--${option}=${value}`] : [`--${option}`, value];
   });
   const address = name === "jobs" ? server.coordinator : server.thrift;

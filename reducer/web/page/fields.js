@@ -16,10 +16,15 @@ export function textBox(name, value, more = {}, suggestions = undefined) {
     target.setCustomValidity("");
     drafts.set(name, target.value);
   };
+  // A refresh does not rewrite the box that has the focus. A change of the URL does.
+  /** @param {{target: HTMLElement}} event */
+  const onFocus = ({ target }) => (target.dataset.url = location.search);
+  const box = /** @type {HTMLInputElement | null} */ (document.activeElement);
+  const held = box?.name === name && box.dataset.url === location.search ? box.value : value;
   const list = suggestions && `${name}-list`;
-  const props = { name, list, spellcheck: false, autocomplete: "off", onInput, ...more };
+  const props = { name, list, spellcheck: false, autocomplete: "off", onInput, onFocus, ...more };
   return [
-    h("input", { ...props, value: drafts.get(name) ?? value }),
+    h("input", { ...props, value: drafts.get(name) ?? held }),
     suggestions &&
       h(
         "datalist",
@@ -122,5 +127,7 @@ export function tick(name, value, drawn, most) {
     go({ [name]: ticked().includes(value) ? others : [...others, value].slice(-most) });
   };
   const props = { type: "checkbox", "aria-label": `Draw ${value}`, title: "Draw it in the chart" };
-  return h("input", { ...props, checked: ticked().includes(value), onChange });
+  const checked = ticked().includes(value);
+  const disabled = checked && state()[name].length === 0 && drawn.length === 1;
+  return h("input", { ...props, checked, disabled, onChange });
 }

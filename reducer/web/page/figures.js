@@ -69,6 +69,22 @@ export function countOf(item) {
 }
 
 /**
+ * An item's share of a row's records.
+ * @param {Row} row
+ * @param {string} item
+ * @returns {Bounded | undefined}
+ */
+export function shareOf(row, item) {
+  const [count, { total }] = [countOf(item).of(row), row];
+  if (!count || total === 0) return undefined;
+  return {
+    estimate: count.estimate / total,
+    lower: count.lower / total,
+    upper: count.upper / total,
+  };
+}
+
+/**
  * All the figures of a measure, but for the counts of items. Their keys are those of `--sort`.
  * @param {Info} info
  * @returns {Figure[]}

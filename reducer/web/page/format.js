@@ -13,7 +13,7 @@ export function number(value, roundingMode = "halfEven", maximumSignificantDigit
     size !== 0 && (size < 1e-6 || size >= 1e16)
       ? { notation: "scientific" }
       : { maximumFractionDigits: 0, roundingPriority: "morePrecision" };
-  // What arithmetic has added to a round figure must not move a bound.
+  // Without the last digits, 0.1 + 0.2 is not rounded up to 0.300001.
   return (Number(value.toPrecision(15)) + 0).toLocaleString(
     "en-US",
     /** @type {Intl.NumberFormatOptions} */ ({ ...style, maximumSignificantDigits, roundingMode }),
@@ -77,7 +77,7 @@ export const SHARES = {
 };
 
 /**
- * That of a measure's values.
+ * The format of a measure's values.
  * @param {Info} info
  */
 export function formatOf({ unit, column }) {

@@ -100,7 +100,7 @@ function draw() {
   render([header(theme === "dark"), h("main", {}, main), trouble()], root);
   root.ariaBusy = "false";
   dropUnused();
-  // A row that moves within its table loses the focus.
+  // A row that has moved within its table has lost the focus, and gets it back here.
   if (focused instanceof HTMLElement && document.activeElement === document.body)
     focused.focus({ preventScroll: true });
   if (!root.querySelector("[aria-busy=true]")) arrive();
@@ -109,9 +109,11 @@ function draw() {
 // A drawing can raise events that ask for another, which has to wait for its end.
 addEventListener("redraw", () => queueMicrotask(draw));
 system.addEventListener("change", redraw);
+// A paused page catches up once after each change, since its new answers have the newest records.
+let polledFor = location.search;
 setInterval(() => {
   if (document.hidden) return;
-  if (!state().paused) poll();
+  if ((!state().paused || polledFor !== location.search) && poll()) polledFor = location.search;
   redraw();
 }, POLL_MS);
 draw();

@@ -3,6 +3,8 @@
 // Those that are also options of a query have the same names. Where only the server can judge a
 // value, such as a time or a condition, the value goes to the server as it is.
 
+import { secondsIn } from "./time.js";
+
 export const MOST_LINES = 8;
 
 /**
@@ -14,7 +16,7 @@ export const MOST_LINES = 8;
  */
 
 /**
- * "0.99" and "p99" are both 0.99. The way is through the text, since 99.9 / 100 is not 0.999.
+ * Reads "0.99" and "p99" as 0.99. It shifts the point in the text, since 99.9 / 100 is not 0.999.
  * @param {string} list
  */
 export function quantilesIn(list) {
@@ -51,7 +53,10 @@ export const PARAMETERS = {
   from: { control: "From" },
   to: { control: "To" },
   last: { control: "Last" },
-  compare: SWITCH,
+  compare: {
+    accepts: (shift) => shift === "" || secondsIn(shift) > 0,
+    expected: "nothing, or how far back to look, such as 1d",
+  },
   "vs-from": { control: "Against" },
   "vs-to": { control: "Until" },
   "vs-last": {},

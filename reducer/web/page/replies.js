@@ -16,10 +16,10 @@ const LONGEST_REST_MS = 10_000;
 /**
  * @typedef {object} Reply
  * @property {any} [value]
- * @property {string} [text] That of `value`, which stays the same object while its text does.
- * @property {ApiError} [error] Of the last request. An earlier value may still be there.
+ * @property {string} [text] The JSON of `value`. While it stays the same, so does the object.
+ * @property {ApiError} [error] The last request's error. An earlier value may still be there.
  * @property {unknown} [version]
- * @property {number} [round] That of the last request.
+ * @property {number} [round] The round in which it was last asked for.
  * @property {{controller: AbortController, since: number}} [flight]
  * @property {boolean} [isUsed]
  */
@@ -27,7 +27,7 @@ const LONGEST_REST_MS = 10_000;
 /** @type {Map<string, Reply>} */
 const replies = new Map();
 let restUntil = 0;
-/** As a version, this has a reply polled. */
+/** Counts the polls. A reply whose version is this number is asked for again at each poll. */
 export let round = 0;
 export let needsToken = false;
 
@@ -122,8 +122,9 @@ export function dropUnused() {
   }
 }
 
+/** Starts another round and returns true, unless the server is still busy or needs a rest. */
 export function poll() {
-  if (Date.now() >= restUntil && waitedSeconds() === null) ++round;
+  return Date.now() >= restUntil && waitedSeconds() === null && ++round > 0;
 }
 
 export function tryAgain() {

@@ -3,7 +3,7 @@
 import { ask } from "./replies.js";
 import { options, state } from "./state.js";
 import { CALENDAR, edgeNear } from "./steps.js";
-import { DAY, iso, secondsOf, spanOf } from "./time.js";
+import { DAY, iso, localTime, secondsIn, secondsOf, spanOf } from "./time.js";
 
 export const RANGE = ["from", "to", "last"];
 
@@ -40,7 +40,7 @@ export function scopeOf(info) {
 
 /** @param {Info} info */
 export function isCompared(info) {
-  return info.kind !== "cube" && (state().compare || options(RANGE, "vs-").length > 0);
+  return info.kind !== "cube" && (state().compare !== null || options(RANGE, "vs-").length > 0);
 }
 
 /**
@@ -49,23 +49,34 @@ export function isCompared(info) {
  * @param {number} instant
  * @param {number} seconds
  */
-export function earlier(info, instant, seconds) {
+function earlier(info, instant, seconds) {
   const midnight = (/** @type {number} */ at) => edgeNear(info, CALENDAR[0], at);
   const isDays = seconds >= DAY / 2 && Math.abs(seconds / DAY - Math.round(seconds / DAY)) < 0.05;
   return isDays && midnight(instant) === instant ? midnight(instant - seconds) : instant - seconds;
 }
 
 /**
- * The records to compare with: those of the second range, or else of the time just before.
+ * The records to compare with: those of the second range, or else of the page's range moved back. It
+ * is moved by at least its own length, so that the two never overlap.
  * @param {Info} info
  * @returns {Scope}
  */
 export function baselineOf(info) {
-  const given = options(RANGE, "vs-");
-  if (given.length > 0) return resolved(info, given);
-  const { from, to } = scopeOf(info);
-  const range = { from: earlier(info, from, to - from), to: from };
-  return { query: queryOver(range), notes: [], ...range };
+  let range = options(RANGE, "vs-");
+  if (range.length === 0) {
+    const { from, to } = scopeOf(info);
+    const shift = Math.max(secondsIn(state().compare ?? ""), to - from);
+    const end = shift === to - from ? from : earlier(info, to, shift);
+    range = [
+      ["from", iso(earlier(info, from, shift))],
+      ["to", iso(end)],
+    ];
+  }
+  const scope = resolved(info, range);
+  const start = secondsOf(info.from);
+  if (scope.from >= start) return scope;
+  const note = `the range to compare with starts before the data, which begins at ${localTime(start, info.timezone)}`;
+  return { ...scope, notes: [...scope.notes, note] };
 }
 
 /**

@@ -44,7 +44,7 @@ export function stepNamed(name) {
  * @param {Info} info
  * @param {Span} range
  */
-function segmentIn({ segment_seconds: segment, tiers }, { from, to }) {
+export function segmentIn({ segment_seconds: segment, tiers }, { from, to }) {
   const met = tiers.filter((tier) => secondsOf(tier.from) < to && from < secondsOf(tier.to));
   return Math.max(segment, ...met.map((tier) => tier.segment_seconds));
 }

@@ -8,7 +8,7 @@ import { Component } from "./vendor/preact/preact.js";
  * @property {string} name Also stands beside each of its cells when the rows are blocks.
  * @property {Child} [heading] By default, the name.
  * @property {boolean} [isText]
- * @property {"ascending" | "descending"} [order] That of the rows, if they are sorted by it.
+ * @property {"ascending" | "descending"} [order] Set if the rows are sorted by this column.
  */
 
 /** @extends {Component<{children: VNode}>} */

@@ -132,9 +132,9 @@ type Query = [string, string][];
 
 /** The parameters of the URL. */
 type State = Record<"where" | "count" | "pick", string[]> &
-  Record<"compare" | "finest" | "paused" | "ascending", boolean> &
+  Record<"finest" | "paused" | "ascending", boolean> &
   Record<"view" | "job" | "dataset" | "measure" | "timezone", string | null> &
-  Record<"from" | "to" | "last" | "vs-from" | "vs-to" | "vs-last", string | null> &
+  Record<"from" | "to" | "last" | "vs-from" | "vs-to" | "vs-last" | "compare", string | null> &
   Record<"quantile" | "share" | "top" | "show" | "step" | "window" | "scale", string | null> &
   Record<"by" | "sort" | "limit", string | null>;
 

@@ -84,7 +84,7 @@ export function heatmap(info, scope, windows, { inputs, hint }) {
 export function heatmapTable(info, windows) {
   const cellsOf = (/** @type {Window} */ { rows }) => rows[0].results;
   const names = cellsOf(windows[0]).map(({ value }) => binText(info, null, value) || "beyond");
-  return table(["Window", ...names], windows, (window) => [
+  return table(["Time", ...names], windows, (window) => [
     windowText(info, window),
     ...cellsOf(window).map((cell) => withBounds(cell)),
   ]);

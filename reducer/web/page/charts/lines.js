@@ -31,14 +31,48 @@ function dots(plot, series, allShown) {
   );
 }
 
+/** @type {Map<string, number>} */
+let colours = new Map();
+
+/**
+ * The number of each line's colour. A line keeps its colour while others come, go or overtake it.
+ * @param {Line[]} lines
+ */
+function coloursOf(lines) {
+  colours = new Map([...colours].filter(([label]) => lines.some((line) => line.label === label)));
+  return lines.map(({ label }) => {
+    const taken = [...colours.values()];
+    const index = colours.get(label) ?? [...lines.keys()].find((i) => !taken.includes(i)) ?? 0;
+    colours.set(label, index);
+    return index;
+  });
+}
+
+/**
+ * For each window, the baseline's window at the same distance from its range's start. A whole window
+ * is never set against one that is cut short.
+ * @param {Scope[]} scopes
+ * @param {Window[][]} sides
+ */
+function counterparts([scope, baseline], [windows, before]) {
+  let next = 0;
+  return windows.map(({ step, flaw }) => {
+    const middle = (step.from + step.to) / 2 - scope.from + baseline.from;
+    while (before[next]?.step.to <= middle) ++next;
+    return before[next]?.flaw && !flaw ? undefined : before[next];
+  });
+}
+
 /**
  * @param {Info} info
- * @param {Scope} scope
- * @param {Window[][]} sides The windows of the scope, and any of the baseline, which are laid over them.
+ * @param {Scope[]} scopes The page's, and any baseline, whose lines are laid over the page's.
+ * @param {Window[][]} sides The windows of each scope.
  * @param {Line[]} lines
  * @param {{inputs: unknown[], hint: string}} spec
  */
-export function linesChart(info, scope, [windows, before], lines, { inputs, hint }) {
+export function linesChart(info, scopes, sides, lines, { inputs, hint }) {
+  const [[scope], [windows], hues] = [scopes, sides, coloursOf(lines)];
+  const before = sides.length > 1 ? counterparts(scopes, sides) : undefined;
   // The way to a window that is not whole is dotted, so that its lower count is not taken for a drop.
   const isFlawed = (/** @type {number} */ i) => Boolean(windows[i]?.flaw);
   const values = lines.flatMap(({ at }) => {
@@ -56,7 +90,7 @@ export function linesChart(info, scope, [windows, before], lines, { inputs, hint
     ];
   });
   const isLog = state().scale === "log";
-  const isLonger = before?.length > windows.length + 1;
+  const isLonger = sides[1]?.length > windows.length + 1;
   const dashes = ` Dashed: ${isLonger ? "the start of " : ""}the range to compare with.`;
   return timeline(info, scope, windows, {
     inputs: [...inputs, isLog],
@@ -75,13 +109,13 @@ export function linesChart(info, scope, [windows, before], lines, { inputs, hint
           now && withBounds(now, format),
           then && muted(" was ", withBounds(then, format)),
         ];
-        return h("span", {}, swatch(line), text(label), " ", figures);
+        return h("span", {}, swatch(hues[line]), text(label), " ", figures);
       }),
     options: () => ({
       series: [
         {},
         ...lines.flatMap((_, line) => {
-          const stroke = colour(`line-${line}`);
+          const stroke = colour(`line-${hues[line]}`);
           const edge = { stroke: `${stroke}00`, width: 1, points: { show: false } };
           const points = { size: 4, fill: stroke, space: 24, filter: dots };
           const dashed = { stroke, dash: [5, 4], points: { ...points, fill: colour("card") } };
@@ -91,7 +125,7 @@ export function linesChart(info, scope, [windows, before], lines, { inputs, hint
       ],
       bands: lines.map((_, line) => ({
         series: [5 * line + 1, 5 * line + 2],
-        fill: colour(`line-${line}`) + (lines.length > 3 ? "1c" : "33"),
+        fill: colour(`line-${hues[line]}`) + (lines.length > 3 ? "1c" : "33"),
       })),
     }),
   });
@@ -104,7 +138,7 @@ export function linesChart(info, scope, [windows, before], lines, { inputs, hint
  */
 export function linesTable(info, sides, lines) {
   return table(
-    ["Window", ...lines.map(({ label }) => label)],
+    ["Time", ...lines.map(({ label }) => label)],
     sides.toReversed().flat(),
     (window) => [
       windowText(info, window),

@@ -40,7 +40,9 @@ export function windowsOf(info, scope, step, rows) {
     const isOuter = (i === 0 || i === byEnd.length - 1) && state().window === null;
     const isCut = covered.from < data.from || (isOuter && !isWholeStep(info, step, covered));
     const isUnfinished = covered.to > end && (from <= end || covered.to > data.to);
-    const flaw = !hasData ? "" : isUnfinished ? "unfinished" : isCut ? "cut short" : "";
+    const isWidened = !step.periodOf && step.seconds > 0 && covered.to - from > step.seconds;
+    const flaws = { unfinished: isUnfinished, "cut short": isCut, downsampled: isWidened };
+    const flaw = Object.entries(flaws).find(([, applies]) => hasData && applies)?.[0] ?? "";
     const span = { from, to: covered.to };
     return { rows: its, covered, step: span, drawn: hasData ? drawn : span, flaw };
   });
@@ -130,6 +132,7 @@ export function timeline(info, scope, windows, spec) {
       const range = [Math.min(scope.from, first.from), Math.max(scope.to, last.to)];
       return {
         ...spec.options(),
+        padding: [12, 34, 0, 0],
         scales: { x: { time: false, range: [range[0], range[1]] }, y: scale },
         axes: [timeAxis(info.timezone), axis],
         hooks: { draw: [(plot) => spec.paint?.(plot), (plot) => markFlaws(windows, plot)] },

@@ -4,7 +4,7 @@ import { noteOnThePage, request } from "../api.js";
 import { commandBox } from "../command.js";
 import { awaited, button, disclosure, emptyState, h, muted } from "../dom.js";
 import { ask, withMeasure } from "../replies.js";
-import { scopeOf } from "../scope.js";
+import { scopesOf } from "../scope.js";
 import { Component } from "../vendor/preact/preact.js";
 
 /**
@@ -59,7 +59,7 @@ function answered({ info, server }, { id, route = "query", queries, draw, table 
   const rows = answers.flatMap((answer) => answer.rows);
   const hasRecords = rows.some((row) => row.total !== 0);
   const confidence = rows.reduce((least, row) => Math.min(least, row.confidence ?? 1), 1);
-  const known = scopeOf(info).notes;
+  const known = scopesOf(info).flatMap(({ notes }) => notes);
   const whole = asked.map((query) => withMeasure(info, query));
   const downloads = whole.map((query, i) =>
     h(Download, {

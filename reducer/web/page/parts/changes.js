@@ -1,12 +1,13 @@
 // What changed against the baseline, and in which groups, as `storyboard compare` ranks them.
 
 import { h, link, muted, text } from "../dom.js";
-import { countOf, exact, percentilesOf } from "../figures.js";
+import { exact, percentilesOf, shareOf } from "../figures.js";
 import { COUNTS, figure, formatOf, SHARES, signed, withBounds } from "../format.js";
 import { baselineOf, hasPast, isCompared, scopeOf } from "../scope.js";
+import { state } from "../state.js";
 import { table } from "../table.js";
 import { iso, localRange } from "../time.js";
-import { card } from "./card.js";
+import { card, noteList } from "./card.js";
 import { drillDown } from "./filters.js";
 import { shownFigures } from "./shown.js";
 
@@ -30,8 +31,7 @@ function subjectOf(page) {
   if (page.info.measure === "frequencies") {
     return {
       compared: { label: "Share", format: SHARES, question: ["top", String(ITEMS)] },
-      of: (row, item) =>
-        exact(row.total > 0 ? (countOf(item ?? "").of(row)?.estimate ?? 0) / row.total : null),
+      of: (row, item) => shareOf(row, item ?? ""),
       change: "Change",
       changes: SHARES,
       meaning: () => "Change: what a line adds to the item's share of all records.",
@@ -55,7 +55,7 @@ function subjectOf(page) {
     change: "Excess",
     changes: COUNTS,
     meaning: (threshold) =>
-      `Excess: the records above ${format.text(threshold)}, the ${compared.label} before, beyond those that were usual.`,
+      `Excess: how many more records than usual are above ${format.text(threshold)}, which was the ${compared.label} before.`,
   };
 }
 
@@ -66,10 +66,11 @@ function subjectOf(page) {
 function changesTable(page, { rows, threshold }) {
   const { compared, of, change, changes, meaning } = subjectOf(page);
   const [whole] = rows;
+  const all = state().where.length > 0 ? "All that match the filters" : "All records";
   /** @param {Change} row */
   const nameOf = ({ group, item }) => {
     const hasGroup = Object.keys(group).length > 0;
-    if (item === undefined) return hasGroup ? drillDown(page, group, true) : "All records";
+    if (item === undefined) return hasGroup ? drillDown(page, group, true) : all;
     if (hasGroup) return [text(item), " in ", drillDown(page, group, true)];
     return link(text(item), { count: [item], show: null }, { title: "Draw it in the chart" });
   };
@@ -78,8 +79,12 @@ function changesTable(page, { rows, threshold }) {
     if (!row.significant) return muted("within chance");
     const part = (row.change?.estimate ?? 0) / (whole.change?.estimate ?? 1);
     const isPart = whole.significant && Object.keys(row.group).length > 0;
-    const share = part < 0.995 ? `${Math.round(100 * part)}%` : "all";
-    return h("b", { class: "bad" }, isPart && part > 0 ? `${share} of the change` : "significant");
+    const rose = (row.change?.estimate ?? 0) > 0;
+    const share =
+      part < 0.995 ? `${Math.round(100 * part)}%` : part < 1.2 ? "all" : "more than all";
+    const verdict = isPart && part > 0 ? `${share} of the ` : "significant ";
+    const colour = whole.item === undefined ? (rose ? "bad" : "good") : undefined;
+    return h("b", { class: colour }, verdict, rose ? "rise" : "fall");
   };
   const against = localRange(baselineOf(page.info), page.info.timezone);
   return [
@@ -99,7 +104,9 @@ function changesTable(page, { rows, threshold }) {
         nameOf(row),
         ...[row.before, row.after].map((side) => withBounds(of(side, row.item), compared.format)),
         withBounds(row.difference, signed(compared.format)),
-        withBounds(row.change, signed(changes)),
+        // An item's change in all records is its difference.
+        (row.item === undefined || Object.keys(row.group).length > 0) &&
+          withBounds(row.change, signed(changes)),
         [
           figure(row.after.total),
           " ",
@@ -110,6 +117,10 @@ function changesTable(page, { rows, threshold }) {
       ({ group, item }) => JSON.stringify([group, item]),
     ),
     h("p", { class: "muted" }, `Against ${against}. `, whole.change && meaning(threshold)),
+    !isCompared(page.info) &&
+      noteList(
+        baselineOf(page.info).notes.filter((note) => !scopeOf(page.info).notes.includes(note)),
+      ),
   ];
 }
 

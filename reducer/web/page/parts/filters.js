@@ -60,18 +60,18 @@ export function drillDown({ info, by }, group, namesDimensions = false) {
 }
 
 /**
- * Removing a value that was drilled into leads back to the groups that it was one of.
+ * In a cube, removing a value that was drilled into leads back to the groups of its dimension.
  * @param {Page} page
  * @param {string} filter
  */
-function chip({ info, by }, filter) {
+function chip({ info }, filter) {
   const [name = ""] = info.dimensions
     .filter((each) => filter.startsWith(each))
     .sort((a, b) => b.length - a.length);
   const rest = filter.slice(name.length);
   const [sign, label] = OPERATORS.findLast(([each]) => rest.startsWith(each)) ?? ["", ""];
   const where = state().where.filter((each) => each !== filter);
-  const back = by !== null && name !== "" && sign === "=" && { by: name, pick: null };
+  const back = info.kind === "cube" && name !== "" && sign === "=" && { by: name };
   return h(
     "span",
     { key: filter, class: "chip" },
@@ -112,9 +112,10 @@ export function filterControls(page) {
   const add = () => {
     const filter = dimension + operator + (drafts.get("value") ?? "").trim();
     drafts.delete("value");
-    go({ where: [...new Set([...state().where, filter])] });
+    const where = [...new Set([...state().where, filter])];
+    go({ where, ...(dimension === page.by && { pick: null }) });
   };
-  const box = { placeholder: "value", "aria-label": "Value", onFocus };
+  const box = { placeholder: "value", "aria-label": "Value", required: operator === "=", onFocus };
   const names = dimensions.map((name) => /** @type {[string, string]} */ ([name, name]));
   return [
     dimensions.length > 0 &&

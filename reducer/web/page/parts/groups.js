@@ -17,7 +17,7 @@ import { shownFigures } from "./shown.js";
 const SHOWN_AT_FIRST = 12;
 const DRAWN_AT_FIRST = 5;
 const PLACES = ["first", "second", "third"];
-/** The keys of columns that are no figures of figuresOf(). */
+/** The keys of the columns that the server cannot sort by. */
 export const OTHER_COLUMNS = ["name", "count", "before", "difference", "total-before", ...PLACES];
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
@@ -101,6 +101,14 @@ function orderOf(page) {
   return info.measure === "frequencies" ? "total" : shownFigures(page)[0].key;
 }
 
+/**
+ * A reversed order does not pass to the default column when the chosen one has left the table.
+ * @param {Page} page
+ */
+function isAscending(page) {
+  return state().ascending && (page.sort === null || page.sort === orderOf(page));
+}
+
 function limit() {
   return Number(state().limit ?? SHOWN_AT_FIRST);
 }
@@ -121,7 +129,7 @@ function queriesOf(page) {
     ["sort", key],
     ["limit", String(limit())],
   ];
-  if (state().ascending) order.push(["ascending", ""]);
+  if (isAscending(page)) order.push(["ascending", ""]);
   const canOrder = !isCompared(info) && !OTHER_COLUMNS.includes(key);
   return scopesOf(info).map((scope) => [
     ...(question.length > 0 ? question : [RECORDS.question]),
@@ -146,7 +154,7 @@ function groupsOf(page) {
   }
   const key = orderOf(page);
   const column = columnsOf(page).find((each) => each.key === key);
-  const sign = state().ascending ? -1 : 1;
+  const sign = isAscending(page) ? -1 : 1;
   /** @param {Group} group */
   const rank = (group) => sign * (column?.of(group)?.estimate ?? -sign * Number.MAX_VALUE);
   return [...groups.values()].sort((a, b) =>
@@ -172,7 +180,7 @@ export function drawnGroups(page) {
  * @returns {import("../table.js").Column}
  */
 function sorting(page, { key, label }) {
-  const [isCurrent, { ascending }] = [key === orderOf(page), state()];
+  const [isCurrent, ascending] = [key === orderOf(page), isAscending(page)];
   const isDrawable = !OTHER_COLUMNS.includes(key) && key !== "total" && page.info.kind !== "cube";
   const changes = {
     sort: key,
@@ -188,7 +196,7 @@ function sorting(page, { key, label }) {
 function groupsTable(page) {
   const { info } = page;
   const [by, columns, all] = [page.by ?? "", columnsOf(page), groupsOf(page)];
-  const drawn = info.kind === "cube" ? null : drawnGroups(page);
+  const drawn = info.kind === "cube" || page.show === "heatmap" ? null : drawnGroups(page);
   const leading = all.slice(0, limit());
   const ticked = (drawn ?? [])
     .filter((value) => !leading.some((group) => group.value === value))

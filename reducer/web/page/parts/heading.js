@@ -1,10 +1,9 @@
 // What a dataset holds and how old that is, and a tab for each of its measures.
 
-import { h, link, text } from "../dom.js";
-import { toggle } from "../fields.js";
+import { button, h, link, text } from "../dom.js";
 import { BYTES, number, SECONDS } from "../format.js";
-import { look } from "../replies.js";
-import { state } from "../state.js";
+import { look, round } from "../replies.js";
+import { go, state } from "../state.js";
 import { duration, secondsOf } from "../time.js";
 
 /**
@@ -30,7 +29,7 @@ export function contents(measures) {
 }
 
 /**
- * Switching keeps the range and the filters. What is about one column's figures or items goes.
+ * Switching keeps the range and the filters. Ticked items, the limit and the order belong to one column, so they go.
  * @param {Info} info
  */
 function measureTabs(info) {
@@ -47,10 +46,11 @@ function measureTabs(info) {
 }
 
 /**
- * No record is newer than the end of the last segment, or than the dataset's last change.
+ * No record is newer than the end of the measure's last segment, or than the dataset's last change.
  * @param {Info} info
  */
-function liveness({ to, changed }) {
+function liveness({ id, measures, changed }) {
+  const to = measures.find((measure) => measure.id === id)?.to;
   const times = [to, changed].flatMap((time) => (time ? [secondsOf(time)] : []));
   const age = SECONDS.text(Math.max(1, Date.now() / 1000 - Math.min(...times)), "floor", 1);
   const { paused } = state();
@@ -63,20 +63,22 @@ function liveness({ to, changed }) {
         { id: "age", class: "muted" },
         to ? `Newest data: ${age} old` : `Changed ${age} ago`,
       ),
-    toggle("Live", !paused, { paused: !paused }, { title: "Show new records as they arrive" }),
+    button(paused ? "Resume" : "Pause", () => go({ paused: !paused }), {
+      title: "New records appear by themselves, unless the page is paused",
+    }),
   );
 }
 
 /** @param {Info} info */
 export function heading(info) {
-  // The whole description takes a walk over all indexes, so it is asked for once and not waited for.
+  // The whole description takes a walk over all indexes, so it is asked for seldom and not waited for.
   /** @type {Info | undefined} */
-  const whole = look("info", [["dataset", info.name]]).value;
+  const whole = look("info", [["dataset", info.name]], Math.floor(round / 600)).value;
   const error = whole?.measures.find(({ id }) => id === info.id)?.relative_error_bound;
   const facts = [
     contents([info]),
     info.keep.map((condition, i) => [i === 0 ? " · only " : " and ", text(condition)]),
-    ` · ${number(info.records)} records in ${BYTES.text(info.bytes, undefined, 3)}`,
+    ` · ${number(info.records)} record${info.records === 1 ? "" : "s"} in ${BYTES.text(info.bytes, undefined, 3)}`,
     info.kind !== "cube" && ` · times in ${info.timezone}`,
     error ? ` · percentiles within ${number(100 * error, "halfEven", 2)}%` : "",
   ];

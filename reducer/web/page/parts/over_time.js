@@ -3,7 +3,7 @@
 import { heatmap, heatmapTable } from "../charts/heatmap.js";
 import { linesChart, linesTable } from "../charts/lines.js";
 import { windowsOf } from "../charts/timeline.js";
-import { h, text } from "../dom.js";
+import { emptyState, h, text } from "../dom.js";
 import { choice, setting, toggle } from "../fields.js";
 import { figuresOf, questionOf } from "../figures.js";
 import { inUnit } from "../format.js";
@@ -16,10 +16,11 @@ import { filtersWith } from "./filters.js";
 import { drawnGroups } from "./groups.js";
 import { shownFigures } from "./shown.js";
 
-/** Percentiles keep their order. Groups and items cross one another, and need more room. */
+/** The lines of groups and of items cross one another, so their charts have only this many steps. */
 const CROSSING_WINDOWS = 50;
 /** A longer step would hide an incident, so up to this range the step is at most an hour. */
 const HOURLY_RANGE = 31 * DAY;
+const MOST_MOVING_STEPS = 10_000;
 const LENGTHS = ["1m", "5m", "15m", "1h", "6h", "1d"];
 
 /** @param {Page} page */
@@ -30,7 +31,9 @@ function stepOf({ info, by, show }) {
   const length = scope.to - scope.from;
   const steps = [stepFor(info, scope, crosses ? CROSSING_WINDOWS : undefined)];
   if (!crosses && length <= HOURLY_RANGE) steps.push(stepFor(info, scope, length / HOUR));
-  if (secondsIn(window ?? "") > 0 && length / secondsIn(window ?? "") <= HOURLY_RANGE / HOUR)
+  // With steps longer than the moving window, records between the windows would be left out.
+  const reach = secondsIn(window ?? "");
+  if (reach % info.segment_seconds === 0 && length / reach <= MOST_MOVING_STEPS)
     steps.push(stepNamed(window ?? ""));
   return steps.reduce((a, b) => (b.seconds < a.seconds ? b : a));
 }
@@ -148,17 +151,23 @@ export function overTimeCard(page) {
     /** @param {Answer[]} answers */
     draw(answers) {
       const [step, { window }, sides] = [stepOf(page), state(), sidesOf(answers)];
-      if (sides[0].length === 0) return "The range has no records.";
-      const steps = `Steps of ${step.periodOf ? "a " : ""}${step.name}`;
-      const hint = `${steps}${window === null ? "" : `, each for the last ${window}`}.`;
+      const lines = show === "heatmap" ? [] : linesOf(page);
+      if (sides[0].length === 0 || (lines.length === 0 && show !== "heatmap"))
+        return emptyState("No records match.");
+      const hint = [
+        `Steps of ${step.periodOf ? "a " : ""}${step.name}`,
+        window === null ? "." : `, each for the last ${window}.`,
+        window !== null && secondsIn(window) < step.seconds
+          ? " Records in between are left out."
+          : "",
+      ].join("");
       if (show === "heatmap")
         return heatmap(info, scopeOf(info), sides[0], { inputs: answers, hint });
-      const lines = linesOf(page);
       const inputs = [...answers, show, ...lines.map(({ label }) => label)];
       const [{ key, label }] = shownFigures(page);
       return [
         by !== null && key === "count" && h("p", {}, text(label)),
-        linesChart(info, scopeOf(info), sides, lines, { inputs, hint }),
+        linesChart(info, scopesOf(info), sides, lines, { inputs, hint }),
       ];
     },
     table: (answers) =>

@@ -4,10 +4,20 @@ import { request } from "../api.js";
 import { awaited, button, h } from "../dom.js";
 import { form, setting, textBox, toggle } from "../fields.js";
 import { PENDING, withMeasure } from "../replies.js";
-import { baselineOf, earlier, hasPast, isCompared, scopeOf } from "../scope.js";
-import { drafts, go, state } from "../state.js";
-import { edgeNear, stepFor } from "../steps.js";
-import { DAY, duration, HOUR, iso, localTime, MINUTE, secondsOf, spanOf } from "../time.js";
+import { baselineOf, hasPast, isCompared, RANGE, scopeOf } from "../scope.js";
+import { drafts, go, options, state } from "../state.js";
+import { edgeNear, segmentIn, stepFor } from "../steps.js";
+import {
+  DAY,
+  duration,
+  HOUR,
+  iso,
+  localTime,
+  MINUTE,
+  secondsIn,
+  secondsOf,
+  spanOf,
+} from "../time.js";
 
 const RECENT = [15 * MINUTE, HOUR, 6 * HOUR, DAY, 7 * DAY, 30 * DAY];
 const ENDS = /** @type {const} */ (["from", "to"]);
@@ -25,12 +35,16 @@ function rangeIs(prefix, ...values) {
 }
 
 /**
- * The changes that move the page to another range. A comparison is then with the time just before it.
+ * The changes that move the page to another range. A comparison moves with it.
  * @param {Info} info
  * @param {(string | null)[]} values As for rangeIs().
  */
 export function movedTo(info, ...values) {
-  return { ...rangeIs("", ...values), ...rangeIs("vs-"), compare: isCompared(info) };
+  return {
+    ...rangeIs("", ...values),
+    ...rangeIs("vs-"),
+    compare: state().compare ?? isCompared(info),
+  };
 }
 
 /**
@@ -69,6 +83,19 @@ function unlessRefused(get) {
 }
 
 /**
+ * What the boxes of a range stand for. The browser and the server may disagree about a zone's past,
+ * so an end that was not edited stays an exact instant.
+ * @param {"" | "vs-"} prefix
+ * @param {Span | undefined} range
+ */
+function typedEnds(prefix, range) {
+  return ENDS.map(
+    (end) =>
+      drafts.get(prefix + end)?.trim() ?? (range ? iso(range[end]) : state()[`${prefix}${end}`]),
+  );
+}
+
+/**
  * @param {Info} info
  * @param {"" | "vs-"} prefix
  * @param {Span | undefined} range
@@ -78,13 +105,14 @@ function rangeForm(info, prefix, range, more) {
   const shown = ENDS.map((end) =>
     range ? localTime(range[end], info.timezone) : (state()[`${prefix}${end}`] ?? ""),
   );
-  // The browser and the server may disagree about a zone's past, so what was not edited stays exact.
-  const typed = () =>
-    ENDS.map((end, i) => drafts.get(prefix + end)?.trim() ?? (range ? iso(range[end]) : shown[i]));
   const labels = prefix ? ["Against", "Until"] : ["From", "To"];
   const box = { class: "time", placeholder: "YYYY-MM-DD hh:mm" };
   return form(
-    () => go({ ...rangeIs(prefix, ...typed()), compare: isCompared(info) }),
+    () =>
+      go({
+        ...rangeIs(prefix, ...typedEnds(prefix, range)),
+        compare: state().compare ?? isCompared(info),
+      }),
     { "aria-label": prefix ? "Range to compare with" : "Range" },
     ENDS.map((end, i) => h("label", {}, labels[i], textBox(prefix + end, shown[i], box))),
     h("button", {}, "Apply"),
@@ -103,7 +131,7 @@ function moves(info, scope) {
   /** @type {[string, string, boolean, number, number?][]} */
   const all = [
     ["←", "Earlier", from > data.from, 1, from],
-    ["+", "Zoom in", to - from > info.segment_seconds, 1 / 2],
+    ["+", "Zoom in", to - from > segmentIn(info, { from, to }), 1 / 2],
     ["−", "Zoom out", Boolean(scope) && !isWhole, 2],
     ["→", "Later", to < data.to, 1, to],
   ];
@@ -157,29 +185,22 @@ function compareButton(info, scope) {
   return toggle("Compare", false, { ...rangeIs("", null, state().to, last), compare: true });
 }
 
-/**
- * @param {Info} info
- * @param {Span} scope
- */
-function baselines(info, scope) {
-  const back = Object.entries({ "A day before": DAY, "A week before": 7 * DAY })
-    .filter(([, shift]) => shift >= scope.to - scope.from)
-    .map(([label, shift]) => {
-      const [from, to] = ENDS.map((end) => iso(earlier(info, scope[end], shift)));
-      return toggle(
-        label,
-        state()["vs-from"] === from && state()["vs-to"] === to,
-        rangeIs("vs-", from, to),
-      );
-    });
-  const isJustBefore = Object.keys(rangeIs("vs-")).every(
-    (name) => state()[/** @type {"vs-to"} */ (name)] === null,
-  );
+/** @param {Span} scope */
+function baselines({ from, to }) {
+  const shifts = Object.entries({
+    "Just before": "",
+    "A day before": "1d",
+    "A week before": "7d",
+  }).filter(([, shift]) => shift === "" || secondsIn(shift) > to - from);
+  const asked = state().compare ?? "";
+  const current =
+    options(RANGE, "vs-").length > 0 ? null : secondsIn(asked) > to - from ? asked : "";
   return h(
     "span",
     { class: "joined" },
-    toggle("Just before", isJustBefore, { ...rangeIs("vs-"), compare: true }),
-    back,
+    shifts.map(([label, shift]) =>
+      toggle(label, shift === current, { ...rangeIs("vs-"), compare: shift }),
+    ),
   );
 }
 
@@ -194,7 +215,7 @@ export function rangeControls(info) {
           info,
           "vs-",
           unlessRefused(() => baselineOf(info)),
-          scope && baselines(info, scope),
+          scope && baselines(scope),
         ),
     ];
   };
@@ -202,28 +223,23 @@ export function rangeControls(info) {
 }
 
 /**
- * Times that were typed are in the old zone. The server turns them into instants, which then stay.
+ * The changes that turn the typed times of a range into instants, which another zone cannot move.
  * @param {Info} info
- * @param {string | null} timezone
+ * @param {"" | "vs-"} prefix
+ * @returns {Promise<Changes>}
  */
-async function changeZone(info, timezone) {
-  /** @type {Changes} */
-  const changes = { timezone };
-  for (const prefix of /** @type {const} */ (["", "vs-"])) {
-    for (const end of ENDS) {
-      const typed = drafts.get(prefix + end) ?? state()[`${prefix}${end}`];
-      if (!typed || /^now|Z$/.test(typed)) continue;
-      const query = withMeasure(info, [
-        ["totals", ""],
-        ["from", typed],
-        ["to", typed],
-        ["timezone", info.timezone],
-      ]);
-      const reply = await request("query", [["dataset", info.name], ...query]).catch(() => null);
-      if (reply) changes[prefix + end] = JSON.parse(reply).rows[0][end];
-    }
-  }
-  go(changes);
+async function asInstants(info, prefix) {
+  const isEdited = ENDS.some((end) => drafts.has(prefix + end));
+  const local = ENDS.filter((end) => !/^now|Z$/.test(state()[`${prefix}${end}`] ?? "Z"));
+  if (!isEdited && local.length === 0) return {};
+  const scope = prefix ? baselineOf(info) : scopeOf(info);
+  if (!isEdited) return Object.fromEntries(local.map((end) => [prefix + end, iso(scope[end])]));
+  const ends = typedEnds(prefix, scope).flatMap((time, i) => (time ? [[ENDS[i], time]] : []));
+  const query = [["dataset", info.name], ["totals", ""], ["timezone", info.timezone], ...ends];
+  const [row] = JSON.parse(
+    await request("query", withMeasure(info, /** @type {Query} */ (query))),
+  ).rows;
+  return rangeIs(prefix, row.from, row.to);
 }
 
 /**
@@ -231,9 +247,17 @@ async function changeZone(info, timezone) {
  * @param {string} own The dataset's zone.
  */
 export function zoneControl(info, own) {
-  return setting("timezone", {
-    placeholder: own,
-    suggestions: ZONES,
-    set: (zone) => changeZone(info, zone),
-  });
+  /** @param {string | null} timezone */
+  const set = async (timezone) => {
+    const url = location.search;
+    const prefixes = /** @type {const} */ (["", "vs-"]);
+    // A range that the server refuses stays as it was typed.
+    const changes = await Promise.all(
+      prefixes.map((each) => asInstants(info, each).catch(() => ({}))),
+    );
+    go(Object.assign({ timezone }, ...(location.search === url ? changes : [])));
+  };
+  /** @param {string} typed */
+  const read = (typed) => ZONES.find((zone) => zone.toLowerCase() === typed.toLowerCase()) ?? typed;
+  return setting("timezone", { placeholder: own, suggestions: ZONES, read, set });
 }

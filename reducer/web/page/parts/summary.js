@@ -29,7 +29,11 @@ function controlsOf(info) {
       shown: quantiles()
         .map((quantile) => percentile(quantile).slice(1))
         .join(", "),
-      read: (typed) => (typed.match(/[^\s,p]+/g) ?? [""]).map((word) => `p${word}`).join(),
+      read(typed) {
+        const words = typed.match(/[^\s,p%]+/gi) ?? [""];
+        const areQuantiles = !/[p%]/i.test(typed) && words.every((word) => Number(word) < 1);
+        return words.map((word) => (areQuantiles ? word : `p${word}`)).join();
+      },
       set: setter("quantile", /^p\d/),
     }),
     setting("share", {

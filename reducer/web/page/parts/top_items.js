@@ -2,36 +2,37 @@
 
 import { h, text } from "../dom.js";
 import { choice, tick } from "../fields.js";
-import { countOf, difference } from "../figures.js";
+import { countOf, difference, shareOf } from "../figures.js";
 import { COUNTS, figure, SHARES, signed, withBounds } from "../format.js";
 import { ask } from "../replies.js";
-import { scopeOf, scopesOf } from "../scope.js";
+import { scopesOf } from "../scope.js";
 import { state } from "../state.js";
 import { table } from "../table.js";
 import { bar } from "./bar.js";
 import { card } from "./card.js";
 import { drawnItems, mostItems, topCount } from "./shown.js";
 
-/** A URL has room to name only so many items. Others have a count before only if they led then too. */
+/** A comparison names at most this many items of each range to the other, to keep its URLs short. */
 const MOST_COMPARED = 25;
 
 /**
- * The leading items, then the ticked ones that are not among them, and the queries that count those.
+ * The leading items, then those that are ticked or led in the baseline, and the queries that count them.
  * @param {Info} info
  */
 function listOf(info) {
-  /** @type {Query} */
-  const top = [["top", topCount()], ...scopeOf(info).query];
-  const leading = ask(info, [top])[0].rows[0].results.map(({ item }) => item);
-  const others =
-    info.kind === "cube" ? [] : state().count.filter((item) => !leading.includes(item));
-  /** @param {string[]} items */
-  const counts = (items) => items.map((item) => countOf(item).question);
-  const [, before] = scopesOf(info);
-  const items = [...leading, ...others];
-  const queries = [[...top, ...counts(others)]];
-  if (before) queries.push([top[0], ...counts(items.slice(0, MOST_COMPARED)), ...before.query]);
-  return { items, queries };
+  const tops = scopesOf(info).map(
+    ({ query }) => /** @type {Query} */ ([["top", topCount()], ...query]),
+  );
+  const leaders = ask(info, tops).map(({ rows }) => rows[0].results.map(({ item }) => item));
+  const ticked = info.kind === "cube" ? [] : state().count;
+  const named = [
+    ...new Set([...ticked, ...leaders.flatMap((items) => items.slice(0, MOST_COMPARED))]),
+  ];
+  const queries = tops.map((top, side) => [
+    ...top,
+    ...named.filter((item) => !leaders[side].includes(item)).map((item) => countOf(item).question),
+  ]);
+  return { items: [...new Set([...leaders[0], ...named])], queries };
 }
 
 /** @param {Page} page */
@@ -59,7 +60,7 @@ export function topItemsCard(page) {
           h("label", {}, drawn && tick("count", item, drawn, mostItems(page)), text(item)),
           bar(count, longest),
           withBounds(count),
-          SHARES.text((count?.estimate ?? 0) / Math.max(1, now.total), undefined, 3),
+          withBounds(shareOf(now, item), SHARES),
           ...(before
             ? [withBounds(earlier), withBounds(difference(count, earlier), signed(COUNTS))]
             : []),
@@ -80,7 +81,7 @@ export function topItemsCard(page) {
           ["Of ", figure(now.total), " records. "],
           now.unlisted_upper > 0
             ? ["No item beyond the leading ones has more than ", figure(now.unlisted_upper), "."]
-            : "There are no other items.",
+            : now.total > 0 && "There are no other items.",
         ),
       ];
     },

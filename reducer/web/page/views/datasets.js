@@ -4,10 +4,13 @@ import { commandTools } from "../command.js";
 import { emptyState, faultNotes, h, link, text } from "../dom.js";
 import { BYTES, figure } from "../format.js";
 import { contents } from "../parts/heading.js";
-import { need } from "../replies.js";
+import { need, round } from "../replies.js";
 import { only } from "../state.js";
 import { table } from "../table.js";
 import { localRange, spanOf } from "../time.js";
+
+/** To list datasets can take long, so the list is polled only until it has one. */
+let version = 0;
 
 /** @param {Info} info */
 function cellsOf(info) {
@@ -23,7 +26,8 @@ function cellsOf(info) {
 /** @param {Server} server */
 export function datasetsView(server) {
   /** @type {{datasets: Info[], missing: {name: string, reason: string}[]}} */
-  const { datasets, missing } = need("datasets", [["allow-partial", ""]]);
+  const { datasets, missing } = need("datasets", [["allow-partial", ""]], version);
+  if (datasets.length === 0) version = round;
   const words = ["Name", "Contents", "Range"].map((name) => ({ name, isText: true }));
   return [
     h("h1", {}, "Datasets"),
@@ -38,7 +42,7 @@ export function datasetsView(server) {
         ? emptyState(
             "There are no datasets yet. Write one under this server's root with ",
             h("code", {}, "storyboard ingest"),
-            ", and reload.",
+            ".",
           )
         : table([...words, "Records", "Size"], datasets, cellsOf),
       commandTools(server, "list"),
