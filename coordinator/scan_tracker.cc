@@ -202,7 +202,7 @@ void ScanTracker::add_sample(const idl::Split& split, idl::ScanResult& result) {
   if (known_ && split.task.layout.format != idl::Format::FRAME && ends_file() &&
       repeats(std::exchange(sample_, RecordSample()).save(), *known_, !is_cube_))
     throw InputError(already_has(output_, printable(split.task.layout.path),
-                                 "That is by a sample of them, in the columns that it keeps. "));
+                                 "A sample of its records was compared, in the dataset's columns. "));
 }
 
 /// Their times and units; `totals` does not have their weight yet.

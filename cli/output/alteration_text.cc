@@ -59,9 +59,9 @@ std::string alteration_lines(const idl::Job& job, const idl::IngestReport& repor
       std::string options;
       for (const auto& [option, value] : options_of(shaping))
         options += " " + option + (value.empty() ? "" : " " + in_quotes(value));
-      return options.empty() ? " no option" : options;
+      return options.empty() ? " nothing" : options;
     };
-    text += fmt::format("Later rows {} shaped by{}, in place of{}.\n", verb(job, "would be", "are"),
+    text += fmt::format("Later rows {} shaped by{}. Until now they were shaped by{}.\n", verb(job, "would be", "are"),
                         spelt(report.schema.shaping), spelt(report.base.schema.shaping));
   }
   if (job.schema.__isset.retention)
