@@ -201,8 +201,9 @@ void ScanTracker::add_sample(const idl::Split& split, idl::ScanResult& result) {
   // A frame is no file of the first job, and is told by its digest alone.
   if (known_ && split.task.layout.format != idl::Format::FRAME && ends_file() &&
       repeats(std::exchange(sample_, RecordSample()).save(), *known_, !is_cube_))
-    throw InputError(already_has(output_, printable(split.task.layout.path),
-                                 "A sample of its records was compared, in the dataset's columns. "));
+    throw InputError(
+        already_has(output_, printable(split.task.layout.path),
+                    "A sample of its records was compared, in the dataset's columns. "));
 }
 
 /// Their times and units; `totals` does not have their weight yet.

@@ -61,8 +61,9 @@ std::string alteration_lines(const idl::Job& job, const idl::IngestReport& repor
         options += " " + option + (value.empty() ? "" : " " + in_quotes(value));
       return options.empty() ? " nothing" : options;
     };
-    text += fmt::format("Later rows {} shaped by{}. Until now they were shaped by{}.\n", verb(job, "would be", "are"),
-                        spelt(report.schema.shaping), spelt(report.base.schema.shaping));
+    text += fmt::format("Later rows {} shaped by{}. Until now they were shaped by{}.\n",
+                        verb(job, "would be", "are"), spelt(report.schema.shaping),
+                        spelt(report.base.schema.shaping));
   }
   if (job.schema.__isset.retention)
     text += fmt::format("The retention {} {}.\n", verb(job, "would be", "is"),

@@ -190,7 +190,8 @@ std::vector<std::string> json_members(const idl::DatasetInfo& info, bool brief) 
 }
 
 /// The object with a dataset's name, its own `members` and its measures.
-std::string json_object(const idl::DatasetInfo& info, std::vector<std::string> members, bool brief) {
+std::string json_object(const idl::DatasetInfo& info, std::vector<std::string> members,
+                        bool brief) {
   if (!info.name.empty()) members.insert(members.begin(), "\"name\": " + json_string(info.name));
   const std::span<const idl::DatasetInfo> measures = measures_of(info);
   std::vector<std::string> objects;

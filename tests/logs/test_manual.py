@@ -1,9 +1,12 @@
-"""Runs the first commands of the pages on containers and on OpenTelemetry."""
+"""Runs the first commands of the README and of some pages, and follows the manual's links."""
 
 import os
 import re
+import signal
 import subprocess
+from contextlib import suppress
 from pathlib import Path
+from urllib.request import urlopen
 
 from bench import product, servers
 
@@ -21,6 +24,12 @@ def first_commands(page):
 
 def with_programs():
     return {"PATH": f"{Path.cwd()}:{product.BINARY.parent}:{os.environ['PATH']}"}
+
+
+def is_served(url):
+    with suppress(OSError), urlopen(url):
+        return True
+    return False
 
 
 def test_from_kubectl(storyboard):
@@ -47,3 +56,35 @@ def test_from_a_collectors_files(logs):
             follower.terminate()
     (row,) = product.query(Path("datasets/spans"), "--stats", "--group-by=service.name,name")
     assert (list(row["group"].values()), row["total"], row["max"]) == (["shop", "pay"], 3, 900)
+
+
+def test_the_readme_leads_from_a_log_to_answers(storyboard, free_address):
+    start, _, questions = re.findall(
+        r"```sh\n(.*?)```", (product.ROOT / "README.md").read_text(), re.S
+    )
+    script = start.split("\n", 1)[1].replace("/var/log/nginx/", "")  # the program is built already
+    address = free_address()
+    script = script.replace("127.0.0.1:8080", f"{address} --listen 127.0.0.1:0")
+    line = '10.0.0.{0} - - [01/Mar/2024:1{0}:00:00 +0000] "GET /a HTTP/1.1" 200 {0} "-" "A/1"\n'
+    Path("access.log").write_text("".join(map(line.format, range(3))))
+    with subprocess.Popen(["bash", "-ec", script], env=with_programs(), process_group=0) as shell:
+        try:
+            servers.wait_until(Path("datasets/web/manifest").exists)
+            servers.wait_until(lambda: is_served(f"http://{address}/api/info?dataset=web"))
+            said = subprocess.check_output(["bash", "-ec", questions], env=with_programs())
+        finally:
+            os.killpg(shell.pid, signal.SIGTERM)
+    assert re.search(rb"^200 +3 +2 B", said, re.M) and b"/a" in said
+
+
+def test_the_readme_lists_every_page_and_all_links_lead_somewhere():
+    pages = [product.ROOT / "README.md", *(product.ROOT / "docs").glob("*.md")]
+    prose = {page: re.sub(r"```.*?```", "", page.read_text(), flags=re.S) for page in pages}
+    for page, text in prose.items():
+        assert page == pages[0] or f"(docs/{page.name})" in prose[pages[0]]
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            target = (page.parent / path).resolve() if path else page
+            assert target.exists(), (page.name, path)
+            headings = re.findall(r"^#+ (.*)", prose.get(target, ""), re.M)
+            anchors = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert anchor in ["", *anchors], (page.name, path, anchor)
